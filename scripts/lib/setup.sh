@@ -1,0 +1,41 @@
+# Sourced by every script: installs what is missing, then sets ROOT and PYTHON.
+set -euo pipefail
+ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
+cd "$ROOT"
+PYTHON=$ROOT/.venv/bin/python
+
+as_root() { if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi; }
+
+install_debian_packages() {
+    local package missing=()
+    for package in "$@"; do
+        [ "$(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null)" = installed ] ||
+            missing+=("$package")
+    done
+    [ ${#missing[@]} = 0 ] && return
+    echo "Installing ${missing[*]}" >&2
+    as_root apt-get update -qq >&2
+    as_root env DEBIAN_FRONTEND=noninteractive \
+        apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+}
+
+prepare_venv() {
+    local wanted
+    wanted=$({ echo "$ROOT"; /usr/bin/python3 -V; cat scripts/requirements/dev.txt; } | sha256sum)
+    [ "$(cat .venv/prepared 2>/dev/null)" = "$wanted" ] && return
+    echo "Preparing .venv" >&2
+    # The python3 on PATH may not be the one that QGIS is built for.
+    /usr/bin/python3 -m venv --clear --system-site-packages .venv
+    "$PYTHON" -m pip install --quiet -r scripts/requirements/dev.txt >&2
+    # The checkout is the package, whatever its folder is called.
+    mkdir .venv/src
+    ln -s "$ROOT" .venv/src/baseflow_mapper
+    echo "$ROOT/.venv/src" >"$(echo .venv/lib/python3*/site-packages)/baseflow_mapper.pth"
+    echo "$wanted" >.venv/prepared
+}
+
+prepare() {
+    install_debian_packages $(cat scripts/requirements/debian.txt)
+    prepare_venv
+    "$PYTHON" scripts/lib/vendor.py >&2
+}
