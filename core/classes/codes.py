@@ -1,0 +1,128 @@
+"""From thresholds and high days to each day's class."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...i18n import tr
+from ..days import USABLE_YEAR_DAYS, Array, Calendar, by_stretch, runs, spans
+from ..errors import NotComputableError
+from ..statistics import percentiles
+from .high_days import LOW, above, iha_states, mbfit_high
+
+EXTREME_LOW, LOW_FLOW, PULSE, SMALL_FLOOD, LARGE_FLOOD = range(5)
+CLASS_KEYS = ("xlow", "low", "pulse", "sflood", "lflood")
+CLASS_LABELS = (
+    tr("Extreme low flow"),
+    tr("Low flow"),
+    tr("High flow pulse"),
+    tr("Small flood"),
+    tr("Large flood"),
+)
+_RELIABLE_FLOOD_YEARS = 10
+
+
+@dataclass(frozen=True, eq=False)
+class DayClasses:
+    """Codes are floats, NaN on days without flow. A threshold that does not apply is NaN."""
+
+    codes: dict[str, Array]
+    thresholds: dict[str, float]  # upper, lower, xlow, sflood, lflood
+    notes: tuple[str, ...]
+
+    @property
+    def final(self) -> Array:
+        return self.codes["code3"]
+
+    def is_defined(self, flow_class: int) -> bool:
+        return flow_class < SMALL_FLOOD or not np.isnan(self.thresholds[CLASS_KEYS[flow_class]])
+
+
+def class_days(flow: Array, calendar: Calendar, method: str, values: dict[str, Any]) -> DayClasses:
+    """`values` holds the method's parameters and the shared ones, with flows as in `flow`."""
+    upper, lower = _upper_and_lower(flow, values)
+    codes = {}
+    if method == "iha":
+        rates = values["rise_rate"], values["fall_rate"]
+        states = by_stretch(flow, lambda q: iha_states(q, upper, lower, *rates), 1)
+        codes["code0"] = -1 - states
+        high = states > LOW
+    elif method == "mbfit":
+        shape = values["window"], values["factor"], values["runoff_fraction"]
+        high = by_stretch(flow, lambda q: mbfit_high(q, upper, lower, *shape), 1) == 1
+    else:
+        high = above(flow, upper)
+
+    extreme = _threshold(
+        flow if values["extreme_rule"] == "all_days" else flow[~high], values, "extreme"
+    )
+    small, large, notes = _floods(flow, calendar, values)
+    code2 = np.select(
+        [np.isnan(flow), high & _reaches(flow, large), high & _reaches(flow, small), high],
+        [np.nan, LARGE_FLOOD, SMALL_FLOOD, PULSE],
+        np.where(above(flow, extreme), LOW_FLOW, EXTREME_LOW),
+    )
+    code3 = code2.copy()
+    starts, stops = runs(high)
+    if len(starts):
+        days, owner = spans(starts, stops)
+        code3[days] = np.maximum.reduceat(np.where(high, code2, 0), starts)[owner]
+    codes |= {"code1": np.where(np.isnan(flow), np.nan, high + 1), "code2": code2, "code3": code3}
+    thresholds = {"upper": upper, "lower": lower, "xlow": extreme, "sflood": small, "lflood": large}
+    return DayClasses(codes, thresholds, notes)
+
+
+def _reaches(flow: Array, threshold: float) -> Array:
+    return ~above(threshold, flow) & ~np.isnan(threshold)
+
+
+def _threshold(flow: Array, values: dict[str, Any], name: str) -> float:
+    if (values.get("pure") and name != "extreme") or f"{name}_flow" not in values:
+        return np.nan
+    given = values[f"{name}_flow"]
+    return float(percentiles(flow, [values[f"{name}_percentile"]])[0] if given is None else given)
+
+
+def _upper_and_lower(flow: Array, values: dict[str, Any]) -> tuple[float, float]:
+    upper, lower = _threshold(flow, values, "upper"), _threshold(flow, values, "lower")
+    if above(lower, upper):
+        raise NotComputableError(
+            tr(
+                "At this gauge the lower threshold lies above the upper one. Give both as flows, "
+                "or both as percentiles."
+            )
+        )
+    return upper, lower
+
+
+def _floods(
+    flow: Array, calendar: Calendar, values: dict[str, Any]
+) -> tuple[float, float, tuple[str, ...]]:
+    given = values["small_flood_flow"], values["large_flood_flow"]
+    if None not in given:
+        return *given, ()
+    usable = calendar.days_by_year(~np.isnan(flow)) >= USABLE_YEAR_DAYS
+    maxima = np.fmax.reduceat(flow, np.searchsorted(calendar.water_year, calendar.years))[usable]
+    periods = np.array([values["small_flood_years"], values["large_flood_years"]])
+    small, large = (
+        float(estimate if flood is None else flood)
+        for flood, estimate in zip(given, percentiles(maxima, 100 * (1 - 1 / periods)), strict=True)
+    )
+    if above(small, large):
+        raise NotComputableError(
+            tr(
+                "At this gauge the small flood lies above the large one. Give both as flows, or "
+                "both as return periods."
+            )
+        )
+    notes: tuple[str, ...] = ()
+    if not len(maxima):
+        notes = (
+            tr("No water year has 330 days of flow to define floods: high days count as pulses."),
+        )
+    elif len(maxima) < _RELIABLE_FLOOD_YEARS:
+        notes = (tr("Flood thresholds rest on only {0} water year(s).").format(len(maxima)),)
+    return small, large, notes

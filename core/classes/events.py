@@ -1,0 +1,49 @@
+"""Events: unbroken runs of days in one class."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..days import Array, first_maximum, spans
+from .codes import EXTREME_LOW, PULSE
+
+
+@dataclass(frozen=True, eq=False)
+class Events:
+    """One element an event, in date order. Days are positions in the record."""
+
+    flow_class: Array
+    start: Array
+    duration: Array
+    peak_day: Array
+    peak: Array  # the least flow, for an extreme low
+    flow_days: Array  # the sum of its daily flows
+    rise_rate: Array
+    fall_rate: Array
+
+
+def find_events(flow: Array, code3: Array) -> Events:
+    edges = np.flatnonzero(np.diff(np.nan_to_num(code3, nan=-1), prepend=-2, append=-2))
+    known = ~np.isnan(code3[edges[:-1]])
+    starts, stops = edges[:-1][known], edges[1:][known]
+    flow_class = code3[starts].astype(int)
+
+    days, owner = spans(starts, stops)
+    signed = np.where(code3 == EXTREME_LOW, -flow, flow)
+    peak_day = days[first_maximum(signed[days], owner)]
+    peak = flow[peak_day]
+    # Both ends index the padding, so an event cut off there has no rate.
+    padded = np.append(flow, np.nan)
+    high = flow_class >= PULSE
+    return Events(
+        flow_class,
+        starts,
+        stops - starts,
+        peak_day,
+        peak,
+        np.bincount(owner, flow[days], len(starts)),
+        np.where(high, (peak - padded[starts - 1]) / (peak_day - starts + 1), np.nan),
+        np.where(high, (padded[stops] - peak) / (stops - peak_day), np.nan),
+    )

@@ -1,0 +1,63 @@
+"""HEFR's base-flow percentiles and pulse statistics, by season and by month."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...i18n import tr
+from ..days import Array, Calendar
+from ..seasons import MONTH_CODES, Seasons
+from ..statistics import QUARTILES, percentiles_by_group
+from .codes import EXTREME_LOW, LOW_FLOW, PULSE
+from .events import Events
+
+
+def periods(calendar: Calendar, seasons: Seasons) -> list[tuple[tuple[str, ...], Array]]:
+    """The whole year, the seasons and the months: their names, and each day's place among them."""
+    return [
+        ((tr("Year"),), np.zeros(len(calendar.dates), dtype=int)),
+        (seasons.names, seasons.of(calendar.month)),
+        (MONTH_CODES, calendar.month - 1),
+    ]
+
+
+def base_flow_quartiles(flow: Array, code3: Array, period: Array, count: int) -> Array:
+    low = code3 == LOW_FLOW
+    return percentiles_by_group(flow[low], period[low], count, QUARTILES)
+
+
+def hefr_statistics(
+    flow: Array,
+    code3: Array,
+    events: Events,
+    calendar: Calendar,
+    seasons: Seasons,
+    steps_per_day: int,
+) -> dict[str, Array]:
+    """Columns with a row for each of `periods`. `steps_per_day` turns flow-days into volume."""
+    extreme, pulse = code3 == EXTREME_LOW, events.flow_class == PULSE
+    measures = {
+        "peak": events.peak,
+        "vol": events.flow_days * steps_per_day,
+        "dur": events.duration,
+    }
+    parts = []
+    for names, period in periods(calendar, seasons):
+        count, pulse_period = len(names), period[events.peak_day[pulse]]
+        quartiles = {"base": base_flow_quartiles(flow, code3, period, count)} | {
+            name: percentiles_by_group(values[pulse], pulse_period, count, QUARTILES)
+            for name, values in measures.items()
+        }
+        parts.append(
+            {
+                "period": np.array(names),
+                "subsist": percentiles_by_group(flow[extreme], period[extreme], count, [50])[:, 0],
+                "n_pulses": np.bincount(pulse_period, minlength=count),
+            }
+            | {
+                f"{name}_p{level}": table[:, column]
+                for name, table in quartiles.items()
+                for column, level in enumerate(QUARTILES)
+            }
+        )
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}

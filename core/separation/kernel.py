@@ -1,0 +1,53 @@
+"""The recursion behind every filter, y[t] = min(cap[t], p·y[t−1] + c[t]), without a daily loop."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..days import Array
+
+_LONGEST_BLOCK = 512
+_SHORTEST_BLOCK = 4
+# Blocks end before p^k falls below this, so c / p^k stays far from overflow.
+_SMALLEST_WEIGHT = 1e-100
+
+
+def recurse(p: float, c: Array, start: float, cap: Array | None = None) -> Array:
+    """y for each element of `c`, where `start` is the y before the first. Needs p ≤ 1."""
+    length = len(c)
+    if not length or p < _SMALLEST_WEIGHT ** (1 / _SHORTEST_BLOCK):
+        return _step_by_step(p, c, start, cap)
+    block = min(length, _LONGEST_BLOCK)
+    if p < 1:
+        block = min(block, int(math.log(_SMALLEST_WEIGHT) / math.log(p)))
+
+    # With w = p^k and S = cumsum(c / w), y = w·(S + min(y₀, cummin(cap / w − S))) in a block.
+    weights = p ** np.arange(1.0, block + 1)
+    sums = np.cumsum(_in_blocks(c, block) / weights, axis=1)
+    if cap is None:
+        headroom = np.full((len(sums), 1), np.inf)
+    else:
+        headroom = np.minimum.accumulate(_in_blocks(cap, block) / weights - sums, axis=1)
+
+    carried, last_weight = [start], float(weights[-1])
+    for total, room in zip(sums[:-1, -1].tolist(), headroom[:-1, -1].tolist(), strict=True):
+        carried.append(last_weight * (total + min(carried[-1], room)))
+    sums += np.minimum(np.array(carried)[:, None], headroom)
+    result = (sums * weights).ravel()[:length]
+    return result if cap is None else np.minimum(result, cap, out=result)
+
+
+def _in_blocks(values: Array, block: int) -> Array:
+    return np.concatenate((values, np.zeros(-len(values) % block))).reshape(-1, block)
+
+
+def _step_by_step(p: float, c: Array, start: float, cap: Array | None) -> Array:
+    """For p ≤ 0, which flips the inequality that the block form relies on."""
+    limits = [math.inf] * len(c) if cap is None else cap.tolist()
+    result, y = [], start
+    for term, limit in zip(c.tolist(), limits, strict=True):
+        y = min(limit, p * y + term)
+        result.append(y)
+    return np.array(result, dtype=float)

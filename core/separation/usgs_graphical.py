@@ -1,0 +1,95 @@
+"""USGS PART and HYSEP, as DVstats computes them. Their constants are meant for ft³/s."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ...i18n import tr
+from ..days import Array, by_stretch, first_maximum, spans, window_minimum
+from ..errors import NotComputableError
+
+_NEARLY_ZERO = 1e-99
+_TENTH_OF_A_LOG_CYCLE = 1.258925
+_PART_TOLERANCE = 1e-6
+_HYSEP_FLOOR = 0.01
+
+
+def runoff_days(area_sqmi: float | None) -> float:
+    """How long surface runoff lasts after a peak."""
+    if area_sqmi is None:
+        raise NotComputableError(
+            tr("PART and HYSEP need the drainage area. Choose an area field, or give area_sqmi.")
+        )
+    return max(float(area_sqmi**0.2), 1.0)
+
+
+def part(flow: Array, area_sqmi: float | None) -> Array:
+    days = runoff_days(area_sqmi)
+    longer = max(math.ceil(days), 2)
+    weight = longer - days
+
+    def one_stretch(q: Array) -> Array:
+        q = np.maximum(q, _NEARLY_ZERO)
+        return weight * _part_series(q, longer - 1) + (1 - weight) * _part_series(q, longer)
+
+    return by_stretch(flow, one_stretch)
+
+
+def _part_series(q: Array, antecedent_days: int) -> Array:
+    day = np.arange(len(q))
+    last_rise = np.maximum.accumulate(np.where(np.diff(q, prepend=q[0]) > 0, day, -1))
+    steep = (q > 1e-9) & (q / np.append(q[1:], 1.0) > _TENTH_OF_A_LOG_CYCLE)
+    is_anchor = (day - last_rise >= antecedent_days) & ~steep
+    if not is_anchor.any():
+        return np.full(len(q), np.nan)
+
+    log_flow = np.log(q)
+    anchors = np.flatnonzero(is_anchor)
+    baseflow = np.exp(np.interp(day, anchors, log_flow[anchors]))
+    too_high = np.flatnonzero(~is_anchor & (baseflow > q + _PART_TOLERANCE))
+    while len(too_high):
+        # Only the runs between anchors that rise above the flow need to be drawn again.
+        edges = np.concatenate(([-1], anchors, [len(q)]))
+        faulty = np.unique(np.searchsorted(anchors, too_high))
+        days, owner = spans(edges[faulty] + 1, edges[faulty + 1])
+        is_anchor[days[first_maximum(baseflow[days] / q[days], owner)]] = True
+        anchors = np.flatnonzero(is_anchor)
+        baseflow[days] = np.exp(np.interp(days, anchors, log_flow[anchors]))
+        baseflow[baseflow < _PART_TOLERANCE] = 0
+        too_high = days[~is_anchor[days] & (baseflow[days] > q[days] + _PART_TOLERANCE)]
+    return baseflow
+
+
+def hysep_fixed(flow: Array, area_sqmi: float | None) -> Array:
+    width = 2 * int(runoff_days(area_sqmi)) + 1
+
+    def one_stretch(q: Array) -> Array:
+        return np.repeat(np.minimum.reduceat(q, np.arange(0, len(q), width)), width)[: len(q)]
+
+    return by_stretch(flow, one_stretch)
+
+
+def hysep_sliding(flow: Array, area_sqmi: float | None) -> Array:
+    half = int(runoff_days(area_sqmi))
+
+    def one_stretch(q: Array) -> Array:
+        if len(q) <= 2 * half:
+            return np.full(len(q), np.nan)
+        return np.pad(window_minimum(q, 2 * half + 1), half, mode="edge")
+
+    return by_stretch(flow, one_stretch)
+
+
+def hysep_local(flow: Array, area_sqmi: float | None) -> Array:
+    half = int(runoff_days(area_sqmi))
+
+    def one_stretch(q: Array) -> Array:
+        lows = half + np.flatnonzero(q[half:-half] == window_minimum(q, 2 * half + 1))
+        if not len(lows):
+            return np.full(len(q), np.nan)
+        line = np.interp(np.arange(len(q)), lows, np.log(np.maximum(q[lows], _HYSEP_FLOOR)))
+        return np.minimum(np.exp(line), q)
+
+    return by_stretch(flow, one_stretch)

@@ -1,0 +1,42 @@
+"""What a source knows about a gauge, apart from its flows."""
+
+from __future__ import annotations
+
+import datetime
+from dataclasses import dataclass
+
+from ..days import DAYS_PER_YEAR
+from ..record import FlowRecord
+
+
+@dataclass(frozen=True)
+class GaugeInfo:
+    site_no: str
+    name: str | None = None
+    area_sqmi: float | None = None
+    huc: str | None = None
+    rec_begin: str | None = None
+    rec_end: str | None = None
+    position: tuple[float, float] | None = None
+    position_crs: str = "EPSG:4326"
+    primary_series: tuple[str, ...] = ()
+
+    @property
+    def rec_years(self) -> float | None:
+        if not (self.rec_begin and self.rec_end):
+            return None
+        begin, end = map(datetime.date.fromisoformat, (self.rec_begin, self.rec_end))
+        return round(((end - begin).days + 1) / DAYS_PER_YEAR, 2)
+
+    @classmethod
+    def of(cls, record: FlowRecord) -> GaugeInfo:
+        begin, end = (day.date().isoformat() for day in record.flow.index[[0, -1]])
+        return cls(
+            record.site_no,
+            record.name,
+            record.area_sqmi,
+            rec_begin=begin,
+            rec_end=end,
+            position=record.position,
+            position_crs=record.position_crs,
+        )

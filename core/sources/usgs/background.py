@@ -1,0 +1,73 @@
+"""Runs a generator on a thread of its own, so that a hanging request never holds its caller."""
+
+from __future__ import annotations
+
+import queue
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from typing import Any, Generic, TypeVar
+
+from ...errors import CancelledError
+from .. import Monitor
+
+T = TypeVar("T")
+
+_POLL_SECONDS = 0.05
+_MOST_WAITING = 200
+_END = object()
+
+
+class Background(Generic[T]):
+    """A context manager. On leaving it, the thread stops at its next request or item."""
+
+    def __init__(self, produce: Callable[[Monitor], Iterable[T]], monitor: Monitor) -> None:
+        self._monitor = monitor
+        self._abandoned = threading.Event()
+        self._items: queue.Queue[Any] = queue.Queue(_MOST_WAITING)
+        self._ended = False
+        self._thread = threading.Thread(target=self._run, args=(produce,), daemon=True)
+
+    def __enter__(self) -> Background[T]:
+        self._thread.start()
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._abandoned.set()
+
+    def items(self, wait: bool = True) -> Iterator[T]:
+        """All the items, or without `wait` those that are ready."""
+        while not self._ended:
+            try:
+                item = self._items.get(wait, _POLL_SECONDS)
+            except queue.Empty:
+                self._monitor.checkpoint()
+                if wait:
+                    continue
+                return
+            if isinstance(item, tuple) and item[0] is _END:
+                self._ended = True
+                if item[1]:
+                    raise item[1]
+            else:
+                yield item
+
+    def _run(self, produce: Callable[[Monitor], Iterable[T]]) -> None:
+        def warn(text: str) -> None:
+            if not self._abandoned.is_set():
+                self._monitor.warn(text)
+
+        failure = None
+        try:
+            for item in produce(Monitor(self._abandoned.is_set, warn)):
+                self._put(item)
+        except Exception as error:
+            failure = error
+        with suppress(CancelledError):
+            self._put((_END, failure))
+
+    def _put(self, item: Any) -> None:
+        while not self._abandoned.is_set():
+            with suppress(queue.Full):
+                return self._items.put(item, timeout=_POLL_SECONDS)
+        raise CancelledError

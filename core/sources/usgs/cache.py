@@ -1,0 +1,184 @@
+"""The SQLite cache. A gauge is one row, so a record is stored whole or not at all."""
+
+from __future__ import annotations
+
+import json
+import sqlite3
+import time
+import zlib
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import closing, suppress
+from dataclasses import asdict, astuple
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ....i18n import tr
+from ...errors import BaseflowError
+from ..gauge import GaugeInfo
+from .holdings import Coverage, Holding
+
+FORMAT_VERSION = 1
+FILE_NAME = "flows.sqlite"
+_BUSY_SECONDS = 20
+_SCHEMA = """
+    BEGIN IMMEDIATE;
+    CREATE TABLE IF NOT EXISTS flows (
+        site TEXT PRIMARY KEY, covered_from INTEGER, covered_to INTEGER, unsettled_from INTEGER,
+        fetched REAL, first_day INTEGER, series TEXT, note TEXT, days BLOB);
+    CREATE TABLE IF NOT EXISTS gauges (site TEXT PRIMARY KEY, about TEXT);
+    CREATE TABLE IF NOT EXISTS searches (place TEXT PRIMARY KEY, fetched REAL, sites TEXT);
+    CREATE TABLE IF NOT EXISTS requests (made REAL);
+    PRAGMA user_version = 1;
+    COMMIT;
+"""
+_BYTES_PER_DAY = 9  # a little-endian double, and a byte of flags
+
+T = TypeVar("T")
+
+
+class CacheError(BaseflowError):
+    pass
+
+
+class FlowCache:
+    """Opens the file for each operation, so that threads and QGIS windows can share it."""
+
+    def __init__(self, folder: Path, warn: Callable[[str], None] = lambda text: None) -> None:
+        self.path = folder / FILE_NAME
+        self._warn = warn
+
+    def coverages(self, sites: Sequence[str]) -> dict[str, Coverage]:
+        query = "SELECT site, covered_from, covered_to, unsettled_from, fetched FROM flows WHERE site = ?"
+        return {site: Coverage(*rest) for site, *rest in self._rows(query, sites)}
+
+    def load(self, site: str) -> Holding | None:
+        """None if the gauge is not held. A row that fails its checksum is dropped."""
+        for row in self._rows("SELECT * FROM flows WHERE site = ?", [site]):
+            try:
+                packed = zlib.decompress(row[8])
+            except (zlib.error, TypeError):
+                self._use(lambda db: db.execute("DELETE FROM flows WHERE site = ?", (site,)))
+                return None
+            days = len(packed) // _BYTES_PER_DAY
+            flow, flags = (
+                np.frombuffer(packed, "<f8", days),
+                np.frombuffer(packed, "u1", offset=8 * days),
+            )
+            return Holding(Coverage(*row[1:5]), row[5], flow, flags, row[6], row[7])
+        return None
+
+    def store(self, holdings: dict[str, Holding]) -> None:
+        rows = [
+            (
+                site,
+                *astuple(held.coverage),
+                held.first,
+                held.series,
+                held.note,
+                zlib.compress(held.flow.astype("<f8").tobytes() + held.flags.tobytes(), 1),
+            )
+            for site, held in holdings.items()
+        ]
+        self._use(lambda db: db.executemany("REPLACE INTO flows VALUES (?,?,?,?,?,?,?,?,?)", rows))
+
+    def gauges(self, sites: Sequence[str]) -> dict[str, GaugeInfo]:
+        found = {}
+        for site, about in self._rows("SELECT site, about FROM gauges WHERE site = ?", sites):
+            with suppress(ValueError, TypeError):  # a damaged row is asked for again
+                values = json.loads(about).items()
+                plain: dict[str, Any] = {
+                    k: tuple(v) if isinstance(v, list) else v for k, v in values
+                }
+                found[site] = GaugeInfo(**plain)
+        return found
+
+    def store_gauges(self, gauges: Iterable[GaugeInfo]) -> None:
+        rows = [(gauge.site_no, json.dumps(asdict(gauge))) for gauge in gauges]
+        self._use(lambda db: db.executemany("REPLACE INTO gauges VALUES (?, ?)", rows))
+
+    def searched(self, place: str, since: float) -> list[GaugeInfo] | None:
+        for fetched, listed in self._rows(
+            "SELECT fetched, sites FROM searches WHERE place = ?", [place]
+        ):
+            sites = listed.split()
+            if fetched >= since and len(found := self.gauges(sites)) == len(sites):
+                return list(found.values())
+        return None
+
+    def store_search(self, place: str, gauges: Sequence[GaugeInfo]) -> None:
+        self.store_gauges(gauges)
+        row = place, time.time(), " ".join(gauge.site_no for gauge in gauges)
+        self._use(lambda db: db.execute("REPLACE INTO searches VALUES (?, ?, ?)", row))
+
+    def count_request(self) -> None:
+        def count(db: sqlite3.Connection) -> None:
+            db.execute("DELETE FROM requests WHERE made < ?", (time.time() - 3600,))
+            db.execute("INSERT INTO requests VALUES (?)", (time.time(),))
+
+        with suppress(CacheError):  # the count only feeds a warning
+            self._use(count)
+
+    def requests_this_hour(self) -> int:
+        query = "SELECT count(*) FROM requests WHERE made >= ?"
+        return int(self._rows(query, [time.time() - 3600])[0][0])
+
+    def size_bytes(self) -> int:
+        return sum(path.stat().st_size for path in self.path.parent.glob(FILE_NAME + "*"))
+
+    def clear(self) -> None:
+        script = (
+            "BEGIN; DELETE FROM flows; DELETE FROM gauges; DELETE FROM searches; COMMIT; VACUUM;"
+        )
+        self._use(lambda db: db.executescript(script))
+        for path in self.path.parent.glob(FILE_NAME + ".damaged-*"):
+            path.unlink()
+
+    def _rows(self, query: str, keys: Iterable[Any]) -> list[Any]:
+        def read(db: sqlite3.Connection) -> list[Any]:
+            db.execute("BEGIN")  # one lock for all the keys
+            return [row for key in keys for row in db.execute(query, (key,))]
+
+        return self._use(read)
+
+    def _use(self, action: Callable[[sqlite3.Connection], T]) -> T:
+        try:
+            try:
+                return self._transact(action)
+            except sqlite3.DatabaseError as error:
+                # A lock or a full disk is no damage.
+                if isinstance(error, sqlite3.OperationalError) and "no such" not in str(error):
+                    raise
+            self._set_aside()
+            return self._transact(action)
+        except (sqlite3.Error, OSError) as error:
+            raise CacheError(
+                tr(
+                    "The cache {path} cannot be used: {error}. Free some disk space, or set "
+                    "BASEFLOW_MAPPER_HOME to a folder that you can write to."
+                ).format(path=self.path, error=error)
+            ) from None
+
+    def _transact(self, action: Callable[[sqlite3.Connection], T]) -> T:
+        self.path.parent.mkdir(parents=True, exist_ok=True)
+        with closing(sqlite3.connect(self.path, timeout=_BUSY_SECONDS)) as db, db:
+            version = db.execute("PRAGMA user_version").fetchone()[0]
+            if version > FORMAT_VERSION:
+                text = tr(
+                    "The cache {0} was written by a newer Baseflow Mapper. Update the plugin."
+                )
+                raise CacheError(text.format(self.path))
+            if version == 0:
+                db.executescript(_SCHEMA)
+            return action(db)
+
+    def _set_aside(self) -> None:
+        aside = self.path.with_name(f"{FILE_NAME}.damaged-{time.time_ns()}")
+        with suppress(FileNotFoundError):  # another window got there first
+            self.path.replace(aside)
+        self._warn(
+            tr("The cache was damaged. It was set aside as {0}, and starts afresh.").format(
+                aside.name
+            )
+        )

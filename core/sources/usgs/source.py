@@ -1,0 +1,138 @@
+"""USGS as a flow source: the cache first, and the service for what it lacks."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ....i18n import tr
+from ...errors import BaseflowError
+from ...record import FlowRecord, daily_series
+from ...units import CFS
+from .. import Monitor, Outcome
+from ..gauge import GaugeInfo
+from ..site_ids import usgs_site
+from .background import Background
+from .cache import FlowCache
+from .connection import Connection
+from .download import Download, Finished
+from .holdings import (
+    EVER,
+    FRESH_SECONDS,
+    NOW,
+    Coverage,
+    Holding,
+    Window,
+    day_number,
+    day_of,
+    iso_date,
+)
+from .service import Search, Service
+
+
+@dataclass(frozen=True)
+class UsgsSource:
+    home: Path
+    connection: Connection
+    refresh: bool = False  # download everything again
+    update: bool = True  # ask for new and provisional days once the cached record is a day old
+
+    def site_key(self, site: str) -> str:
+        return usgs_site(site)
+
+    def find_gauges(self, search: Search, monitor: Monitor) -> list[GaugeInfo]:
+        cache = FlowCache(self.home, monitor.warn)
+        place = repr((search.bbox, search.state, search.huc))
+        gauges = cache.searched(place, since=time.time() - FRESH_SECONDS)
+        if gauges is None:
+
+            def ask(own: Monitor) -> list[list[GaugeInfo]]:
+                return [Service(self.connection, own, cache.count_request).search(search)]
+
+            with Background(ask, monitor) as background:
+                (gauges,) = background.items()
+            cache.store_search(place, gauges)
+        return [gauge for gauge in gauges if search.admits(gauge)]
+
+    def records(
+        self, keys: Sequence[str], start: str | None, end: str | None, monitor: Monitor
+    ) -> Iterator[tuple[str, Outcome]]:
+        cache = FlowCache(self.home, monitor.warn)
+        wanted = day_number(start, EVER), day_number(end, NOW)
+        # A second round downloads the gauges whose cached rows turned out to be damaged or gone.
+        for _ in range(2):
+            gauges, vanished = cache.gauges(keys), []
+            for site, found in self._holdings(keys, wanted, cache, gauges, monitor):
+                if found is None:
+                    vanished.append(site)
+                else:
+                    yield site, _outcome(found, wanted, cache, gauges.get(site, GaugeInfo(site)))
+            keys = vanished
+        for site in keys:
+            yield site, tr("The cache changed during this run. Run again.")
+
+    def _holdings(
+        self,
+        sites: Sequence[str],
+        wanted: Window,
+        cache: FlowCache,
+        gauges: dict[str, GaugeInfo],
+        monitor: Monitor,
+    ) -> Iterator[Finished]:
+        coverages = cache.coverages(sites)
+        windows = {site: self._lacking(coverages.get(site), wanted) for site in sites}
+        lacking = {s: w for s, w in windows.items() if w or (self.update and s not in gauges)}
+        describe = [site for site in lacking if self.refresh or site not in gauges]
+        extended = set() if self.refresh else set(coverages)
+
+        def download(own: Monitor) -> Iterator[Finished]:
+            if lacking:
+                own_cache = FlowCache(self.home, own.warn)
+                yield from Download(own_cache, self.connection, gauges, own).run(
+                    lacking, extended, describe
+                )
+
+        with Background(download, monitor) as background:
+            for site in sites:
+                yield from background.items(wait=False)
+                if site not in lacking:
+                    yield site, cache.load(site)
+            yield from background.items()
+
+    def _lacking(self, coverage: Coverage | None, wanted: Window) -> list[Window]:
+        if coverage is None:
+            return [wanted]
+        if self.refresh:
+            return [(min(wanted[0], coverage.start), max(wanted[1], coverage.end))]
+        return coverage.lacking(wanted, time.time() if self.update else coverage.fetched)
+
+
+def _outcome(
+    found: Holding | BaseflowError, wanted: Window, cache: FlowCache, gauge: GaugeInfo
+) -> Outcome:
+    notes = []
+    if isinstance(found, BaseflowError):
+        held = cache.load(gauge.site_no)
+        if held is None or not held.coverage.spans(wanted):
+            return str(found)
+        age = day_of(time.time()) - day_of(held.coverage.fetched)
+        notes.append(
+            tr("Not updated: these are cached flows, {0} day(s) old. {1}").format(age, found)
+        )
+        found = held
+    return FlowRecord(
+        gauge.site_no,
+        daily_series(np.datetime64(found.first, "D"), found.flow),
+        CFS,
+        gauge.area_sqmi,
+        name=gauge.name,
+        position=gauge.position,
+        flags=found.flags,
+        source="USGS",
+        retrieved=iso_date(day_of(found.coverage.fetched)),
+        notes=(*notes, found.note) if found.note else tuple(notes),
+    )

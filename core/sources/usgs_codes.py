@@ -1,0 +1,38 @@
+"""USGS's quality codes, and its rule for choosing among a site's series."""
+
+from __future__ import annotations
+
+import re
+from functools import lru_cache
+
+from ...i18n import tr
+from ..record import Flag
+
+_PATTERNS = {
+    Flag.PROVISIONAL: r"\bPe?\b|(?i:\bprovisional)",
+    Flag.ESTIMATED: r"\b[AP]?e\b|(?i:\bestimated)",
+    Flag.ICE: r"(?i:\bice\b)",
+}
+
+
+@lru_cache(maxsize=1024)
+def usgs_flags(codes: str) -> int:
+    """From either generation of codes: "P:e", or "Provisional ['ESTIMATED']"."""
+    return sum(flag for flag, pattern in _PATTERNS.items() if re.search(pattern, codes))
+
+
+def choose_series(
+    values_in: dict[str, int], primary: tuple[str, ...] = ()
+) -> tuple[str, str | None]:
+    """The primary series, or else the one with most values; and a note if there was a choice."""
+    chosen = max(sorted(values_in), key=lambda series: (series in primary, values_in[series]))
+    if len(values_in) == 1:
+        return chosen, None
+    text = (
+        tr("The site has {count} discharge series; the primary one ({series}) was used.")
+        if chosen in primary
+        else tr(
+            "The site has {count} discharge series; the one with most values ({series}) was used."
+        )
+    )
+    return chosen, text.format(count=len(values_in), series=chosen)

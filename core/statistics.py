@@ -1,0 +1,94 @@
+"""Percentiles, the baseflow index and trends."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .days import Array
+
+QUARTILES = (25, 50, 75)
+
+
+def percentiles(values: Array, levels: Sequence[float] | Array) -> Array:
+    """Weibull percentiles, rank p(n + 1), of the values that exist; NaN if there are none."""
+    ordered = np.sort(values[~np.isnan(values)])
+    return _weibull(ordered, np.array([len(ordered)]), levels)[0]
+
+
+def percentiles_by_group(
+    values: Array, group: Array, groups: int, levels: Sequence[float]
+) -> Array:
+    """`percentiles` with a row for each group."""
+    known = ~np.isnan(values)
+    values, group = values[known], group[known]
+    order = np.argsort(values)
+    # A stable sort of 16-bit keys is a radix sort, several times faster than lexsort.
+    order = order[np.argsort(group[order].astype(np.uint16), kind="stable")]
+    return _weibull(values[order], np.bincount(group, minlength=groups), levels)
+
+
+def _weibull(ordered: Array, counts: Array, levels: Sequence[float] | Array) -> Array:
+    count = counts[:, None]
+    before = np.cumsum(counts)[:, None] - count
+    rank = np.clip(np.asarray(levels) * (count + 1) / 100, 1, np.maximum(count, 1))
+    whole = np.floor(rank).astype(int)
+    padded = np.append(ordered, np.nan)
+    low, high = padded[before + whole - 1], padded[before + np.minimum(whole, count - 1)]
+    return np.where(count > 0, low + (rank - whole) * (high - low), np.nan)
+
+
+def median(values: Array) -> float:
+    return float(percentiles(values, [50])[0])
+
+
+def ratio(above: Array, below: Array) -> Array:
+    """above / below, and NaN where there is nothing below."""
+    return np.divide(above, below, out=np.full(np.shape(above), np.nan), where=below > 0)
+
+
+def index_of(flow: Array, baseflow: Array) -> float | None:
+    """Σ baseflow / Σ flow over the days that have both."""
+    both = ~np.isnan(flow + baseflow)
+    total = flow.sum(where=both)
+    return float(baseflow.sum(where=both) / total) if total > 0 else None
+
+
+def index_by_group(flow: Array, baseflow: Array, group: Array, groups: int) -> Array:
+    both = ~np.isnan(flow + baseflow)
+    sums = (np.bincount(group[both], series[both], groups) for series in (baseflow, flow))
+    return ratio(*sums)
+
+
+def mean_by_group(values: Array, group: Array, groups: int) -> Array:
+    known = ~np.isnan(values)
+    return ratio(
+        np.bincount(group[known], values[known], groups), np.bincount(group[known], None, groups)
+    )
+
+
+@dataclass(frozen=True)
+class Trend:
+    slope: float  # per year
+    intercept: float
+    p: float
+
+
+def trend(years: Array, values: Array) -> Trend:
+    """Sen's slope, and the two-sided Mann-Kendall p with tie and continuity corrections."""
+    # Rounding keeps equal years tied, whatever dust their sums picked up.
+    values = np.round(values, 11)
+    count = len(values)
+    earlier, later = np.triu_indices(count, 1)
+    change = values[later] - values[earlier]
+    slope = float(np.median(change / (years[later] - years[earlier])))
+    score = abs(float(np.sign(change).sum()))
+    _, tied = np.unique(values, return_counts=True)
+    variance = (
+        count * (count - 1) * (2 * count + 5) - (tied * (tied - 1) * (2 * tied + 5)).sum()
+    ) / 18
+    p = math.erfc((score - 1) / math.sqrt(2 * variance)) if score else 1.0
+    return Trend(slope, float(np.median(values - slope * years)), p)

@@ -1,0 +1,59 @@
+import ipaddress
+import os
+import socket
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests.support.standin import StandIn
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=60,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+def _is_loopback(host):
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host in ("localhost", None)
+
+
+@pytest.fixture(autouse=True)
+def only_loopback(monkeypatch, tmp_path):
+    """Fails any test that looks up or connects to another machine, even on a thread."""
+    attempts = []
+
+    def guarded(original, host_of):
+        def call(*args, **kwargs):
+            host = host_of(args)
+            if not _is_loopback(host.decode() if isinstance(host, bytes) else host):
+                attempts.append(host)
+                raise OSError(f"A test tried to reach {host}")
+            return original(*args, **kwargs)
+
+        return call
+
+    def peer(args):
+        return args[1][0] if isinstance(args[1], tuple) else None
+
+    monkeypatch.setattr(socket, "getaddrinfo", guarded(socket.getaddrinfo, lambda args: args[0]))
+    monkeypatch.setattr(socket.socket, "connect", guarded(socket.socket.connect, peer))
+    for name in [n for n in os.environ if n.lower().endswith("_proxy") or n == "API_USGS_PAT"]:
+        monkeypatch.delenv(name)
+    monkeypatch.setenv("BASEFLOW_MAPPER_HOME", str(tmp_path / "home"))
+    yield
+    assert not attempts
+
+
+@pytest.fixture
+def usgs(monkeypatch):
+    with StandIn() as server:
+        monkeypatch.setenv("BASEFLOW_MAPPER_USGS_URL", server.url)
+        yield server

@@ -1,0 +1,31 @@
+"""Made-up rivers."""
+
+import numpy as np
+import pandas as pd
+from hypothesis import strategies as st
+
+
+def series(values, start="2000-10-01"):
+    return pd.Series(np.array(values, dtype=float), index=pd.date_range(start, periods=len(values)))
+
+
+def storms(days=1500, seed=1, start="2000-10-01"):
+    """Storms draining through a fast and a slow store, rounded to three digits as USGS does."""
+    random = np.random.default_rng(seed)
+    wetness = 1 + 0.6 * np.sin(np.arange(days + 400) * 2 * np.pi / 365.25)
+    rain = random.exponential(300, days + 400) * (random.random(days + 400) < 0.07 * wetness)
+    lag = np.arange(400)
+    response = 0.6**lag * random.uniform(0.2, 1) + 0.05 * random.uniform(0.95, 0.985) ** lag
+    flow = np.convolve(rain, response)[400 : days + 400] + 1
+    scale = 10.0 ** (2 - np.floor(np.log10(flow)))
+    return series(np.rint(flow * scale) / scale, start)
+
+
+@st.composite
+def awkward_flows(draw, longest=400):
+    """Rivers with dry spells, flat spells and gaps, down to no days at all."""
+    flow = storms(draw(st.integers(0, longest)), draw(st.integers(0, 10_000)))
+    for _ in range(draw(st.integers(0, 3))):
+        first = draw(st.integers(0, longest))
+        flow.iloc[first : first + draw(st.integers(1, 60))] = draw(st.sampled_from([0, 13, np.nan]))
+    return flow

@@ -1,0 +1,34 @@
+"""Reference results and sample files, read in place beside the checkout."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+SHARED = ROOT.parent / "shared"
+REFERENCE, SAMPLES = SHARED / "reference", SHARED / "samples"
+
+needs_shared = pytest.mark.skipif(not REFERENCE.is_dir(), reason="../shared is absent")
+
+RIVERS = sorted(path.stem for path in (REFERENCE / "flows").glob("*.csv")) or ["absent"]
+
+
+def dated(path):
+    return pd.read_csv(
+        REFERENCE / path, index_col="date", parse_dates=True, float_precision="round_trip"
+    )
+
+
+def river(name):
+    """The flow, and the river's row of gauges.csv."""
+    about = pd.read_csv(REFERENCE / "gauges.csv", index_col="id").loc[name]
+    return dated(f"flows/{name}.csv")["flow"], about
+
+
+def assert_matches(ours, reference, tolerance=1e-9):
+    ours, reference = np.asarray(ours, dtype=float), np.asarray(reference, dtype=float)
+    np.testing.assert_array_equal(np.isnan(ours), np.isnan(reference))
+    error = np.abs(ours - reference) / np.maximum(1, np.abs(reference))
+    assert np.nanmax(error, initial=0) <= tolerance

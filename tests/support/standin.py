@@ -1,0 +1,197 @@
+"""A loopback stand-in for the USGS Water Data service: its wire format, shuffled rows and paging."""
+
+import json
+import random
+import socket
+import threading
+from dataclasses import dataclass, field
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import parse_qsl, urlencode, urlsplit
+
+import pandas as pd
+
+
+@dataclass
+class Series:
+    site: str
+    flow: pd.Series
+    name: str = "MADE-UP CREEK"
+    position: tuple | None = (-78.0, 38.0)
+    area: float | None = 50.0
+    state: str = "Virginia"
+    huc: str = "020700050101"
+    series_id: str = "a1"
+    primary: bool = True
+    parameter: str = "00060"
+    statistic: str = "00003"
+    provisional_from: str = "9999"
+    qualifiers: dict = field(default_factory=dict)
+
+    def identity(self):
+        return {
+            "monitoring_location_id": f"USGS-{self.site}",
+            "parameter_code": self.parameter,
+            "statistic_id": self.statistic,
+            "unit_of_measure": "ft^3/s",
+        }
+
+    def metadata(self):
+        begin, end = (f"{day:%Y-%m-%d}T05:00:00+00:00" for day in self.flow.index[[0, -1]])
+        properties = self.identity() | {
+            "monitoring_location_name": self.name,
+            "drainage_area": self.area,
+            "hydrologic_unit_code": self.huc,
+            "state_name": self.state,
+            "begin": begin,
+            "end": end,
+            "primary": "Primary" if self.primary else None,
+        }
+        point = self.position and {"type": "Point", "coordinates": list(self.position)}
+        return {
+            "type": "Feature",
+            "id": self.series_id,
+            "properties": properties,
+            "geometry": point,
+        }
+
+    def days(self, first, last):
+        for date, flow in zip(self.flow.index.strftime("%Y-%m-%d"), self.flow, strict=True):
+            if first <= date <= last:
+                properties = self.identity() | {
+                    "time_series_id": self.series_id,
+                    "time": date,
+                    "value": None if pd.isna(flow) else f"{flow:.12g}",
+                    "approval_status": "Approved"
+                    if date < self.provisional_from
+                    else "Provisional",
+                    "qualifier": self.qualifiers.get(date),
+                }
+                row = f"{self.site}{self.series_id}{date}"
+                yield {"type": "Feature", "id": row, "properties": properties, "geometry": None}
+
+
+@dataclass
+class Request:
+    collection: str
+    query: dict
+    sites: list
+    page: int
+    headers: dict
+    target: str
+
+
+class StandIn:
+    """`fault(request)` may give an HTTP status, "hang", "cut", "sign-in", "json" or None."""
+
+    def __init__(self, tls=None):
+        self.series, self.requests = [], []
+        self.page_size = 50_000
+        self.fault = lambda request: None
+        self.closing = threading.Event()
+        self._server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
+        self._server.standin = self
+        self._server.handle_error = lambda *_: None  # clients hang up on purpose
+        if tls:
+            self._server.socket = tls.wrap_socket(self._server.socket, server_side=True)
+        self.url = f"{'https' if tls else 'http'}://127.0.0.1:{self._server.server_port}"
+
+    def __enter__(self):
+        threading.Thread(target=self._server.serve_forever, args=(0.01,), daemon=True).start()
+        return self
+
+    def __exit__(self, *error):
+        self.stop()
+
+    def stop(self):
+        if not self.closing.is_set():
+            self.closing.set()
+            self._server.shutdown()
+            self._server.server_close()
+
+    def add(self, site, flow, **about):
+        self.series.append(Series(site, flow, **about))
+        return self.series[-1]
+
+    @property
+    def daily_requests(self):
+        return [request for request in self.requests if request.collection == "daily"]
+
+    def features(self, request):
+        query = request.query
+        chosen = [
+            series
+            for series in self.series
+            if (not request.sites or series.site in request.sites)
+            and query.get("parameter_code", series.parameter) == series.parameter
+            and query.get("statistic_id", series.statistic) == series.statistic
+        ]
+        if request.collection == "daily":
+            first, last = query.get("time", "../..").split("/")
+            found = [
+                day for series in chosen for day in series.days(first, last.replace("..", "9"))
+            ]
+        else:
+            found = [series.metadata() for series in chosen if _lies_within(series, query)]
+        random.Random(0).shuffle(found)
+        wanted = query["properties"].split(",")
+        return [
+            f | {"properties": {name: f["properties"].get(name) for name in wanted}} for f in found
+        ]
+
+
+def _lies_within(series, query):
+    if "bbox" in query and series.position:
+        west, south, east, north = map(float, query["bbox"].split(","))
+        if not (west <= series.position[0] <= east and south <= series.position[1] <= north):
+            return False
+    prefix = query.get("filter", "'%").split("'")[1].rstrip("%")
+    return series.huc.startswith(prefix) and query.get("state_name", series.state) == series.state
+
+
+class _Handler(BaseHTTPRequestHandler):
+    def log_message(self, *args):
+        pass
+
+    def do_GET(self):
+        standin, address = self.server.standin, urlsplit(self.path)
+        query = dict(parse_qsl(address.query))
+        sites = query.get("monitoring_location_id", "").split(",")
+        if body := self.rfile.read(int(self.headers.get("Content-Length", 0))):
+            sites = json.loads(body)["args"][0]["args"][1]
+        sites = [site.removeprefix("USGS-") for site in sites if site]
+        page = int(query.get("cursor", 1))
+        request = Request(
+            address.path.split("/")[-2], query, sites, page, dict(self.headers), self.path
+        )
+        standin.requests.append(request)
+
+        fault = standin.fault(request)
+        if fault == "hang":
+            standin.closing.wait(60)
+        elif fault == "cut":
+            self._reply(200, b'{"features": [', length=10_000)
+            self.connection.shutdown(socket.SHUT_RDWR)
+        elif fault == "sign-in":
+            self._reply(200, b"<html><body>Please sign in</body></html>", "text/html")
+        elif fault == "json":
+            self._reply(200, b'{"captive": true}')
+        elif fault:
+            self._reply(fault, b'{"code": "Error"}')
+        else:
+            features, size = standin.features(request), standin.page_size
+            following = f"{standin.url}{address.path}?{urlencode(query | {'cursor': page + 1})}"
+            links = [{"rel": "next", "href": following}] if len(features) > page * size else []
+            features = features[(page - 1) * size : page * size]
+            reply = {"type": "FeatureCollection", "features": features, "links": links}
+            self._reply(200, json.dumps(reply | {"numberReturned": len(features)}).encode())
+
+    do_POST = do_GET  # noqa: N815
+
+    def _reply(self, status, body, kind="application/json", length=None):
+        self.send_response(status)
+        self.send_header("Content-Type", kind)
+        self.send_header("Content-Length", str(length or len(body)))
+        if status == 429:
+            self.send_header("Retry-After", "1500")
+        self.end_headers()
+        self.wfile.write(body)
