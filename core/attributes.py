@@ -79,7 +79,8 @@ def _record(study: Study, notes: list[str]) -> Values:
     if study.unit is None:
         notes.append(
             tr(
-                "The flow unit is unknown, so fields that hold flows are NULL. Choose the file's unit."
+                "The flow unit is unknown, so fields that hold flows are NULL. Choose the file's "
+                "unit."
             )
         )
     if values["n_invalid"]:
@@ -92,6 +93,7 @@ def _record(study: Study, notes: list[str]) -> Values:
         notes.append(tr("Less than a year of flow: the results describe this period only."))
     return values | {
         "bfi_method": study.settings["method"],
+        "bf_area": record.area_sqmi,
         "flow_unit": study.unit,
         "n_days": len(dates) - missing,
         "n_missing": missing,

@@ -91,6 +91,13 @@ _ALL = (
     Field("eck_n", int, tr("Recessions"), tr("Recessions long enough to be fitted.")),
     Field("eck_lo", float, tr("Eckhardt BFI, lower 95%"), _INTERVAL),
     Field("eck_hi", float, tr("Eckhardt BFI, upper 95%"), _INTERVAL),
+    Field(
+        "bf_area",
+        float,
+        tr("Drainage area used"),
+        tr("From the area field, or else the source."),
+        "mi²",
+    ),
     Field("flow_unit", str, tr("Flow unit"), tr("The unit of this row's flows.")),
     Field("q_mean", float, tr("Mean flow"), tr("Over all days with a flow."), FLOW),
     Field("bf_mean", float, tr("Mean baseflow"), tr("Over all days with a baseflow."), FLOW),
@@ -227,4 +234,15 @@ GAUGE_FIELDS = (
         tr("From first to last day, gaps included."),
         tr("years"),
     ),
+)
+
+# What the summary by polygons adds.
+SUMMARY_FIELDS = (
+    Field("n_gauges", int, tr("Gauges"), tr("Gauges in the polygon that have a value.")),
+    Field("n_novalue", int, tr("Gauges without a value"), tr("Left out of the statistics.")),
+    Field("bfi_p25", float, tr("BFI, lower quartile"), tr("Over the gauges.")),
+    Field("bfi_median", float, tr("BFI, median"), tr("Over the gauges.")),
+    Field("bfi_p75", float, tr("BFI, upper quartile"), tr("Over the gauges.")),
+    Field("bfi_wmean", float, tr("BFI, area-weighted mean"), tr("Weighted by drainage area.")),
+    Field("n_weighted", int, tr("Gauges with an area"), tr("Those in the weighted mean.")),
 )

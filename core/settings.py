@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import datetime
 import json
+import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from ..i18n import tr
@@ -47,10 +49,20 @@ def _check_period(values: dict[str, Any]) -> None:
 _MAIN = (
     METHOD,
     Parameter(
-        "start", tr("From"), datetime.date, None, tr("The first day to use."), unset=tr("first day")
+        "start",
+        tr("From"),
+        datetime.date,
+        None,
+        tr("The first day to use, as YYYY-MM-DD."),
+        unset=tr("first day"),
     ),
     Parameter(
-        "end", tr("To"), datetime.date, None, tr("The last day to use."), unset=tr("last day")
+        "end",
+        tr("To"),
+        datetime.date,
+        None,
+        tr("The last day to use, as YYYY-MM-DD."),
+        unset=tr("last day"),
     ),
     Parameter(
         "unit", tr("Report in"), str, CFS, tr("The unit of flows in results."), choices=FLOW_UNITS
@@ -158,6 +170,14 @@ class Settings:
     def to_json(self) -> str:
         settings = {key: self[key] for key in PARAMETERS}
         return json.dumps({"format": FORMAT_VERSION, "settings": settings}, indent=2) + "\n"
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Settings:
+        try:
+            return cls.from_json(Path(path).read_bytes())
+        except OSError as error:
+            text = tr("The settings file {0} cannot be opened ({1}). Choose it again.")
+            raise SettingsError(text.format(path, error.strerror)) from None
 
     @classmethod
     def from_json(cls, text: str | bytes) -> Settings:

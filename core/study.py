@@ -101,6 +101,13 @@ class Study:
             reason = tr("{0} gives baseflow only on dry days. Try another method.")
         raise NotComputableError(reason.format(METHODS[method].label))
 
+    def agrees_with(self, stored_bfi: float | None) -> bool:
+        """False if the flows have changed since a run stored this BFI."""
+        try:
+            return stored_bfi is not None and abs(self.bfi() - stored_bfi) < 1e-9
+        except NotComputableError:
+            return stored_bfi is None
+
     def require_flow(self) -> None:
         if np.isnan(self.flow).all():
             raise NotComputableError(tr("No daily discharge in this period."))

@@ -43,7 +43,9 @@ def _flood(name: str, label: str, default: float) -> tuple[Parameter, ...]:
 
 _UPPER = _threshold("upper", tr("Upper"), 75.0, tr("Every day above this is a high flow."))
 _LOWER_HELP = tr("Every day below this is a low flow.")
-_IHA = "The Nature Conservancy (2009). Indicators of Hydrologic Alteration, version 7.1: user's manual."
+_IHA = (
+    "The Nature Conservancy (2007). Indicators of Hydrologic Alteration, version 7: user's manual."
+)
 
 SCHEMES = {
     "iha": Scheme(

@@ -19,6 +19,7 @@ class Monitor:
 
     is_cancelled: Callable[[], bool] = lambda: False
     warn: Callable[[str], None] = lambda text: None
+    progress: Callable[[float], None] = lambda percent: None
 
     def checkpoint(self) -> None:
         if self.is_cancelled():

@@ -4,11 +4,9 @@ from __future__ import annotations
 
 import datetime
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from ...i18n import tr
@@ -19,7 +17,7 @@ from ..classes.iha import iha_parameters as iha_parameters
 from ..days import SECONDS_PER_DAY as SECONDS_PER_DAY
 from ..days import Array as Array
 from ..errors import NotComputableError
-from ..fields import DAYS, FIELDS, FLOW, FLOW_PER_DAY, VOLUME, Field
+from ..fields import DAYS, FIELDS, FLOW, FLOW_PER_DAY, SITE_NO, VOLUME, Field
 from ..record import Flag as Flag
 from ..seasons import MONTH_CODES
 from ..separation.methods import HEADLINE
@@ -37,6 +35,17 @@ class Table:
     fields: tuple[Field, ...]
     columns: Callable[[Study, Checkpoint], Columns]
 
+    @property
+    def long_fields(self) -> tuple[Field, ...]:
+        """The fields where many gauges share one table."""
+        return (SITE_NO, *self.fields, FIELDS["flow_unit"])
+
+    def rows(self, study: Study, site: str, checkpoint: Checkpoint) -> list[list[Any]]:
+        """Built-in values for `long_fields`, with dates as YYYY-MM-DD and None where unknown."""
+        frame = self.frame(study, checkpoint)
+        cells = [_built_in(field, frame[field.name]) for field in self.fields]
+        return [[site, *row, study.unit] for row in zip(*cells, strict=True)]
+
     def frame(self, study: Study, checkpoint: Checkpoint = lambda: None) -> pd.DataFrame:
         """Every declared column, NaN where unknown. No rows if the gauge cannot give the table."""
         names = [field.name for field in self.fields]
@@ -45,6 +54,12 @@ class Table:
             return pd.DataFrame(self.columns(study, checkpoint)).reindex(columns=names)
         except NotComputableError:
             return pd.DataFrame(columns=names)
+
+
+def _built_in(field: Field, column: pd.Series) -> list[Any]:
+    if field.kind is datetime.date:
+        return list(column.to_numpy().astype("datetime64[D]").astype(str).tolist())
+    return [None if value != value else field.kind(value) for value in column.tolist()]
 
 
 _CLASS_CODES = tr("0 extreme low, 1 low, 2 pulse, 3 small flood, 4 large flood.")

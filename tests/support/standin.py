@@ -1,4 +1,4 @@
-"""A loopback stand-in for the USGS Water Data service: its wire format, shuffled rows and paging."""
+"""A loopback stand-in for the USGS Water Data service: wire format, shuffled rows and paging."""
 
 import json
 import random

@@ -103,7 +103,8 @@ def flow_columns(table: Table, options: Options, known_sites: Collection[str]) -
         raise AmbiguousFileError(problem, "flow_column")
     raise NoFlowsError(
         tr(
-            "No column holds daily mean discharge. The columns are: {0}. If one of them does, set 'Flow column' (flow_column)."
+            "No column holds daily mean discharge. The columns are: {0}. If one of them does, set "
+            "'Flow column' (flow_column)."
         ).format(", ".join(table.label(column) for column in range(min(len(table.header), 12))))
     )
 
@@ -138,7 +139,8 @@ def _usgs_columns(table: Table) -> list[FlowColumn]:
     ]
     if coded and not found:
         text = tr(
-            "The columns ({0}) hold no daily mean discharge, which is USGS parameter 00060 with statistic 00003."
+            "The columns ({0}) hold no daily mean discharge, which is USGS parameter 00060 with "
+            "statistic 00003."
         )
         raise NoFlowsError(text.format(", ".join(table.header[column] for column in coded)))
     return found

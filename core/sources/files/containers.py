@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import codecs
+import dataclasses
 import gzip
 import io
 import re
+import unicodedata
 import zipfile
 import zlib
 from pathlib import Path
@@ -41,7 +43,8 @@ def read_grids(path: Path, options: Options) -> list[Grid]:
         ) from None
     except OSError as error:
         text = tr(
-            "The file cannot be opened ({0}). Check its path, and close other programs that hold it."
+            "The file cannot be opened ({0}). Check its path, and close other programs that hold "
+            "it."
         )
         raise FileError(text.format(error.strerror)) from None
     if data.startswith(_OLD_EXCEL):
@@ -70,30 +73,36 @@ def _archive_grids(path: Path, options: Options) -> list[Grid]:
 
 
 def _text_grid(data: bytes, options: Options) -> Grid:
-    text = _decode(data, options["encoding"]).replace("\ufeff", "")
+    decoded, is_guessed = _decode(data, options["encoding"])
+    if decoded.rstrip("\x00").count("\x00") > len(decoded) / 200 + 2:
+        raise NoFlowsError(tr("This is not a text file. Save the flows as CSV or .xlsx."))
+    text = unicodedata.normalize("NFKC", decoded.replace("\ufeff", "").replace("\x00", ""))
     start = text[:200].lstrip()
     if not text.strip():
         raise NoFlowsError(tr("The file is empty. Export or download it again."))
-    if "\x00" in text.rstrip("\x00"):
-        raise NoFlowsError(tr("This is not a text file. Save the flows as CSV or .xlsx."))
     if start.startswith(("<?xml", "<!", "<html", "<HTML")):
         raise NoFlowsError(
             tr("This is a web page or XML, not a table. Download the flows as CSV or JSON.")
         )
-    return json_grid(text) if re.match(r"\{|\[\s*[{\[\]]", start) else split_text(text)
+    grid = json_grid(text) if re.match(r"\{|\[\s*[{\[\]]", start) else split_text(text)
+    return dataclasses.replace(grid, is_encoding_guessed=is_guessed)
 
 
-def _decode(data: bytes, encoding: str | None) -> str:
+def _decode(data: bytes, encoding: str | None) -> tuple[str, bool]:
+    """The text, and whether its encoding is a guess."""
     stated = encoding or next((name for mark, name in _MARKS if data.startswith(mark)), None)
     head = data[:2000]
     if not stated and head.count(0) > len(head) / 4:
         stated = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
-        return data.decode(stated or "utf-8")
+        return data.decode(stated or "utf-8"), False
     except (UnicodeError, LookupError):
         if encoding:
             raise AmbiguousFileError(
                 tr("The file is not text in '{0}'.").format(encoding), "encoding"
             ) from None
     # Dates and numbers are alike in every legacy code page; only names can come out wrong.
-    return data.decode("cp1252", errors="replace")
+    mostly = data.decode("utf-8", errors="replace")
+    if sum(not letter.isascii() for letter in mostly) > 2 * mostly.count("\ufffd"):
+        return mostly, True
+    return data.decode("cp1252", errors="replace"), True

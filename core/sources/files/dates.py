@@ -17,8 +17,9 @@ from .words import MONTH_NAMES, plain
 
 Parts = tuple[str, str, str]
 
-_GAP = r"(?:[-/._‐-―年月]\s?|,?\s+(?:de\s+)?)"
-_TIME = r"(?:日?(?:T|,?\s+)\d\d?[:.h]?\d\d[\d:.]*\s?(?:[AaPp][Mm])?\s?(?:[A-Z]{1,4})?\s?(?:[-+]\d\d:?\d{0,2})?|日|\.|Z|[-+]\d\d:\d\d)?"
+_GAP = r"(?:[-/._\u2010-\u2015年月]\s?|,?\s+(?:de\s+)?)"
+_CLOCK = r"(?:T|,?\s+)\d\d?[:.h]?\d\d[\d:.]*\s?(?:[AaPp][Mm])?\s?(?:[A-Z]{1,4})?\s?"
+_TIME = rf"[日.]?(?:{_CLOCK})?(?:Z|[-+]\d\d:?\d{{0,2}})?"
 _PART = r"([0-9]{1,5}|[^\W\d_]{3,10})(?:st|nd|rd|th|er)?"
 _WEEKDAY = r"(?:[^\W\d_]{2,10}\.?,?\s+)??"
 _SEPARATED = re.compile(rf"'?{_WEEKDAY}{_PART}{_GAP}{_PART}\.?{_GAP}([0-9]{{1,5}}){_TIME}")
@@ -28,6 +29,7 @@ _COMPACT = re.compile(
 _COMPACT_NAMED = re.compile(r"([0-9]{1,2})([A-Za-z]{3})([0-9]{4}|[0-9]{2})")
 _YEAR_AND_MONTH = re.compile(r"[12]\d{3}[-/][01]?\d|(?:[01]?\d|[A-Za-z]{3,9})[-/ ][12]\d{3}")
 _POSITIONS = {"ymd": (0, 1, 2), "dmy": (2, 1, 0), "mdy": (2, 0, 1)}  # of year, month and day
+_SERIAL = re.compile(r"([0-9]{3,5})(?:[.,]([0-9]+))?")
 _SPREADSHEET_EPOCH = datetime.date(1899, 12, 30)
 _UNIX_EPOCH = datetime.date(1970, 1, 1).toordinal()
 
@@ -51,9 +53,14 @@ def looks_like_month(cell: str) -> bool:
     return bool(_YEAR_AND_MONTH.fullmatch(cell))
 
 
+def is_serial(cell: str) -> bool:
+    """Whether a number could count a spreadsheet's days, and is too large for a year."""
+    return bool(_SERIAL.fullmatch(cell)) and float(cell.replace(",", ".")) > LAST_YEAR
+
+
 def from_serial(cell: str) -> str:
     """A spreadsheet's day number as a date; anything else unchanged."""
-    if not (match := re.fullmatch(r"([0-9]{3,5})(?:[.,]([0-9]+))?", cell)):
+    if not (match := _SERIAL.fullmatch(cell)):
         return cell
     day = _SPREADSHEET_EPOCH + datetime.timedelta(int(match[1]))
     return "{} {:02}:{:02}".format(day, *divmod(int(float(f"0.{match[2] or 0}") * 1440), 60))

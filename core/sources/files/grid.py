@@ -26,6 +26,7 @@ class Grid:
     lines: Sequence[int]  # where each row stands in the file
     delimiter: str = ""  # empty where cells were never text between separators
     sheet: str = ""
+    is_encoding_guessed: bool = False
 
     @classmethod
     def of(cls, rows: list[Row], sheet: str = "") -> Grid:
@@ -44,7 +45,7 @@ def sample(items: Sequence[T], size: int = 200) -> Sequence[T]:
 
 
 def split_text(text: str) -> Grid:
-    lines = re.split(r"\r\r\n|\r\n|\r|\n", text.rstrip("\x1a\x00"))
+    lines = re.split(r"\r\r\n|\r\n|\r|\n", text.rstrip("\x1a"))
     if stated := re.fullmatch(r'"?sep=(.)"?\s*', lines[0]):
         return _split(["", *lines[1:]], stated[1])
     some = [line for line in sample(lines) if not line.startswith("#")]

@@ -10,7 +10,7 @@ from itertools import zip_longest
 
 from ....i18n import tr
 from . import words
-from .dates import Parts, date_parts, from_serial, looks_like_date, looks_like_month
+from .dates import Parts, date_parts, from_serial, is_serial, looks_like_date, looks_like_month
 from .flow_units import find_unit
 from .grid import Row, is_comment, sample
 from .numbers import looks_like_number
@@ -67,7 +67,7 @@ def find_layout(rows: list[Row], options: Options) -> Layout:
     top = rows[:_LONGEST_PREAMBLE]
     _refuse_catalogue(top)
     some = [row for row in sample(rows) if sum(map(bool, row)) > 1 and not is_comment(row)]
-    candidates = [*_date_columns(some), *_named_layouts(top), *_three_numbers(some)]
+    candidates = [*_date_columns(some, top), *_named_layouts(top), *_three_numbers(some)]
     dated = [sum(bool(layout.read_date(row)) for row in some) for layout in candidates]
     if not any(dated):
         raise _no_dates(some)
@@ -99,7 +99,10 @@ def _refuse_catalogue(top: list[Row]) -> None:
     for names in ({words.plain(cell) for cell in row} for row in top[:100]):
         if names & _CATALOGUE_HEADINGS and not any(map(words.VALUE.search, names)):
             raise NoFlowsError(
-                tr("This file describes sites or series, and holds no flows. Choose the file of daily values.")
+                tr(
+                    "This file describes sites or series, and holds no flows. Choose the file of "
+                    "daily values."
+                )
             )
 
 
@@ -107,9 +110,17 @@ def _cell(row: Row, column: int) -> str:
     return row[column] if column < len(row) else ""
 
 
-def _date_columns(some: list[Row]) -> list[Layout]:
+def _date_columns(some: list[Row], top: list[Row]) -> list[Layout]:
     columns = {column for row in some for column, cell in enumerate(row) if looks_like_date(cell)}
-    return [Layout((column,)) for column in sorted(columns)]
+    # When a row was last changed says nothing about the day of its flow.
+    stamps = {
+        column
+        for row in top[:100]
+        if len(row) > 2 and not any(map(looks_like_date, row)) and not is_comment(row)
+        for column, cell in enumerate(row)
+        if words.STAMP.search(words.plain(cell))
+    }
+    return [Layout((column,)) for column in sorted(columns - stamps)]
 
 
 def _named_layouts(top: list[Row]) -> list[Layout]:
@@ -122,12 +133,8 @@ def _named_layouts(top: list[Row]) -> list[Layout]:
         ]
         if min(found[:3]) >= 0:
             return [Layout(tuple(found[:3]), number)]
-        below = [_cell(row, found[3]) for row in top[number + 1 : number + 6] if any(row)]
-        if (
-            found[3] >= 0
-            and below
-            and all(re.fullmatch(r"\d{5}([.,]\d+)?", cell) for cell in below)
-        ):
+        below = [_cell(row, found[3]) for row in top[number + 1 : number + 8] if any(row)]
+        if found[3] >= 0 and below and sum(map(is_serial, below)) > len(below) / 2:
             return [Layout((found[3],), number, has_day_numbers=True)]
     return []
 
@@ -148,12 +155,14 @@ def _no_dates(some: list[Row]) -> NoFlowsError:
     if by_month or sum(any(map(looks_like_month, row[:3])) for row in some) > len(some) / 2:
         return NoFlowsError(
             tr(
-                "The rows are months or years, and baseflow needs daily flows. Give one row for each day."
+                "The rows are months or years, and baseflow needs daily flows. Give one row for "
+                "each day."
             )
         )
     return NoFlowsError(
         tr(
-            "No column of dates with flows beside it was found. Give a table such as: 2020-01-31,12.5"
+            "No column of dates with flows beside it was found. Give a table such as: "
+            "2020-01-31,12.5"
         )
     )
 
@@ -222,12 +231,10 @@ def _header_row(layout: Layout, top: list[Row], dated: list[int]) -> int | None:
 
 def _day_column(columns: list[int], layout: Layout, rows: list[Row]) -> int:
     """Among several columns of dates, the one that says which day a flow belongs to."""
-    names = {column: words.plain(_cell(layout.header, column)) for column in columns}
-    columns = [column for column in columns if not words.STAMP.search(names[column])] or columns
     days = {column: [date_parts(_cell(row, column)) for row in rows] for column in columns}
     columns = [column for column in columns if len(set(days[column])) > 1] or columns
     if all(days[column] == days[columns[0]] for column in columns):
         return columns[0]
-    
+
     listed = ", ".join(_cell(layout.header, column) or str(column + 1) for column in columns)
     raise AmbiguousFileError(tr("Several columns hold dates: {0}.").format(listed), "date_column")

@@ -1,4 +1,4 @@
-"""Flows as people write them: decimal commas, thousands marks, footnotes and missing-value markers."""
+"""Flows as people write them: decimal and thousands marks, footnotes, missing-value markers."""
 
 from __future__ import annotations
 
@@ -93,8 +93,13 @@ def _decimal_mark(numbers: dict[str, str], delimiter: str, place: Callable[[str]
         return min(misfits, key=misfits.__getitem__)
     # Every mark has three digits after it, so it could stand for thousands.
     mark = "," if "," in flows[marked] else "."
-    if mark == "." and delimiter in ("", ",", " "):
+    if "e" in flows[marked].lower() or (mark == "." and delimiter in ("", ",", " ")):
         return mark
+    # A program that drops the decimals of 980 would not keep the last zero of 1,130.
+    if any(n.isdigit() and len(n) == 3 for n in flows.values()) and any(
+        mark in n and n.endswith("0") for n in flows.values()
+    ):
+        return "," if mark == "." else "."
     if all(mark in numeral for numeral in flows.values()) and (mark == "." or delimiter == ";"):
         return mark
     problem = tr("{0} can be read with a decimal mark or a thousands mark.")

@@ -13,7 +13,7 @@ from .flow_units import StatedUnit, find_unit
 from .grid import Row
 from .options import NoFlowsError
 
-_DECIMAL = re.compile(r"-?\d+(?:[.,]\d+)?")
+_DECIMAL = re.compile(r"[-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?")
 _GRID_LETTERS = "ABCDEFGHJKLMNOPQRSTUVWXYZ"
 
 
@@ -57,19 +57,17 @@ def read_preamble(rows: list[Row]) -> Facts:
             titled := re.fullmatch(r"(.+) \(([A-Z]{0,2}\d{6,7}[A-Z]?)\)", line)
         ):
             facts.name, facts.site = titled[1], titled[2]
-    if place := re.fullmatch(
-        r"([\d.]+)\s+degrees ([EW])\s+([\d.]+)\s+degrees ([NS])", value("^location$")
+    if place := re.search(
+        r"([\d.]+)\W+degrees ([EW])\W+([\d.]+)\W+degrees ([NS])", "\n".join(lines)
     ):
-        facts.position = degrees(
-            "-" * (place[2] == "W") + place[1], "-" * (place[4] == "S") + place[3]
-        )
+        facts.position = degrees(place[1] + place[2], place[3] + place[4])
     if not facts.position and (metres := _british_grid(value("^grid reference$"))):
         facts.position, facts.position_crs = metres, "EPSG:27700"
     return facts
 
 
 def degrees(longitude: str, latitude: str) -> tuple[float, float] | None:
-    x, y = _first_number(longitude), _first_number(latitude)
+    x, y = _coordinate(longitude), _coordinate(latitude)
     if x is None or y is None or abs(x) > 180 or abs(y) > 90 or x == y == 0:
         return None
     return x, y
@@ -83,6 +81,15 @@ def area_in_sqmi(number: str, described_as: str) -> float | None:
     return area if re.search(r"mi ?2|sq ?mi|square mile", description) else None
 
 
+def _coordinate(text: str) -> float | None:
+    """None for any spelling that might hide a sign or a scale."""
+    match = re.fullmatch(rf"({_DECIMAL.pattern})°?\s*([NSEW]?)", text.replace("−", "-"))
+    if not match:
+        return None
+    number = float(match[1].replace(",", "."))
+    return -abs(number) if match[2] in ("S", "W") else number
+
+
 def _first_number(text: str) -> float | None:
     match = _DECIMAL.search(text)
     return float(match[0].replace(",", ".")) if match else None
@@ -92,7 +99,7 @@ def _key_and_value(line: str) -> tuple[str, str]:
     # NRFA puts a category before each key; only a station's id and name need theirs.
     line = re.sub(r"^station\t(id|name)\t", r"station \1\t", line)
     line = re.sub(r"^(?:station|dataType)\t(?=[a-z]\w*\t)", "", line)
-    key, *rest = re.split(r":\s*|\t", line, maxsplit=1)
+    key, *rest = re.split(r":\s*|\t|;", line, maxsplit=1)
     return words.plain(key), "".join(rest).strip()
 
 

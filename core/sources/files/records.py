@@ -112,11 +112,14 @@ class TableReader:
             if not self._options["flow_column"] or flows:
                 wanted.setdefault(column, flows | (kinds & {"00060", ""}))
         for column, values in wanted.items():
-            kept = [row for row in rows if self._table.rows[row][column] in values]
+            kept = [
+                row for row in rows if self._table.rows[row][column].removesuffix(".0") in values
+            ]
             if not kept:
                 held = ", ".join(sorted({self._table.rows[row][column] for row in rows})[:6])
                 text = tr(
-                    "The rows hold {0} {1}, which is not daily mean discharge. Get the daily mean flows."
+                    "The rows hold {0} {1}, which is not daily mean discharge. Get the daily mean "
+                    "flows."
                 )
                 raise NoFlowsError(text.format(self._table.header[column], held))
             rows = kept
@@ -162,6 +165,15 @@ class TableReader:
         if unit.factor != 1:
             notes.append(tr("The flows were converted to {0}.").format(unit.unit))
         first = cells[0]
+        name = (
+            self._cell(first, words.NAME)
+            or self._facts.names.get(bare_id(site or ""))
+            or self._facts.name
+        )
+        if table.is_encoding_guessed and not f"{site}{name}".isascii():
+            notes.append(
+                tr("The file's encoding was guessed. If names look wrong, set 'Encoding'.")
+            )
         area = next(
             (area_in_sqmi(first[c], table.header[c]) for c in table.named(words.AREA)), None
         )
@@ -171,9 +183,7 @@ class TableReader:
             series,
             unit.unit,
             area or self._facts.area_sqmi,
-            name=self._cell(first, words.NAME)
-            or self._facts.names.get(bare_id(site or ""))
-            or self._facts.name,
+            name=name,
             position=position or self._facts.position,
             position_crs="EPSG:4326" if position else self._facts.position_crs,
             flags=flags,
@@ -212,7 +222,8 @@ class TableReader:
             units = set(map(find_unit, spellings))
             if None in units:
                 text = tr(
-                    "The values are in '{0}', which is no unit of discharge. Get the daily mean flows."
+                    "The values are in '{0}', which is no unit of discharge. Get the daily mean "
+                    "flows."
                 )
                 raise NoFlowsError(text.format("', '".join(spellings)))
             if len(units) > 1:

@@ -107,7 +107,7 @@ class Matcher:
         return []
 
     def _by_id(self, site: str) -> list[str]:
-        """Zeros may have been lost on either side, but 011058837 is not 11058837 if both are wanted."""
+        """Either side may have lost zeros, but 011058837 is not 11058837 if both are wanted."""
         exact, loose = self.known.get(site, []), self._without_zeros.get(site.lstrip("0"), [])
         return [key for key in loose if key in exact or not exact or len(key) < min(len(site), 8)]
 

@@ -28,6 +28,7 @@ class Table:
     lines: list[int] = field(default_factory=list)
     dates: list[Parts] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    is_encoding_guessed: bool = False
 
     def cells(self, column: int) -> list[str]:
         return [row[column] for row in self.rows]
@@ -57,6 +58,7 @@ def find_tables(grid: Grid, options: Options) -> Iterator[Table]:
                 raise
             continue  # a site without rows
         table.preamble += comments
+        table.is_encoding_guessed = grid.is_encoding_guessed
         yield table
 
 

@@ -9,7 +9,7 @@ from functools import lru_cache
 
 @lru_cache(maxsize=4096)
 def plain(text: str) -> str:
-    """Lower case without accents, with single blanks for punctuation: "Débit_m³/s" → "debit m3 s"."""
+    """Lower case, no accents, blanks for punctuation: "Débit_m³/s" → "debit m3 s"."""
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text)
     letters = "".join(
         c for c in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(c)
@@ -28,8 +28,8 @@ def _word(words: str) -> re.Pattern[str]:
 DATE = _word(
     "date|dates|datetime|time|timestamp|day|datum|fecha|data|dato|jour|tag|yyyy|yyyymmdd|日付|日期"
 )
-DATE_ONLY = _whole("date|datetime|datum|fecha|data")
-STAMP = _word("modified|updated|created|prod|retrieved|exported|printed|generated")
+DATE_ONLY = _whole("date|datetime|time|timestamp|datum|fecha|data|yyyy mm dd")
+STAMP = _whole("(last |date )?(modified|updated|created|prod|retrieved)( at| on| date)?")
 YEAR = _whole("year|yr|yyyy|yy|y|annee|an|jahr|ano|anno")
 MONTH = _whole("month|mon|mnth|mo|mm|m|mois|monat|mes|mese")
 DAY = _whole("day|dy|dd|d|jour|tag|dia|giorno")
@@ -37,7 +37,8 @@ CLOCK = _whole("time|hour|hr|hh|hh mm|heure|uhrzeit|zeit|hora|minute")
 
 SITE = _whole(
     "(usgs |grdc )?(site|station|gauge|gage|stn|location|monitoring location|basin|catchment)"
-    " ?(no|nr|num|number|id|code)?|id|staid|code station|code site|grdc no|pegel|messstelle|estacion"
+    " ?(no|nr|num|number|id|code)?|id|staid|code station|code site|grdc "
+    "no|pegel|messstelle|estacion"
 )
 NAME = _whole("(site|station|gauge|gage|monitoring location) ?(name|nm)|name|river|libelle station")
 LONGITUDE = _whole("x|lon|long|lng|(station )?longitude( dd)?|dec long va")
@@ -48,8 +49,8 @@ SERIES = _whole("time series id|ts id")
 PARAMETER = _whole("parameter|variable|param|parametertype name")
 
 FLOW = _word(
-    r"flows?|discharge|streamflow|runoff|q|q ?(obs|mean|m3s|cfs|cms)|qm?n?j|debit|d bit|abfluss|durchfluss"
-    r"|caudal|portata|vazao|debiet|afvoer|vannforing|cfs|cms|cumecs?|流量|расход"
+    r"flows?|discharge|streamflow|runoff|q|q ?(obs|mean|m3s|cfs|cms)|qm?n?j|debit|d bit|abfluss|"
+    r"durchfluss|caudal|portata|vazao|debiet|afvoer|vannforing|cfs|cms|cumecs?|流量|расход"
 )
 VALUE = _word("values?|valeur|valor|wert|messwert|resultat|result|mean")
 MEAN = _word("mean|avg|average|moyen|mittel|medio")

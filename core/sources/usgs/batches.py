@@ -11,7 +11,7 @@ from .holdings import Window, day_number
 PAGE_ROWS = 50_000
 SITES_PER_REQUEST = 200  # keeps the address under the service's 8,000 bytes
 _PAGES_PER_BATCH = 4  # bounds memory, and what one failure loses
-# Updates that start within about a year of each other share a request: requests are scarcer than rows.
+# Updates that start within about a year share a request: requests are scarcer than rows.
 _SHARED_START_DAYS = 400
 _ROWS_IF_UNKNOWN = 10_000
 

@@ -50,7 +50,10 @@ class FlowCache:
         self._warn = warn
 
     def coverages(self, sites: Sequence[str]) -> dict[str, Coverage]:
-        query = "SELECT site, covered_from, covered_to, unsettled_from, fetched FROM flows WHERE site = ?"
+        query = (
+            "SELECT site, covered_from, covered_to, unsettled_from, fetched "
+            "FROM flows WHERE site = ?"
+        )
         return {site: Coverage(*rest) for site, *rest in self._rows(query, sites)}
 
     def load(self, site: str) -> Holding | None:

@@ -7,7 +7,7 @@ import math
 import os
 import ssl
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from typing import Any
@@ -43,7 +43,7 @@ def service_url() -> str:
 class Connection:
     api_key: str | None = field(default=None, repr=False)
     proxy: str | None = field(default=None, repr=False)  # may hold a password
-    certificates: str = field(default="", repr=False)  # further authorities, as PEM
+    certificates: tuple[str, ...] = field(default=(), repr=False)  # further authorities, as PEM
     timeout: float = 60.0
     retries: int = 2  # each one spends quota
 
@@ -107,8 +107,9 @@ class Connection:
     def _trusted(self) -> ssl.SSLContext:
         context = ssl.create_default_context()
         context.load_verify_locations(library("certifi").where())
-        if self.certificates:
-            context.load_verify_locations(cadata=self.certificates)
+        for certificate in self.certificates:
+            with suppress(ssl.SSLError):  # one that OpenSSL cannot read must not block the rest
+                context.load_verify_locations(cadata=certificate)
         return context
 
     def _explain(self, causes: list[BaseException]) -> Exception:
@@ -141,12 +142,14 @@ class Connection:
             return ServiceError(text.format(status), is_general=False)
         if caused_by(_NotDataError, httpx.TooManyRedirects):
             text = tr(
-                "The network sent something other than USGS data, perhaps a sign-in page. Sign in with a browser, then run again."
+                "The network sent something other than USGS data, perhaps a sign-in page. Sign in "
+                "with a browser, then run again."
             )
             return ServiceError(text)
         if caused_by(ssl.SSLCertVerificationError):
             text = tr(
-                "The server's certificate is not trusted. Add your organisation's authority under Settings › Options › Authentication."
+                "The server's certificate is not trusted. Add your organisation's authority under "
+                "Settings › Options › Authentication."
             )
             return ServiceError(text)
         if caused_by(ImportError):
@@ -155,7 +158,8 @@ class Connection:
             return ServiceError(tr("USGS could not be reached.") + " " + network)
         if caused_by(httpx.TimeoutException):
             text = tr(
-                "USGS did not answer within {0:g} seconds. Run again later: finished gauges are kept."
+                "USGS did not answer within {0:g} seconds. Run again later: finished gauges are "
+                "kept."
             )
             return ServiceError(text.format(self.timeout))
         if caused_by(httpx.TransportError):

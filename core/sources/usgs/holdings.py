@@ -78,7 +78,8 @@ def updated(
         series, note = choose_series(counts, primary)
     elif offered.keys() - {series}:
         note = tr(
-            "The site has several discharge series; the cached one ({0}) was kept. A full refresh chooses afresh."
+            "The site has several discharge series; the cached one ({0}) was kept. A full refresh "
+            "chooses afresh."
         ).format(series)
 
     parts = [(np.empty(0, dtype=np.int64), np.empty(0), np.empty(0, dtype=np.uint8))]

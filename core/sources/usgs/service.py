@@ -48,12 +48,11 @@ class Search:
     active_only: bool = False
 
     def __post_init__(self) -> None:
-        if not (self.bbox or self.state or self.huc):
-            raise BaseflowError(tr("Say where to search: an extent, a polygon, a state or a HUC."))
         if self.huc and not re.fullmatch(r"([0-9]{2}){1,6}", self.huc):
             raise BaseflowError(
                 tr(
-                    "'{0}' is not a hydrologic unit code. Give 2, 4, 6, 8, 10 or 12 digits, with the leading zero."
+                    "'{0}' is not a hydrologic unit code. Give 2, 4, 6, 8, 10 or 12 digits, with "
+                    "the leading zero."
                 ).format(self.huc)
             )
 
@@ -82,6 +81,8 @@ class Service:
 
     def search(self, search: Search) -> list[GaugeInfo]:
         """Every stream gauge in the place searched, whatever its record."""
+        if not (search.bbox or search.state or search.huc):
+            raise BaseflowError(tr("Say where to search: an extent, a polygon, a state or a HUC."))
         where: dict[str, Any] = {"site_type_code": "ST"}
         if search.bbox:
             where["bbox"] = list(search.bbox)

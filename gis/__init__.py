@@ -1,0 +1,1 @@
+"""Layers, tasks, styles and Processing. Uses qgis.core only, so it runs headless."""

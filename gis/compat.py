@@ -1,0 +1,62 @@
+"""Every difference between QGIS 3.22 and 4.x."""
+
+from __future__ import annotations
+
+import datetime
+from typing import Any
+
+from qgis.core import NULL, Qgis, QgsField, QgsTask, QgsVectorLayer
+from qgis.PyQt import QtCore
+
+if Qgis.QGIS_VERSION_INT >= 33800:
+    _types = QtCore.QMetaType.Type
+    _FIELD_TYPES = {
+        str: _types.QString,
+        int: _types.Int,
+        float: _types.Double,
+        datetime.date: _types.QDate,
+    }
+else:
+    _types = QtCore.QVariant
+    _FIELD_TYPES = {
+        str: _types.String,
+        int: _types.Int,
+        float: _types.Double,
+        datetime.date: _types.Date,
+    }
+
+
+def new_field(name: str, kind: type) -> QgsField:
+    return QgsField(name, _FIELD_TYPES[kind])
+
+
+def kind_of(field: QgsField) -> type:
+    """int, float or str; dates and the rest count as text."""
+    if not field.isNumeric():
+        return str
+    return float if field.type() == _FIELD_TYPES[float] else int
+
+
+def python_value(value: Any) -> Any:
+    """None for NULL, which is a QVariant under Qt 5, and ISO text for dates and times."""
+    if isinstance(value, str | int | float):
+        return value
+    if value is None or value == NULL:
+        return None
+    if isinstance(value, QtCore.QDate | QtCore.QDateTime | QtCore.QTime):
+        return value.toString(QtCore.Qt.DateFormat.ISODate) or None
+    return value
+
+
+def task_flags(quiet: bool) -> Any:
+    """Quiet tasks stay out of the task list, where this QGIS allows that."""
+    flags = QgsTask.Flag.CanCancel
+    for name in ("CancelWithoutPrompt", "Hidden", "Silent") if quiet else ():
+        flags |= getattr(QgsTask.Flag, name, QgsTask.Flag.CanCancel)
+    return flags
+
+
+def save_default_style(layer: QgsVectorLayer) -> None:
+    """Into the layer's GeoPackage."""
+    save = getattr(layer, "saveStyleToDatabaseV2", layer.saveStyleToDatabase)
+    save(layer.name(), "Baseflow Mapper", True, "")

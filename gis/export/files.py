@@ -1,0 +1,158 @@
+"""Sets of tables as CSV files, one workbook or one GeoPackage."""
+
+from __future__ import annotations
+
+import datetime
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, Protocol
+
+from osgeo import gdal, ogr, osr
+
+from ...core.errors import BaseflowError
+from ...core.fields import Field
+from ...i18n import tr
+
+MAIN_TABLE = "gauges"
+SHEET_ROWS = 1_048_575
+_EARLIEST_EXCEL_DATE = "1900-03-01"
+_OGR_TYPES = {
+    str: ogr.OFTString,
+    int: ogr.OFTInteger64,
+    float: ogr.OFTReal,
+    datetime.date: ogr.OFTDate,
+}
+_CSVT_TYPES = {str: "String", int: "Integer", float: "Real", datetime.date: "Date"}
+
+Rows = Sequence[Sequence[Any]]  # dates as YYYY-MM-DD
+
+
+class TableFiles(Protocol):
+    def create(self, table: str, fields: Sequence[Field]) -> None: ...
+
+    def append(self, table: str, rows: Rows) -> None: ...
+
+    def close(self) -> None: ...
+
+
+def csv_path(main: Path, table: str) -> Path:
+    return main if table == MAIN_TABLE else main.with_name(f"{main.stem}_{table}.csv")
+
+
+class CsvFiles:
+    """Text is quoted, and a .csvt file tells QGIS the types, so site numbers keep their zeros."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+
+    def create(self, table: str, fields: Sequence[Field]) -> None:
+        path = csv_path(self._path, table)
+        path.write_bytes(b"\xef\xbb\xbf")  # without this mark Excel does not expect UTF-8
+        path.with_suffix(".csvt").write_text(
+            ",".join(_CSVT_TYPES[f.kind] for f in fields), encoding="ascii"
+        )
+        self.append(table, [[field.name for field in fields]])
+
+    def append(self, table: str, rows: Rows) -> None:
+        with csv_path(self._path, table).open("a", encoding="utf-8", newline="") as file:
+            file.writelines(",".join(map(_csv_cell, row)) + "\r\n" for row in rows)
+
+    def close(self) -> None:
+        """Each call closes its own file."""
+
+
+def _csv_cell(value: Any) -> str:
+    if not isinstance(value, str):
+        return "" if value is None else repr(value)
+    # A spreadsheet would run text that starts like a formula.
+    guard = "'" if value.lstrip().startswith(("=", "+", "-", "@")) else ""
+    return '"' + guard + value.replace('"', '""') + '"'
+
+
+class GeoPackage:
+    """The main table's rows end with their geometry as WKB, if `shape` is given."""
+
+    def __init__(self, path: Path, shape: int | None = None, crs: str = "") -> None:
+        self._file = _create("GPKG", path)
+        self._shape, self._crs = shape, crs
+        self._tables: dict[str, Any] = {}
+        self._file.StartTransaction()
+
+    def create(self, table: str, fields: Sequence[Field]) -> None:
+        is_spatial = table == MAIN_TABLE and self._shape is not None
+        crs = osr.SpatialReference(self._crs) if is_spatial and self._crs else None
+        options = ["FID=bf_fid"] if "fid" in (field.name.lower() for field in fields) else []
+        layer = self._file.CreateLayer(
+            table, crs, self._shape if is_spatial else ogr.wkbNone, options
+        )
+        self._tables[table] = _with_fields(layer, [(field.name, field.kind) for field in fields])
+
+    def append(self, table: str, rows: Rows) -> None:
+        _append(self._tables[table], rows)
+
+    def close(self) -> None:
+        self._tables.clear()
+        self._file.CommitTransaction()
+        self._file = None
+
+
+class Workbook:
+    """Text is stored as text, which a spreadsheet never runs."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._sheets: dict[str, tuple[Sequence[Field], list[Sequence[Any]]]] = {}
+
+    def create(self, table: str, fields: Sequence[Field]) -> None:
+        self._sheets[table] = fields, []
+
+    def append(self, table: str, rows: Rows) -> None:
+        held = self._sheets[table][1]
+        held += rows
+        if len(held) > SHEET_ROWS:
+            text = tr(
+                "The table '{0}' has more rows than a sheet holds ({1:,}). Export as CSV or "
+                "GeoPackage."
+            )
+            self._sheets.clear()
+            raise BaseflowError(text.format(table, SHEET_ROWS))
+
+    def close(self) -> None:
+        book = _create("XLSX", self._path)
+        for name, (fields, rows) in self._sheets.items():
+            columns = [(field.name, _excel_kind(field, rows, n)) for n, field in enumerate(fields)]
+            _append(_with_fields(book.CreateLayer(name), columns), rows)
+
+
+def _excel_kind(field: Field, rows: Rows, column: int) -> type:
+    is_too_early = field.kind is datetime.date and any(
+        row[column] < _EARLIEST_EXCEL_DATE for row in rows
+    )
+    return str if is_too_early else field.kind
+
+
+def _create(driver: str, path: Path) -> Any:
+    file = ogr.GetDriverByName(driver).CreateDataSource(str(path))
+    if file is None:
+        raise OSError(gdal.GetLastErrorMsg())
+    return file
+
+
+def _with_fields(layer: Any, columns: list[tuple[str, type]]) -> Any:
+    for name, kind in columns:
+        layer.CreateField(ogr.FieldDefn(name, _OGR_TYPES[kind]))
+    return layer
+
+
+def _append(layer: Any, rows: Rows) -> None:
+    definition = layer.GetLayerDefn()
+    count = definition.GetFieldCount()
+    for row in rows:
+        feature = ogr.Feature(definition)
+        for index, value in enumerate(row[:count]):
+            if value is not None:
+                feature.SetField(index, value)
+        if len(row) > count and row[count]:
+            feature.SetGeometry(ogr.CreateGeometryFromWkb(row[count]))
+        if layer.CreateFeature(feature) != ogr.OGRERR_NONE:
+            raise OSError(gdal.GetLastErrorMsg())

@@ -1,0 +1,38 @@
+"""The workbook that HEFR reads, laid out as its spreadsheet's notes describe."""
+
+from __future__ import annotations
+
+import datetime
+import math
+from pathlib import Path
+
+from ...core.fields import Field
+from ...core.study import Study
+from .files import Workbook
+from .staging import staged
+
+# Read by a program, so never translated.
+_LABELS = ("extreme low flow", "low flow", "high flow pulse", "small flood", "large flood")
+_COLUMNS = {"Date": datetime.date, "Flow": float, "Code3": int, "EFC": str}
+
+
+def export_for_hefr(study: Study, path: Path) -> None:
+    """One sheet only, since the notes ask for all others to be deleted."""
+    study.require_flow()
+    days = zip(
+        study.calendar.dates.astype(str).tolist(),
+        study.flow.tolist(),
+        study.classes().final.tolist(),
+        strict=True,
+    )
+    rows = [
+        (date, None, None, None)
+        if math.isnan(code)
+        else (date, flow, int(code), _LABELS[int(code)])
+        for date, flow, code in days
+    ]
+    with staged(path) as scratch:
+        book = Workbook(scratch)
+        book.create("daily efcs", [Field(name, kind, name, "") for name, kind in _COLUMNS.items()])
+        book.append("daily efcs", rows)
+        book.close()

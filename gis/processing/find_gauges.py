@@ -1,0 +1,133 @@
+"""baseflow:findgauges."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import (
+    QgsGeometry,
+    QgsProcessing,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterExtent,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterNumber,
+    QgsProcessingParameterString,
+    QgsWkbTypes,
+)
+
+from ...core.errors import CancelledError
+from ...core.sources.usgs.service import Search
+from ...core.sources.usgs.source import UsgsSource
+from ...i18n import tr
+from ..home import home_folder
+from ..network import usgs_connection
+from ..new_layers import gauge_features, gauge_fields, skipped_note, wgs84
+from ..result_writer import label_gauge_fields
+from ..search import Region, find_gauges
+from .base import Algorithm, Values, monitor_of, plain_errors
+
+
+class FindGauges(Algorithm):
+    def name(self) -> str:
+        return "findgauges"
+
+    def displayName(self) -> str:
+        return tr("Find USGS gauges")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Finds USGS stream gauges with daily mean discharge, as points with their site number, "
+            "name, drainage area and period of record.\n\nGive an extent or polygons, a state, or "
+            "a "
+            "hydrologic unit code; several narrow the search. Record length runs from the first "
+            "day "
+            "to the last, gaps included. A gauge is active if it has a flow in the past year."
+        )
+
+    def initAlgorithm(self, config: Any = None) -> None:
+        polygons, points = (
+            QgsProcessing.SourceType.TypeVectorPolygon,
+            QgsProcessing.SourceType.TypeVectorPoint,
+        )
+        for parameter in (
+            QgsProcessingParameterExtent("EXTENT", tr("Extent"), optional=True),
+            QgsProcessingParameterFeatureSource(
+                "POLYGONS", tr("Polygons"), [polygons], optional=True
+            ),
+            QgsProcessingParameterString("STATE", tr("State (name or code)"), optional=True),
+            QgsProcessingParameterString("HUC", tr("Hydrologic unit code"), optional=True),
+            QgsProcessingParameterNumber(
+                "MIN_YEARS",
+                tr("Least record length (years)"),
+                QgsProcessingParameterNumber.Type.Double,
+                0,
+                True,
+                0,
+            ),
+            QgsProcessingParameterBoolean("ACTIVE_ONLY", tr("Active gauges only"), False),
+            QgsProcessingParameterFeatureSink("OUTPUT", tr("USGS gauges"), points),
+        ):
+            self.addParameter(parameter)
+
+    def prepareAlgorithm(
+        self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> bool:
+        self._source = UsgsSource(home_folder(), usgs_connection())
+        return True
+
+    def processAlgorithm(
+        self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> Values:
+        with plain_errors():
+            search = Search(
+                state=self.parameterAsString(values, "STATE", context).strip() or None,
+                huc=self.parameterAsString(values, "HUC", context).strip() or None,
+                least_years=self.parameterAsDouble(values, "MIN_YEARS", context),
+                active_only=self.parameterAsBoolean(values, "ACTIVE_ONLY", context),
+            )
+            regions = self._regions(values, context)
+            try:
+                gauges = find_gauges(
+                    self._source, search, regions[0] if regions else None, monitor_of(feedback)
+                )
+            except CancelledError:
+                return {}
+            for region in regions[1:]:
+                gauges = region.holding(gauges)
+
+        features = gauge_features(gauges)
+        if len(features) < len(gauges):
+            feedback.pushWarning(skipped_note(len(gauges) - len(features)))
+        feedback.pushInfo(tr("Found {0} gauge(s).").format(len(features)))
+        with self.output(
+            values, "OUTPUT", context, gauge_fields(), QgsWkbTypes.Type.Point, wgs84()
+        ) as output:
+            for feature in features:
+                output.add(feature.attributes(), feature)
+            output.when_loaded(context, label_gauge_fields)
+            return {"OUTPUT": output.destination}
+
+    def _regions(self, values: Values, context: QgsProcessingContext) -> list[Region]:
+        regions = []
+        if (polygons := self.parameterAsSource(values, "POLYGONS", context)) is not None:
+            regions.append(
+                Region.of_features(
+                    polygons.getFeatures(), polygons.sourceCrs(), context.transformContext()
+                )
+            )
+        if (
+            values.get("EXTENT") is not None
+            and not (extent := self.parameterAsExtent(values, "EXTENT", context)).isNull()
+        ):
+            crs = self.parameterAsExtentCrs(values, "EXTENT", context)
+            regions.append(
+                Region(
+                    QgsGeometry.fromRect(extent),
+                    crs if crs.isValid() else wgs84(),
+                    context.transformContext(),
+                )
+            )
+        return regions

@@ -1,0 +1,121 @@
+"""baseflow:summarisebypolygons."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from qgis.core import (
+    QgsFeatureRequest,
+    QgsGeometry,
+    QgsProcessing,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+    QgsSpatialIndex,
+)
+
+from ...core.errors import BaseflowError
+from ...core.fields import SUMMARY_FIELDS
+from ...core.record import positive_number
+from ...core.statistics import percentiles
+from ...i18n import tr
+from ..features import value_of
+from ..schema import qgs_field, qgs_fields, renamed_aside
+from .base import Algorithm, Values, plain_errors
+
+
+class SummariseByPolygons(Algorithm):
+    def name(self) -> str:
+        return "summarisebypolygons"
+
+    def displayName(self) -> str:
+        return tr("Summarise gauges by polygons")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Gives each polygon the count, median, quartiles and area-weighted mean of the BFI of "
+            "the gauges in it. Gauges without a value are counted apart.\n\nThe weights are "
+            "drainage "
+            "areas, so nested gauges count their shared area more than once. A gauge drawn as a "
+            "catchment belongs to the polygon that holds a point inside it."
+        )
+
+    def initAlgorithm(self, config: Any = None) -> None:
+        kinds, numeric = QgsProcessing.SourceType, QgsProcessingParameterField.DataType.Numeric
+        for parameter in (
+            QgsProcessingParameterFeatureSource(
+                "INPUT", tr("Gauges with results"), [kinds.TypeVectorAnyGeometry]
+            ),
+            QgsProcessingParameterFeatureSource(
+                "POLYGONS", tr("Polygons"), [kinds.TypeVectorPolygon]
+            ),
+            QgsProcessingParameterField("FIELD", tr("BFI field"), "bfi", "INPUT", numeric),
+            QgsProcessingParameterField(
+                "AREA_FIELD", tr("Drainage area field"), "bf_area", "INPUT", numeric, optional=True
+            ),
+            QgsProcessingParameterFeatureSink(
+                "OUTPUT", tr("BFI by polygon"), kinds.TypeVectorPolygon
+            ),
+        ):
+            self.addParameter(parameter)
+
+    def processAlgorithm(
+        self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> Values:
+        gauges, polygons = (
+            self.parameterAsSource(values, name, context) for name in ("INPUT", "POLYGONS")
+        )
+        field = self.parameterAsString(values, "FIELD", context)
+        area_field = self.parameterAsString(values, "AREA_FIELD", context) or "bf_area"
+        with plain_errors():
+            if gauges.fields().lookupField(field) < 0:
+                raise BaseflowError(
+                    tr("The gauges have no field '{0}'. Analyse them first.").format(field)
+                )
+
+        index, points = QgsSpatialIndex(), []
+        request = QgsFeatureRequest().setDestinationCrs(
+            polygons.sourceCrs(), context.transformContext()
+        )
+        for gauge in gauges.getFeatures(request):
+            if gauge.hasGeometry():
+                point = gauge.geometry().pointOnSurface()
+                index.addFeature(len(points), point.boundingBox())
+                points.append(
+                    (point, value_of(gauge, field), positive_number(value_of(gauge, area_field)))
+                )
+
+        names = {summary.name for summary in SUMMARY_FIELDS}
+        fields = qgs_fields(
+            [*renamed_aside(polygons.fields(), names, names), *map(qgs_field, SUMMARY_FIELDS)]
+        )
+        with self.output(
+            values, "OUTPUT", context, fields, polygons.wkbType(), polygons.sourceCrs()
+        ) as output:
+            for done, polygon in enumerate(polygons.getFeatures()):
+                if feedback.isCanceled():
+                    break
+                shape: QgsGeometry = polygon.geometry()
+                near = (points[number] for number in index.intersects(shape.boundingBox()))
+                inside = [(bfi, area) for point, bfi, area in near if shape.intersects(point)]
+                output.add(polygon.attributes() + _summary(inside), polygon)
+                feedback.setProgress(100 * done / max(polygons.featureCount(), 1))
+            return {"OUTPUT": output.destination}
+
+
+def _summary(gauges: list[tuple[float | None, float | None]]) -> list[Any]:
+    """In the order of SUMMARY_FIELDS."""
+    known = [bfi for bfi, _ in gauges if bfi is not None]
+    weighted = [(bfi, area) for bfi, area in gauges if bfi is not None and area]
+    quartiles = (
+        percentiles(np.array(known, dtype=float), (25, 50, 75)).tolist() if known else [None] * 3
+    )
+    mean = (
+        sum(bfi * area for bfi, area in weighted) / sum(area for _, area in weighted)
+        if weighted
+        else None
+    )
+    return [len(known), len(gauges) - len(known), *quartiles, mean, len(weighted)]

@@ -1,0 +1,156 @@
+"""Writes results onto a layer, inside its edit session if one is open. Main thread only."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from qgis.core import QgsFields, QgsVectorDataProvider, QgsVectorLayer
+
+from ..core.errors import BaseflowError
+from ..core.fields import FIELDS, GAUGE_FIELDS, RUN, SITE_NO
+from ..core.run import Run
+from ..i18n import tr
+from .layer_notes import recall, remember
+from .schema import fitted, has_results, qgs_field, result_names
+from .stored_runs import distinct_texts, layer_file, run_text
+
+_SHAPEFILE = "ESRI Shapefile"
+# Other formats are rewritten whole on each change, and lose their types or the user's formatting.
+_UPDATABLE_FILES = {"GPKG", _SHAPEFILE, "SQLite", "OpenFileGDB", "FileGDB"}
+
+Row = tuple[int, dict[str, Any]]  # a feature's id and its attributes
+
+
+def accepts_results(layer: QgsVectorLayer) -> bool:
+    provider, can = layer.dataProvider(), QgsVectorDataProvider.Capability
+    if layer.readOnly() or (
+        layer.providerType() == "ogr" and layer.storageType() not in _UPDATABLE_FILES
+    ):
+        return False
+    return all(
+        provider.capabilities() & needed
+        for needed in (can.AddAttributes, can.ChangeAttributeValues)
+    )
+
+
+def our_fields(layer: QgsVectorLayer) -> set[str]:
+    present = {name.lower() for name in layer.fields().names()}
+    made = recall(layer, "fields")
+    if made is not None and "bf_status" in present:
+        return present & set(made)
+    # A result file opened in another project is known by its status and run fields.
+    return result_names(layer.fields()) if has_results(layer.fields()) else set()
+
+
+def clashing_fields(layer: QgsVectorLayer) -> set[str]:
+    """The user's own fields that have one of our names."""
+    return result_names(layer.fields()) - our_fields(layer)
+
+
+def delete_fields(layer: QgsVectorLayer, names: set[str]) -> None:
+    for name in names:
+        index = layer.fields().lookupField(name)
+        if layer.fields().fieldOrigin(index) == QgsFields.FieldOrigin.OriginExpression:
+            layer.removeExpressionField(index)
+        elif layer.isEditable():
+            layer.deleteAttribute(index)
+        else:
+            layer.dataProvider().deleteAttributes([layer.dataProvider().fields().lookupField(name)])
+            layer.updateFields()
+    if left := names & result_names(layer.fields()):
+        raise BaseflowError(
+            tr("The fields {0} cannot be replaced. Write to a copy instead.").format(
+                ", ".join(sorted(left))
+            )
+        )
+
+
+def label_fields(layer: QgsVectorLayer, unit: str | None = None) -> None:
+    """Gives our fields their aliases, unless the user has chosen others."""
+    units = distinct_texts(layer, "flow_unit") or [unit]
+    shared_unit = units[0] if len(units) == 1 else None
+    ours = our_fields(layer)
+    for field in (FIELDS[name] for name in FIELDS if name in ours):
+        index = layer.fields().lookupField(field.name)
+        alias = layer.attributeAlias(index)
+        if (not alias or alias.startswith(field.label)) and alias != field.alias(shared_unit):
+            layer.setFieldAlias(index, field.alias(shared_unit))
+
+
+def label_gauge_fields(layer: QgsVectorLayer) -> None:
+    for field in GAUGE_FIELDS:
+        layer.setFieldAlias(layer.fields().lookupField(field.name), field.alias(None))
+
+
+class ResultWriter:
+    """The layer is passed to each call, because it may be removed between calls."""
+
+    def __init__(self, run: Run) -> None:
+        self._run = run
+
+    def add_fields(self, layer: QgsVectorLayer, at_most: int = len(FIELDS)) -> bool:
+        """Adds some of the missing fields. False if none was missing."""
+        present = {name.lower() for name in layer.fields().names()}
+        missing = [field for name, field in FIELDS.items() if name not in present][:at_most]
+        if not missing:
+            return False
+        remember(layer, fields=sorted(our_fields(layer) | {field.name for field in missing}))
+        fields = [
+            qgs_field(field, self._run.settings["unit"], layer.storageType() == _SHAPEFILE)
+            for field in missing
+        ]
+        if layer.isEditable():
+            layer.beginEditCommand(tr("Add baseflow fields"))
+            for field in fields:
+                layer.addAttribute(field)
+            layer.endEditCommand()
+        else:
+            layer.dataProvider().addAttributes(fields)
+            layer.updateFields()
+        if any(layer.fields().lookupField(field.name) < 0 for field in missing):
+            raise _refused(layer)
+        return True
+
+    def write(self, layer: QgsVectorLayer, rows: Sequence[Row]) -> None:
+        fields = layer.fields() if layer.isEditable() else layer.dataProvider().fields()
+        names = our_fields(layer) - (
+            {SITE_NO.name} if self._run.site_field.lower() == SITE_NO.name else set()
+        )
+        columns = {
+            name: index
+            for index, name in enumerate(map(str.lower, fields.names()))
+            if name in names
+        }
+        widths = {
+            name: fields.at(index).length()
+            for name, index in columns.items()
+            if FIELDS[name].kind is str
+        }
+        run = run_text(self._run, widths.get(RUN.name, 0), layer_file(layer))
+        changes = {}
+        for feature_id, attributes in rows:
+            values = attributes | {RUN.name: run}
+            values |= {name: fitted(values[name], width) for name, width in widths.items()}
+            changes[feature_id] = {index: values[name] for name, index in columns.items()}
+
+        if layer.isEditable():
+            layer.beginEditCommand(tr("Write baseflow results"))
+            for feature_id, new in changes.items():
+                old = layer.getFeature(feature_id)
+                if old.isValid():  # it may have been deleted since the run began
+                    layer.changeAttributeValues(feature_id, new, dict(enumerate(old.attributes())))
+            layer.endEditCommand()
+        elif not layer.dataProvider().changeAttributeValues(changes):
+            raise _refused(layer)
+
+
+def _refused(layer: QgsVectorLayer) -> BaseflowError:
+    return BaseflowError(
+        tr(
+            "The results could not be written to '{0}' ({1}). Close other programs that use it, or "
+            "save it as a GeoPackage, then run again."
+        ).format(
+            layer.name(), "; ".join(layer.dataProvider().errors()[-1:]) or tr("no reason given")
+        )
+    )

@@ -1,0 +1,95 @@
+"""Finds USGS gauges within a shape in any CRS."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsCoordinateTransformContext,
+    QgsCsException,
+    QgsFeature,
+    QgsGeometry,
+    QgsPointXY,
+)
+
+from ..core.errors import BaseflowError
+from ..core.sources import Monitor
+from ..core.sources.gauge import GaugeInfo
+from ..core.sources.usgs.service import Search
+from ..core.sources.usgs.source import UsgsSource
+from ..i18n import tr
+from .new_layers import wgs84
+
+Box = tuple[float, float, float, float]
+
+
+@dataclass(frozen=True)
+class Region:
+    shape: QgsGeometry
+    crs: QgsCoordinateReferenceSystem
+    context: QgsCoordinateTransformContext
+
+    @classmethod
+    def of_features(
+        cls,
+        features: Iterable[QgsFeature],
+        crs: QgsCoordinateReferenceSystem,
+        context: QgsCoordinateTransformContext,
+    ) -> Region:
+        shapes = [feature.geometry().makeValid() for feature in features if feature.hasGeometry()]
+        return cls(QgsGeometry.unaryUnion(shapes), crs, context)
+
+    def boxes(self) -> list[Box]:
+        """In WGS 84: one, or two where the region straddles the 180th meridian."""
+        problem = tr(
+            "The area to search has no place on the globe. Give the project a CRS, or zoom in."
+        )
+        if not self.crs.isValid() or self.shape.isEmpty():
+            raise BaseflowError(problem)
+        transform = QgsCoordinateTransform(self.crs, wgs84(), self.context)
+        try:
+            box = transform.transformBoundingBox(self.shape.boundingBox())
+            if box.width() > 180 and not self.crs.isGeographic():
+                wrapped = transform.transformBoundingBox(
+                    self.shape.boundingBox(), handle180Crossover=True
+                )
+                box = wrapped if wrapped.xMinimum() - wrapped.xMaximum() - 180 > 0 else box
+        except QgsCsException:
+            raise BaseflowError(problem) from None
+        west, east = (round(min(max(x, -180), 180), 6) for x in (box.xMinimum(), box.xMaximum()))
+        south, north = (round(min(max(y, -90), 90), 6) for y in (box.yMinimum(), box.yMaximum()))
+        if west > east:
+            return [(west, south, 180, north), (-180, south, east, north)]
+        return [(west, south, east, north)]
+
+    def holding(self, gauges: list[GaugeInfo]) -> list[GaugeInfo]:
+        """Those inside the shape, and those without a position, which are counted later."""
+        transform = QgsCoordinateTransform(wgs84(), self.crs, self.context)
+        engine = QgsGeometry.createGeometryEngine(self.shape.constGet())
+        engine.prepareGeometry()
+
+        def is_inside(position: tuple[float, float]) -> bool:
+            try:
+                point = QgsGeometry.fromPointXY(transform.transform(QgsPointXY(*position)))
+            except QgsCsException:
+                return False
+            return bool(engine.intersects(point.constGet()))
+
+        return [gauge for gauge in gauges if gauge.position is None or is_inside(gauge.position)]
+
+
+def find_gauges(
+    source: UsgsSource, search: Search, region: Region | None, monitor: Monitor
+) -> list[GaugeInfo]:
+    if region is None:
+        return source.find_gauges(search, monitor)
+    found = {
+        gauge.site_no: gauge
+        for box in region.boxes()
+        for gauge in source.find_gauges(dataclasses.replace(search, bbox=box), monitor)
+    }
+    return region.holding(list(found.values()))

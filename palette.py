@@ -1,0 +1,5 @@
+"""Colours shared by maps and plots. They differ in lightness too, for colour-blind readers."""
+
+from __future__ import annotations
+
+CLASS_COLOURS = ("#a6611a", "#f0d98c", "#56b4e9", "#0072b2", "#a8479e")

@@ -1,0 +1,67 @@
+"""Wiring: the actions, the Processing provider, and taking them away again."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsApplication
+from qgis.PyQt.QtWidgets import QAction
+
+from .gis.icons import icon
+from .gis.processing import Provider
+from .gis.tasks import stop_all_jobs
+from .i18n import tr
+
+if TYPE_CHECKING:
+    from .ui.workbench import Workbench
+
+_MENU = "&Baseflow Mapper"
+
+
+class BaseflowMapper:
+    def __init__(self, iface: Any) -> None:
+        self._iface = iface
+        self._provider: Provider | None = None
+        self._actions: list[QAction] = []
+        self.workbench: Workbench | None = None
+
+    def initProcessing(self) -> None:
+        if self._provider is None:
+            self._provider = Provider()
+            QgsApplication.processingRegistry().addProvider(self._provider)
+
+    def initGui(self) -> None:
+        self.initProcessing()
+        for name, text, command in (
+            ("Open", "Baseflow Mapper", self.open),
+            ("Demo", tr("Load demo"), lambda: self.open().finder.load_demo()),
+            ("Options", tr("Options…"), lambda: self.open().commands.edit_options()),
+        ):
+            action = QAction(text, self._iface.mainWindow(), objectName=f"BaseflowMapper{name}")
+            action.triggered.connect(lambda _, command=command: command())
+            self._iface.addPluginToMenu(_MENU, action)
+            self._actions.append(action)
+        self._actions[0].setIcon(icon("baseflow"))
+        self._iface.addToolBarIcon(self._actions[0])
+
+    def open(self) -> Workbench:
+        if self.workbench is None:
+            from .ui.workbench import Workbench  # qgis_process loads no widgets
+
+            self.workbench = Workbench(self._iface)
+        self.workbench.control.setUserVisible(True)
+        return self.workbench
+
+    def unload(self) -> None:
+        if self.workbench:
+            self.workbench.unload()
+            self.workbench = None
+        stop_all_jobs()
+        while self._actions:
+            action = self._actions.pop()
+            self._iface.removePluginMenu(_MENU, action)
+            self._iface.removeToolBarIcon(action)
+            action.deleteLater()
+        if self._provider:
+            QgsApplication.processingRegistry().removeProvider("baseflow")
+            self._provider = None

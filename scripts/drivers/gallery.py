@@ -1,0 +1,105 @@
+"""Photographs every view, map and dialog, inside QGIS on a 1366 × 768 screen."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from scripts.drivers.demo import run_demo
+from scripts.lib.desktop import Desktop
+
+LONG_RECORD = "05406500"
+
+
+def main(desktop: Desktop, folder: str) -> None:
+    out = Path(folder)
+    desktop.arrange()
+    workbench = desktop.open_panel()
+    desktop.photograph(out / "empty.png")
+    run_demo(desktop)
+    layer = workbench.control.layer
+    layer.removeSelection()
+    desktop.photograph(out / "map-bfi.png")
+    _views(desktop, workbench, out)
+    _dialogs(desktop, workbench, out)
+    workbench.follower.dock.close()
+    desktop.settle()
+    for name, action in zip(
+        ("disagreement", "trend", "classes"),
+        workbench.control.map_button.menu().actions()[-3:],
+        strict=True,
+    ):
+        action.trigger()
+        desktop.photograph(out / f"map-{name}.png")
+
+
+def _views(desktop: Desktop, workbench: Any, out: Path) -> None:
+    from baseflow_mapper.ui.plots.pictures import save_picture
+
+    layer, dock = workbench.control.layer, workbench.follower.dock
+    plots = dock.plots
+    layer.selectByExpression(f"site_no = '{LONG_RECORD}'")
+    desktop.settle()
+    for index in range(plots.chooser.count()):
+        plots.chooser.setCurrentIndex(index)
+        name = plots.chooser.currentData()
+        desktop.photograph(out / f"view-{name}.png", dock)
+        save_picture(
+            plots.view,
+            plots.scene,
+            f"{dock.title.text()}: {plots.view.label}",
+            out / f"saved-{name}.png",
+        )
+
+    plots.chooser.setCurrentIndex(0)
+    plots.view.zoom_to(99_999)
+    desktop.photograph(out / "view-whole-record.png", dock)
+    plots.view.zoom_to(150)
+    dock.trial_button.click()
+    method = dock.editor.editor("method")
+    method.setCurrentIndex(method.findData("eckhardt"))
+    dock.editor.editor("uncertainty_gauge_error").setValue(0.05)
+    plots.extras["band"].setChecked(True)
+    workbench.control.advanced.setCollapsed(False)
+    desktop.photograph(out / "trial.png")
+    dock.revert_button.click()
+    dock.trial_button.click()
+    plots.extras["band"].setChecked(False)
+    workbench.control.advanced.setCollapsed(True)
+
+    layer.selectByExpression("site_no = '0204306533'")  # gaps, dry and provisional days
+    desktop.photograph(out / "view-gaps.png", dock)
+    layer.selectByExpression("site_no IN ('0204306533', '02024000', '01634000', '03524000')")
+    plots.chooser.setCurrentIndex(plots.chooser.findData("duration"))
+    desktop.photograph(out / "view-duration-several.png", dock)
+    layer.removeSelection()
+
+
+def _dialogs(desktop: Desktop, workbench: Any, out: Path) -> None:
+    from baseflow_mapper import core
+    from baseflow_mapper.core.run import FILES, Run
+    from baseflow_mapper.ui.dialogs.export import ExportDialog
+    from baseflow_mapper.ui.dialogs.flows import FlowsDialog
+    from baseflow_mapper.ui.dialogs.options import OptionsDialog
+    from baseflow_mapper.ui.dialogs.search import SearchDialog
+
+    flows = Path("flows")
+    flows.mkdir()
+    records = core.demo_records()[:6]
+    for record in records[:4]:
+        record.flow.rename("flow (cfs)").to_csv(flows / f"{record.site_no}.csv")
+    records[4].flow[:12].to_csv(flows / f"{records[4].site_no}.csv", date_format="%d/%m/%Y")
+    export = ExportDialog(desktop.window, workbench.control.layer)
+    export.file.setFilePath("virginia_results.gpkg")
+    dialogs = {
+        "search": SearchDialog(desktop.window, desktop.canvas),
+        "export": export,
+        "options": OptionsDialog(desktop.window),
+        "flows": FlowsDialog(
+            desktop.window, Run(source=FILES, path="flows"), [r.site_no for r in records]
+        ),
+    }
+    for name, dialog in dialogs.items():
+        dialog.show()
+        desktop.photograph(out / f"dialog-{name}.png", dialog)
+        dialog.close()

@@ -1,0 +1,1 @@
+"""Docks, dialogs, the map tool and the plots."""

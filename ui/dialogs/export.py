@@ -1,0 +1,69 @@
+"""Chooses what to export, and where."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from qgis.core import QgsVectorLayer
+from qgis.gui import QgsFileWidget
+from qgis.PyQt.QtWidgets import QCheckBox, QDialog, QWidget
+
+from ...core.errors import BaseflowError
+from ...core.tables import TABLES
+from ...gis.export import FORMATS, Export, paths_written
+from ...i18n import tr
+from ..widgets import choice_box, form_layout, ok_and_cancel, plain_label
+from .files import may_replace, suggested_path
+
+
+class ExportDialog(QDialog):
+    def __init__(self, parent: QWidget, layer: QgsVectorLayer) -> None:
+        super().__init__(parent, windowTitle=tr("Export results"), minimumWidth=480)
+        self._layer = layer
+        self.format = choice_box(FORMATS)
+        self.file = QgsFileWidget()
+        self.file.setStorageMode(QgsFileWidget.StorageMode.SaveFile)
+        self.file.setConfirmOverwrite(False)
+        self.file.setFilePath(
+            str(suggested_path(f"{layer.name()} results", self.format.currentData()))
+        )
+        self.format.currentIndexChanged.connect(lambda: self.file.setFilePath(str(self._path())))
+        self.tables = {
+            name: QCheckBox(table.label, checked=name == "annual") for name, table in TABLES.items()
+        }
+        picked = layer.selectedFeatureCount()
+        self.picked_only = QCheckBox(
+            tr("Only the picked gauges ({0:,})").format(picked), enabled=picked > 0
+        )
+        self.problem = plain_label(
+            tr(
+                "The attribute table, a field dictionary, the settings and a methods paragraph are "
+                "always included."
+            )
+        )
+
+        form = form_layout(self, 10)
+        form.addRow(tr("Format"), self.format)
+        form.addRow(tr("File"), self.file)
+        form.addRow("", self.picked_only)
+        for number, box in enumerate(self.tables.values()):
+            form.addRow("" if number else tr("Tables"), box)
+        form.addRow(self.problem)
+        form.addRow(ok_and_cancel(self, tr("Export")))
+
+    def accept(self) -> None:
+        tables = [name for name, box in self.tables.items() if box.isChecked()]
+        try:
+            if not Path(self.file.filePath()).is_absolute():
+                raise BaseflowError(tr("Choose the folder and name of the file."))
+            self.export = Export(self._layer, self._path(), tables, self.picked_only.isChecked())
+        except BaseflowError as error:
+            self.problem.setText(str(error))
+            return
+        if may_replace(self, paths_written(self.export.path, tables)):
+            super().accept()
+
+    def _path(self) -> Path:
+        typed = self.file.filePath()
+        stem = typed[: typed.rindex(".")] if Path(typed).suffix.lower() in FORMATS else typed
+        return Path(stem + self.format.currentData())

@@ -1,0 +1,210 @@
+"""Chooses a file, a folder or a table of flows, with a preview of what was understood."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsMapLayerProxyModel, QgsProject
+from qgis.gui import QgsMapLayerComboBox
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import (
+    QCheckBox,
+    QDialog,
+    QFileDialog,
+    QGridLayout,
+    QLineEdit,
+    QPushButton,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QWidget,
+)
+
+from ...core.errors import BaseflowError
+from ...core.run import TABLE, Run
+from ...core.sources.files.options import OPTIONS, checked_options
+from ...core.sources.files.preview import PreviewRow, preview
+from ...core.sources.gauge import GaugeInfo
+from ...core.sources.site_ids import bare_id
+from ...gis.flow_sources import documents_for
+from ...gis.tasks import Job
+from ...i18n import tr
+from ..parameter_form import ParameterForm
+from ..widgets import ok_and_cancel, plain_label, qgis_icon, row
+
+_HEADINGS = (
+    tr("File"),
+    tr("Site"),
+    tr("First day"),
+    tr("Last day"),
+    tr("Days"),
+    tr("Missing"),
+    tr("Unit"),
+    tr("Understood as"),
+)
+_UNMATCHED_NAMED = 8
+
+
+class FlowsDialog(QDialog):
+    def __init__(self, parent: QWidget, run: Run, sites: list[str]) -> None:
+        """`sites` are those of the gauge layer, if there is one."""
+        super().__init__(
+            parent,
+            windowTitle=tr("Flows from a table") if run.source == TABLE else tr("Flows from files"),
+        )
+        self._kind, self._sites = run.source, sites
+        self._options = checked_options(run.file_options)
+        self._job: Job | None = None
+        self.rows: list[PreviewRow] = []
+
+        self.form = ParameterForm(OPTIONS)
+        self.form.setFixedWidth(300)
+        self.form.show_values(self._options)
+        self.form.edited.connect(self._option_edited)
+        self.list = QTreeWidget(
+            rootIsDecorated=False, alternatingRowColors=True, uniformRowHeights=True
+        )
+        self.list.setHeaderLabels(_HEADINGS)
+        self.list.currentItemChanged.connect(self._show_details)
+        self.details, self.summary = plain_label(), plain_label()
+        self.make_layer = QCheckBox(
+            tr("Make a gauge layer from the positions in these flows"), enabled=False
+        )
+
+        layout = QGridLayout(self)
+        layout.addWidget(self._chooser(run), 0, 0, 1, 2)
+        layout.addWidget(self.list, 1, 0)
+        layout.addWidget(self.details, 2, 0)
+        layout.addWidget(self.form, 1, 1, 2, 1)
+        layout.addWidget(self.summary, 3, 0, 1, 2)
+        layout.addWidget(self.make_layer, 4, 0)
+        layout.addWidget(ok_and_cancel(self), 4, 1)
+        layout.setRowStretch(1, 1)
+        layout.setColumnStretch(0, 1)
+        self.resize(1060, 520)
+        self.finished.connect(self._stop)
+        self.refresh()
+
+    def choice(self) -> Run:
+        table = self.tables.currentLayer() if self._kind == TABLE else None
+        path = self.path.text().strip().strip('"') if table is None else table.id()
+        return Run(source=self._kind, path=path, file_options=dict(self._options))
+
+    def gauges(self) -> list[GaugeInfo]:
+        return list({row.site: row.gauge for row in self.rows if row.gauge}.values())
+
+    def refresh(self) -> None:
+        self._stop()
+        self._show_rows([])
+        try:
+            documents, sites = documents_for(self.choice()), self._sites
+        except BaseflowError as error:
+            return self.summary.setText(str(error))
+        self.summary.setText(tr("Reading…"))
+        self._job = Job(
+            tr("Reading flow files"),
+            lambda monitor: preview(documents(), sites, monitor),
+            quiet=True,
+        )
+        self._job.succeeded.connect(self._show_rows)
+        self._job.failed.connect(self.summary.setText)
+        self._job.start()
+
+    def _chooser(self, run: Run) -> QWidget:
+        self.path = QLineEdit(
+            run.path if run.source != TABLE else "",
+            placeholderText=tr("A file, or a folder of files"),
+        )
+        if run.source == TABLE:
+            self.tables = QgsMapLayerComboBox()
+            self.tables.setFilters(QgsMapLayerProxyModel.Filter.VectorLayer)
+            layers = QgsProject.instance().mapLayers()
+            plain = [layer for layer in layers.values() if not layer.isSpatial()]
+            if chosen := [layers[run.path]] if run.path in layers else plain:
+                self.tables.setLayer(chosen[0])
+            self.tables.layerChanged.connect(self.refresh)
+            return self.tables
+        self.path.editingFinished.connect(self._path_typed)
+        file = QPushButton(tr("File…"), autoDefault=False)
+        folder = QPushButton(tr("Folder…"), autoDefault=False)
+        file.clicked.connect(
+            lambda: self.set_path(QFileDialog.getOpenFileName(self, "", self.path.text())[0])
+        )
+        folder.clicked.connect(
+            lambda: self.set_path(QFileDialog.getExistingDirectory(self, "", self.path.text()))
+        )
+        return row(self.path, file, folder)
+
+    def set_path(self, path: str) -> None:
+        if path:
+            self.path.setText(path)
+            self.refresh()
+
+    def keyPressEvent(self, event: Any) -> None:
+        """Enter confirms what was typed and shows its preview, rather than closing the dialog."""
+        if event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            super().keyPressEvent(event)
+
+    def _path_typed(self) -> None:
+        if self.path.isModified():
+            self.set_path(self.path.text())
+
+    def _option_edited(self, name: str, value: Any) -> None:
+        if value != self._options[name]:
+            self._options[name] = value
+            self.refresh()
+
+    def _stop(self) -> None:
+        if self._job:
+            self._job.stop()
+
+    def _show_rows(self, rows: list[PreviewRow]) -> None:
+        self.rows = sorted(rows, key=lambda row: (row.asks_for is None, row.gauge is not None))
+        self.list.clear()
+        self.list.addTopLevelItems([_item(row) for row in self.rows])
+        for column in range(len(_HEADINGS) - 1):
+            self.list.resizeColumnToContents(column)
+        self.list.setColumnWidth(0, min(self.list.columnWidth(0), 170))
+        self.list.setCurrentItem(self.list.topLevelItem(0))
+        asked = {row.asks_for for row in rows}
+        for name, editor in self.form.editors.items():
+            self.form.layout().labelForField(editor).setStyleSheet(
+                "font-weight: bold; color: #d55e00" * (name in asked)
+            )
+
+        matched = {site for row in rows for site in row.matched}
+        has_positions = any(gauge.position for gauge in self.gauges())
+        self.make_layer.setEnabled(has_positions)
+        self.make_layer.setChecked(has_positions and not matched)
+        self.summary.setText(self._summary(matched))
+
+    def _summary(self, matched: set[str]) -> str:
+        unread = sum(row.gauge is None for row in self.rows)
+        parts = [tr("{0} record(s) read, {1} not.").format(len(self.rows) - unread, unread)]
+        if any(row.gauge and not row.unit for row in self.rows):
+            parts.append(tr("Some state no unit: choose it under 'Flow unit'."))
+        if unmatched := sorted(set(map(bare_id, self._sites)) - matched):
+            listed = ", ".join(unmatched[:_UNMATCHED_NAMED]) + ", …" * (
+                len(unmatched) > _UNMATCHED_NAMED
+            )
+            parts.append(
+                tr("{0} gauge(s) of the layer have no flows here: {1}").format(
+                    len(unmatched), listed
+                )
+            )
+        return " ".join(parts)
+
+    def _show_details(self) -> None:
+        number = self.list.indexOfTopLevelItem(self.list.currentItem())
+        shown = self.rows[number : number + 1] if number >= 0 else []
+        self.details.setText("".join(f"{row.remark}\n{row.first_days}" for row in shown))
+
+
+def _item(row: PreviewRow) -> QTreeWidgetItem:
+    gauge = row.gauge
+    if gauge is None:
+        item = QTreeWidgetItem([row.document, row.site, *[""] * 5, row.remark])
+        item.setIcon(0, qgis_icon("mIconWarning"))
+        return item
+    period = [gauge.rec_begin or "", gauge.rec_end or ""]
+    counts = [f"{row.days:,}", f"{row.missing:,}"]
+    return QTreeWidgetItem([row.document, row.site, *period, *counts, row.unit or "?", row.remark])

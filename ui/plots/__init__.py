@@ -1,0 +1,1 @@
+"""The plots. They need Qt and pyqtgraph, but nothing else of QGIS."""
