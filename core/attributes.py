@@ -51,7 +51,7 @@ def gauge_attributes(study: Study, checkpoint: Callable[[], None] = lambda: None
             notes.append(str(error))
 
     if values["n_days"]:
-        for part in (_flows, _classes, _headline, _eckhardt):
+        for part in (_flows, class_attributes, _headline, _eckhardt):
             attempt(part)
         if values["bfi"] is not None:
             attempt(_chosen_baseflow)
@@ -166,7 +166,7 @@ def _chosen_baseflow(study: Study, notes: list[str]) -> Values:
     return values
 
 
-def _classes(study: Study, notes: list[str]) -> Values:
+def class_attributes(study: Study, notes: list[str]) -> Values:
     classes, events, calendar = study.classes(), study.events, study.calendar
     notes += classes.notes
     values: Values = {f"thr_{name}": flow for name, flow in classes.thresholds.items()}

@@ -103,6 +103,7 @@ class ResultWriter:
         if layer.isEditable():
             layer.beginEditCommand(tr("Add baseflow fields"))
             for field in fields:
+                field.setAlias("")  # QGIS refuses to commit a field that comes back without it
                 layer.addAttribute(field)
             layer.endEditCommand()
         else:

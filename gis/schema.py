@@ -27,9 +27,9 @@ def qgs_field(field: Field, unit: str | None = None, is_shapefile: bool = False)
     made.setAlias(field.alias(unit))
     if is_shapefile:  # which would otherwise cut text at 80 characters
         made.setLength(
-            {str: _SHORT_TEXTS.get(field.name, SHAPEFILE_TEXT_BYTES), float: 24}.get(field.kind, 9)
+            {str: _SHORT_TEXTS.get(field.name, SHAPEFILE_TEXT_BYTES), float: 20}.get(field.kind, 9)
         )
-        made.setPrecision(12 if field.kind is float else 0)
+        made.setPrecision(0 if field.kind is not float else 9 if field.unit else 12)
     return made
 
 

@@ -67,7 +67,9 @@ class AnalyseGauges(Algorithm):
         )
         for parameter in (
             QgsProcessingParameterFeatureSource("INPUT", tr("Gauges"), [table]),
-            QgsProcessingParameterField("SITE_FIELD", tr("Site field"), "site_no", "INPUT"),
+            QgsProcessingParameterField(
+                "SITE_FIELD", tr("Site field"), "site_no", "INPUT", optional=True
+            ),
             QgsProcessingParameterFile(
                 "FLOW_FOLDER", tr("Folder of flow files"), folder, optional=True
             ),
@@ -209,7 +211,7 @@ class AnalyseGauges(Algorithm):
         source, path = (FILES, str(Path(paths[0]).absolute())) if paths else (USGS, "")
         return Run(
             (Settings.load(file) if file else Settings()).replace(**changed),
-            self.parameterAsString(values, "SITE_FIELD", context),
+            self.parameterAsString(values, "SITE_FIELD", context) or "site_no",
             *((source, path) if table is None else (TABLE, table.id())),
             {
                 name: parameters.value(self, values, f"FILE_{name.upper()}", o, context)

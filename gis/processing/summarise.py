@@ -52,7 +52,9 @@ class SummariseByPolygons(Algorithm):
             QgsProcessingParameterFeatureSource(
                 "POLYGONS", tr("Polygons"), [kinds.TypeVectorPolygon]
             ),
-            QgsProcessingParameterField("FIELD", tr("BFI field"), "bfi", "INPUT", numeric),
+            QgsProcessingParameterField(
+                "FIELD", tr("BFI field"), "bfi", "INPUT", numeric, optional=True
+            ),
             QgsProcessingParameterField(
                 "AREA_FIELD", tr("Drainage area field"), "bf_area", "INPUT", numeric, optional=True
             ),
@@ -68,7 +70,7 @@ class SummariseByPolygons(Algorithm):
         gauges, polygons = (
             self.parameterAsSource(values, name, context) for name in ("INPUT", "POLYGONS")
         )
-        field = self.parameterAsString(values, "FIELD", context)
+        field = self.parameterAsString(values, "FIELD", context) or "bfi"
         area_field = self.parameterAsString(values, "AREA_FIELD", context) or "bf_area"
         with plain_errors():
             if gauges.fields().lookupField(field) < 0:

@@ -39,3 +39,13 @@ prepare() {
     prepare_venv
     "$PYTHON" scripts/lib/vendor.py >&2
 }
+
+# side_venv NAME [VENV OPTION] -- PIP ARGUMENTS: an environment in build/venvs/, kept between runs.
+side_venv() {
+    local folder=build/venvs/$1 options=()
+    shift
+    while [ "$1" != -- ]; do options+=("$1"); shift; done
+    shift
+    [ -x "$folder/bin/pip" ] || "${SIDE_PYTHON:-/usr/bin/python3}" -m venv "${options[@]}" "$folder"
+    "$folder/bin/python" -m pip install --quiet "$@" >&2
+}

@@ -56,7 +56,12 @@ class AntecedentView(TimeView):
 
         # Storm days run off the axis, which would otherwise flatten the smoothed line.
         ordinary = np.clip(raw, *percentiles(raw, (5, 95)))
-        self._change.show([Line(x, raw, theme.muted), Line(x, slope, theme.series[2], 1.5)], tr("Per day"), x, [ordinary, slope])
+        self._change.show(
+            [Line(x, raw, theme.muted), Line(x, slope, theme.series[2], 1.5)],
+            tr("Per day"),
+            x,
+            [ordinary, slope],
+        )
         self.readings = {
             tr("flow"): flow,
             tr("discounted"): smoothed,

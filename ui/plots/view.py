@@ -92,7 +92,7 @@ class View(pg.GraphicsLayoutWidget):
         self.resizeEvent(None)
 
     def resizeEvent(self, event: Any) -> None:
-        if self.legend:
+        if self.legend and not self.closed:
             self.ci.layout.setRowFixedHeight(0, self.legend.height_at(self.width() - 12))
             self.ci.layout.activate()
         super().resizeEvent(event)

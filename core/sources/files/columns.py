@@ -24,8 +24,6 @@ _SITE_IN_HEADING = re.compile(r"[A-Za-z]{0,2}\d[A-Za-z\d]{3,}")
 _ABOUT_THE_GAUGE = (
     words.SITE,
     words.NAME,
-    words.LONGITUDE,
-    words.LATITUDE,
     words.AREA,
     words.SERIES,
     words.CLOCK,
@@ -65,6 +63,8 @@ def flow_columns(table: Table, options: Options, known_sites: Collection[str]) -
 
     taken = {*table.date_columns, *site_columns(table, options), *table.named(words.CODES)}
     taken.update(column for pattern in _ABOUT_THE_GAUGE for column in table.named(pattern))
+    if table.named(words.LONGITUDE) and table.named(words.LATITUDE):  # R calls a lone column x
+        taken.update(table.named(words.LONGITUDE), table.named(words.LATITUDE))
     free = [column for column in range(len(table.header)) if column not in taken]
     others = set(table.named(words.NOT_FLOW))
     named = [
@@ -151,7 +151,7 @@ def _is_numeric(table: Table, column: int) -> bool:
     if not any(re.search(r"\d", cell) for cell in cells):
         cells = list(set(table.cells(column)))
     with_digits = [cell for cell in cells if re.search(r"\d", cell)]
-    return sum(map(looks_like_number, with_digits)) > len(with_digits) / 2
+    return sum(map(looks_like_number, with_digits)) >= max(len(with_digits) / 2, 1)
 
 
 def _counts_rows(table: Table, column: int) -> bool:

@@ -71,28 +71,38 @@ def find_layout(rows: list[Row], options: Options) -> Layout:
     dated = [sum(bool(layout.read_date(row)) for row in some) for layout in candidates]
     if not any(dated):
         raise _no_dates(some)
-    candidates = [
+    # Among equals, the last rows decide: dates above the table belong to its title.
+    usual = [
         layout for layout, count in zip(candidates, dated, strict=True) if count >= 0.8 * max(dated)
     ]
-    layout = _with_headings(candidates[0], top)
+    last_row = next(row for row in reversed(some) if any(layout.read_date(row) for layout in usual))
+    layout = _with_headings(next(layout for layout in usual if layout.read_date(last_row)), top)
     if options["date_column"]:
-        header = layout.header or [""] * len(rows[layout.first_row])
-        chosen = (chosen_column(header, options, "date_column"),)
-        for candidate in candidates:
-            if candidate.date_columns == chosen:
-                return dataclasses.replace(
-                    layout, date_columns=chosen, has_day_numbers=candidate.has_day_numbers
-                )
-        raise AmbiguousFileError(
-            tr("Column '{0}' holds no dates.").format(options["date_column"]), "date_column"
-        )
+        return _as_chosen(layout, candidates, len(last_row), options)
+
+    body = [row for row in some if layout.read_date(row)]
     rivals = [
-        c.date_columns[0] for c in candidates if len(c.date_columns) == 1 and not c.has_day_numbers
+        other.date_columns[0]
+        for other in candidates
+        if len(other.date_columns) == 1
+        and not other.has_day_numbers
+        and sum(bool(other.read_date(row)) for row in body) > len(body) / 5
     ]
     if len(rivals) > 1:
-        column = _day_column(rivals, layout, [row for row in some if layout.read_date(row)])
-        return dataclasses.replace(layout, date_columns=(column,))
+        return dataclasses.replace(layout, date_columns=(_day_column(rivals, layout, body),))
     return layout
+
+
+def _as_chosen(layout: Layout, candidates: list[Layout], width: int, options: Options) -> Layout:
+    chosen = (chosen_column(layout.header or [""] * width, options, "date_column"),)
+    for other in candidates:
+        if other.date_columns == chosen:
+            return dataclasses.replace(
+                layout, date_columns=chosen, has_day_numbers=other.has_day_numbers
+            )
+    raise AmbiguousFileError(
+        tr("Column '{0}' holds no dates.").format(options["date_column"]), "date_column"
+    )
 
 
 def _refuse_catalogue(top: list[Row]) -> None:

@@ -1,0 +1,162 @@
+"""The core beside its peers, in one process."""
+
+from __future__ import annotations
+
+import os
+import platform
+import timeit
+import tracemalloc
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import Any
+
+import baseflowx
+import numpy as np
+import pandas as pd
+
+from baseflow_mapper import core
+from baseflow_mapper.core.attributes import class_attributes
+from baseflow_mapper.core.classes.hefr import hefr_statistics
+from baseflow_mapper.core.classes.iha import iha_parameters
+from baseflow_mapper.core.separation.eckhardt import recession_constants
+from baseflow_mapper.core.study import Study
+from baseflow_mapper.core.uncertainty.ensemble import Ensemble
+from baseflow_mapper.core.uncertainty.medians import exact_medians
+
+from .records import AREA_SQMI, flow_of, print_table
+
+
+def best_ms(call: Callable[[], Any], repeat: int = 15) -> float:
+    return 1000 * min(timeit.repeat(call, number=1, repeat=repeat))
+
+
+def record_of(years: float, variant: int = 0) -> core.FlowRecord:
+    return core.FlowRecord("x", flow_of(years, variant), "ft3/s", AREA_SQMI)
+
+
+def separations() -> None:
+    from baseflow import methods as compiled
+
+    flow, area = flow_of(100), AREA_SQMI
+    q = flow.to_numpy().copy()
+    lh = baseflowx.lh(q)  # some of the peers' methods want this, and are not charged for it
+    sized = {"area_sqmi": area}
+    cases = [
+        ("ukih", {}, lambda: baseflowx.ukih(q, lh), lambda: compiled.UKIH(q, lh)),
+        ("lyne_hollick", {"variant": "two_pass"}, lambda: baseflowx.lh(q), lambda: compiled.LH(q)),
+        (
+            "eckhardt",
+            {"alpha": 0.98, "bfi_max": 0.8},
+            lambda: baseflowx.eckhardt(q, 0.98, 0.8),
+            lambda: compiled.Eckhardt(q, lh, 0.98, 0.8),
+        ),
+        ("part", sized, lambda: baseflowx.part(q, area), None),
+        ("hysep_fixed", sized, lambda: baseflowx.fixed(q, area), lambda: compiled.Fixed(q, area)),
+        ("hysep_sliding", sized, lambda: baseflowx.slide(q, area), lambda: compiled.Slide(q, area)),
+        (
+            "hysep_local",
+            sized,
+            lambda: baseflowx.local(q, lh, area),
+            lambda: compiled.Local(q, lh, area),
+        ),
+    ]
+    rows, peer_total = [], 0.0
+    for method, parameters, plain, numba in cases:
+        ours, theirs = (
+            best_ms(partial(core.separate, flow, method, **parameters)),
+            best_ms(plain, 3),
+        )
+        peer_total += theirs
+        first, warm = (best_ms(numba, 1), best_ms(numba)) if numba else (0, 0)
+        others = (
+            [f"{first:.0f} ({first / ours:.0f}×)", f"{warm:.2f} ({warm / ours:.1f}×)"]
+            if numba
+            else ["–", "–"]
+        )
+        rows.append([f"`{method}`", f"{ours:.2f}", f"{theirs:.0f} ({theirs / ours:.0f}×)", *others])
+    whole = best_ms(partial(core.analyse, record_of(100)))
+    rows.append(
+        [
+            "All of `analyse`, against the seven above",
+            f"{whole:.1f}",
+            f"{peer_total:.0f} ({peer_total / whole:.0f}×)",
+            "–",
+            "–",
+        ]
+    )
+    print_table(
+        ["100 years, ms", "Ours", "baseflowx", "baseflow, first call", "baseflow, warm"], rows
+    )
+
+
+def single_records() -> None:
+    century = record_of(100)
+
+    def classed(method: str) -> None:
+        study = Study(century, core.Settings(class_method=method))
+        class_attributes(study, [])
+        iha_parameters(study.flow, study.calendar, study.classes(), study.events)
+        hefr_statistics(
+            study.flow, study.classes().final, study.events, study.calendar, study.seasons, 86_400
+        )
+
+    rows = [
+        [
+            f"A century classed by `{m}`, with attributes, events, IHA and HEFR statistics",
+            f"{best_ms(partial(classed, m)):.0f} ms",
+        ]
+        for m in ("iha", "mbfit")
+    ]
+    short, long = (best_ms(partial(core.analyse, record_of(years))) for years in (30, 300))
+    rows += [
+        ["`analyse`, 30 years", f"{short:.1f} ms"],
+        ["`analyse`, 300 years", f"{long:.0f} ms ({long / short:.1f} times that)"],
+    ]
+
+    q = flow_of(31_046 / 365.25).to_numpy()
+    sample = recession_constants(q, 6, 2)[:572]
+    for label, sigma in (("", 0.0), (", with gauge error", 0.1)):
+
+        def bootstrap(sigma: float = sigma) -> None:
+            medians, weights = exact_medians(sample)
+            Ensemble(q, medians, None, True, lambda: None).spread(weights, sigma, 0.8)
+
+        seconds = best_ms(bootstrap, 3) / 1000
+        tracemalloc.start()
+        bootstrap()
+        megabytes = tracemalloc.get_traced_memory()[1] / 1e6
+        tracemalloc.stop()
+        what = f"Bootstrap of {len(q):,} days and {len(sample)} constants ({len(exact_medians(sample)[0]):,} medians)"
+        rows.append([what + label, f"{seconds:.2f} s, {megabytes:.0f} MB"])
+    print_table(["One record", "Cost"], rows)
+
+
+def threads() -> None:
+    rows = []
+    for uncertainty, count in ((False, 300), (True, 60)):
+        records = [record_of(30, variant) for variant in range(count)]
+        analyse = partial(core.analyse, settings=core.Settings(uncertainty=uncertainty))
+        times = []
+        for workers in (1, 2):
+            with ThreadPoolExecutor(workers) as pool:
+                times.append(
+                    best_ms(lambda p=pool, a=analyse, r=records: list(p.map(a, r)), 2) / count
+                )
+        rows.append(
+            [
+                "With uncertainty" if uncertainty else "Default",
+                *(f"{ms:.1f}" for ms in times),
+                f"{times[0] / times[1]:.2f}×",
+            ]
+        )
+    print_table(["30 years, ms a gauge", "One thread", "Two threads", "Gain"], rows)
+
+
+if __name__ == "__main__":
+    print(
+        f"{os.cpu_count()} cores, Python {platform.python_version()}, numpy {np.__version__}, pandas {pd.__version__}\n"
+    )
+    separations()
+    single_records()
+    threads()

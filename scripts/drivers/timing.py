@@ -1,0 +1,129 @@
+"""Stopwatches, inside QGIS."""
+
+from __future__ import annotations
+
+import resource
+import statistics
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtWidgets import QApplication
+
+from scripts.lib.desktop import Desktop, pause
+
+
+def resident_megabytes() -> float:
+    return (
+        int(Path("/proc/self/statm").read_text("ascii").split()[1]) * resource.getpagesize() / 1e6
+    )
+
+
+class Heartbeat:
+    """The longest wait between timer ticks is the longest that the interface stood still."""
+
+    def __init__(self) -> None:
+        self.longest_ms = self.peak_megabytes = 0.0
+        self._last = time.perf_counter()
+        self._timer = QTimer(interval=5, timeout=self._beat)
+        self._timer.start()
+
+    def _beat(self) -> None:
+        now = time.perf_counter()
+        self.longest_ms, self._last = max(self.longest_ms, 1000 * (now - self._last)), now
+        self.peak_megabytes = max(self.peak_megabytes, resident_megabytes())
+
+
+def milliseconds(action: Callable[[], Any]) -> float:
+    began = time.perf_counter()
+    action()
+    return 1000 * (time.perf_counter() - began)
+
+
+def main(desktop: Desktop, job: str, sites: list[str]) -> dict[str, float]:
+    from baseflow_mapper.core.run import Run
+    from baseflow_mapper.gis.home import flow_cache
+
+    desktop.arrange()
+    workbench = desktop.open_panel()
+    workbench.finder.add_from_files(list(flow_cache().gauges(sites).values()), Run())
+    desktop.settle()
+    workbench.control.gauges.set_scope("all")
+    return _region(desktop, workbench) if job == "region" else _century(desktop, workbench, sites)
+
+
+def _region(desktop: Desktop, workbench: Any) -> dict[str, float]:
+    control, idle, heartbeat = workbench.control, resident_megabytes(), Heartbeat()
+
+    def wait_for_end() -> None:
+        desktop.wait_until(lambda: not workbench.runner.current, 800)
+
+    def run() -> None:
+        desktop.press(control.run_button)
+        wait_for_end()
+
+    seconds = milliseconds(run) / 1000
+    desktop.settle()
+    if (
+        sum(not entry.has_failed for entry in control.results.entries)
+        != control.layer.featureCount()
+    ):
+        raise RuntimeError("Some gauges have no result.")
+    measured = {
+        "From Run to the styled layer, s": seconds,
+        "Peak memory above idle, MB": heartbeat.peak_megabytes - idle,
+        "Longest stall of the interface, ms": heartbeat.longest_ms,
+    }
+    desktop.press(control.run_button)
+    pause(3000)
+    desktop.press(control.cancel_button)
+    return measured | {"From Cancel to idle, ms": milliseconds(wait_for_end)}
+
+
+def _century(desktop: Desktop, workbench: Any, sites: list[str]) -> dict[str, float]:
+    desktop.press(workbench.control.run_button)
+    desktop.settle()
+    layer, dock = workbench.control.layer, workbench.follower.dock
+    plots = dock.plots
+
+    def painted(action: Callable[[], Any]) -> float:
+        return milliseconds(
+            lambda: (action(), QApplication.processEvents(), plots.view.viewport().repaint())
+        )
+
+    def click(site: str) -> None:
+        desktop.click_gauge(layer, site)
+        desktop.wait_until(lambda: dock.study and dock.study.record.site_no == site)
+
+    clicks = []
+    for site in sites * 7:
+        desktop.settle()
+        clicks.append(painted(lambda site=site: click(site)))
+    measured = {"From click to hydrograph, ms": statistics.median(clicks[1::2])}
+
+    dock.trial_button.click()
+    for view, key, values in (
+        ("hydrograph", "ukih_block_days", range(6, 15)),
+        ("methods", "ukih_block_days", range(6, 15)),
+        ("classes", "iha_upper_percentile", range(76, 85)),
+    ):
+        plots.chooser.setCurrentIndex(plots.chooser.findData(view))
+        editor, label = dock.editor.editor(key), plots.view.label
+        plots.view.zoom_to(99_999)
+        desktop.settle()
+        changes = [painted(lambda v=value, e=editor: e.setValue(v)) for value in values]
+        measured[f"{label}: a parameter changed, ms"] = statistics.median(changes)
+        rates = []
+        for years in (1, 4, 20, 80):
+            plots.view.zoom_to(365 * years)
+            frames = [
+                milliseconds(
+                    lambda n=n: (plots.view.step(0.01 * (-1) ** n), QApplication.processEvents())
+                )
+                for n in range(30)
+            ]
+            rates.append(1000 / statistics.median(frames))
+        measured[f"{label}: panning at the slowest of four zooms, frames a second"] = min(rates)
+    return measured

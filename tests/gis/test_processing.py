@@ -1,0 +1,215 @@
+import pytest
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingModelChildAlgorithm,
+    QgsProcessingModelChildParameterSource,
+    QgsProcessingModelOutput,
+    QgsProcessingOutputLayerDefinition,
+    QgsProcessingUtils,
+    QgsProperty,
+)
+
+from baseflow_mapper import core
+from baseflow_mapper.core.fields import FIELDS
+from baseflow_mapper.core.tables import TABLES
+from baseflow_mapper.gis.processing import Provider
+from tests.support.layers import SITES, bfi_of, column, in_layer, make_layer, on_disk
+from tests.support.rivers import storms
+
+
+@pytest.fixture
+def context(project):
+    provider = Provider()
+    QgsApplication.processingRegistry().addProvider(provider)
+    context = QgsProcessingContext()
+    context.setProject(project)
+    yield context
+    QgsApplication.processingRegistry().removeProvider(provider)
+
+
+@pytest.fixture
+def process(context, tmp_path):
+    def process(name, feedback=None, **values):
+        algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"baseflow:{name}")
+        values = {"OUTPUT": str(tmp_path / f"{name}.gpkg")} | values
+        assert algorithm.checkParameterValues(values, context) == (True, "")
+        return algorithm.run(values, context, feedback or QgsProcessingFeedback(), {}, False)[0]
+
+    return process
+
+
+@pytest.mark.parametrize(
+    ("place", "found"),
+    [
+        ({"EXTENT": "-78.5,-76,37,39 [EPSG:4326]"}, SITES[1:]),
+        ({"EXTENT": "-8850000,-8750000,4500000,4700000 [EPSG:3857]"}, SITES[:1]),
+        ({"STATE": "Virginia", "MIN_YEARS": 3}, SITES),
+        ({"HUC": "0207", "ACTIVE_ONLY": True}, []),
+    ],
+)
+def test_find_gauges(place, found, rivers, process):
+    assert column(on_disk(process("findgauges", **place)["OUTPUT"]), "site_no") == found
+
+
+def test_find_gauges_in_polygons(rivers, usgs, process, tmp_path):
+    usgs.add("09999999", storms(40), position=(-79.0, 38.6))
+    polygons = make_layer(tmp_path, "memory", "ab", polygons=True)
+    assert (
+        column(on_disk(process("findgauges", POLYGONS=polygons)["OUTPUT"]), "site_no") == SITES[:2]
+    )
+
+
+def test_a_search_across_the_180th_meridian(usgs, process):
+    for site, longitude in zip(SITES, (179, -179, 0), strict=True):
+        usgs.add(site, storms(40), position=(longitude, 52))
+    found = process("findgauges", EXTENT="-2000000,-1400000,300000,900000 [EPSG:3338]")
+    assert sorted(column(on_disk(found["OUTPUT"]), "site_no")) == SITES[:2]
+
+
+@pytest.mark.parametrize("suffix", ["gpkg", "shp"])
+def test_analyse_with_every_table_and_a_failing_gauge(suffix, rivers, usgs, process, tmp_path):
+    usgs.fault = lambda request: request.collection == "daily" and SITES[1] in request.sites and 400
+    tables = {
+        name.upper(): str(tmp_path / f"{name}.{suffix.replace('shp', 'csv')}") for name in TABLES
+    }
+    layer = make_layer(tmp_path, bfi=[7, 8, 9])
+    made = process(
+        "analysegauges",
+        INPUT=layer,
+        SITE_FIELD="gage",
+        OUTPUT=str(tmp_path / f"o.{suffix}"),
+        METHOD=2,
+        START="2001-01-01",
+        **tables,
+    )
+    rows = on_disk(made["OUTPUT"])
+    expected = [bfi_of(flow["2001":], "lyne_hollick") for flow in rivers.values()]
+    assert column(rows, "bfi") == pytest.approx([expected[0], None, expected[2]])
+    assert (column(rows, "bfi_1"), column(rows, "site_no"), made["FAILED"]) == ([7, 8, 9], SITES, 1)
+    assert "HTTP 400" in rows[1]["bf_status"]
+    for name in tables:
+        assert set(column(on_disk(made[name]), "site_no")) == {SITES[0], SITES[2]}
+    assert on_disk(made["DAILY"])[0]["date"].replace("/", "-") == "2001-01-01"
+
+
+def test_from_files_with_a_settings_file_and_again_on_its_own_output(process, tmp_path):
+    folder = tmp_path / "flows"
+    folder.mkdir()
+    storms(500).to_csv(folder / "01013500.csv", header=["flow"], index_label="date")
+    (tmp_path / "s.json").write_text(
+        core.Settings(ukih_block_days=7, unit="L/s").to_json(), "utf-8"
+    )
+    given = {
+        "SITE_FIELD": "gage",
+        "SETTINGS": str(tmp_path / "s.json"),
+        "UKIH_FACTOR": QgsProperty.fromExpression("0.8"),
+    }
+    first = process("analysegauges", INPUT=make_layer(tmp_path), FLOW_FOLDER=str(folder), **given)
+    assert on_disk(first["OUTPUT"])[0]["q_mean"] is None
+    again = process(
+        "analysegauges",
+        INPUT=first["OUTPUT"],
+        FLOW_FILE=str(folder / "01013500.csv"),
+        FILE_UNIT=1,
+        OUTPUT=str(tmp_path / "again.gpkg"),
+        **given,
+    )
+    row, unmatched, _ = on_disk(again["OUTPUT"])
+    assert list(row) == ["gage", "name", *FIELDS]
+    assert (row["bfi"], row["q_mean"]) == pytest.approx(
+        (bfi_of(storms(500), block_days=7, factor=0.8), 1000 * storms(500).mean())
+    )
+    assert "No file" in unmatched["bf_status"]
+
+
+@pytest.mark.parametrize(
+    ("values", "named"),
+    [
+        ({"MBFIT_WINDOW": 4}, "odd"),
+        ({"FLOW_FOLDER": "/absent"}, "does not exist"),
+        ({"START": "1.2.2020"}, "a date such as"),
+        ({"SITE_FIELD": "nope"}, "no field 'nope'"),
+    ],
+)
+def test_bad_values_are_refused_by_name(values, named, process, tmp_path):
+    with pytest.raises(QgsProcessingException, match=named):
+        process("analysegauges", INPUT=make_layer(tmp_path), **{"SITE_FIELD": "gage"} | values)
+
+
+def test_a_cancelled_run_still_holds_every_gauge(rivers, process, tmp_path):
+    feedback = QgsProcessingFeedback()
+    feedback.progressChanged.connect(feedback.cancel)
+    process("analysegauges", feedback, INPUT=make_layer(tmp_path), SITE_FIELD="gage")
+    assert [
+        status[:11] for status in column(on_disk(tmp_path / "analysegauges.gpkg"), "bf_status")
+    ] == ["ok", "The run was", "The run was"]
+
+
+def test_a_loaded_output_is_styled(rivers, process, context, project, tmp_path):
+    output = QgsProcessingOutputLayerDefinition("memory:", project)
+    made = process("analysegauges", INPUT=make_layer(tmp_path), SITE_FIELD="gage", OUTPUT=output)[
+        "OUTPUT"
+    ]
+    layer = QgsProcessingUtils.mapLayerFromString(made, context)
+    context.layerToLoadOnCompletionDetails(made).postProcessor().postProcessLayer(
+        layer, context, QgsProcessingFeedback()
+    )
+    assert "bfi" in layer.renderer().classAttribute()
+    assert None not in column(in_layer(layer), "bfi")
+
+
+def test_summary_by_polygons(process, tmp_path):
+    # Gauges repeat over three places: the first polygon holds gauges 0, 3 and 6.
+    bfi, area = [0.2, 0.5, None, 0.4, None, None, 0.9], [10, None, 5, 30, 5, 5, None]
+    gauges = make_layer(tmp_path, "memory", "abcdefg", bfi=bfi, bf_area=area)
+    rows = on_disk(
+        process("summarisebypolygons", INPUT=gauges, POLYGONS=make_layer(tmp_path, polygons=True))[
+            "OUTPUT"
+        ]
+    )
+    assert [list(row.values())[2:] for row in rows] == [
+        pytest.approx([3, 0, 0.2, 0.4, 0.9, 0.35, 2]),
+        [1, 1, 0.5, 0.5, 0.5, None, 0],
+        [0, 2, None, None, None, None, 0],
+    ]
+
+
+def test_the_three_algorithms_chain_in_a_model(rivers, context, tmp_path):
+    source, model = QgsProcessingModelChildParameterSource, QgsProcessingModelAlgorithm("study")
+    polygons = make_layer(tmp_path, polygons=True)
+    steps = {
+        "findgauges": {"STATE": source.fromStaticValue("VA")},
+        "analysegauges": {"INPUT": source.fromChildOutput("findgauges", "OUTPUT")},
+        "summarisebypolygons": {
+            "INPUT": source.fromChildOutput("analysegauges", "OUTPUT"),
+            "POLYGONS": source.fromStaticValue(polygons.id()),
+        },
+    }
+    for name, sources in steps.items():
+        child = QgsProcessingModelChildAlgorithm(f"baseflow:{name}")
+        child.setChildId(name)
+        assert len(child.algorithm().shortHelpString()) > 100
+        for parameter, value in sources.items():
+            child.addParameterSources(parameter, [value])
+        if name == "summarisebypolygons":
+            output = QgsProcessingModelOutput("result")
+            output.setChildId(name)
+            output.setChildOutputName("OUTPUT")
+            child.setModelOutputs({"result": output})
+        model.addChildAlgorithm(child)
+    model.updateDestinationParameters()
+    (destination,) = model.destinationParameterDefinitions()
+    model.run(
+        {destination.name(): str(tmp_path / "model.gpkg")},
+        context,
+        QgsProcessingFeedback(),
+        {},
+        False,
+    )
+    assert column(on_disk(tmp_path / "model.gpkg"), "bfi_wmean") == pytest.approx(
+        [bfi_of(flow) for flow in rivers.values()]
+    )

@@ -1,0 +1,38 @@
+"""QGIS's interface, as far as the plugin uses it, on real QGIS widgets."""
+
+from qgis.core import QgsProject
+from qgis.gui import QgsLayerTreeMapCanvasBridge, QgsMapCanvas, QgsMessageBar
+from qgis.PyQt.QtWidgets import QMainWindow, QVBoxLayout, QWidget
+
+
+class Interface:
+    def __init__(self):
+        self.window, self.canvas, self.bar = QMainWindow(), QgsMapCanvas(), QgsMessageBar()
+        self.window.setCentralWidget(QWidget())
+        layout = QVBoxLayout(self.window.centralWidget())
+        layout.addWidget(self.canvas)
+        self.bar.setParent(self.window)
+        self.bridge = QgsLayerTreeMapCanvasBridge(
+            QgsProject.instance().layerTreeRoot(), self.canvas, self.window
+        )
+        self.menu, self.tools = (
+            self.window.menuBar().addMenu("Plugins"),
+            self.window.addToolBar("Plugins"),
+        )
+        self.window.resize(1366, 768)
+        self.window.show()
+
+        self.mainWindow, self.mapCanvas = lambda: self.window, lambda: self.canvas
+        self.messageBar, self.layerTreeCanvasBridge = lambda: self.bar, lambda: self.bridge
+        self.addDockWidget, self.removeDockWidget = (
+            self.window.addDockWidget,
+            self.window.removeDockWidget,
+        )
+        self.addToolBarIcon, self.removeToolBarIcon = self.tools.addAction, self.tools.removeAction
+        self.addPluginToMenu = lambda _, action: self.menu.addAction(action)
+        self.removePluginMenu = lambda _, action: self.menu.removeAction(action)
+        self.setActiveLayer, self.openMessageLog = self.canvas.setCurrentLayer, lambda: None
+
+    @property
+    def messages(self):
+        return " ".join(item.text() for item in self.bar.items())

@@ -1,0 +1,88 @@
+import pytest
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QCoreApplication, QEvent, QTimer
+from qgis.PyQt.QtWidgets import QApplication, QFileDialog
+
+import baseflow_mapper
+from baseflow_mapper.gis.tasks import Job
+from tests.support.interface import Interface
+from tests.support.layers import make_layer
+
+
+@pytest.fixture
+def iface(project):
+    interface = Interface()
+    yield interface
+    interface.canvas.stopRendering()
+    interface.canvas.waitWhileRendering()
+    QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    sip.delete(interface.window)
+
+
+@pytest.fixture
+def plugin(iface):
+    plugin = baseflow_mapper.classFactory(iface)
+    plugin.initGui()
+    yield plugin
+    plugin.unload()
+
+
+@pytest.fixture
+def bench(plugin):
+    return plugin.open()
+
+
+@pytest.fixture
+def settle(qtbot, bench):
+    def settle():
+        for _ in range(2):
+            qtbot.waitUntil(lambda: not (Job.running or bench.runner.current), timeout=60_000)
+            qtbot.wait(10)
+
+    return settle
+
+
+@pytest.fixture
+def run_all(bench, settle):
+    def run_all():
+        bench.control.gauges.set_scope("all")
+        bench.control.run_button.click()
+        settle()
+        return bench.control.layer
+
+    return run_all
+
+
+@pytest.fixture
+def analysed(rivers, tmp_path, run_all):
+    """A GeoPackage layer after a run, with the first gauge in the hydrograph dock."""
+    make_layer(tmp_path)
+    return run_all()
+
+
+@pytest.fixture
+def in_dialog():
+    """Acts in the next modal dialog."""
+
+    def in_dialog(act):
+        def when_open():
+            dialog = QApplication.activeModalWidget()
+            try:
+                act(dialog)
+            finally:
+                if dialog.isVisible():
+                    dialog.reject()
+
+        QTimer.singleShot(0, when_open)
+
+    return in_dialog
+
+
+@pytest.fixture
+def choose_file(monkeypatch):
+    def choose_file(path):
+        for name in ("getSaveFileName", "getOpenFileName"):
+            monkeypatch.setattr(QFileDialog, name, lambda *_: (str(path), ""))
+        return path
+
+    return choose_file

@@ -1,0 +1,159 @@
+import xml.etree.ElementTree as ElementTree
+
+import pytest
+from qgis.PyQt.QtGui import QColor, QImage, QPalette
+from qgis.PyQt.QtWidgets import QApplication
+
+from baseflow_mapper import core
+from baseflow_mapper.gis.home import flow_cache
+from baseflow_mapper.ui.plots.catalogue import VIEWS
+from baseflow_mapper.ui.plots.theme import DARK
+from tests.support.layers import SITES, bfi_of, column, make_layer, on_disk, saved_rows
+
+
+@pytest.fixture
+def dock(analysed, bench):
+    return bench.follower.dock
+
+
+def show_view(dock, name):
+    dock.plots.chooser.setCurrentIndex(dock.plots.chooser.findData(name))
+
+
+def legend(dock):
+    return " | ".join(key.label for key in dock.plots.view.legend.keys)
+
+
+def test_previous_and_next_follow_the_list(dock, settle):
+    seen = []
+    for button in (dock.next_button, dock.previous_button, dock.previous_button):
+        button.click()
+        settle()
+        seen.append(dock.study.record.site_no)
+    assert seen == [SITES[1], SITES[0], SITES[2]]
+    assert dock.title.text() == "03524000  RÍO CLINCH"
+
+
+def test_a_gauge_that_was_never_run_loads_only_while_the_dock_is_open(
+    rivers, usgs, tmp_path, bench, settle
+):
+    layer = make_layer(tmp_path, sites=[*SITES[:2], "Ray"])
+    layer.selectByIds([1])
+    settle()
+    assert not usgs.requests
+    dock = bench.follower.open()
+    layer.selectByIds([2])
+    assert "Loading" in dock.plots.message.text()
+    settle()
+    assert (dock.study.bfi(), dock.badge.text()) == (
+        pytest.approx(bfi_of(rivers[SITES[1]])),
+        "Preview: not run yet",
+    )
+    layer.selectByIds([3])
+    settle()
+    assert "not a USGS site number" in dock.plots.message.text()
+
+
+def test_a_trial_redraws_at_once_and_is_stored_only_when_applied(
+    dock, analysed, rivers, bench, settle
+):
+    stored = saved_rows(analysed)
+    tried = [bfi_of(flow, block_days=15) for flow in rivers.values()]
+    dock.editor.editor("ukih_block_days").setValue(15)
+    assert f"BFI {tried[0]:.2f}" in legend(dock)
+    assert dock.badge.text().startswith("Trial")
+    dock.revert_button.click()
+    assert (dock.badge.text(), dock.editor.editor("ukih_block_days").value()) == (
+        "Stored settings",
+        5,
+    )
+
+    dock.editor.editor("ukih_block_days").setValue(15)
+    dock.next_button.click()
+    settle()
+    assert dock.study.bfi() == pytest.approx(tried[1])
+    assert saved_rows(analysed) == stored
+    dock.apply_button.click()
+    settle()
+    assert column(saved_rows(analysed), "bfi") == pytest.approx(tried)
+    assert dock.badge.text() == "Stored settings"
+    assert bench.control.run().settings["ukih_block_days"] == 15
+
+
+def test_changed_flows_are_pointed_out(dock, usgs, settle):
+    flow_cache().clear()
+    usgs.series[1].flow = usgs.series[1].flow[:600]
+    dock.next_button.click()
+    settle()
+    assert "differ from those of the stored result" in dock.readout.text()
+
+
+def test_calibrating_classes_and_stepping_through_time(dock, rivers, tmp_path, choose_file, settle):
+    show_view(dock, "classes")
+    first, last = dock.plots.view.period
+    dock.plots.span_button.menu().actions()[0].trigger()
+    dock.plots.earlier_button.click()
+    assert dock.plots.view.period[1] == pytest.approx((first + last) / 2 - 365.25 / 8)
+
+    dock.editor.editor("iha_upper_flow").setValue(300)
+    expected = core.classify(rivers[SITES[0]], "iha", upper_flow=300)["code3"].tolist()
+    assert dock.plots.view.panes[1].marks[0].codes.tolist() == expected
+    dock.editor.editor("mbfit_window").setValue(4)
+    assert "odd" in dock.editor.problem.text()
+
+    choose_file(tmp_path / "hefr.xlsx")
+    dock.save_for_hefr()
+    settle()
+    rows = [list(row.values()) for row in on_disk(tmp_path / "hefr.xlsx", "daily efcs")]
+    assert [row[2] for row in rows] == expected
+    assert rows[0][:2] == ["2000/10/01", rivers[SITES[0]].iloc[0]]
+    assert {(2, "high flow pulse"), (1, "low flow")} <= {tuple(row[2:]) for row in rows}
+
+
+def test_the_band_arrives_with_what_it_leaves_out(dock, rivers, settle):
+    dock.plots.extras["band"].setChecked(True)
+    settle()
+    assert "{:.3f}–{:.3f}".format(
+        *core.eckhardt_uncertainty(rivers[SITES[0]]).bfi_interval
+    ) in legend(dock)
+    assert "leaves out" in dock.readout.text()
+
+
+def test_duration_curves_of_several_gauges(dock, analysed, settle):
+    analysed.selectAll()
+    show_view(dock, "duration")
+    settle()
+    assert legend(dock) == "This gauge | 02024000  =MAURY RIVER | 03524000  RÍO CLINCH"
+
+
+@pytest.mark.parametrize("name", VIEWS)
+def test_every_view_saves_as_png_and_svg(name, dock, tmp_path, choose_file, settle):
+    show_view(dock, name)
+    settle()
+    for suffix in ("png", "svg"):
+        choose_file(tmp_path / f"plot.{suffix}")
+        dock.save_plot()
+    image = QImage(str(tmp_path / "plot.png"))
+    assert (image.width(), image.pixelColor(1, 1).name()) == (2700, "#ffffff")
+    assert len({image.pixel(x, y) for x in range(300, 2600, 9) for y in range(300, 1100, 9)}) > 2
+    text = "".join(ElementTree.parse(tmp_path / "plot.svg").getroot().itertext())
+    assert f"FISH <b>& CHIPS</b> RIVER: {VIEWS[name].label}" in text
+
+
+def test_plots_follow_a_change_of_theme(dock, settle):
+    light = QApplication.palette()
+    QApplication.setPalette(QPalette(QColor("#303030")))
+    try:
+        settle()
+        assert dock.plots.view.grab().toImage().pixelColor(2, 2).name() == DARK.background
+    finally:
+        QApplication.setPalette(light)
+
+
+def test_both_docks_fit_a_small_screen(dock, bench, iface, settle):
+    dock.trial_button.click()
+    bench.control.advanced.setCollapsed(False)
+    settle()
+    assert (iface.window.width(), iface.window.height()) == (1366, 768)
+    assert not bench.control.widget().horizontalScrollBar().maximum()
+    assert dock.plots.width() > 500

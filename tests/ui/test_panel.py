@@ -1,0 +1,310 @@
+"""Finding, picking, settings, the list and the dialogs."""
+
+import pytest
+from qgis.core import (
+    QgsApplication,
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsRectangle,
+    QgsVectorLayer,
+)
+from qgis.gui import QgsMapTool
+from qgis.PyQt.QtCore import QCoreApplication, QEvent, QPoint, Qt
+from qgis.PyQt.QtWidgets import QAction, QDockWidget
+
+import baseflow_mapper
+from baseflow_mapper import startup
+from baseflow_mapper.core.settings import PARAMETERS, Settings
+from baseflow_mapper.gis.features import guess_site_field
+from baseflow_mapper.gis.home import flow_cache
+from baseflow_mapper.ui.backdrop import zoom_to
+from scripts.lib.desktop import NO_KEY, mouse, place_on
+from tests.support.layers import SITES, bfi_of, column, make_layer, on_disk, saved_rows
+from tests.support.rivers import storms
+
+SHIFT = Qt.KeyboardModifier.ShiftModifier
+
+
+def picked(layer):
+    return sorted(feature["site_no"] for feature in layer.selectedFeatures())
+
+
+def trigger(button, text):
+    next(action for action in button.menu().actions() if action.text().startswith(text)).trigger()
+
+
+def test_three_clicks_from_an_empty_project_to_a_map(rivers, usgs, bench, iface, settle):
+    usgs.add("09999999", storms(40), position=None)
+    assert "Find gauges" in bench.control.hint.text()
+    bench.control.gauges.find_button.click()
+    settle()
+    assert "1 gauge(s) have no coordinates" in iface.messages
+    assert "Pick gauges" in bench.control.hint.text()
+    mouse(iface.canvas.viewport(), QPoint(2, 2), iface.canvas.rect().bottomRight())
+    bench.control.run_button.click()
+    settle()
+    layer = bench.control.layer
+    assert column(saved_rows(layer), "bfi") == pytest.approx(
+        [bfi_of(flow) for flow in rivers.values()]
+    )
+    assert "bfi" in layer.renderer().classAttribute()
+    assert not layer.selectedFeatureCount()
+    assert bench.control.gauges.site_field.currentField() == "site_no"
+
+
+@pytest.mark.parametrize("polygons", [False, True])
+def test_click_shift_click_and_drag_in_a_projected_map(
+    polygons, rivers, tmp_path, bench, iface, run_all
+):
+    make_layer(tmp_path, polygons=polygons)
+    layer, canvas = run_all(), iface.canvas
+    canvas.setDestinationCrs(QgsCoordinateReferenceSystem("EPSG:5070"))
+    zoom_to(canvas, QgsRectangle(-80, 37, -76, 39))
+    bench.control.gauges.pick_button.click()
+    first, second, third = (place_on(canvas, layer, site) for site in SITES)
+    for gesture, keys, expected in (
+        ([first + QPoint(3, 3)], NO_KEY, SITES[:1]),
+        ([third], SHIFT, [SITES[0], SITES[2]]),
+        ([first], SHIFT, SITES[2:]),
+        ([second - QPoint(20, 20), second + QPoint(20, 20)], SHIFT, SITES[1:]),
+        ([first + QPoint(20, 20), first - QPoint(20, 20)], NO_KEY, SITES[:1]),
+        ([QPoint(1, 1)], NO_KEY, []),
+    ):
+        mouse(canvas.viewport(), *gesture, keys=keys)
+        assert picked(layer) == expected
+
+
+def test_search_dialog(rivers, usgs, bench, settle, in_dialog):
+    usgs.add("05406500", storms(800), state="Wisconsin", position=(-89.7, 43.1))
+    usgs.add("05406501", storms(50), state="Wisconsin", position=(-89.6, 43.1))
+
+    def fill(dialog):
+        dialog.accept()
+        assert "Fill in" in dialog.problem.text()
+        dialog.state.setText("WI")
+        dialog.least_years.setValue(2)
+        dialog.accept()
+
+    in_dialog(fill)
+    trigger(bench.control.gauges.find_button, "By state")
+    settle()
+    (row,) = saved_rows(bench.control.layer)
+    assert (row["site_no"], row["area_sqmi"], row["rec_begin"], row["rec_years"]) == (
+        "05406500",
+        50,
+        "2000-10-01",
+        2.19,
+    )
+
+
+def test_a_failed_search_says_why_and_frees_the_panel(usgs, bench, iface, settle):
+    usgs.fault = lambda request: "sign-in"
+    bench.control.gauges.find_button.click()
+    settle()
+    assert "sign-in page" in iface.messages
+    assert bench.control.layer is None
+    assert bench.control.run_button.isVisible()
+
+
+def test_the_demo_needs_no_network_and_leaves_the_cache_empty(bench, settle):
+    bench.control.demo_button.click()
+    settle()
+    bench.control.run_button.click()
+    settle()
+    rows = saved_rows(bench.control.layer)
+    assert column(rows, "bf_status") == ["ok"] * 191
+    assert rows[-1]["bfi_trend"] is not None
+    assert flow_cache().size_bytes() == 0
+
+
+@pytest.mark.parametrize(
+    ("fields", "values", "expected"),
+    [
+        ("id STAID HUC8", [1, "01013500", "01010003"], "STAID"),
+        ("name huc8 code", ["Fish", "01010003", "USGS-01013500"], "code"),
+        ("id Station_No", [1, "04JD005"], "Station_No"),
+    ],
+)
+def test_the_site_field_is_guessed(fields, values, expected, project):
+    layer = QgsVectorLayer(
+        "Point?" + "&".join(f"field={name}:string" for name in fields.split()), "", "memory"
+    )
+    feature = QgsFeature(layer.fields())
+    feature.setAttributes(values)
+    layer.dataProvider().addFeatures([feature])
+    assert guess_site_field(layer) == expected
+
+
+def test_the_list_sorts_and_is_linked_both_ways(analysed, rivers, bench, settle):
+    results = bench.control.results
+    results.horizontalHeader().setSortIndicator(1, Qt.SortOrder.DescendingOrder)
+    order = sorted(SITES, key=lambda site: -bfi_of(rivers[site]))
+    assert [entry.site for entry in results.entries] == order
+    mouse(results.viewport(), results.visualRect(results.model().index(2, 0)).center())
+    settle()
+    assert picked(analysed) == order[2:] == [bench.follower.dock.study.record.site_no]
+    analysed.selectByExpression(f"site_no <> '{order[1]}'")
+    assert sorted(index.row() for index in results.selectionModel().selectedRows()) == [0, 2]
+
+
+def test_every_setting_has_an_editor_with_help_and_survives_a_file(bench, tmp_path, choose_file):
+    control, editor = bench.control, bench.control.settings.editor
+    assert control.advanced.isCollapsed()
+    assert all("Default" in editor(key).toolTip() for key in PARAMETERS)
+    assert control.run().settings == Settings()
+    editor("ukih_factor").setValue(7)
+    editor("eckhardt_alpha").setValue(0.97)
+    editor("start").setText("1934-01-01")
+    editor("start").editingFinished.emit()
+    chosen = Settings(ukih_factor=1, eckhardt_alpha=0.97, start="1934-01-01")
+    assert control.run().settings == chosen
+    choose_file(tmp_path / "mine.json")
+    control.save_button.click()
+    editor("eckhardt_alpha").clear()
+    control.settings.show_group("ukih")
+    control.settings.reset_button.click()
+    assert control.run().settings == Settings(start="1934-01-01")
+    control.reset_button.click()
+    assert control.run().settings == Settings()
+    control.load_button.click()
+    assert control.run().settings == chosen
+    assert editor("eckhardt_alpha").value() == 0.97
+
+
+def test_import_previews_asks_and_makes_a_layer(bench, tmp_path, settle, run_all, in_dialog):
+    folder = tmp_path / "flows"
+    folder.mkdir()
+    heading = "station,id,{}\nstation,gridReference,SP50000500\ndata,last,2001-01-01\n"
+    (folder / "a.csv").write_text(heading.format(7) + storms(200).to_csv(header=False), "utf-8")
+    (folder / "b.csv").write_text(heading.format(8) + "01/02/2020,5\n02/02/2020,6", "utf-8")
+
+    def fill(dialog):
+        dialog.set_path(str(folder))
+        settle()
+        assert "day or the month" in dialog.details.text()
+        assert "state no unit" in dialog.summary.text()
+        dialog.form.editors["date_order"].setCurrentText("Day first")
+        dialog.form.editors["unit"].setCurrentText("m³/s")
+        settle()
+        assert [(row.days, row.unit) for row in dialog.rows] == [(200, "m³/s"), (2, "m³/s")]
+        dialog.accept()
+
+    in_dialog(fill)
+    trigger(bench.control.gauges.find_button, "From flow files")
+    settle()
+    layer = run_all()
+    assert column(saved_rows(layer), "bfi") == pytest.approx([bfi_of(storms(200)), None])
+    point = next(layer.getFeatures()).geometry().asPoint()
+    assert (point.x(), point.y()) == pytest.approx((-1.277, 51.741), abs=0.01)
+
+
+def test_flows_from_a_table_in_the_project(bench, tmp_path, project, settle, run_all, in_dialog):
+    make_layer(tmp_path)
+    storms(200).rename("flow").rename_axis("day").to_frame().assign(site=SITES[1]).to_csv(
+        tmp_path / "t.csv"
+    )
+    project.addMapLayer(
+        QgsVectorLayer((tmp_path / "t.csv").as_uri() + "?geomType=none", "t", "delimitedtext")
+    )
+
+    def fill(dialog):
+        settle()
+        assert "2 gauge(s) of the layer have no flows here" in dialog.summary.text()
+        dialog.accept()
+
+    in_dialog(fill)
+    kinds = bench.control.source.kinds
+    kinds.setCurrentIndex(kinds.findData("table"))
+    kinds.activated.emit(kinds.currentIndex())
+    assert column(saved_rows(run_all()), "bfi") == pytest.approx([None, bfi_of(storms(200)), None])
+
+
+def test_export_dialog(analysed, bench, tmp_path, settle, in_dialog):
+    def fill(dialog):
+        dialog.file.setFilePath(analysed.source())
+        dialog.accept()
+        assert "open in the project" in dialog.problem.text()
+        dialog.file.setFilePath(str(tmp_path / "out"))
+        dialog.tables["events"].setChecked(True)
+        dialog.picked_only.setChecked(True)
+        dialog.accept()
+
+    analysed.selectByIds([2])
+    in_dialog(fill)
+    bench.control.export_button.click()
+    settle()
+    assert set(column(on_disk(tmp_path / "out.gpkg", "events"), "site_no")) == {SITES[1]}
+
+
+def test_options_show_and_clear_the_cache(analysed, bench, in_dialog):
+    def act(dialog):
+        assert "KiB" in dialog.cache_size.text()
+        dialog.clear_button.click()
+
+    assert flow_cache().load(SITES[0])
+    in_dialog(act)
+    trigger(bench.control.more_button, "Options")
+    assert flow_cache().load(SITES[0]) is None
+
+
+def test_a_saved_project_reopens_offline(
+    analysed, usgs, rivers, bench, project, tmp_path, run_all, settle
+):
+    bench.control.settings.editor("ukih_block_days").setValue(7)
+    run_all()
+    trigger(bench.control.map_button, "Disagreement")
+    assert project.write(str(tmp_path / "study.qgz"))
+    project.clear()
+    bench.commands.reset_settings()
+    usgs.stop()
+    assert project.read(str(tmp_path / "study.qgz"))
+    settle()
+    assert bench.control.run().settings == Settings(ukih_block_days=7)
+    assert "bfi_spread" in bench.control.layer.renderer().classAttribute()
+    bench.control.results.selectRow(1)
+    settle()
+    assert bench.follower.dock.study.bfi() == pytest.approx(bfi_of(rivers[SITES[1]], block_days=7))
+    assert bench.follower.dock.badge.text() == "Stored settings"
+
+
+def test_loading_and_unloading_leaves_nothing(iface, project, tmp_path, qtbot):
+    layer = make_layer(tmp_path)
+
+    def traces():
+        QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+        return (
+            [len(iface.window.findChildren(kind)) for kind in (QDockWidget, QAction, QgsMapTool)],
+            [
+                project.receivers(signal)
+                for signal in (project.cleared, project.readProject, project.layersAdded)
+            ],
+            layer.receivers(layer.editCommandEnded),
+            len(iface.canvas.scene().items()),
+            iface.canvas.mapTool(),
+            QgsApplication.processingRegistry().providerById("baseflow"),
+        )
+
+    qtbot.wait(20)
+    before = traces()
+    for _ in range(3):
+        plugin = baseflow_mapper.classFactory(iface)
+        plugin.initGui()
+        plugin.open().control.gauges.pick_button.click()
+        plugin.workbench.follower.open()
+        assert traces() != before
+        plugin.unload()
+        assert traces() == before
+
+
+@pytest.mark.parametrize("lack", ["python", "pandas"])
+def test_an_unfit_qgis_gets_a_remedy(lack, iface, monkeypatch):
+    if lack == "python":
+        monkeypatch.setattr(startup, "_OLDEST_PYTHON", (9, 0))
+    else:
+        monkeypatch.setattr(
+            startup.importlib.util, "find_spec", lambda name: None if name == "pandas" else name
+        )
+    plugin = baseflow_mapper.classFactory(iface)
+    plugin.initGui()
+    plugin.unload()
+    assert {"python": "Install a current QGIS", "pandas": "python3-pandas"}[lack] in iface.messages
