@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import QgsApplication
+from qgis.core import QgsApplication, QgsProject
 from qgis.PyQt.QtWidgets import QAction
 
 from .gis.icons import icon
 from .gis.processing import Provider
+from .gis.project_notes import noted_layer
 from .gis.tasks import stop_all_jobs
 from .i18n import tr
 
@@ -43,6 +44,7 @@ class BaseflowMapper:
             self._actions.append(action)
         self._actions[0].setIcon(icon("baseflow"))
         self._iface.addToolBarIcon(self._actions[0])
+        QgsProject.instance().readProject.connect(self._project_read)
 
     def open(self) -> Workbench:
         if self.workbench is None:
@@ -57,6 +59,8 @@ class BaseflowMapper:
             self.workbench.unload()
             self.workbench = None
         stop_all_jobs()
+        if self._actions:
+            QgsProject.instance().readProject.disconnect(self._project_read)
         while self._actions:
             action = self._actions.pop()
             self._iface.removePluginMenu(_MENU, action)
@@ -65,3 +69,7 @@ class BaseflowMapper:
         if self._provider:
             QgsApplication.processingRegistry().removeProvider("baseflow")
             self._provider = None
+
+    def _project_read(self) -> None:
+        if noted_layer() is not None:
+            self.open()

@@ -18,7 +18,7 @@ from .fields import FIELDS, FLOW, OK
 from .record import Flag
 from .separation import eckhardt
 from .separation.methods import HEADLINE
-from .statistics import QUARTILES, index_by_group, median, percentiles
+from .statistics import QUARTILES, index_by_group, medians_by_group, percentiles
 from .study import FEWEST_TREND_YEARS, Study
 
 Values = dict[str, Any]
@@ -105,8 +105,9 @@ def _record(study: Study, notes: list[str]) -> Values:
 
 
 def _flows(study: Study, notes: list[str]) -> Values:
-    q10, q50, q95 = percentiles(study.flow, [90, 50, 5])
-    return {"q_mean": np.nanmean(study.flow), "q10": q10, "q50": q50, "q95": q95}
+    ordered = study.flow[study.order]
+    q10, q50, q95 = percentiles(ordered, [90, 50, 5], is_sorted=True)
+    return {"q_mean": ordered.mean(), "q10": q10, "q50": q50, "q95": q95}
 
 
 def _headline(study: Study, notes: list[str]) -> Values:
@@ -172,13 +173,16 @@ def class_attributes(study: Study, notes: list[str]) -> Values:
     values: Values = {f"thr_{name}": flow for name, flow in classes.thresholds.items()}
     days = calendar.days_by_year(~np.isnan(study.flow))
     usable = days >= USABLE_YEAR_DAYS
+    durations, peaks = (
+        medians_by_group(measure, events.flow_class, len(CLASS_KEYS))
+        for measure in (events.duration, events.peak)
+    )
     for flow_class, key in enumerate(CLASS_KEYS):
         if not classes.is_defined(flow_class):
             continue
         chosen = events.flow_class == flow_class
         values[f"pct_{key}"] = 100 * events.duration[chosen].sum() / days.sum()
-        values[f"dur_{key}"] = median(events.duration[chosen])
-        values[f"pk_{key}"] = median(events.peak[chosen])
+        values[f"dur_{key}"], values[f"pk_{key}"] = durations[flow_class], peaks[flow_class]
         if usable.any():
             values[f"frq_{key}"] = calendar.days_by_year(events.peak_day[chosen])[usable].mean()
         elif days.sum() >= USABLE_YEAR_DAYS:  # a year of flow that straddles two water years
@@ -188,7 +192,7 @@ def class_attributes(study: Study, notes: list[str]) -> Values:
     rows = [
         row
         for names, period in (year, seasons)
-        for row in hefr.base_flow_quartiles(study.flow, classes.final, period, len(names))
+        for row in hefr.base_flow_quartiles(study.flow, classes, period, len(names))
     ]
     for number, row in enumerate(rows):
         prefix = f"s{number}" if number else "low"

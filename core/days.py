@@ -35,9 +35,9 @@ def first_maximum(values: Array, owner: Array) -> Array:
     """Where each span of `spans` first reaches its largest value."""
     if not len(values):
         return np.empty(0, dtype=np.intp)
-    largest = np.maximum.reduceat(values, np.flatnonzero(np.diff(owner, prepend=-1)))
-    at_top = np.flatnonzero(values == largest[owner])
-    return at_top[np.diff(owner[at_top], prepend=-1) > 0]
+    starts = np.flatnonzero(np.concatenate(([True], owner[1:] != owner[:-1])))
+    at_top = np.flatnonzero(values == np.maximum.reduceat(values, starts)[owner])
+    return at_top[np.searchsorted(at_top, starts)]
 
 
 def window_minimum(values: Array, width: int) -> Array:

@@ -45,8 +45,8 @@ class Run:
     def from_json(cls, text: str) -> Run:
         settings = Settings.from_json(text)
         stored = json.loads(text)
-        given = {name: stored[name] for name in cls.__dataclass_fields__ if name in stored}
-        run = cls(**given | {"settings": settings})
+        stored["settings"] = settings
+        run = cls(**{name: stored[name] for name in cls.__dataclass_fields__ if name in stored})
         if run.source not in SOURCE_LABELS:
             raise SettingsError(
                 tr("The flow source '{0}' is not known. Update the plugin.").format(run.source)

@@ -13,36 +13,41 @@ from .days import Array
 QUARTILES = (25, 50, 75)
 
 
-def percentiles(values: Array, levels: Sequence[float] | Array) -> Array:
+def ascending(values: Array) -> Array:
+    """The positions of the values that exist, least value first."""
+    known = np.flatnonzero(~np.isnan(values))
+    return known[np.argsort(values[known])]
+
+
+def percentiles(values: Array, levels: Sequence[float] | Array, is_sorted: bool = False) -> Array:
     """Weibull percentiles, rank p(n + 1), of the values that exist; NaN if there are none."""
-    ordered = np.sort(values[~np.isnan(values)])
+    ordered = values if is_sorted else values[ascending(values)]
     return _weibull(ordered, np.array([len(ordered)]), levels)[0]
 
 
 def percentiles_by_group(
-    values: Array, group: Array, groups: int, levels: Sequence[float]
+    values: Array, group: Array, groups: int, levels: Sequence[float], among: Array | None = None
 ) -> Array:
-    """`percentiles` with a row for each group."""
-    known = ~np.isnan(values)
-    values, group = values[known], group[known]
-    order = np.argsort(values)
+    """`percentiles` with a row for each group. `among` picks positions, in `ascending` order."""
+    order = ascending(values) if among is None else among
     # A stable sort of 16-bit keys is a radix sort, several times faster than lexsort.
-    order = order[np.argsort(group[order].astype(np.uint16), kind="stable")]
-    return _weibull(values[order], np.bincount(group, minlength=groups), levels)
+    keys = group[order].astype(np.uint16)
+    order = order[np.argsort(keys, kind="stable")]
+    return _weibull(values[order], np.bincount(keys, minlength=groups), levels)
+
+
+def medians_by_group(values: Array, group: Array, groups: int, among: Array | None = None) -> Array:
+    return percentiles_by_group(values, group, groups, [50], among)[:, 0]
 
 
 def _weibull(ordered: Array, counts: Array, levels: Sequence[float] | Array) -> Array:
     count = counts[:, None]
     before = np.cumsum(counts)[:, None] - count
-    rank = np.clip(np.asarray(levels) * (count + 1) / 100, 1, np.maximum(count, 1))
+    rank = np.maximum(np.minimum(np.asarray(levels) * (count + 1) / 100, count), 1)
     whole = np.floor(rank).astype(int)
-    padded = np.append(ordered, np.nan)
+    padded = np.concatenate((ordered, [np.nan]))
     low, high = padded[before + whole - 1], padded[before + np.minimum(whole, count - 1)]
     return np.where(count > 0, low + (rank - whole) * (high - low), np.nan)
-
-
-def median(values: Array) -> float:
-    return float(percentiles(values, [50])[0])
 
 
 def ratio(above: Array, below: Array) -> Array:
@@ -53,8 +58,8 @@ def ratio(above: Array, below: Array) -> Array:
 def index_of(flow: Array, baseflow: Array) -> float | None:
     """Σ baseflow / Σ flow over the days that have both."""
     both = ~np.isnan(flow + baseflow)
-    total = flow.sum(where=both)
-    return float(baseflow.sum(where=both) / total) if total > 0 else None
+    total = flow[both].sum()
+    return float(baseflow[both].sum() / total) if total > 0 else None
 
 
 def index_by_group(flow: Array, baseflow: Array, group: Array, groups: int) -> Array:

@@ -22,7 +22,7 @@ from .seasons import parse_seasons
 from .separation import eckhardt, minima
 from .separation.methods import METHODS
 from .settings import Settings
-from .statistics import Trend, index_by_group, index_of, trend
+from .statistics import Trend, ascending, index_by_group, index_of, trend
 
 FEWEST_TREND_YEARS = 10
 
@@ -63,6 +63,11 @@ class Study:
     @cached_property
     def index(self) -> pd.DatetimeIndex:
         return daily_index(self.first, len(self.flow))
+
+    @cached_property
+    def order(self) -> Array:
+        """The days that have a flow, least flow first."""
+        return ascending(self.flow)
 
     def baseflow(self, method: str | None = None) -> Array:
         """By `method` or the chosen one. Raises NotComputableError with the reason."""
@@ -136,7 +141,7 @@ class Study:
         method = method or self.settings["class_method"]
         if method not in self._classes:
             values = self.settings.group(method) | self.settings.group("classes")
-            self._classes[method] = class_days(self.flow, self.calendar, method, values)
+            self._classes[method] = class_days(self.flow, self.order, self.calendar, method, values)
         return self._classes[method]
 
     @cached_property

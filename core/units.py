@@ -47,6 +47,8 @@ def as_published(flow: Array, unit: str) -> tuple[Array, str]:
     """
     positive = flow[flow > 0]
     sample = positive[:: max(1, len(positive) // 64)]
+    if unit == CFS and np.array_equal(sample, round_to_digits(sample, _PUBLISHED_DIGITS)):
+        return flow, CFS
     for candidate in (CFS, "m3/s", "ML/day"):
         converted = sample * factor(unit, candidate)
         if np.array_equal(

@@ -25,11 +25,14 @@ _MILLISECONDS_BETWEEN_TURNS = 10
 # Each write is a transaction, so rows gather for a while. The bound keeps cancelling prompt.
 _GATHER_SECONDS = 0.4
 _MOST_WAITING_ROWS = 100
+_MOST_FIELDS = 4  # in one turn: each is a change to the file
 
 
 def check_pick(layer: QgsVectorLayer, feature_ids: list[int] | None, run: Run) -> int:
     """The number of gauges, if a run can start."""
-    count = len(layer.allFeatureIds() if feature_ids is None else feature_ids)
+    count = layer.featureCount() if feature_ids is None else len(feature_ids)
+    if count < 0:  # the provider does not know
+        count = len(layer.allFeatureIds())
     if not count:
         raise BaseflowError(tr("No gauge is picked. Pick some on the map, or run on all gauges."))
     check_count(count)
@@ -60,6 +63,7 @@ class LayerRun(QObject):
         self._rows_per_turn, self._fields_per_turn = 10, 2
         self._last_write = time.monotonic()
         self._is_analysing = True
+        self._last_steps = [lambda layer: label_fields(layer, run.settings["unit"]), _refresh]
         self._timer = QTimer(self, interval=_MILLISECONDS_BETWEEN_TURNS, timeout=self._take_turn)
 
         features, fields, rows, total = (
@@ -117,7 +121,11 @@ class LayerRun(QObject):
         try:
             if not self._rows.empty():
                 self._write_some(layer)
-            elif not self._is_analysing:
+            elif self._is_analysing:
+                return
+            elif self.written and self._last_steps:
+                self._last_steps.pop(0)(layer)
+            else:
                 self._end()
         except BaseflowError as error:
             self.problem = str(error)
@@ -132,7 +140,7 @@ class LayerRun(QObject):
             return
         # Checked each turn: an edit session that held the fields may have been rolled back.
         if self._writer.add_fields(layer, self._fields_per_turn):
-            self._fields_per_turn = _next_turn(self._fields_per_turn, began)
+            self._fields_per_turn = min(_next_turn(self._fields_per_turn, began), _MOST_FIELDS)
             return
         rows = [self._rows.get() for _ in range(min(self._rows_per_turn, self._rows.qsize()))]
         self._writer.write(layer, rows)
@@ -148,13 +156,13 @@ class LayerRun(QObject):
 
     def _end(self) -> None:
         self.abandon()
-        layer = self.layer
-        if layer is not None and self.written:
-            label_fields(layer, self.run.settings["unit"])
-            if not layer.isEditable():
-                layer.reload()  # so that an open attribute table shows the new values
-            layer.triggerRepaint()
         self.ended.emit()
+
+
+def _refresh(layer: QgsVectorLayer) -> None:
+    if not layer.isEditable():
+        layer.reload()  # so that an open attribute table shows the new values
+    layer.triggerRepaint()
 
 
 def _next_turn(count: int, began: float) -> int:

@@ -66,16 +66,21 @@ def delete_fields(layer: QgsVectorLayer, names: set[str]) -> None:
         )
 
 
+def shared_unit(layer: QgsVectorLayer, default: str | None = None) -> str | None:
+    """The unit of all the layer's flows; None if runs have mixed them."""
+    units = distinct_texts(layer, "flow_unit")
+    return default if not units else units[0] if len(units) == 1 else None
+
+
 def label_fields(layer: QgsVectorLayer, unit: str | None = None) -> None:
     """Gives our fields their aliases, unless the user has chosen others."""
-    units = distinct_texts(layer, "flow_unit") or [unit]
-    shared_unit = units[0] if len(units) == 1 else None
+    unit = shared_unit(layer, unit)
     ours = our_fields(layer)
     for field in (FIELDS[name] for name in FIELDS if name in ours):
         index = layer.fields().lookupField(field.name)
         alias = layer.attributeAlias(index)
-        if (not alias or alias.startswith(field.label)) and alias != field.alias(shared_unit):
-            layer.setFieldAlias(index, field.alias(shared_unit))
+        if (not alias or alias.startswith(field.label)) and alias != field.alias(unit):
+            layer.setFieldAlias(index, field.alias(unit))
 
 
 def label_gauge_fields(layer: QgsVectorLayer) -> None:

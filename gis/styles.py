@@ -8,6 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 from qgis.core import (
+    QgsApplication,
     QgsDiagramLayerSettings,
     QgsDiagramSettings,
     QgsExpression,
@@ -125,7 +126,7 @@ def _shows_results(layer: QgsVectorLayer) -> bool:
 
 
 def _has_default_style(layer: QgsVectorLayer) -> bool:
-    """Whether the layer looks as QGIS first showed it: its default symbol, in any colour."""
+    """Whether the layer has QGIS's default symbol, in one of the colours that QGIS deals out."""
     renderer = layer.renderer()
     if (
         not isinstance(renderer, QgsSingleSymbolRenderer)
@@ -133,6 +134,11 @@ def _has_default_style(layer: QgsVectorLayer) -> bool:
     ):
         return False
     symbol, default = renderer.symbol(), QgsSymbol.defaultSymbol(layer.geometryType())
+    offered = QgsApplication.colorSchemeRegistry().randomStyleColorScheme()
+    if offered and symbol.color().name() not in {
+        colour.name() for colour, _ in offered.fetchColors()
+    }:
+        return False
     default.setColor(symbol.color())
     return bool(
         symbol.symbolLayer(0).properties() == default.symbolLayer(0).properties()

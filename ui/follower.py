@@ -2,44 +2,39 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from qgis.core import QgsWkbTypes
 from qgis.gui import QgsRubberBand
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QObject, Qt, pyqtSignal
+from qgis.PyQt.QtCore import QObject, Qt
 from qgis.PyQt.QtGui import QColor
 
 from ..gis.features import value_of
 from .control_dock import ControlDock
+from .hydrograph_dock import HydrographDock
 from .messages import Messages
-
-if TYPE_CHECKING:
-    from .hydrograph_dock import HydrographDock
 
 
 class Follower(QObject):
-    apply_requested = pyqtSignal(object)
-
     def __init__(self, iface: Any, control: ControlDock, messages: Messages) -> None:
         super().__init__(control)
         self._iface, self._control, self._messages = iface, control, messages
-        self.dock: HydrographDock | None = None
+        # Built now, since loading the plots at the end of a run would stall the interface.
+        self.dock = HydrographDock(iface.mainWindow(), messages, control.run)
+        self.dock.stepped.connect(self._step)
+        self.dock.closed.connect(self._remove_ring)
+        iface.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, self.dock)
+        self.dock.hide()
+        self._is_sized = False
         self.feature_id: int | None = None
         self._ring: QgsRubberBand | None = None
 
     def open(self) -> HydrographDock:
-        if self.dock is None:
-            from .hydrograph_dock import HydrographDock  # pyqtgraph loads only when it is needed
-
-            window = self._iface.mainWindow()
-            self.dock = HydrographDock(window, self._messages, self._control.run)
-            self.dock.stepped.connect(self._step)
-            self.dock.apply_requested.connect(self.apply_requested)
-            self.dock.closed.connect(self._remove_ring)
-            self._iface.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, self.dock)
-            window.resizeDocks([self.dock], [round(0.4 * window.height())], Qt.Orientation.Vertical)
         self.dock.setUserVisible(True)
+        if not self._is_sized:
+            self._is_sized, window = True, self._iface.mainWindow()
+            window.resizeDocks([self.dock], [round(0.4 * window.height())], Qt.Orientation.Vertical)
         return self.dock
 
     def show(self, feature_id: int) -> None:
@@ -62,14 +57,14 @@ class Follower(QObject):
         layer = self._control.layer
         if (
             layer is not None
-            and not self._is_open
+            and not self.is_open
             and value_of(layer.getFeature(feature_id), "bf_status")
         ):
             self.show(feature_id)
 
     def selection_changed(self) -> None:
         layer = self._control.layer
-        if layer is None or self.dock is None or not self._is_open:
+        if layer is None or not self.is_open:
             return
         if layer.selectedFeatureCount() == 1 and layer.selectedFeatureIds() != [self.feature_id]:
             self.show(layer.selectedFeatureIds()[0])
@@ -79,19 +74,16 @@ class Follower(QObject):
     def clear(self) -> None:
         self.feature_id = None
         self._remove_ring()
-        if self.dock:
-            self.dock.clear()
+        self.dock.clear()
 
     def unload(self) -> None:
         self.clear()
-        if self.dock:
-            self._iface.removeDockWidget(self.dock)
-            self.dock.deleteLater()
-            self.dock = None
+        self._iface.removeDockWidget(self.dock)
+        self.dock.deleteLater()
 
     @property
-    def _is_open(self) -> bool:
-        return self.dock is not None and not self.dock.isHidden()
+    def is_open(self) -> bool:
+        return not self.dock.isHidden()
 
     def _step(self, direction: int) -> None:
         layer = self._control.layer

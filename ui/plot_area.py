@@ -72,6 +72,7 @@ class PlotArea(QStackedWidget):
         )
         self.chooser.currentIndexChanged.connect(self.redraw)
         self.log.toggled.connect(self.redraw)
+        self._view(self.chooser.currentData())
 
     @property
     def view(self) -> View | None:

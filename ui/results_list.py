@@ -178,7 +178,7 @@ def _entry(feature: Any, site_field: str, name_field: str, status: str) -> Entry
         status != OK,
     )
     details = " ".join(
-        filter(None, (name and f"{name}.", has_failed and status, value_of(feature, "bf_notes")))
+        filter(None, (name and f"{name}.", status * has_failed, value_of(feature, "bf_notes")))
     )
     return Entry(
         site,

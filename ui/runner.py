@@ -103,7 +103,7 @@ class Runner(QObject):
             self._messages.info(
                 tr("Your own style was kept."),
                 tr("Map by BFI"),
-                lambda: run.layer is not None and show_bfi(run.layer),
+                lambda: _map_by_bfi(run),
             )
         if run.problem:
             self._messages.fail(run.problem)
@@ -139,3 +139,8 @@ class Runner(QObject):
                 )
             )
         self.ended.emit(run)
+
+
+def _map_by_bfi(run: LayerRun) -> None:
+    if run.layer is not None:  # the offer can outlast the layer
+        show_bfi(run.layer)

@@ -15,6 +15,7 @@ from ..core.run import DEMO, FILES, USGS, Run
 from ..gis.features import guess_site_field
 from ..gis.layer_notes import recall, remember
 from ..gis.layer_run import LayerRun
+from ..gis.project_notes import note_panel, noted_feature, noted_layer
 from ..gis.stored_runs import first_run
 from ..i18n import tr
 from .commands import Commands
@@ -27,8 +28,6 @@ from .messages import Messages
 from .pick_tool import PickTool
 from .runner import Runner
 from .widgets import add_action
-
-_PROJECT_ENTRY = ("baseflow_mapper", "v1/gauge_layer")
 
 
 class Workbench(QObject):
@@ -51,8 +50,8 @@ class Workbench(QObject):
         for signal, slot in self._project_links():
             signal.connect(slot)
         iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.control)
-        self._project_read()
         self._layer_changed()
+        self._project_read()
 
     def run(self, refresh: bool = False) -> None:
         layer, scope = self.control.layer, self.control.gauges.scope.currentData()
@@ -125,13 +124,14 @@ class Workbench(QObject):
         self.runner.started.connect(self._adopt)
         self.runner.progressed.connect(self.control.show_progress)
         self.runner.ended.connect(self._run_ended)
-        self.follower.apply_requested.connect(self._apply_to_all)
+        self.follower.dock.apply_requested.connect(self._apply_to_all)
 
     def _project_links(self) -> list[tuple[Any, Any]]:
         project = QgsProject.instance()
         return [
             (project.cleared, self._project_cleared),
             (project.readProject, self._project_read),
+            (project.writeProject, self._project_saving),
             (project.layersAdded, self._hide_backdrops),
         ]
 
@@ -183,7 +183,6 @@ class Workbench(QObject):
 
     def _remember_setup(self) -> None:
         if (layer := self.control.layer) is not None:
-            QgsProject.instance().writeEntry(*_PROJECT_ENTRY, layer.id())
             with suppress(BaseflowError):
                 remember(layer, panel=self.control.run().to_json())
 
@@ -201,9 +200,17 @@ class Workbench(QObject):
 
     def _project_read(self) -> None:
         self._hide_backdrops()
-        layer = QgsProject.instance().mapLayer(QgsProject.instance().readEntry(*_PROJECT_ENTRY)[0])
-        if layer is not None:
+        if (layer := noted_layer()) is not None:
             self.control.gauges.layers.setLayer(layer)
+            if (feature_id := noted_feature()) is not None:
+                self.follower.show(feature_id)
+
+    def _project_saving(self) -> None:
+        layer = self.control.layer
+        is_ours = layer is not None and recall(layer, "panel")
+        note_panel(
+            layer if is_ours else None, self.follower.feature_id if self.follower.is_open else None
+        )
 
     def _hide_backdrops(self) -> None:
         layers = QgsProject.instance().mapLayers().values()
@@ -267,8 +274,8 @@ class Workbench(QObject):
 
     def _run_ended(self, run: LayerRun) -> None:
         self.control.show_idle()
-        layer = run.layer
-        if layer is not None and layer is self.control.layer and run.written:
+        layer = self.control.layer
+        if layer is not None and layer.id() == run.layer_id and run.written:
             if not (run.was_cancelled or run.problem):
                 # The colour of the selection would hide the map that was just made.
                 layer.removeSelection()

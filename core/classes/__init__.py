@@ -9,6 +9,7 @@ import pandas as pd
 from ..days import Calendar
 from ..parameters import WATER_YEAR_START, resolve
 from ..record import first_day, on_calendar
+from ..statistics import ascending
 from .codes import class_days
 from .parameters import CLASS_METHOD, SCHEMES, SHARED, check_order
 
@@ -23,7 +24,7 @@ def classify(flow: pd.Series, method: str = "iha", **parameters: Any) -> pd.Data
     check_order(values)
     index, q = on_calendar(flow)
     calendar = Calendar(first_day(index), len(q), values["water_year_start"])
-    classes = class_days(q, calendar, method, values)
+    classes = class_days(q, ascending(q), calendar, method, values)
     frame = pd.DataFrame(classes.codes, index=index)
     frame.attrs = {"thresholds": classes.thresholds, "notes": classes.notes}
     return frame

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...i18n import tr
-from ..days import USABLE_YEAR_DAYS, Array, Calendar, by_stretch, runs, spans
+from ..days import USABLE_YEAR_DAYS, Array, Calendar, by_stretch, runs
 from ..errors import NotComputableError
 from ..statistics import percentiles
 from .high_days import LOW, above, iha_states, mbfit_high
@@ -32,6 +32,11 @@ class DayClasses:
     codes: dict[str, Array]
     thresholds: dict[str, float]  # upper, lower, xlow, sflood, lflood
     notes: tuple[str, ...]
+    order: Array  # the days by ascending flow, sorted once for all percentiles
+
+    def days_in(self, flow_class: int) -> Array:
+        """By ascending flow."""
+        return self.order[self.final[self.order] == flow_class]
 
     @property
     def final(self) -> Array:
@@ -41,9 +46,11 @@ class DayClasses:
         return flow_class < SMALL_FLOOD or not np.isnan(self.thresholds[CLASS_KEYS[flow_class]])
 
 
-def class_days(flow: Array, calendar: Calendar, method: str, values: dict[str, Any]) -> DayClasses:
+def class_days(
+    flow: Array, order: Array, calendar: Calendar, method: str, values: dict[str, Any]
+) -> DayClasses:
     """`values` holds the method's parameters and the shared ones, with flows as in `flow`."""
-    upper, lower = _upper_and_lower(flow, values)
+    upper, lower = _upper_and_lower(flow[order], values)
     codes = {}
     if method == "iha":
         rates = values["rise_rate"], values["fall_rate"]
@@ -56,38 +63,43 @@ def class_days(flow: Array, calendar: Calendar, method: str, values: dict[str, A
     else:
         high = above(flow, upper)
 
-    extreme = _threshold(
-        flow if values["extreme_rule"] == "all_days" else flow[~high], values, "extreme"
-    )
+    among = order if values["extreme_rule"] == "all_days" else order[~high[order]]
+    extreme = _threshold(flow[among], values, "extreme")
     small, large, notes = _floods(flow, calendar, values)
-    code2 = np.select(
-        [np.isnan(flow), high & _reaches(flow, large), high & _reaches(flow, small), high],
-        [np.nan, LARGE_FLOOD, SMALL_FLOOD, PULSE],
-        np.where(above(flow, extreme), LOW_FLOW, EXTREME_LOW),
-    )
+    blank = flow * 0  # NaN on the days without a flow
+    code2 = blank + above(flow, extreme)
+    code2[high] = PULSE
+    code2[high & _reaches(flow, small)] = SMALL_FLOOD
+    code2[high & _reaches(flow, large)] = LARGE_FLOOD
     code3 = code2.copy()
     starts, stops = runs(high)
     if len(starts):
-        days, owner = spans(starts, stops)
-        code3[days] = np.maximum.reduceat(np.where(high, code2, 0), starts)[owner]
-    codes |= {"code1": np.where(np.isnan(flow), np.nan, high + 1), "code2": code2, "code3": code3}
+        lengths = stops - starts
+        code3[high] = np.repeat(
+            np.maximum.reduceat(code2[high], np.cumsum(lengths) - lengths), lengths
+        )
+    codes |= {"code1": blank + high + 1, "code2": code2, "code3": code3}
     thresholds = {"upper": upper, "lower": lower, "xlow": extreme, "sflood": small, "lflood": large}
-    return DayClasses(codes, thresholds, notes)
+    return DayClasses(codes, thresholds, notes, order)
 
 
 def _reaches(flow: Array, threshold: float) -> Array:
     return ~above(threshold, flow) & ~np.isnan(threshold)
 
 
-def _threshold(flow: Array, values: dict[str, Any], name: str) -> float:
+def _threshold(ordered: Array, values: dict[str, Any], name: str) -> float:
     if (values.get("pure") and name != "extreme") or f"{name}_flow" not in values:
         return np.nan
     given = values[f"{name}_flow"]
-    return float(percentiles(flow, [values[f"{name}_percentile"]])[0] if given is None else given)
+    return float(
+        percentiles(ordered, [values[f"{name}_percentile"]], is_sorted=True)[0]
+        if given is None
+        else given
+    )
 
 
-def _upper_and_lower(flow: Array, values: dict[str, Any]) -> tuple[float, float]:
-    upper, lower = _threshold(flow, values, "upper"), _threshold(flow, values, "lower")
+def _upper_and_lower(ordered: Array, values: dict[str, Any]) -> tuple[float, float]:
+    upper, lower = _threshold(ordered, values, "upper"), _threshold(ordered, values, "lower")
     if above(lower, upper):
         raise NotComputableError(
             tr(

@@ -25,7 +25,8 @@ class Events:
 
 
 def find_events(flow: Array, code3: Array) -> Events:
-    edges = np.flatnonzero(np.diff(np.nan_to_num(code3, nan=-1), prepend=-2, append=-2))
+    bounded = np.concatenate(([np.nan], code3, [np.nan]))  # NaN differs even from itself
+    edges = np.flatnonzero(bounded[1:] != bounded[:-1])
     known = ~np.isnan(code3[edges[:-1]])
     starts, stops = edges[:-1][known], edges[1:][known]
     flow_class = code3[starts].astype(int)

@@ -7,8 +7,8 @@ import numpy as np
 from ...i18n import tr
 from ..days import Array, Calendar
 from ..seasons import MONTH_CODES, Seasons
-from ..statistics import QUARTILES, percentiles_by_group
-from .codes import EXTREME_LOW, LOW_FLOW, PULSE
+from ..statistics import QUARTILES, medians_by_group, percentiles_by_group
+from .codes import EXTREME_LOW, LOW_FLOW, PULSE, DayClasses
 from .events import Events
 
 
@@ -21,21 +21,20 @@ def periods(calendar: Calendar, seasons: Seasons) -> list[tuple[tuple[str, ...],
     ]
 
 
-def base_flow_quartiles(flow: Array, code3: Array, period: Array, count: int) -> Array:
-    low = code3 == LOW_FLOW
-    return percentiles_by_group(flow[low], period[low], count, QUARTILES)
+def base_flow_quartiles(flow: Array, classes: DayClasses, period: Array, count: int) -> Array:
+    return percentiles_by_group(flow, period, count, QUARTILES, classes.days_in(LOW_FLOW))
 
 
 def hefr_statistics(
     flow: Array,
-    code3: Array,
+    classes: DayClasses,
     events: Events,
     calendar: Calendar,
     seasons: Seasons,
     steps_per_day: int,
 ) -> dict[str, Array]:
     """Columns with a row for each of `periods`. `steps_per_day` turns flow-days into volume."""
-    extreme, pulse = code3 == EXTREME_LOW, events.flow_class == PULSE
+    extreme, pulse = classes.days_in(EXTREME_LOW), events.flow_class == PULSE
     measures = {
         "peak": events.peak,
         "vol": events.flow_days * steps_per_day,
@@ -44,14 +43,14 @@ def hefr_statistics(
     parts = []
     for names, period in periods(calendar, seasons):
         count, pulse_period = len(names), period[events.peak_day[pulse]]
-        quartiles = {"base": base_flow_quartiles(flow, code3, period, count)} | {
+        quartiles = {"base": base_flow_quartiles(flow, classes, period, count)} | {
             name: percentiles_by_group(values[pulse], pulse_period, count, QUARTILES)
             for name, values in measures.items()
         }
         parts.append(
             {
                 "period": np.array(names),
-                "subsist": percentiles_by_group(flow[extreme], period[extreme], count, [50])[:, 0],
+                "subsist": medians_by_group(flow, period, count, extreme),
                 "n_pulses": np.bincount(pulse_period, minlength=count),
             }
             | {

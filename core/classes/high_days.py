@@ -15,6 +15,7 @@ _RULES = np.array(list(itertools.product(range(3), repeat=3)))[:, ::-1]
 _DIGITS = np.array([1, 3, 9])
 _ONE_AFTER_ANOTHER = (_RULES[:, _RULES] @ _DIGITS).ravel()  # at 27·later + earlier
 _ALWAYS = int(_DIGITS.sum())  # times a state: the rule that ignores yesterday
+_NEEDS_YESTERDAY = np.arange(27) % _ALWAYS != 0
 
 
 def above(left: Array | float, right: Array | float) -> Array:
@@ -28,20 +29,20 @@ def iha_states(q: Array, upper: float, lower: float, rise_rate: float, fall_rate
     fast_rise = above(q, (1 + rise_rate) * yesterday)
     fall_limit = (1 - fall_rate) * yesterday
 
-    after_low = np.where(high | fast_rise, RISING, LOW)
-    after_rising = np.where(above(fall_limit, q), FALLING, RISING)
-    after_falling = np.select(
-        [high, fast_rise, above(q, fall_limit)], [FALLING, RISING, LOW], FALLING
-    )
-    rules = after_low + 3 * after_rising + 9 * after_falling
+    after_low = (high | fast_rise).view(np.uint8)  # LOW or RISING
+    after_rising = RISING + above(fall_limit, q).view(np.uint8)
+    still_falling = high | ~(fast_rise | above(q, fall_limit))
+    after_falling = np.maximum(FALLING * still_falling.view(np.uint8), fast_rise)
+    rules = (after_low + 3 * after_rising + 9 * after_falling).astype(np.int16)
     rules[0] = _ALWAYS * (RISING if high[0] else FALLING)
-    rules[~above(q, lower)] = _ALWAYS * LOW
+    rules *= above(q, lower)  # rule 0 is LOW after any day
 
     # Each round joins a day's rule to the one `reach` days back, until none needs a yesterday.
-    reach = 1
-    while len(pending := np.flatnonzero(rules % _ALWAYS)):
-        rules[pending] = _ONE_AFTER_ANOTHER[27 * rules[pending] + rules[pending - reach]]
-        reach *= 2
+    pending, reach = np.flatnonzero(_NEEDS_YESTERDAY.take(rules)), 1
+    while len(pending):
+        joined = _ONE_AFTER_ANOTHER.take(27 * rules[pending] + rules[pending - reach])
+        rules[pending] = joined
+        pending, reach = pending[_NEEDS_YESTERDAY.take(joined)], 2 * reach
     return rules // _ALWAYS
 
 

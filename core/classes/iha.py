@@ -6,7 +6,7 @@ import numpy as np
 
 from ..days import Array, Calendar
 from ..seasons import MONTH_CODES
-from ..statistics import percentiles_by_group
+from ..statistics import medians_by_group
 from .codes import CLASS_KEYS, EXTREME_LOW, LARGE_FLOOD, LOW_FLOW, PULSE, SMALL_FLOOD, DayClasses
 from .events import Events
 
@@ -20,9 +20,8 @@ def iha_parameters(
 ) -> dict[str, Array]:
     """Columns with one element for each of `calendar.years`."""
     years = len(calendar.years)
-    low = classes.final == LOW_FLOW
-    cell = calendar.year_index[low] * 12 + calendar.month[low] - 1
-    monthly = _medians(flow[low], cell, years * 12).reshape(years, 12)
+    cell = calendar.year_index * 12 + calendar.month - 1
+    monthly = medians_by_group(flow, cell, years * 12, classes.days_in(LOW_FLOW)).reshape(years, 12)
     columns = {f"low_{name.lower()}": monthly[:, month] for month, name in enumerate(MONTH_CODES)}
 
     has_flow = calendar.days_by_year(~np.isnan(flow)) > 0
@@ -32,22 +31,18 @@ def iha_parameters(
         year = calendar.year_index[peak_day]
         counted = has_flow & classes.is_defined(flow_class)
         statistics = {
-            "pk": _medians(events.peak[chosen], year, years),
-            "dur": _medians(events.duration[chosen], year, years),
+            "pk": medians_by_group(events.peak[chosen], year, years),
+            "dur": medians_by_group(events.duration[chosen], year, years),
             "day": _median_timing(calendar.dates[peak_day], year, years),
             "frq": np.where(counted, np.bincount(year, minlength=years), np.nan),
         }
         if flow_class != EXTREME_LOW:
-            statistics["up"] = _medians(events.rise_rate[chosen], year, years)
-            statistics["dn"] = _medians(events.fall_rate[chosen], year, years)
+            statistics["up"] = medians_by_group(events.rise_rate[chosen], year, years)
+            statistics["dn"] = medians_by_group(events.fall_rate[chosen], year, years)
         columns |= {
             f"{name}_{CLASS_KEYS[flow_class]}": column for name, column in statistics.items()
         }
     return columns
-
-
-def _medians(values: Array, group: Array, groups: int) -> Array:
-    return percentiles_by_group(values, group, groups, [50])[:, 0]
 
 
 def _median_timing(dates: Array, year: Array, years: int) -> Array:
@@ -60,4 +55,4 @@ def _median_timing(dates: Array, year: Array, years: int) -> Array:
         year
     ]
     unwrapped = day - 366 * ((fullest <= 1) & (day > 274)) + 366 * ((fullest == 3) & (day <= 183))
-    return 366 - (-_medians(unwrapped, year, years)) % 366
+    return 366 - (-medians_by_group(unwrapped, year, years)) % 366

@@ -124,7 +124,7 @@ def events_columns(study: Study, checkpoint: Checkpoint) -> Columns:
 def hefr_columns(study: Study, checkpoint: Checkpoint) -> Columns:
     return hefr_statistics(
         study.flow,
-        study.classes().final,
+        study.classes(),
         study.events,
         study.calendar,
         study.seasons,

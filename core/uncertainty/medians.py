@@ -36,9 +36,9 @@ def exact_medians(sample: Array) -> tuple[Array, Array]:
 
 def drawn_medians(sample: Array, draws: int, seed: int) -> tuple[Array, Array]:
     """The medians of `draws` random resamples."""
-    random = np.random.default_rng(seed)
+    generator = np.random.default_rng(seed)
     sizes = [min(_DRAWS_AT_ONCE, draws - done) for done in range(0, draws, _DRAWS_AT_ONCE)]
-    medians = [np.median(random.choice(sample, (size, len(sample))), axis=1) for size in sizes]
+    medians = [np.median(generator.choice(sample, (size, len(sample))), axis=1) for size in sizes]
     return _merged(np.concatenate(medians), np.ones(draws))
 
 

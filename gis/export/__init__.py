@@ -29,7 +29,7 @@ from ...i18n import tr
 from ..compat import kind_of, python_value, save_default_style
 from ..features import gauge_of, value_of
 from ..flow_sources import source_for_viewing
-from ..result_writer import our_fields
+from ..result_writer import our_fields, shared_unit
 from ..stored_runs import distinct_texts, layer_file, parse_run
 from .files import MAIN_TABLE, CsvFiles, GeoPackage, TableFiles, Workbook, csv_path
 from .staging import staged
@@ -97,8 +97,7 @@ class Export:
             )
             for field in layer.fields()
         ]
-        units = distinct_texts(layer, "flow_unit")
-        self._unit = units[0] if len(units) == 1 else None
+        self._unit = shared_unit(layer)
         self._shape = int(QgsWkbTypes.flatType(layer.wkbType())) if layer.isSpatial() else None
         self._crs = layer.crs().toWkt()
         self._style = QgsMapLayerStyle()

@@ -209,10 +209,13 @@ class AnalyseGauges(Algorithm):
         }
         changed = {key: value for key, value in given.items() if value != PARAMETERS[key].default}
         source, path = (FILES, str(Path(paths[0]).absolute())) if paths else (USGS, "")
+        if table is not None:
+            source, path = TABLE, table.id()
         return Run(
             (Settings.load(file) if file else Settings()).replace(**changed),
             self.parameterAsString(values, "SITE_FIELD", context) or "site_no",
-            *((source, path) if table is None else (TABLE, table.id())),
+            source,
+            path,
             {
                 name: parameters.value(self, values, f"FILE_{name.upper()}", o, context)
                 for name, o in OPTIONS.items()

@@ -78,7 +78,8 @@ class SummariseByPolygons(Algorithm):
                     tr("The gauges have no field '{0}'. Analyse them first.").format(field)
                 )
 
-        index, points = QgsSpatialIndex(), []
+        index = QgsSpatialIndex()
+        points: list[tuple[QgsGeometry, float | None, float | None]] = []
         request = QgsFeatureRequest().setDestinationCrs(
             polygons.sourceCrs(), context.transformContext()
         )

@@ -42,9 +42,10 @@ def separations() -> None:
     q = flow.to_numpy().copy()
     lh = baseflowx.lh(q)  # some of the peers' methods want this, and are not charged for it
     sized = {"area_sqmi": area}
-    cases = [
+    cases: list[tuple[str, dict[str, Any], Any, Any]] = [
         ("ukih", {}, lambda: baseflowx.ukih(q, lh), lambda: compiled.UKIH(q, lh)),
         ("lyne_hollick", {"variant": "two_pass"}, lambda: baseflowx.lh(q), lambda: compiled.LH(q)),
+        ("lyne_hollick", {}, lambda: baseflowx.lh_multi(q, num_pass=3), None),
         (
             "eckhardt",
             {"alpha": 0.98, "bfi_max": 0.8},
@@ -67,18 +68,19 @@ def separations() -> None:
             best_ms(partial(core.separate, flow, method, **parameters)),
             best_ms(plain, 3),
         )
-        peer_total += theirs
+        peer_total += 0 if "variant" in parameters else theirs
         first, warm = (best_ms(numba, 1), best_ms(numba)) if numba else (0, 0)
         others = (
             [f"{first:.0f} ({first / ours:.0f}×)", f"{warm:.2f} ({warm / ours:.1f}×)"]
             if numba
             else ["–", "–"]
         )
-        rows.append([f"`{method}`", f"{ours:.2f}", f"{theirs:.0f} ({theirs / ours:.0f}×)", *others])
+        label = f"`{method}`" + (f", {parameters['variant']}" if "variant" in parameters else "")
+        rows.append([label, f"{ours:.2f}", f"{theirs:.0f} ({theirs / ours:.0f}×)", *others])
     whole = best_ms(partial(core.analyse, record_of(100)))
     rows.append(
         [
-            "All of `analyse`, against the seven above",
+            "All of `analyse`, against the seven default methods above",
             f"{whole:.1f}",
             f"{peer_total:.0f} ({peer_total / whole:.0f}×)",
             "–",
@@ -98,7 +100,7 @@ def single_records() -> None:
         class_attributes(study, [])
         iha_parameters(study.flow, study.calendar, study.classes(), study.events)
         hefr_statistics(
-            study.flow, study.classes().final, study.events, study.calendar, study.seasons, 86_400
+            study.flow, study.classes(), study.events, study.calendar, study.seasons, 86_400
         )
 
     rows = [
@@ -127,9 +129,14 @@ def single_records() -> None:
         bootstrap()
         megabytes = tracemalloc.get_traced_memory()[1] / 1e6
         tracemalloc.stop()
-        what = f"Bootstrap of {len(q):,} days and {len(sample)} constants ({len(exact_medians(sample)[0]):,} medians)"
+        what = f"Bootstrap of {len(q):,} days and {len(sample)} recession constants"
         rows.append([what + label, f"{seconds:.2f} s, {megabytes:.0f} MB"])
     print_table(["One record", "Cost"], rows)
+
+
+def in_threads(workers: int, work: Callable[[Any], Any], items: list[Any]) -> None:
+    with ThreadPoolExecutor(workers) as pool:
+        list(pool.map(work, items))
 
 
 def threads() -> None:
@@ -137,12 +144,9 @@ def threads() -> None:
     for uncertainty, count in ((False, 300), (True, 60)):
         records = [record_of(30, variant) for variant in range(count)]
         analyse = partial(core.analyse, settings=core.Settings(uncertainty=uncertainty))
-        times = []
-        for workers in (1, 2):
-            with ThreadPoolExecutor(workers) as pool:
-                times.append(
-                    best_ms(lambda p=pool, a=analyse, r=records: list(p.map(a, r)), 2) / count
-                )
+        times = [
+            best_ms(partial(in_threads, workers, analyse, records), 2) / count for workers in (1, 2)
+        ]
         rows.append(
             [
                 "With uncertainty" if uncertainty else "Default",
@@ -155,7 +159,8 @@ def threads() -> None:
 
 if __name__ == "__main__":
     print(
-        f"{os.cpu_count()} cores, Python {platform.python_version()}, numpy {np.__version__}, pandas {pd.__version__}\n"
+        f"{os.cpu_count()} cores, Python {platform.python_version()}, "
+        f"numpy {np.__version__}, pandas {pd.__version__}\n"
     )
     separations()
     single_records()

@@ -69,7 +69,8 @@ def main() -> None:
             [[name, f"{value:.0f}"] for name, value in measure("century", sites[-2:]).items()],
         )
         print(
-            f"Requests to the service: {len(service.requests)}. Cache: {FlowCache(Path(home)).size_bytes() / len(sites) / 1000:.0f} kB a gauge."
+            f"Requests to the service: {len(service.requests)}. "
+            f"Cache: {FlowCache(Path(home)).size_bytes() / len(sites) / 1000:.0f} kB a gauge."
         )
 
 

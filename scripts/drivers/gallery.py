@@ -91,7 +91,7 @@ def _dialogs(desktop: Desktop, workbench: Any, out: Path) -> None:
     records[4].flow[:12].to_csv(flows / f"{records[4].site_no}.csv", date_format="%d/%m/%Y")
     export = ExportDialog(desktop.window, workbench.control.layer)
     export.file.setFilePath("virginia_results.gpkg")
-    dialogs = {
+    dialogs: dict[str, Any] = {
         "search": SearchDialog(desktop.window, desktop.canvas),
         "export": export,
         "options": OptionsDialog(desktop.window),

@@ -6,6 +6,7 @@ import resource
 import statistics
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -97,10 +98,15 @@ def _century(desktop: Desktop, workbench: Any, sites: list[str]) -> dict[str, fl
         desktop.click_gauge(layer, site)
         desktop.wait_until(lambda: dock.study and dock.study.record.site_no == site)
 
+    def pan(windows: float) -> None:
+        plots.view.step(windows)
+        QApplication.processEvents()
+        QApplication.processEvents()  # a scene asks for its repaint one round later
+
     clicks = []
     for site in sites * 7:
         desktop.settle()
-        clicks.append(painted(lambda site=site: click(site)))
+        clicks.append(painted(partial(click, site)))
     measured = {"From click to hydrograph, ms": statistics.median(clicks[1::2])}
 
     dock.trial_button.click()
@@ -113,17 +119,12 @@ def _century(desktop: Desktop, workbench: Any, sites: list[str]) -> dict[str, fl
         editor, label = dock.editor.editor(key), plots.view.label
         plots.view.zoom_to(99_999)
         desktop.settle()
-        changes = [painted(lambda v=value, e=editor: e.setValue(v)) for value in values]
+        changes = [painted(partial(editor.setValue, value)) for value in values]
         measured[f"{label}: a parameter changed, ms"] = statistics.median(changes)
         rates = []
         for years in (1, 4, 20, 80):
             plots.view.zoom_to(365 * years)
-            frames = [
-                milliseconds(
-                    lambda n=n: (plots.view.step(0.01 * (-1) ** n), QApplication.processEvents())
-                )
-                for n in range(30)
-            ]
+            frames = [milliseconds(partial(pan, 0.01 * (-1) ** n)) for n in range(30)]
             rates.append(1000 / statistics.median(frames))
         measured[f"{label}: panning at the slowest of four zooms, frames a second"] = min(rates)
     return measured

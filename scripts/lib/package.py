@@ -14,7 +14,7 @@ PACKAGE = "baseflow_mapper"
 PUBLISHER_FIELDS = ("author", "email", "homepage", "repository", "tracker")
 _FOLDERS = ("core", "gis", "ui", "resources", "_vendor")
 # The plugin repository accepts this for code that is bundled rather than the plugin's own.
-_BANDIT = "[bandit]\nexclude = _vendor\n"
+_BANDIT = "[bandit]\nexclude = */_vendor/*\n"
 
 
 def shipped_files() -> Iterator[Path]:
@@ -26,6 +26,10 @@ def shipped_files() -> Iterator[Path]:
             )
             if path.is_file() and not is_hidden:
                 yield path
+
+
+def own_sources() -> list[Path]:
+    return sorted(p for p in shipped_files() if p.suffix == ".py" and "_vendor" not in p.parts)
 
 
 def build(folder: Path = ROOT / "dist", publisher: Mapping[str, str] | None = None) -> Path:
@@ -40,6 +44,7 @@ def build(folder: Path = ROOT / "dist", publisher: Mapping[str, str] | None = No
 
     contents = {path.relative_to(ROOT).as_posix(): path.read_bytes() for path in shipped_files()}
     contents |= {"metadata.txt": text.getvalue().encode(), ".bandit": _BANDIT.encode()}
+    contents[".secrets.baseline"] = (ROOT / "_vendor" / ".secrets.baseline").read_bytes()
     folder.mkdir(parents=True, exist_ok=True)
     target = folder / f"{PACKAGE}-{metadata['general']['version']}.zip"
     with zipfile.ZipFile(target, "w") as archive:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ast
 import hashlib
+import json
 import shutil
 import subprocess
 import sys
@@ -18,6 +19,7 @@ PRIVATE = "baseflow_mapper._vendor"
 # Parts that the plugin never imports, most of which run code or processes on request.
 UNUSED = (
     "anyio/pytest_plugin.py",
+    "certifi/tests",
     "httpx/_main.py",
     "pyqtgraph/canvas",
     "pyqtgraph/configfile.py",
@@ -106,6 +108,22 @@ def build(folder: Path) -> None:
     )
 
 
+def record_false_alarms() -> None:
+    """What detect-secrets takes for secrets in the libraries: variable names and examples."""
+    scan = [
+        sys.executable,
+        "-m",
+        "detect_secrets",
+        "scan",
+        "--all-files",
+        "--no-verify",
+        VENDOR.name,
+    ]
+    baseline = json.loads(subprocess.run(scan, cwd=ROOT, check=True, capture_output=True).stdout)
+    del baseline["generated_at"]
+    (VENDOR / ".secrets.baseline").write_text(json.dumps(baseline, indent=1), encoding="utf-8")
+
+
 def main() -> None:
     recipe = hashlib.sha256(PINS.read_bytes() + Path(__file__).read_bytes()).hexdigest()
     stamp = VENDOR / ".recipe"
@@ -117,6 +135,7 @@ def main() -> None:
         build(folder)
         shutil.rmtree(VENDOR, ignore_errors=True)
         shutil.move(folder, VENDOR)
+    record_false_alarms()
     stamp.write_text(recipe, encoding="ascii")
 
 

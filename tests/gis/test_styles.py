@@ -1,5 +1,6 @@
 import pytest
 from qgis.core import (
+    QgsApplication,
     QgsExpression,
     QgsExpressionContext,
     QgsExpressionContextUtils,
@@ -8,8 +9,10 @@ from qgis.core import (
     QgsMarkerSymbol,
     QgsRectangle,
     QgsRenderContext,
+    QgsSymbol,
 )
 from qgis.PyQt.QtCore import QSize
+from qgis.PyQt.QtGui import QColor
 
 from baseflow_mapper.gis import styles
 from baseflow_mapper.palette import CLASS_COLOURS
@@ -94,6 +97,14 @@ def test_a_users_style_is_kept(analysed):
     assert colours(analysed)[-1] == "#123456"
     assert analysed.styleManager().setCurrentStyle("Before Baseflow Mapper 1")
     assert set(colours(analysed)) == {"#ff0000"}
+
+
+def test_a_colour_of_the_users_own_counts_as_a_style(analysed):
+    QgsApplication.colorSchemeRegistry().initStyleScheme()
+    analysed.renderer().symbol().setColor(QColor("#123456"))
+    assert not styles.style_after_run(analysed)
+    analysed.renderer().setSymbol(QgsSymbol.defaultSymbol(analysed.geometryType()))
+    assert styles.style_after_run(analysed)
 
 
 def test_map_tips_show_names_as_text(analysed):

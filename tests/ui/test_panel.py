@@ -9,7 +9,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from qgis.gui import QgsMapTool
-from qgis.PyQt.QtCore import QCoreApplication, QEvent, QPoint, Qt
+from qgis.PyQt.QtCore import QCoreApplication, QEvent, QLocale, QPoint, Qt
 from qgis.PyQt.QtWidgets import QAction, QDockWidget
 
 import baseflow_mapper
@@ -171,6 +171,16 @@ def test_every_setting_has_an_editor_with_help_and_survives_a_file(bench, tmp_pa
     assert editor("eckhardt_alpha").value() == 0.97
 
 
+def test_numbers_follow_the_users_locale(iface, plugin, qtbot):
+    iface.window.setLocale(QLocale("de_DE"))
+    control = plugin.open().control
+    box = control.settings.editor("ukih_factor")
+    assert box.text() == "0,9"
+    box.selectAll()
+    qtbot.keyClicks(box, "0,85\r")
+    assert '"ukih_factor":0.85' in control.run().to_json()
+
+
 def test_import_previews_asks_and_makes_a_layer(bench, tmp_path, settle, run_all, in_dialog):
     folder = tmp_path / "flows"
     folder.mkdir()
@@ -248,21 +258,22 @@ def test_options_show_and_clear_the_cache(analysed, bench, in_dialog):
 
 
 def test_a_saved_project_reopens_offline(
-    analysed, usgs, rivers, bench, project, tmp_path, run_all, settle
+    analysed, usgs, rivers, bench, plugin, project, tmp_path, run_all, settle
 ):
     bench.control.settings.editor("ukih_block_days").setValue(7)
     run_all()
     trigger(bench.control.map_button, "Disagreement")
+    bench.control.results.selectRow(1)
     assert project.write(str(tmp_path / "study.qgz"))
     project.clear()
-    bench.commands.reset_settings()
+    plugin.unload()
+    plugin.initGui()
     usgs.stop()
     assert project.read(str(tmp_path / "study.qgz"))
+    bench = plugin.workbench
     settle()
     assert bench.control.run().settings == Settings(ukih_block_days=7)
     assert "bfi_spread" in bench.control.layer.renderer().classAttribute()
-    bench.control.results.selectRow(1)
-    settle()
     assert bench.follower.dock.study.bfi() == pytest.approx(bfi_of(rivers[SITES[1]], block_days=7))
     assert bench.follower.dock.badge.text() == "Stored settings"
 

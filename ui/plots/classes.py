@@ -34,8 +34,10 @@ class ClassesView(TimeView):
         self.readings = {tr("flow"): study.flow}
         self._codes = {method: study.classes(method).final for method in _COMPARED}
         self._quartiles = {
-            method: base_flow_quartiles(study.flow, codes, study.calendar.month - 1, 12)
-            for method, codes in self._codes.items()
+            method: base_flow_quartiles(
+                study.flow, study.classes(method), study.calendar.month - 1, 12
+            )
+            for method in _COMPARED
         }
         for pane, method in zip(self._daily, _COMPARED, strict=True):
             thresholds = study.classes(method).thresholds

@@ -112,8 +112,10 @@ class Pane:
         self._painting.update()
 
     def frame(self) -> Frame:
+        x_range, y_range = self.box.viewRange()
         return Frame(
-            *self.box.viewRange(),
+            x_range,
+            y_range,
             self.box.width(),
             self.box.height(),
             self._log_floor,
@@ -125,7 +127,11 @@ class Pane:
         painter.setClipRect(QRectF(0, 0, frame.width, frame.height), Qt.ClipOperation.IntersectClip)
         painter.setFont(self._font)
         painter.setPen(pen(self._theme.grid))
-        for value, _ in self.left.ticker(*frame.y_range, frame.height) if self.has_grid else ():
+        for value, _ in (
+            self.left.ticker(frame.y_range[0], frame.y_range[1], frame.height)
+            if self.has_grid
+            else ()
+        ):
             painter.drawLine(QLineF(0, frame.axis_y(value), frame.width, frame.axis_y(value)))
         for mark in self.marks:
             painter.save()

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Collection
 from dataclasses import dataclass
+from itertools import pairwise
 
 from ....i18n import tr
 from ..site_ids import bare_id, site_text
@@ -50,8 +51,13 @@ def site_columns(table: Table, options: Options) -> list[int]:
     named = sorted(table.named(words.SITE), key=rank) or table.named(words.NAME)
     if not any(table.header) and table.date_columns[0] == 1:
         named = [0]
+    # An id that differs on every row of a run of days numbers the rows, not the gauges.
+    is_one_series = len(set(table.dates)) == len(table.rows) > 2
     return [
-        column for column in named if not _counts_rows(table, column) and any(table.cells(column))
+        column
+        for column in named
+        if any(cells := table.cells(column))
+        and not (is_one_series and len(set(cells)) == len(cells))
     ]
 
 
@@ -159,9 +165,7 @@ def _counts_rows(table: Table, column: int) -> bool:
     cells = [row[column] for row in table.rows[:50]]
     if column > 0 or len(cells) < 3 or not all(cell.isdecimal() for cell in cells):
         return False
-    return int(cells[0]) <= 1 and all(
-        int(cell) == int(cells[0]) + row for row, cell in enumerate(cells)
-    )
+    return {int(b) - int(a) for a, b in pairwise(cells)} in ({1}, {-1})
 
 
 def _site_in(table: Table, column: int, known_sites: Collection[str]) -> str | None:

@@ -21,7 +21,10 @@ _GAP = r"(?:[-/._\u2010-\u2015年月]\s?|,?\s+(?:de\s+)?)"
 _CLOCK = r"(?:T|,?\s+)\d\d?[:.h]?\d\d[\d:.]*\s?(?:[AaPp][Mm])?\s?(?:[A-Z]{1,4})?\s?"
 _TIME = rf"[日.]?(?:{_CLOCK})?(?:Z|[-+]\d\d:?\d{{0,2}})?"
 _PART = r"([0-9]{1,5}|[^\W\d_]{3,10})(?:st|nd|rd|th|er)?"
-_WEEKDAY = r"(?:[^\W\d_]{2,10}\.?,?\s+)??"
+_DAY_NAMES = (
+    r"(?:mon|tue|wed|thu|fri|sat|sun|lun|mard|mer|jeu|ven|sam|dim)[a-z]*|[a-z]+tag|mittwoch"
+)
+_WEEKDAY = rf"(?:(?i:{_DAY_NAMES}|[a-z]{{2}})\.?,?\s+)?"
 _SEPARATED = re.compile(rf"'?{_WEEKDAY}{_PART}{_GAP}{_PART}\.?{_GAP}([0-9]{{1,5}}){_TIME}")
 _COMPACT = re.compile(
     rf"((?:1[789]|2[012])[0-9]{{2}})([01][0-9])([0-3][0-9])(?:\.0|[0-9]{{4,6}}|{_TIME})"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeVar
@@ -31,7 +32,10 @@ class Grid:
     @classmethod
     def of(cls, rows: list[Row], sheet: str = "") -> Grid:
         return cls(
-            [[cell.strip() for cell in row] for row in rows], range(1, len(rows) + 1), "", sheet
+            [[unicodedata.normalize("NFKC", cell).strip() for cell in row] for row in rows],
+            range(1, len(rows) + 1),
+            "",
+            sheet,
         )
 
 

@@ -39,7 +39,17 @@ def one_flow_a_day(readings: Readings, options: Options) -> tuple[pd.Series, Arr
         moments = len(set(zip(day.tolist(), readings.times, strict=True)))
         combine = _daily_means if moments >= 1.5 * len(dates) else _without_repeats
         flow, notes = combine(valid, day, readings, options)
-    return pd.Series(flow, index=pd.DatetimeIndex(dates.astype("datetime64[ns]"))), flags, notes
+    kept = _without_dated_captions(dates, flow)
+    index = pd.DatetimeIndex(dates[kept].astype("datetime64[ns]"))
+    return pd.Series(flow[kept], index=index), flags[kept], notes
+
+
+def _without_dated_captions(dates: Array, flow: Array) -> slice:
+    """A lone date without a flow, far from the rest, comes from a title or a footer."""
+    if len(dates) < 2:
+        return slice(None)
+    first, last = (np.isnan(flow[end]) and np.diff(dates)[end].astype(int) > 31 for end in (0, -1))
+    return slice(int(first), len(dates) - int(last))
 
 
 def _refuse_coarse_steps(dates: Array) -> None:

@@ -61,7 +61,7 @@ CODES = _word(
 NOT_FLOW = _word(
     "max|maximum|min|minimum|peak|temp|temperature|temperatur|stage|level|height|hauteur|niveau|wasserstand"
     "|depth|elevation|precip|precipitation|prcp|rain|rainfall|conductance|ph|baseflow|base|quickflow"
-    "|year|month|day(?<!ml day)(?<!mm day)(?<!per day)(?<!m3 day)|week"
+    "|^(water )?year$|^month$|^day( of year)?$|^week$"
 )
 
 MONTH_NAMES = (

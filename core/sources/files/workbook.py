@@ -2,12 +2,19 @@
 
 from __future__ import annotations
 
+import re
+import zipfile
+from collections.abc import Callable
 from pathlib import Path
+
+import numpy as np
 
 from ....i18n import tr
 from .grid import Grid
 from .options import AmbiguousFileError, FileError
 
+_GDAL_DATE = re.compile(r"\d{4}/\d\d/\d\d")
+_DAYS_TO_1904 = 1462
 _EVERY_CELL_AS_TEXT = {"OGR_XLSX_HEADERS": "DISABLE", "OGR_XLSX_FIELD_TYPES": "STRING"}
 
 
@@ -32,9 +39,13 @@ def workbook_grids(path: Path, sheet: str | None) -> list[Grid]:
                 sheet, ", ".join(names)
             )
             raise AmbiguousFileError(problem, "sheet")
+        mend = _date_mender(path)
         return [
             Grid.of(
-                [[row.GetFieldAsString(i) for i in range(row.GetFieldCount())] for row in layer],
+                [
+                    [mend(row.GetFieldAsString(i)) for i in range(row.GetFieldCount())]
+                    for row in layer
+                ],
                 name,
             )
             for layer, name in zip(sheets, names, strict=True)
@@ -43,3 +54,20 @@ def workbook_grids(path: Path, sheet: str | None) -> list[Grid]:
     finally:
         for name in _EVERY_CELL_AS_TEXT:
             gdal.SetThreadLocalConfigOption(name, None)
+
+
+def _date_mender(path: Path) -> Callable[[str], str]:
+    """Old Mac workbooks count days from 1904, and GDAL reads them as counting from 1900."""
+    with zipfile.ZipFile(path) as book:
+        if not re.search(rb"date1904=.(1|true)", book.read("xl/workbook.xml")):
+            return str
+        parts = (book.read(name) for name in book.namelist() if name.endswith(".xml"))
+        typed_as_text = set(_GDAL_DATE.findall(b"".join(parts).decode(errors="replace")))
+
+    def mend(cell: str) -> str:
+        match = _GDAL_DATE.match(cell)
+        if not match or match[0] in typed_as_text:
+            return cell
+        return str(np.datetime64(match[0].replace("/", "-")) + _DAYS_TO_1904) + cell[match.end() :]
+
+    return mend

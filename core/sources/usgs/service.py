@@ -147,7 +147,7 @@ def _gauge(site: str, series: list[dict[str, Any]]) -> GaugeInfo:
     def texts(column: str) -> list[str]:
         return [row[column] for row in primary or series if isinstance(row.get(column), str)]
 
-    point = series[0].get("geometry")
+    point: Any = series[0].get("geometry")
     if hasattr(point, "coords"):  # a shapely point, where geopandas is installed
         point = next(iter(point.coords), None)
     return GaugeInfo(

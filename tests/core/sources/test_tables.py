@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import re
 import zipfile
 
 import numpy as np
@@ -9,7 +10,6 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from osgeo import ogr
 
 from baseflow_mapper import core
 from baseflow_mapper.core.sources.files import containers
@@ -59,7 +59,13 @@ def assert_is_the_flow(records):
         [None, ["date", "flow"], ["Datum", "Abfluß (m³/s)"], ["When", "Reading"]]
     ),
     title=st.sampled_from([[], [["Río Example"], []], [["# a comment; with, marks"]]]),
-    footer=st.sampled_from([[], [[], ["Total", "2339"], ["Source: an agency"]]]),
+    footer=st.sampled_from(
+        [
+            [],
+            [[], ["Total", "2339"], ["Exported 2024-05-01"]],
+            [["2024-05-01", "exported by an agency"]],
+        ]
+    ),
     missing=st.sampled_from(["", "NA", "-999", "#N/A", "--", "Ice", "999999"]),
     untidy=st.sets(st.sampled_from(["newest first", "blank row", "repeated row", "trailing mark"])),
 )
@@ -95,6 +101,8 @@ def test_any_way_of_saving_gives_the_same_flows(
         ('"","date","flow"', '"{2}","{0:%Y-%m-%d}",{1}'),
         ('"date" "x"', '"{2}" "{0:%Y-%m-%d}" {1}'),
         ("date,flow", "{3},{1}"),
+        ("id,date,Mean flow (megalitres/day)", "10{2:02},{0:%Y-%m-%d},{1}"),
+        ("", "{2},{0:%Y-%m-%d},{1}"),
         ("date,max flow,temperature,mean flow,stage", "{0:%Y-%m-%d},9000,4,{1},2"),
         ("Exported,2024-05-01\ndate,flow\n,m3/s", "{0:%Y-%m-%d},{1}"),
         ("sep=;\ndate;flow;remark", '{0:%Y-%m-%d};{1};"two\nlines"'),
@@ -307,6 +315,7 @@ def test_a_usgs_website_download(tmp_path):
 
 
 def workbook(path, *sheets):
+    ogr = pytest.importorskip("osgeo.ogr", reason="workbooks need GDAL")
     book = ogr.GetDriverByName("XLSX").CreateDataSource(str(path))
     book.CreateLayer("Read me").CreateField(ogr.FieldDefn("Some notes", ogr.OFTString))
     for name in sheets:
@@ -327,6 +336,18 @@ def test_workbooks(tmp_path):
     with pytest.raises(core.BaseflowError, match="Several sheets"):
         core.read_flows(unnamed)
     assert_is_the_flow(core.read_flows(unnamed, sheet="Sheet2"))
+
+
+def test_a_workbook_that_counts_days_from_1904(tmp_path):
+    with (
+        zipfile.ZipFile(workbook(tmp_path / "a.xlsx", "Sheet1")) as book,
+        zipfile.ZipFile(tmp_path / "mac.xlsx", "w") as mac,
+    ):
+        for name in book.namelist():
+            mac.writestr(
+                name, re.sub(rb"<workbookPr[^>]*>", b'<workbookPr date1904="1"/>', book.read(name))
+            )
+    assert core.read_flows(tmp_path / "mac.xlsx")[0].flow.index[0] == pd.Timestamp("1972-12-26")
 
 
 @given(

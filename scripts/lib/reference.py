@@ -1,0 +1,79 @@
+"""Write docs/fields.md and docs/settings.md from the declarations."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+
+from baseflow_mapper.core.fields import FIELDS, GAUGE_FIELDS, SUMMARY_FIELDS, Field
+from baseflow_mapper.core.parameters import Parameter
+from baseflow_mapper.core.settings import GROUPS
+from baseflow_mapper.core.sources.files.options import OPTIONS
+from baseflow_mapper.core.tables import TABLES
+
+from .package import ROOT
+
+_TYPES = {"str": "text", "int": "integer", "float": "real", "date": "date", "bool": "true or false"}
+_ORIGIN = "`scripts/reference` writes this page from the declarations in the code."
+
+
+def _section(title: str, header: str, rows: Iterable[Iterable[str]]) -> str:
+    lines = [header, " | ".join(["---"] * (header.count("|") + 1)), *map(" | ".join, rows)]
+    return f"\n## {title}\n\n" + "".join(f"| {line} |\n" for line in lines)
+
+
+def _fields(title: str, fields: Iterable[Field]) -> str:
+    rows = ((f"`{f.name}`", _TYPES[f.kind.__name__], f.label, f.unit, f.meaning) for f in fields)
+    return _section(title, "Field | Type | Alias | Unit | Meaning", rows)
+
+
+def _allowed(parameter: Parameter) -> str:
+    if parameter.choices:
+        return ", ".join(f"`{choice}`" for choice in parameter.choices)
+    return parameter.bounds if parameter.kind in (int, float) else _TYPES[parameter.kind.__name__]
+
+
+def _parameters(title: str, parameters: Mapping[str, Parameter]) -> str:
+    rows = (
+        (
+            f"`{key}`",
+            p.label,
+            f"*{p.unset}*" if p.default is None else f"`{p.default}`",
+            _allowed(p),
+            p.help,
+        )
+        for key, p in parameters.items()
+    )
+    return _section(title, "Key | Label | Default | Allowed | Meaning", rows)
+
+
+def pages() -> dict[str, str]:
+    fields = [
+        f"# Fields\n\n{_ORIGIN}\n\n"
+        "A value that cannot be computed is NULL, and `bf_status` or `bf_notes` says why. The "
+        "units\n"
+        "*flow* and *volume* follow the reporting unit. Exported tables also carry `site_no` "
+        "and\n`flow_unit`.\n",
+        _fields("Results", FIELDS.values()),
+        _fields("Gauge layers that the plugin makes", GAUGE_FIELDS),
+        _fields("Summary by polygons", SUMMARY_FIELDS),
+        *(
+            _fields(f"Table `{name}`: {table.label}", table.fields)
+            for name, table in TABLES.items()
+        ),
+    ]
+    settings = [
+        f"# Settings\n\n{_ORIGIN}\n\n"
+        "The keys serve `core.Settings` and settings files. In Processing they are in capitals, "
+        "and a\n"
+        "choice is given by its position in the list, from 0.\n",
+        *(_parameters(group.label, group.keyed) for group in GROUPS.values()),
+        _parameters("File options", OPTIONS),
+        "\nFile options are arguments of `core.read_flows`. In Processing they start with "
+        "`FILE_`.\n",
+    ]
+    return {"fields.md": "".join(fields), "settings.md": "".join(settings)}
+
+
+if __name__ == "__main__":
+    for name, text in pages().items():
+        (ROOT / "docs" / name).write_text(text, encoding="utf-8")

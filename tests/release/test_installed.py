@@ -1,0 +1,97 @@
+"""The built zip in the real QGIS desktop and in qgis_process."""
+
+import shutil
+import subprocess
+
+import pytest
+
+from scripts.lib.launch import clean_environment, drive
+from tests.support.layers import SITES, bfi_of, column, on_disk
+from tests.support.rivers import storms
+
+
+def test_an_analyst_finds_picks_runs_and_sees(plugin_zip, rivers, usgs, tmp_path):
+    usgs.add("09999999", storms(400), position=(-80, 39))
+    usgs.page_size = 700
+    # No UTF-8 locale, and a time zone west of Greenwich.
+    environment = {"BASEFLOW_MAPPER_HOME": str(tmp_path), "LC_ALL": "C", "TZ": "America/Denver"}
+    picks = dict(zip(("clicked", "shift_clicked", "boxed"), SITES, strict=True))
+    seen = drive(plugin_zip, "tests.release.analyst", picks, environment=environment)
+
+    rows = on_disk(seen.pop("file"))
+    assert column(rows, "site_no") == [*SITES, "09999999"]
+    assert column(rows, "bfi") == pytest.approx([*map(bfi_of, rivers.values()), None])
+    assert [request.page for request in usgs.daily_requests] == [1, 2, 3, 4, 5, 6]
+    assert seen.pop("legend")[-2:] == ["BFI 0.80 – 1.00", "No result"]
+    assert seen == {
+        "plotted": f"Smoothed minima (UKIH) baseflow: BFI {bfi_of(rivers[SITES[1]]):.2f}",
+        "size": [1366, 768],
+        "global_modules": [],
+        "path_changed": False,
+        "gdal_array": True,
+        "dialogs": ["analysegauges", "findgauges", "summarisebypolygons"],
+        "left": [],
+    }
+
+
+def test_the_demo_leaves_its_three_files(plugin_zip, usgs, tmp_path):
+    names = drive(
+        plugin_zip, "scripts.drivers.demo", {"folder": str(tmp_path)}, theme="Night Mapping"
+    )
+    assert all((tmp_path / name).stat().st_size > 50_000 for name in names)
+    assert column(on_disk(tmp_path / "demo.gpkg", "gauges"), "bf_status") == ["ok"] * 191
+    assert not usgs.requests
+
+
+def test_qgis_process_closes_its_output_when_a_download_fails(unpacked, rivers, usgs, tmp_path):
+    # Debian 12's wrapper script is broken.
+    program = shutil.which("qgis_process.bin") or "qgis_process"
+    settings = {
+        "QGIS_CUSTOM_CONFIG_PATH": str(unpacked.parents[4]),
+        "QT_QPA_PLATFORM": "offscreen",
+        "BASEFLOW_MAPPER_HOME": str(tmp_path),
+        "PYTHONDONTWRITEBYTECODE": "1",
+        "LC_ALL": "C",
+    }
+
+    def call(*arguments):
+        done = subprocess.run(
+            [program, *arguments],
+            env=clean_environment(tmp_path) | settings,
+            cwd=tmp_path,
+            capture_output=True,
+            timeout=300,
+        )
+        assert done.returncode == 0, done.stderr
+
+    usgs.fault = lambda request: request.collection == "daily" and SITES[1] in request.sites and 400
+    call("plugins", "enable", "baseflow_mapper")
+    call("run", "baseflow:findgauges", "--", "STATE=VA", "OUTPUT=gauges.gpkg")
+    call(
+        "run",
+        "baseflow:analysegauges",
+        "--",
+        "INPUT=gauges.gpkg",
+        "SITE_FIELD=site_no",
+        "OUTPUT=out.gpkg",
+        "ANNUAL=annual.csv",
+        "UKIH_BLOCK_DAYS=7",
+        "UNIT=1",
+    )
+    rows, expected = (
+        on_disk(tmp_path / "out.gpkg"),
+        [bfi_of(flow, block_days=7) for flow in rivers.values()],
+    )
+    assert column(rows, "bfi") == pytest.approx([expected[0], None, expected[2]])
+    assert set(column(on_disk(tmp_path / "annual.csv"), "flow_unit")) == {"m3/s"}
+
+    rivers[SITES[1]].to_csv(tmp_path / f"{SITES[1]}.csv", header=["flow"], index_label="date")
+    call(
+        "run",
+        "baseflow:analysegauges",
+        "--",
+        "INPUT=gauges.gpkg",
+        f"FLOW_FILE={SITES[1]}.csv",
+        "OUTPUT=files.gpkg",
+    )
+    assert on_disk(tmp_path / "files.gpkg")[1]["bfi"] == pytest.approx(bfi_of(rivers[SITES[1]]))
