@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 
@@ -15,6 +15,11 @@ DAYS_PER_YEAR = 365.25
 SECONDS_PER_DAY = 86_400
 # A year with fewer days of flow is too thin to stand for that year.
 USABLE_YEAR_DAYS = 330
+
+
+def as_list(values: Array) -> list[Any]:
+    """`tolist`, which some numpy releases type as a union of every nesting."""
+    return cast("list[Any]", values.tolist())
 
 
 def runs(mask: Array) -> tuple[Array, Array]:

@@ -16,7 +16,7 @@ from qgis.PyQt.QtCore import (
 )
 from qgis.PyQt.QtWidgets import QAbstractItemView, QTableView
 
-from ..core.days import runs
+from ..core.days import as_list, runs
 from ..core.fields import OK
 from ..core.sources import Monitor
 from ..core.sources.site_ids import site_text
@@ -140,7 +140,7 @@ class ResultsList(QTableView):
             np.array([entry.feature_id in self._highlighted for entry in self.entries], dtype=bool)
         )
         selection = QItemSelection()
-        for start, stop in zip(starts.tolist(), stops.tolist(), strict=True):
+        for start, stop in zip(as_list(starts), as_list(stops), strict=True):
             selection.select(
                 self._model.index(start, 0), self._model.index(stop - 1, len(_HEADINGS) - 1)
             )

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from ..days import Array
+from ..days import Array, as_list
 
 _LONGEST_BLOCK = 512
 _SHORTEST_BLOCK = 4
@@ -26,13 +26,14 @@ def recurse(p: float, c: Array, start: float, cap: Array | None = None) -> Array
     # With w = p^k and S = cumsum(c / w), y = w·(S + min(y₀, cummin(cap / w − S))) in a block.
     weights = p ** np.arange(1.0, block + 1)
     sums = np.cumsum(_in_blocks(c, block) / weights, axis=1)
+    headroom: Array
     if cap is None:
         headroom = np.full((len(sums), 1), np.inf)
     else:
         headroom = np.minimum.accumulate(_in_blocks(cap, block) / weights - sums, axis=1)
 
     carried, last_weight = [start], float(weights[-1])
-    for total, room in zip(sums[:-1, -1].tolist(), headroom[:-1, -1].tolist(), strict=True):
+    for total, room in zip(as_list(sums[:-1, -1]), as_list(headroom[:-1, -1]), strict=True):
         carried.append(last_weight * (total + min(carried[-1], room)))
     sums += np.minimum(np.array(carried)[:, None], headroom)
     result = (sums * weights).ravel()[:length]
@@ -45,9 +46,9 @@ def _in_blocks(values: Array, block: int) -> Array:
 
 def _step_by_step(p: float, c: Array, start: float, cap: Array | None) -> Array:
     """For p ≤ 0, which flips the inequality that the block form relies on."""
-    limits = [math.inf] * len(c) if cap is None else cap.tolist()
+    limits = [math.inf] * len(c) if cap is None else as_list(cap)
     result, y = [], start
-    for term, limit in zip(c.tolist(), limits, strict=True):
+    for term, limit in zip(as_list(c), limits, strict=True):
         y = min(limit, p * y + term)
         result.append(y)
     return np.array(result, dtype=float)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..days import Array, runs, stretches
+from ..days import Array, as_list, runs, stretches
 from ..separation.eckhardt import coefficients
 
 # Small enough for a piece to stay in the processor's cache.
@@ -98,7 +98,7 @@ class Ensemble:
             for days in self._pieces(stretch.start, stretch.stop):
                 before = latest
                 baseflow = np.multiply.outer(self._flow[days], self._gain)
-                for today, q in zip(baseflow, self._flow[days].tolist(), strict=True):
+                for today, q in zip(baseflow, as_list(self._flow[days]), strict=True):
                     today += self._memory * latest
                     latest = np.minimum(today, q, out=today) if self._clamp else today
                 yield days, days.start == stretch.start, before, baseflow

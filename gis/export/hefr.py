@@ -6,6 +6,7 @@ import datetime
 import math
 from pathlib import Path
 
+from ...core.days import as_list
 from ...core.fields import Field
 from ...core.study import Study
 from .files import Workbook
@@ -22,7 +23,7 @@ def export_for_hefr(study: Study, path: Path) -> None:
     days = zip(
         study.calendar.dates.astype(str).tolist(),
         study.flow.tolist(),
-        study.classes().final.tolist(),
+        as_list(study.classes().final),
         strict=True,
     )
     rows = [

@@ -107,7 +107,8 @@ def drive(
             else {"error": "QGIS gave no report."}
         )
         if "error" in outcome or process.returncode:
-            printed = log.read_text("utf-8", errors="replace")[-3000:]
+            lines = log.read_text("utf-8", errors="replace").splitlines()[-40:]
+            printed = "\n".join(line[:200] for line in lines)
             raise RuntimeError(
                 f"{outcome.get('error', '')}\nQGIS ended with {process.returncode}:\n{printed}"
             )

@@ -5,7 +5,7 @@ import sys
 
 import qgis.utils
 from qgis.core import QgsApplication, QgsRectangle
-from qgis.PyQt.QtCore import QCoreApplication, QEvent, QPoint, Qt
+from qgis.PyQt.QtCore import QPoint, Qt, QTimer
 from qgis.PyQt.QtWidgets import QDockWidget
 
 from scripts.lib.desktop import mouse, pause, place_on
@@ -46,11 +46,13 @@ def main(desktop, clicked, shift_clicked, boxed):
     }
 
     for _ in range(3):
-        qgis.utils.reloadPlugin("baseflow_mapper")
+        QTimer.singleShot(0, lambda: qgis.utils.reloadPlugin("baseflow_mapper"))
+        pause(300)
         desktop.open_panel()
         desktop.settle()
-    qgis.utils.unloadPlugin("baseflow_mapper")
-    QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    # From an event of its own, as a click would be, so that Qt gets to its deferred deletions.
+    QTimer.singleShot(0, lambda: qgis.utils.unloadPlugin("baseflow_mapper"))
+    pause(300)
     docks = [dock.objectName() for dock in desktop.window.findChildren(QDockWidget)]
     return seen | {"left": [name for name in docks if "Baseflow" in name]}
 
@@ -69,5 +71,6 @@ def _open_processing_dialogs():
             dialog.show()
             pause(50)
             dialog.close()
+            dialog.deleteLater()  # QGIS crashes if a dialog outlives its provider
         opened.append(algorithm.name())
     return sorted(opened)

@@ -171,8 +171,10 @@ def test_every_setting_has_an_editor_with_help_and_survives_a_file(bench, tmp_pa
     assert editor("eckhardt_alpha").value() == 0.97
 
 
-def test_numbers_follow_the_users_locale(iface, plugin, qtbot):
-    iface.window.setLocale(QLocale("de_DE"))
+def test_numbers_follow_the_users_locale(iface, plugin, qtbot, request):
+    request.addfinalizer(lambda: QLocale.setDefault(QLocale.system()))
+    QLocale.setDefault(QLocale("de_DE"))
+    iface.window.setLocale(QLocale())
     control = plugin.open().control
     box = control.settings.editor("ukih_factor")
     assert box.text() == "0,9"

@@ -10,7 +10,7 @@ import numpy as np
 from qgis.PyQt.QtCore import QLineF, QPointF, QRectF, Qt
 from qgis.PyQt.QtGui import QColor, QPainter, QPen
 
-from ...core.days import Array, runs
+from ...core.days import Array, as_list, runs
 from .graph import pg
 
 RIBBON_PIXELS = 9
@@ -57,7 +57,7 @@ class Mark(Protocol):
 
 
 def in_view(x: Array, x_range: Sequence[float]) -> slice:
-    first, last = np.searchsorted(x, x_range).tolist()
+    first, last = map(int, np.searchsorted(x, x_range))
     return slice(max(first - 1, 0), min(last + 1, len(x)))
 
 
@@ -200,7 +200,7 @@ class Bars:
             frame.y(self.y),
             frame.y(np.zeros(len(self.x)) if self.low is None else self.low),
         )
-        for n in np.flatnonzero(~np.isnan(top)):
+        for n in as_list(np.flatnonzero(~np.isnan(top))):
             painter.fillRect(
                 QRectF(left[n], top[n], right[n] - left[n], bottom[n] - top[n]), QColor(self.colour)
             )

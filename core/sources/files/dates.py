@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 
 from ....i18n import tr
-from ...days import Array
+from ...days import Array, as_list
 from ...record import FIRST_YEAR, LAST_YEAR
 from .options import AmbiguousFileError, FileError
 from .words import MONTH_NAMES, plain
@@ -152,7 +152,7 @@ def _is_daily(days: list[int | None]) -> bool:
 def _refuse_stray_year(dates: Array, lines: Sequence[int]) -> None:
     """A row that would follow on from the row beside it, were it not for its year."""
     steps = np.abs(np.diff(dates).astype(int))
-    for row in np.flatnonzero(steps > 360):
+    for row in as_list(np.flatnonzero(steps > 360)):
         a, b = dates[row].item(), dates[row + 1].item()
         follows_on = abs((a.replace(year=2000) - b.replace(year=2000)).days) in (1, 365)
         if not follows_on or len(dates) < 4:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import string
 from dataclasses import dataclass, field
 
 from ....i18n import tr
@@ -14,7 +15,7 @@ from .grid import Row
 from .options import NoFlowsError
 
 _DECIMAL = re.compile(r"[-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?")
-_GRID_LETTERS = "ABCDEFGHJKLMNOPQRSTUVWXYZ"
+_GRID_LETTERS = string.ascii_uppercase.replace("I", "")
 
 
 @dataclass

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ....i18n import tr
-from ...days import Array
+from ...days import Array, as_list
 from .options import AmbiguousFileError, NoFlowsError, Options
 
 _FULL_DAY_SHARE = 0.8
@@ -36,7 +36,7 @@ def one_flow_a_day(readings: Readings, options: Options) -> tuple[pd.Series, Arr
         flow[day] = readings.flow
     else:
         valid = pd.Series(readings.flow).where(readings.flow >= 0)
-        moments = len(set(zip(day.tolist(), readings.times, strict=True)))
+        moments = len(set(zip(as_list(day), readings.times, strict=True)))
         combine = _daily_means if moments >= 1.5 * len(dates) else _without_repeats
         flow, notes = combine(valid, day, readings, options)
     kept = _without_dated_captions(dates, flow)
@@ -97,7 +97,7 @@ def _without_repeats(
     if not clashes.any():
         return by_day.first().to_numpy(), []
     if rule is None:
-        rows = np.flatnonzero((day == clashes.argmax()) & flow.notna().to_numpy())
+        rows = as_list(np.flatnonzero((day == clashes.argmax()) & flow.notna().to_numpy()))
         first, other = rows[0], next(row for row in rows if flow[row] != flow[rows[0]])
         problem = tr(
             "{date} has two different flows: {0:g} on line {1} and {2:g} on line {3}."

@@ -82,7 +82,9 @@ def updated(
             "chooses afresh."
         ).format(series)
 
-    parts = [(np.empty(0, dtype=np.int64), np.empty(0), np.empty(0, dtype=np.uint8))]
+    parts: list[tuple[Array, Array, Array]] = [
+        (np.empty(0, dtype=np.int64), np.empty(0), np.empty(0, dtype=np.uint8))
+    ]
     if held:
         days = held.first + np.arange(len(held.flow))
         kept = (days < window[0]) | (days > window[1])

@@ -2,7 +2,6 @@
 
 import gzip
 import json
-import re
 import zipfile
 
 import numpy as np
@@ -345,7 +344,7 @@ def test_a_workbook_that_counts_days_from_1904(tmp_path):
     ):
         for name in book.namelist():
             mac.writestr(
-                name, re.sub(rb"<workbookPr[^>]*>", b'<workbookPr date1904="1"/>', book.read(name))
+                name, book.read(name).replace(b"<sheets>", b'<workbookPr date1904="1"/><sheets>')
             )
     assert core.read_flows(tmp_path / "mac.xlsx")[0].flow.index[0] == pd.Timestamp("1972-12-26")
 
