@@ -76,6 +76,27 @@ class Job(QgsTask):
             self.failed.emit(self._problem)
 
 
+class LatestJob:
+    """Runs one quiet job at a time. Starting another makes the one before fall silent."""
+
+    def __init__(self, description: str, on_problem: Callable[[str], None]) -> None:
+        self._description, self._on_problem = description, on_problem
+        self._job: Job | None = None
+
+    def start(self, work: Callable[[Monitor], Any], on_result: Callable[[Any], None]) -> None:
+        self.stop()
+        self._job = Job(self._description, work, quiet=True)
+        self._job.succeeded.connect(on_result)
+        self._job.failed.connect(self._on_problem)
+        self._job.warned.connect(self._on_problem)
+        self._job.start()
+
+    def stop(self) -> None:
+        if self._job:
+            self._job.stop()
+            self._job = None
+
+
 def stop_all_jobs() -> None:
     """Before unloading: no thread may outlive the code that it runs."""
     jobs = [job for job in Job.running if not sip.isdeleted(job)]

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 from qgis.core import QgsVectorLayer
 
@@ -16,8 +15,6 @@ from ..core.study import Study
 from ..gis.features import gauge_of, name_field, value_of
 from ..gis.flow_sources import source_for_viewing
 from ..gis.stored_runs import run_of
-from ..gis.tasks import Job
-from ..i18n import tr
 
 
 @dataclass(frozen=True)
@@ -81,24 +78,3 @@ def loading_others(subjects: list[Subject], run: Run) -> Callable[[Monitor], dic
         }
 
     return load
-
-
-class LatestJob:
-    """Runs one quiet job at a time. Starting another makes the one before fall silent."""
-
-    def __init__(self, on_problem: Callable[[str], None]) -> None:
-        self._on_problem = on_problem
-        self._job: Job | None = None
-
-    def start(self, work: Callable[[Monitor], Any], on_result: Callable[[Any], None]) -> None:
-        self.stop()
-        self._job = Job(tr("Preparing a plot"), work, quiet=True)
-        self._job.succeeded.connect(on_result)
-        self._job.failed.connect(self._on_problem)
-        self._job.warned.connect(self._on_problem)
-        self._job.start()
-
-    def stop(self) -> None:
-        if self._job:
-            self._job.stop()
-            self._job = None

@@ -17,10 +17,10 @@ from ..core.run import Run
 from ..core.settings import PARAMETERS, Settings
 from ..core.study import Study
 from ..gis.export.hefr import export_for_hefr
-from ..gis.tasks import Job
+from ..gis.tasks import Job, LatestJob
 from ..i18n import tr
 from .dialogs.files import path_to_save
-from .gauge_loader import LatestJob, Subject, loading, loading_others, subject_of
+from .gauge_loader import Subject, loading, loading_others, subject_of
 from .messages import Messages
 from .plot_area import PlotArea
 from .plots.catalogue import VIEWS
@@ -44,7 +44,8 @@ class HydrographDock(QgsDockWidget):
         self._others: list[Subject] = []
         self._trial: dict[str, object] = {}  # it carries over to the next gauge
         self._remark = ""
-        self._gauge_job, self._others_job = LatestJob(self._failed), LatestJob(self._set_remark)
+        self._gauge_job = LatestJob(tr("Loading flows"), self._failed)
+        self._others_job = LatestJob(tr("Loading flows"), self._set_remark)
 
         self.plots = PlotArea()
         self.readout = ElidedLabel()

@@ -14,8 +14,8 @@ from qgis.PyQt.QtWidgets import QCheckBox, QStackedWidget
 from ..core.days import DAYS_PER_YEAR
 from ..core.errors import NotComputableError
 from ..core.study import Study
+from ..gis.tasks import LatestJob
 from ..i18n import tr
-from .gauge_loader import LatestJob
 from .plots.catalogue import SLOW_PARTS, VIEWS
 from .plots.theme import current_theme
 from .plots.view import Scene, TimeView, View
@@ -45,7 +45,7 @@ class PlotArea(QStackedWidget):
         self._views: dict[str, View] = {}
         self._last_timed: TimeView | None = None
         self._theme = current_theme()
-        self._slow_job = LatestJob(self.remarked.emit)
+        self._slow_job = LatestJob(tr("Preparing a plot"), self.remarked.emit)
         self._asked_for: str | None = None
 
         self.chooser = choice_box({name: view.label for name, view in VIEWS.items()})

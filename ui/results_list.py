@@ -21,7 +21,7 @@ from ..core.fields import OK
 from ..core.sources import Monitor
 from ..core.sources.site_ids import site_text
 from ..gis.features import name_field, plain_request, value_of
-from ..gis.tasks import Job
+from ..gis.tasks import LatestJob
 from ..i18n import tr
 from .widgets import qgis_icon, tooltip
 
@@ -83,7 +83,7 @@ class ResultsList(QTableView):
         super().__init__(alternatingRowColors=True, showGrid=False, wordWrap=False)
         self._model = _Model(self)
         self.setModel(self._model)
-        self._job: Job | None = None
+        self._job = LatestJob(tr("Listing baseflow results"), self.setToolTip)
         self._highlighted: set[int] = set()
         self._is_following = False
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
@@ -122,14 +122,10 @@ class ResultsList(QTableView):
                     entries.append(_entry(feature, site_field, name, str(status)))
             return entries
 
-        self._job = Job(tr("Listing baseflow results"), read, quiet=True)
-        self._job.succeeded.connect(self._show)
-        self._job.start()
+        self._job.start(read, self._show)
 
     def stop(self) -> None:
-        if self._job:
-            self._job.stop()
-            self._job = None
+        self._job.stop()
 
     def highlight(self, feature_ids: list[int]) -> None:
         """Follows the map, without announcing a choice."""

@@ -26,7 +26,7 @@ from ...core.sources.files.preview import PreviewRow, preview
 from ...core.sources.gauge import GaugeInfo
 from ...core.sources.site_ids import bare_id
 from ...gis.flow_sources import documents_for
-from ...gis.tasks import Job
+from ...gis.tasks import LatestJob
 from ...i18n import tr
 from ..parameter_form import ParameterForm
 from ..widgets import ok_and_cancel, plain_label, qgis_icon, row
@@ -53,7 +53,6 @@ class FlowsDialog(QDialog):
         )
         self._kind, self._sites = run.source, sites
         self._options = checked_options(run.file_options)
-        self._job: Job | None = None
         self.rows: list[PreviewRow] = []
 
         self.form = ParameterForm(OPTIONS)
@@ -66,6 +65,7 @@ class FlowsDialog(QDialog):
         self.list.setHeaderLabels(_HEADINGS)
         self.list.currentItemChanged.connect(self._show_details)
         self.details, self.summary = plain_label(), plain_label()
+        self._job = LatestJob(tr("Reading flow files"), self.summary.setText)
         self.make_layer = QCheckBox(
             tr("Make a gauge layer from the positions in these flows"), enabled=False
         )
@@ -81,7 +81,7 @@ class FlowsDialog(QDialog):
         layout.setRowStretch(1, 1)
         layout.setColumnStretch(0, 1)
         self.resize(1060, 520)
-        self.finished.connect(self._stop)
+        self.finished.connect(lambda: self._job.stop())
         self.refresh()
 
     def choice(self) -> Run:
@@ -93,21 +93,14 @@ class FlowsDialog(QDialog):
         return list({row.site: row.gauge for row in self.rows if row.gauge}.values())
 
     def refresh(self) -> None:
-        self._stop()
+        self._job.stop()
         self._show_rows([])
         try:
             documents, sites = documents_for(self.choice()), self._sites
         except BaseflowError as error:
             return self.summary.setText(str(error))
         self.summary.setText(tr("Reading…"))
-        self._job = Job(
-            tr("Reading flow files"),
-            lambda monitor: preview(documents(), sites, monitor),
-            quiet=True,
-        )
-        self._job.succeeded.connect(self._show_rows)
-        self._job.failed.connect(self.summary.setText)
-        self._job.start()
+        self._job.start(lambda monitor: preview(documents(), sites, monitor), self._show_rows)
 
     def _chooser(self, run: Run) -> QWidget:
         self.path = QLineEdit(
@@ -152,10 +145,6 @@ class FlowsDialog(QDialog):
         if value != self._options[name]:
             self._options[name] = value
             self.refresh()
-
-    def _stop(self) -> None:
-        if self._job:
-            self._job.stop()
 
     def _show_rows(self, rows: list[PreviewRow]) -> None:
         self.rows = sorted(rows, key=lambda row: (row.asks_for is None, row.gauge is not None))
