@@ -20,6 +20,7 @@ from qgis.core import (
     QgsLineSymbol,
     QgsMarkerSymbol,
     QgsPieDiagram,
+    QgsProject,
     QgsRenderContext,
     QgsRendererRange,
     QgsRuleBasedRenderer,
@@ -180,6 +181,9 @@ def _apply(layer: QgsVectorLayer, renderer: QgsFeatureRenderer, shows: object) -
     layer.setRenderer(renderer)
     remember(layer, style={"shows": shows, "fingerprint": _fingerprint(layer)})
     layer.triggerRepaint()
+    if (node := QgsProject.instance().layerTreeRoot().findLayer(layer.id())) is not None:
+        node.setExpanded(False)  # the node may count as open while its legend is shut
+        node.setExpanded(True)
 
 
 def _keep_style(layer: QgsVectorLayer) -> None:
@@ -192,9 +196,7 @@ def _keep_style(layer: QgsVectorLayer) -> None:
     manager.addStyleFromLayer(next(name for name in names if name not in manager.styles()))
 
 
-def _symbol(
-    layer: QgsVectorLayer, colour: str | QColor, size: float = _MARKER_MILLIMETRES
-) -> QgsSymbol:
+def _symbol(layer: QgsVectorLayer, colour: str, size: float = _MARKER_MILLIMETRES) -> QgsSymbol:
     outlined = {"outline_color": "#333333", "outline_width": "0.2"}
     if layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry:
         symbol = QgsFillSymbol.createSimple(outlined)
@@ -203,6 +205,8 @@ def _symbol(
     else:
         symbol = QgsMarkerSymbol.createSimple(outlined | {"size": str(size)})
     symbol.setColor(QColor(colour))
+    # Gauges without a result lie under the others, however many they are.
+    symbol.symbolLayer(0).setRenderingPass(int(colour != _GREY))
     return symbol
 
 
@@ -218,7 +222,7 @@ def _graduated(
         QgsRendererRange(
             low,
             high,
-            _symbol(layer, ramp.color(n / max(len(breaks) - 2, 1))),
+            _symbol(layer, ramp.color(n / max(len(breaks) - 2, 1)).name()),
             f"{caption} {low:.2f} – {high:.2f}",
         )
         for n, (low, high) in enumerate(pairwise(breaks))
@@ -227,6 +231,7 @@ def _graduated(
     ranges.append(QgsRendererRange(-1, -0.5, _symbol(layer, _GREY, 2.0), _NO_RESULT))
     renderer = QgsGraduatedSymbolRenderer(f'coalesce("{field}", -1)', ranges)
     renderer.setSourceColorRamp(ramp)
+    renderer.setUsingSymbolLevels(True)
     return renderer
 
 

@@ -36,6 +36,26 @@ def colours(layer):
     return found
 
 
+def drawn_colours(layer):
+    settings = QgsMapSettings()
+    settings.setLayers([layer])
+    settings.setDestinationCrs(layer.crs())
+    settings.setExtent(QgsRectangle(-80, 37, -76, 39))
+    settings.setOutputSize(QSize(300, 150))
+    job = QgsMapRendererSequentialJob(settings)
+    job.start()
+    job.waitForFinished()
+    image = job.renderedImage()
+    return {image.pixelColor(x, y).name() for x in range(300) for y in range(150)}
+
+
+def test_a_gauge_without_a_result_hides_none_with_one(analysed):
+    styles.show_bfi(analysed)  # the fourth gauge stands on the first
+    with_grey = drawn_colours(analysed)
+    analysed.setSubsetString("bfi IS NOT NULL")
+    assert with_grey == drawn_colours(analysed)
+
+
 @pytest.mark.parametrize("polygons", [False, True])
 def test_every_map_shows_every_gauge_and_failures_in_grey(polygons, rivers, tmp_path, run_on):
     layer = run_on(make_layer(tmp_path, sites=[*SITES, None], polygons=polygons))
@@ -69,18 +89,7 @@ def test_trend_map(project, tmp_path):
 
 def test_pies_are_drawn_and_leave_with_the_next_map(analysed):
     styles.show_class_shares(analysed)
-    settings = QgsMapSettings()
-    settings.setLayers([analysed])
-    settings.setDestinationCrs(analysed.crs())
-    settings.setExtent(QgsRectangle(-80, 37, -76, 39))
-    settings.setOutputSize(QSize(300, 150))
-    job = QgsMapRendererSequentialJob(settings)
-    job.start()
-    job.waitForFinished()
-    image = job.renderedImage()
-    assert set(CLASS_COLOURS[1:3]) <= {
-        image.pixelColor(x, y).name() for x in range(300) for y in range(150)
-    }
+    assert set(CLASS_COLOURS[1:3]) <= drawn_colours(analysed)
     styles.show_bfi(analysed)
     assert not analysed.diagramsEnabled()
 
