@@ -103,6 +103,8 @@ class LayerRun(QObject):
         """Stops at once, and writes nothing more."""
         self._timer.stop()
         self._job.stop()
+        if (layer := self.layer) is not None and not self.written:
+            layer.updateFields()  # in case it stopped among the new fields
 
     def _analysis_ended(self) -> None:
         self._is_analysing = False

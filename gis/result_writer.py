@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from qgis.core import QgsFields, QgsVectorDataProvider, QgsVectorLayer
+from qgis.core import QgsField, QgsFields, QgsVectorDataProvider, QgsVectorLayer
 
 from ..core.errors import BaseflowError
-from ..core.fields import FIELDS, GAUGE_FIELDS, RUN, SITE_NO
+from ..core.fields import FIELDS, GAUGE_FIELDS, RUN, SITE_NO, Field
 from ..core.run import Run
 from ..i18n import tr
 from .layer_notes import recall, remember
@@ -94,27 +94,27 @@ class ResultWriter:
     def __init__(self, run: Run) -> None:
         self._run = run
 
-    def add_fields(self, layer: QgsVectorLayer, at_most: int = len(FIELDS)) -> bool:
+    def add_fields(self, layer: QgsVectorLayer, at_most: int) -> bool:
         """Adds some of the missing fields. False if none was missing."""
-        present = {name.lower() for name in layer.fields().names()}
-        missing = [field for name, field in FIELDS.items() if name not in present][:at_most]
+        missing = _missing(layer.fields())
         if not missing:
             return False
         remember(layer, fields=sorted(our_fields(layer) | {field.name for field in missing}))
-        fields = [
-            qgs_field(field, self._run.settings["unit"], layer.storageType() == _SHAPEFILE)
-            for field in missing
-        ]
+        is_shapefile, provider = layer.storageType() == _SHAPEFILE, layer.dataProvider()
         if layer.isEditable():
             layer.beginEditCommand(tr("Add baseflow fields"))
-            for field in fields:
-                field.setAlias("")  # QGIS refuses to commit a field that comes back without it
-                layer.addAttribute(field)
+            is_added = all(
+                layer.addAttribute(_bare(field, is_shapefile)) for field in missing[:at_most]
+            )
             layer.endEditCommand()
         else:
-            layer.dataProvider().addAttributes(fields)
-            layer.updateFields()
-        if any(layer.fields().lookupField(field.name) < 0 for field in missing):
+            lacking = [field for field in _missing(provider.fields()) if field in missing]
+            provider.addAttributes([_bare(field, is_shapefile) for field in lacking[:at_most]])
+            is_added = not set(lacking[:at_most]) & set(_missing(provider.fields()))
+            # Only once at the end, since each time an open attribute table is loaded anew.
+            if len(lacking) <= at_most or not is_added:
+                layer.updateFields()
+        if not is_added:
             raise _refused(layer)
         return True
 
@@ -149,6 +149,18 @@ class ResultWriter:
             layer.endEditCommand()
         elif not layer.dataProvider().changeAttributeValues(changes):
             raise _refused(layer)
+
+
+def _missing(fields: QgsFields) -> list[Field]:
+    present = {name.lower() for name in fields.names()}
+    return [field for name, field in FIELDS.items() if name not in present]
+
+
+def _bare(field: Field, is_shapefile: bool) -> QgsField:
+    """Without its alias: QGIS refuses to commit a field that the file gives back without one."""
+    made = qgs_field(field, None, is_shapefile)
+    made.setAlias("")
+    return made
 
 
 def _refused(layer: QgsVectorLayer) -> BaseflowError:
