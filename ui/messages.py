@@ -5,17 +5,21 @@ from __future__ import annotations
 import html
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 from qgis.core import Qgis, QgsMessageLog
 from qgis.PyQt import sip
-from qgis.PyQt.QtWidgets import QPushButton
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QMessageBox, QPushButton
 
 from ..core.errors import BaseflowError
 from ..i18n import tr
+from .widgets import ask
 
 TITLE = "Baseflow Mapper"
 _MOST_SHOWN = 4
+_ONE_LINE = 90  # characters that the bar shows on a small screen
 
 
 class Messages:
@@ -56,6 +60,11 @@ class Messages:
         except BaseflowError as error:
             self.fail(str(error))
 
+    def _show_whole(self, text: str) -> None:
+        box = QMessageBox(self._iface.mainWindow(), windowTitle=TITLE, text=text)
+        box.setTextFormat(Qt.TextFormat.PlainText)
+        ask(box)
+
     def _push(
         self,
         text: str,
@@ -66,6 +75,8 @@ class Messages:
     ) -> None:
         bar = self._iface.messageBar()
         item = bar.createMessage(TITLE, html.escape(text, quote=False))
+        if not on_click and len(text) > _ONE_LINE:
+            button, on_click = tr("Read"), partial(self._show_whole, text)
         if on_click:
             item.layout().addWidget(QPushButton(button, clicked=lambda: on_click()))
         self._shown.append(bar.pushWidget(item, level, seconds))

@@ -117,7 +117,7 @@ class Runner(QObject):
             )
         elif run.reasons:
             ((commonest, _),) = run.reasons.most_common(1)
-            text = tr("{0:,} of {1:,} gauges have no BFI; the list says why.").format(
+            text = tr("{0:,} of {1:,} gauges have no BFI.").format(
                 sum(run.reasons.values()), run.written
             )
             self._messages.fail(f"{text} {commonest}")

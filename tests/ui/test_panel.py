@@ -10,7 +10,7 @@ from qgis.core import (
 )
 from qgis.gui import QgsMapTool
 from qgis.PyQt.QtCore import QCoreApplication, QEvent, QLocale, QPoint, Qt
-from qgis.PyQt.QtWidgets import QAction, QDockWidget
+from qgis.PyQt.QtWidgets import QAction, QDockWidget, QPushButton
 
 import baseflow_mapper
 from baseflow_mapper import startup
@@ -97,11 +97,14 @@ def test_search_dialog(rivers, usgs, bench, settle, in_dialog):
     )
 
 
-def test_a_failed_search_says_why_and_frees_the_panel(usgs, bench, iface, settle):
+def test_a_failed_search_says_why_and_frees_the_panel(usgs, bench, iface, settle, in_dialog):
     usgs.fault = lambda request: "sign-in"
     bench.control.gauges.find_button.click()
     settle()
-    assert "sign-in page" in iface.messages
+    read = []
+    in_dialog(lambda box: read.append(box.text()))
+    iface.bar.currentItem().findChild(QPushButton).click()
+    assert "sign-in page" in read[0]
     assert bench.control.layer is None
     assert bench.control.run_button.isVisible()
 
