@@ -30,7 +30,8 @@ class Frame:
     for_print: bool
 
     def x(self, values: Any) -> Any:
-        return (values - self.x_range[0]) * self.width / (self.x_range[1] - self.x_range[0])
+        scale = self.width / (self.x_range[1] - self.x_range[0])
+        return self._inside((values - self.x_range[0]) * scale, self.width)
 
     def y(self, values: Any) -> Any:
         return self.axis_y(
@@ -38,7 +39,12 @@ class Frame:
         )
 
     def axis_y(self, positions: Any) -> Any:
-        return (self.y_range[1] - positions) * self.height / (self.y_range[1] - self.y_range[0])
+        scale = self.height / (self.y_range[1] - self.y_range[0])
+        return self._inside((self.y_range[1] - positions) * scale, self.height)
+
+    def _inside(self, pixels: Any, size: float) -> Any:
+        """Qt's SVG writer does not clip, so for print nothing may reach beyond the pane."""
+        return np.clip(pixels, 0, size) if self.for_print else pixels
 
     def columns(self, x: Array) -> tuple[slice, Array | None]:
         """The part of `x` in view and, if denser than the pixels, where each column starts."""
@@ -180,7 +186,7 @@ class Points:
         for x, y in zip(
             frame.x(self.x[shown]).tolist(), frame.y(self.y[shown]).tolist(), strict=True
         ):
-            if not np.isnan(y):
+            if 0 < x < frame.width and 0 < y < frame.height:
                 painter.drawEllipse(QPointF(x, y), self.radius, self.radius)
 
 
@@ -249,5 +255,5 @@ class Rule:
         painter.setPen(pen(self.colour, 1.3 if self.upright else 1, dashed=True))
         if self.upright:
             painter.drawLine(QLineF(frame.x(self.value), 0, frame.x(self.value), frame.height))
-        elif not np.isnan(y := frame.y(self.value)):
+        elif 0 < (y := frame.y(self.value)) < frame.height:
             painter.drawLine(QLineF(0, y, frame.width, y))
