@@ -70,6 +70,10 @@ class AnalyseGauges(Algorithm):
             QgsProcessingParameterField(
                 "SITE_FIELD", tr("Site field"), "site_no", "INPUT", optional=True
             ),
+        ):
+            self.addParameter(parameter)
+        self._add_settings("main")
+        for parameter in (
             QgsProcessingParameterFile(
                 "FLOW_FOLDER", tr("Folder of flow files"), folder, optional=True
             ),
@@ -91,12 +95,9 @@ class AnalyseGauges(Algorithm):
             ),
         ):
             self.addParameter(parameter)
-        for name, group in GROUPS.items():
-            for key, setting in group.keyed.items():
-                label = f"{group.label}: {setting.label}" if group.prefix else setting.label
-                self.addParameter(
-                    parameters.definition(key.upper(), setting, label, name != "main")
-                )
+        for name in GROUPS:
+            if name != "main":
+                self._add_settings(name)
         for name, option in OPTIONS.items():
             label = tr("Files: {0}").format(option.label)
             self.addParameter(
@@ -110,6 +111,12 @@ class AnalyseGauges(Algorithm):
                 )
             )
         self.addOutput(QgsProcessingOutputNumber("FAILED", tr("Gauges without a BFI")))
+
+    def _add_settings(self, name: str) -> None:
+        group = GROUPS[name]
+        for key, setting in group.keyed.items():
+            label = f"{group.label}: {setting.label}" if group.prefix else setting.label
+            self.addParameter(parameters.definition(key.upper(), setting, label, name != "main"))
 
     def prepareAlgorithm(
         self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
