@@ -57,15 +57,15 @@ def ratio(above: Array, below: Array) -> Array:
 
 def index_of(flow: Array, baseflow: Array) -> float | None:
     """Σ baseflow / Σ flow over the days that have both."""
-    both = ~np.isnan(flow + baseflow)
-    total = flow[both].sum()
-    return float(baseflow[both].sum() / total) if total > 0 else None
+    both = ~(np.isnan(flow) | np.isnan(baseflow))
+    total = flow.sum(where=both)
+    return float(baseflow.sum(where=both) / total) if total > 0 else None
 
 
 def index_by_group(flow: Array, baseflow: Array, group: Array, groups: int) -> Array:
-    both = ~np.isnan(flow + baseflow)
-    sums = (np.bincount(group[both], series[both], groups) for series in (baseflow, flow))
-    return ratio(*sums)
+    # Days that lack either go to a spare group, which saves copying both series.
+    group = np.where(np.isnan(flow) | np.isnan(baseflow), groups, group)
+    return ratio(*(np.bincount(group, series, groups)[:groups] for series in (baseflow, flow)))
 
 
 def mean_by_group(values: Array, group: Array, groups: int) -> Array:

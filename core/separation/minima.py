@@ -51,7 +51,7 @@ def usgs_bfi(flow: Array, block_days: int, factor: float, blocks: str, calendar:
 def _line(length: int, days: Array, values: Array) -> Array:
     if len(days) < 2:
         return np.full(length, np.nan)
-    return np.interp(np.arange(length), days, values, left=np.nan, right=np.nan)
+    return np.interp(np.arange(float(length)), days, values, left=np.nan, right=np.nan)
 
 
 def _water_year_minima(flow: Array, block_days: int, calendar: Calendar, stretch: slice) -> Array:

@@ -32,22 +32,27 @@ def part(flow: Array, area_sqmi: float | None) -> Array:
 
     def one_stretch(q: Array) -> Array:
         q = np.maximum(q, _NEARLY_ZERO)
-        return weight * _part_series(q, longer - 1) + (1 - weight) * _part_series(q, longer)
+        log_flow, receding = np.log(q), _days_receding(q)
+        short, long = (_part_series(q, log_flow, receding >= n) for n in (longer - 1, longer))
+        return weight * short + (1 - weight) * long
 
     return by_stretch(flow, one_stretch)
 
 
-def _part_series(q: Array, antecedent_days: int) -> Array:
-    day = np.arange(len(q))
-    last_rise = np.maximum.accumulate(np.where(np.diff(q, prepend=q[0]) > 0, day, -1))
+def _days_receding(q: Array) -> Array:
+    """The days since the last rise; 0 before a steep fall, which rules out an anchor too."""
+    day = np.arange(1, len(q) + 1, dtype=np.int32)
+    last_rise = np.maximum.accumulate(day * np.concatenate(([False], q[1:] > q[:-1])))
     steep = (q > 1e-9) & (q / np.append(q[1:], 1.0) > _TENTH_OF_A_LOG_CYCLE)
-    is_anchor = (day - last_rise >= antecedent_days) & ~steep
+    return (day - last_rise) * ~steep
+
+
+def _part_series(q: Array, log_flow: Array, is_anchor: Array) -> Array:
     if not is_anchor.any():
         return np.full(len(q), np.nan)
 
-    log_flow = np.log(q)
     anchors = np.flatnonzero(is_anchor)
-    baseflow = np.exp(np.interp(day, anchors, log_flow[anchors]))
+    baseflow = np.exp(np.interp(np.arange(float(len(q))), anchors, log_flow[anchors]))
     too_high = np.flatnonzero(~is_anchor & (baseflow > q + _PART_TOLERANCE))
     while len(too_high):
         # Only the runs between anchors that rise above the flow need to be drawn again.
@@ -89,7 +94,7 @@ def hysep_local(flow: Array, area_sqmi: float | None) -> Array:
         lows = half + np.flatnonzero(q[half:-half] == window_minimum(q, 2 * half + 1))
         if not len(lows):
             return np.full(len(q), np.nan)
-        line = np.interp(np.arange(len(q)), lows, np.log(np.maximum(q[lows], _HYSEP_FLOOR)))
+        line = np.interp(np.arange(float(len(q))), lows, np.log(np.maximum(q[lows], _HYSEP_FLOOR)))
         return np.minimum(np.exp(line), q)
 
     return by_stretch(flow, one_stretch)
