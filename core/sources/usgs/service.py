@@ -165,8 +165,11 @@ def _gauge(site: str, series: list[dict[str, Any]]) -> GaugeInfo:
 def _split(frame: pd.DataFrame) -> dict[str, dict[str, Rows]]:
     if frame[[_SITE, "time"]].isna().to_numpy().any():
         raise ValueError
-    days = np.array([text[:10] for text in frame["time"]], dtype="datetime64[D]")
-    flow = pd.to_numeric(frame["value"], errors="coerce").to_numpy(dtype=float)
+    # Dates and flows repeat, and parsing them all in one call would hold up the interface.
+    which_date, dates = pd.factorize(frame["time"])
+    days = np.array([text[:10] for text in dates], dtype="datetime64[D]")[which_date]
+    which_value, values = pd.factorize(frame["value"].astype(object).fillna(""))
+    flow = np.asarray(pd.to_numeric(values, errors="coerce"), dtype=float)[which_value]
     codes = zip(frame["approval_status"], frame["qualifier"], strict=True)
     flags = np.array(
         [usgs_flags(f"{status} {qualifier}") for status, qualifier in codes], dtype=np.uint8
