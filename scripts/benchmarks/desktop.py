@@ -1,10 +1,11 @@
-"""Fills a cache, and times the built plugin on it in the real QGIS desktop."""
+"""Times the built plugin in the real QGIS desktop, on cached and on downloaded gauges."""
 
 from __future__ import annotations
 
 import tempfile
 import time
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -13,65 +14,79 @@ from baseflow_mapper.core.sources.usgs.cache import FlowCache
 from baseflow_mapper.core.sources.usgs.holdings import EVER, Coverage, Holding, day_of
 from scripts.lib.launch import drive
 from scripts.lib.package import build
-from tests.support.standin import StandIn
+from tests.support.standin import Request, StandIn
 
 from .records import AREA_SQMI, flow_of, print_table
 
-COUNTS = (1000, 10_000)
+# The number of gauges, the years of each, and whether they are cached.
+REGIONS = ((1000, 30, True), (10_000, 30, True), (1000, 300, True), (100, 30, False))
 
 
-def fill_cache(home: Path, count: int) -> list[str]:
-    """`count` gauges of 30 years, and then one of 100."""
-    cache, random, today = FlowCache(home), np.random.default_rng(0), day_of(time.time())
-    sites = [f"0{1_000_000 + number}" for number in range(count + 1)]
-    for number, site in enumerate(sites):
-        flow = flow_of(100 if number == count else 30, number)
-        first = int(np.datetime64(flow.index[0].date()).astype(int))
+class QuickStandIn(StandIn):
+    """Makes a reply's rows once for all its pages, so that less of the time is the server's."""
+
+    _rows: list[Any]
+
+    def features(self, request: Request) -> list[Any]:
+        if request.page == 1:
+            self._rows = super().features(request)
+        return self._rows
+
+
+def add_gauges(cache: FlowCache, count: int, years: int, service: StandIn | None) -> list[str]:
+    """Their flows go to `service`, or without one into the cache."""
+    random, today = np.random.default_rng(0), day_of(time.time())
+    gauges = []
+    for number in range(count):
+        site, flow = f"{years:03}{number:05}", flow_of(years, number)
+        first, last = (str(day.date()) for day in flow.index[[0, -1]])
+        place = random.uniform(-120, -75), random.uniform(30, 48)
+        gauges.append(GaugeInfo(site, f"CREEK {site}", AREA_SQMI, None, first, last, place))
+        if service:
+            service.add(site, flow)
+            continue
         coverage = Coverage(EVER, today, today + 1, time.time())
-        cache.store(
-            {site: Holding(coverage, first, flow.to_numpy(), np.zeros(len(flow), np.uint8))}
+        start, flags = int(np.datetime64(first).astype(int)), np.zeros(len(flow), np.uint8)
+        cache.store({site: Holding(coverage, start, flow.to_numpy(), flags)})
+    cache.store_gauges(gauges)
+    return [gauge.site_no for gauge in gauges]
+
+
+def measure(plugin_zip: Path, job: str, *groups: tuple[int, int, bool]) -> dict[str, float]:
+    with tempfile.TemporaryDirectory() as home, QuickStandIn() as service:
+        cache = FlowCache(Path(home))
+        sites = [
+            site
+            for count, years, is_cached in groups
+            for site in add_gauges(cache, count, years, None if is_cached else service)
+        ]
+        measured: dict[str, float] = drive(
+            plugin_zip,
+            "scripts.drivers.timing",
+            {"job": job, "sites": sites},
+            environment={"BASEFLOW_MAPPER_HOME": home, "BASEFLOW_MAPPER_USGS_URL": service.url},
+            seconds=900,
         )
-    places = zip(
-        random.uniform(-120, -75, len(sites)), random.uniform(30, 48, len(sites)), strict=True
-    )
-    cache.store_gauges(
-        GaugeInfo(site, f"CREEK {site}", AREA_SQMI, position=place)
-        for site, place in zip(sites, places, strict=True)
-    )
-    return sites
+        if job == "region":
+            measured |= {"Requests": len(service.requests), "Cache, MB": cache.size_bytes() / 1e6}
+        return measured
 
 
 def main() -> None:
     plugin_zip = build()
-    with tempfile.TemporaryDirectory() as home, StandIn() as service:
-        sites = fill_cache(Path(home), max(COUNTS))
-        environment = {"BASEFLOW_MAPPER_HOME": home, "BASEFLOW_MAPPER_USGS_URL": service.url}
-
-        def measure(job: str, chosen: list[str]) -> dict[str, float]:
-            arguments = {"job": job, "sites": chosen}
-            return dict(
-                drive(
-                    plugin_zip,
-                    "scripts.drivers.timing",
-                    arguments,
-                    environment=environment,
-                    seconds=900,
-                )
-            )
-
-        regions = [measure("region", sites[:count]) for count in COUNTS]
-        print_table(
-            ["Cached gauges of 30 years", *(f"{count:,}" for count in COUNTS)],
-            [[name, *(f"{region[name]:.1f}" for region in regions)] for name in regions[0]],
-        )
-        print_table(
-            ["A cached century", "Median"],
-            [[name, f"{value:.0f}"] for name, value in measure("century", sites[-2:]).items()],
-        )
-        print(
-            f"Requests to the service: {len(service.requests)}. "
-            f"Cache: {FlowCache(Path(home)).size_bytes() / len(sites) / 1000:.0f} kB a gauge."
-        )
+    regions = [measure(plugin_zip, "region", region) for region in REGIONS]
+    headings = (
+        f"{count:,} of {years} years, {'cached' if is_cached else 'downloaded'}"
+        for count, years, is_cached in REGIONS
+    )
+    print_table(
+        ["Gauges", *headings],
+        [[name, *(f"{round(region[name], 1):g}" for region in regions)] for name in regions[0]],
+    )
+    century = measure(plugin_zip, "century", (1, 30, True), (1, 100, True))
+    print_table(
+        ["A cached century", "Median"], [[name, f"{value:.0f}"] for name, value in century.items()]
+    )
 
 
 if __name__ == "__main__":

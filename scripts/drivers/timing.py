@@ -78,7 +78,7 @@ def _region(desktop: Desktop, workbench: Any) -> dict[str, float]:
         "Longest stall of the interface, ms": heartbeat.longest_ms,
     }
     desktop.press(control.run_button)
-    pause(3000)
+    pause(int(1000 * min(3, seconds / 30)))  # soon enough for a run that is now cached
     desktop.press(control.cancel_button)
     return measured | {"From Cancel to idle, ms": milliseconds(wait_for_end)}
 
