@@ -108,6 +108,8 @@ class View(pg.GraphicsLayoutWidget):
         pane = Pane(self.theme, self._font, self._for_print, ticker)
         top, left = 1 + 2 * row, 2 * column
         self.ci.addItem(pane.left, top, left, 2 * rows - 1)
+        if column:
+            self.ci.layout.setColumnSpacing(left - 1, 14)
         self.ci.addItem(pane.box, top, left + 1, 2 * rows - 1)
         self.ci.addItem(pane.bottom, top + 2 * rows - 1, left + 1)
         if not labelled:
