@@ -31,7 +31,7 @@ from qgis.core import (
     QgsVectorLayer,
     QgsWkbTypes,
 )
-from qgis.PyQt.QtCore import QSizeF
+from qgis.PyQt.QtCore import QLocale, QSizeF
 from qgis.PyQt.QtGui import QColor
 
 from ..core.classes.codes import CLASS_KEYS, CLASS_LABELS
@@ -223,7 +223,7 @@ def _graduated(
             low,
             high,
             _symbol(layer, ramp.color(n / max(len(breaks) - 2, 1)).name()),
-            f"{caption} {low:.2f} – {high:.2f}",
+            f"{caption} {low:.2f} – {high:.2f}".replace(".", QLocale().decimalPoint()),
         )
         for n, (low, high) in enumerate(pairwise(breaks))
     ]

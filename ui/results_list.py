@@ -23,6 +23,7 @@ from ..core.sources.site_ids import site_text
 from ..gis.features import name_field, plain_request, value_of
 from ..gis.tasks import LatestJob
 from ..i18n import tr
+from .numbers import number_text
 from .widgets import qgis_icon, tooltip
 
 _HEADINGS = (tr("Site"), tr("BFI"), tr("Name or reason"))
@@ -60,9 +61,8 @@ class _Model(QAbstractTableModel):
     def data(self, index: QModelIndex, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         entry = self.entries[index.row()]
         if role == Qt.ItemDataRole.DisplayRole:
-            return (entry.site, "" if entry.bfi is None else f"{entry.bfi:.2f}", entry.text)[
-                index.column()
-            ]
+            bfi = "" if entry.bfi is None else number_text(entry.bfi, ".2f")
+            return (entry.site, bfi, entry.text)[index.column()]
         if role == Qt.ItemDataRole.DecorationRole and index.column() == 1 and entry.has_failed:
             return self._warning
         return tooltip(entry.details) if role == Qt.ItemDataRole.ToolTipRole else None

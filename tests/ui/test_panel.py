@@ -18,6 +18,7 @@ from baseflow_mapper.core.settings import PARAMETERS, Settings
 from baseflow_mapper.gis.features import guess_site_field
 from baseflow_mapper.gis.home import flow_cache
 from baseflow_mapper.ui.backdrop import zoom_to
+from baseflow_mapper.ui.plots.ticks import linear_ticks
 from scripts.lib.desktop import NO_KEY, mouse, place_on
 from tests.support.layers import SITES, bfi_of, column, make_layer, on_disk, saved_rows
 from tests.support.rivers import storms
@@ -174,9 +175,21 @@ def test_every_setting_has_an_editor_with_help_and_survives_a_file(bench, tmp_pa
     assert editor("eckhardt_alpha").value() == 0.97
 
 
-def test_numbers_follow_the_users_locale(iface, plugin, qtbot, request):
-    request.addfinalizer(lambda: QLocale.setDefault(QLocale.system()))
+@pytest.fixture
+def german():
+    before = QLocale()
     QLocale.setDefault(QLocale("de_DE"))
+    yield
+    QLocale.setDefault(before)
+
+
+def test_results_are_shown_in_the_users_locale(german, analysed, bench):
+    assert analysed.renderer().ranges()[0].label() == "BFI 0,00 – 0,20"
+    assert bench.control.results.model().index(0, 1).data().startswith("0,")
+    assert [text for _, text in linear_ticks(50)(0, 5000, 100)] == ["0", "2.000", "4.000"]
+
+
+def test_numbers_are_entered_in_the_users_locale(german, iface, plugin, qtbot):
     iface.window.setLocale(QLocale())
     control = plugin.open().control
     box = control.settings.editor("ukih_factor")

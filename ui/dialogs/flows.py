@@ -28,6 +28,7 @@ from ...core.sources.site_ids import bare_id
 from ...gis.flow_sources import documents_for
 from ...gis.tasks import LatestJob
 from ...i18n import tr
+from ..numbers import number_text
 from ..parameter_form import ParameterForm
 from ..widgets import ok_and_cancel, plain_label, qgis_icon, row
 
@@ -195,5 +196,5 @@ def _item(row: PreviewRow) -> QTreeWidgetItem:
         item.setIcon(0, qgis_icon("mIconWarning"))
         return item
     period = [gauge.rec_begin or "", gauge.rec_end or ""]
-    counts = [f"{row.days:,}", f"{row.missing:,}"]
+    counts = [number_text(row.days), number_text(row.missing)]
     return QTreeWidgetItem([row.document, row.site, *period, *counts, row.unit or "?", row.remark])

@@ -9,11 +9,12 @@ from ...core.classes.parameters import SCHEMES
 from ...core.parameters import MONTHS
 from ...i18n import tr
 from ...palette import CLASS_COLOURS
+from ..numbers import number_text
 from .hydrograph import class_keys, class_remark
 from .legend import Key
 from .marks import Bars, Line, Mark, Points, Rule, Shading
 from .pane import Pane
-from .ticks import named_ticks, number_text
+from .ticks import named_ticks
 from .view import Scene, TimeView
 
 _COMPARED = ("iha", "mbfit")

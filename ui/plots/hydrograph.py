@@ -14,6 +14,7 @@ from ...core.separation.methods import HEADLINE, METHODS
 from ...core.study import Study
 from ...i18n import tr
 from ...palette import CLASS_COLOURS
+from ..numbers import number_text
 from .legend import Key
 from .marks import Area, Days, Line, Mark, Points
 from .view import Scene, TimeView
@@ -38,7 +39,7 @@ def class_remark(code: float) -> list[str]:
 
 def _bfi_text(study: Study, method: str) -> str:
     try:
-        return f"{study.bfi(method):.2f}"
+        return number_text(study.bfi(method), ".2f")
     except NotComputableError:
         return "–"
 
@@ -73,7 +74,9 @@ class HydrographView(TimeView):
             marks += [Area(x, upper, theme.accent, lower, 0.45), Line(x, middle, theme.accent)]
             keys.append(
                 Key(
-                    tr("Eckhardt, 95%: BFI {0:.3f}–{1:.3f}").format(*band.bfi_interval),
+                    tr("Eckhardt, 95%: BFI {0}–{1}").format(
+                        *(number_text(end, ".3f") for end in band.bfi_interval)
+                    ),
                     theme.accent,
                 )
             )

@@ -10,10 +10,11 @@ from ...core.parameters import MONTHS
 from ...core.statistics import index_by_group, mean_by_group, percentiles
 from ...core.study import FEWEST_TREND_YEARS
 from ...i18n import tr
+from ..numbers import number_text
 from .legend import Key
 from .marks import Area, Bars, Line, Mark, Points, Rule
 from .pane import Pane
-from .ticks import linear_ticks, named_ticks, number_text, year_ticks
+from .ticks import linear_ticks, named_ticks, year_ticks
 from .view import Scene, View
 
 
@@ -51,15 +52,17 @@ class AnnualView(SummaryView):
         keys = [
             Key(tr("Complete year"), theme.series[0], "dot"),
             Key(tr("Incomplete year"), theme.muted, "ring"),
-            Key(tr("Whole record: {0:.2f}").format(whole), theme.muted, "dash"),
+            Key(tr("Whole record: {0}").format(number_text(whole, ".2f")), theme.muted, "dash"),
         ]
         if trend := annual.trend:
             ends = years[annual.complete][[0, -1]]
             marks.append(Line(ends, trend.intercept + trend.slope * ends, theme.accent, 1.8))
-            p = "p < 0.001" if trend.p < 0.001 else f"p = {trend.p:.3f}"
+            p = ("p < " if trend.p < 0.001 else "p = ") + number_text(max(trend.p, 0.001), ".3f")
             keys.append(
                 Key(
-                    tr("Trend {0:+.3f} per decade, {1}").format(10 * trend.slope, p),
+                    tr("Trend {0} per decade, {1}").format(
+                        number_text(10 * trend.slope, "+.3f"), p
+                    ),
                     theme.accent,
                     "line",
                 )
@@ -96,7 +99,7 @@ class RegimeView(SummaryView):
         bfi = index_by_group(study.flow, daily_baseflow, place, 12)
         baseflow = mean_by_group(daily_baseflow, place, 12)
         self._positions = x = np.arange(12.0)
-        labels = ["" if np.isnan(value) else f"{value:.2f}" for value in bfi]
+        labels = ["" if np.isnan(value) else number_text(value, ".2f") for value in bfi]
         self._pane.bottom.ticker, self._pane.bottom.picture = named_ticks(names), None
         marks: list[Mark] = [
             Bars(x, flow, theme.quickflow, labels=labels, label_colour=theme.text),
@@ -143,7 +146,7 @@ class DurationView(SummaryView):
             [*marks, Line(x, flow, theme.flow, 2)], scene.flow_caption, x, curves, scene.log
         )
         self._readouts = [
-            f"Q{share:g}  ·  {number_text(q)} {scene.unit}"
+            f"Q{number_text(share)}  ·  {number_text(q)} {scene.unit}"
             for share, q in zip(x, flow, strict=True)
         ]
         return keys
@@ -180,14 +183,15 @@ class RecessionView(SummaryView):
         ]
         keys = [
             Key(tr("{0} recession(s)").format(len(alphas)), theme.baseflow),
-            Key(tr("Median {0:.4f}").format(median), theme.accent, "dash"),
+            Key(tr("Median {0}").format(number_text(median)), theme.accent, "dash"),
         ]
         if entered:
             marks.append(Rule(entered, theme.text, True))
-            keys.append(Key(tr("Entered {0:.4f}").format(entered), theme.text, "dash"))
+            keys.append(Key(tr("Entered {0}").format(number_text(entered)), theme.text, "dash"))
         self._pane.box.setXRange(low, 1.002)
         self._pane.show(marks, tr("Recessions"), x, [counts.astype(float)])
         self._readouts = [
-            f"{a:.3f} – {b:.3f}  ·  {n}" for a, b, n in zip(edges, edges[1:], counts, strict=False)
+            f"{number_text(a, '.3f')} – {number_text(b, '.3f')}  ·  {n}"
+            for a, b, n in zip(edges, edges[1:], counts, strict=False)
         ]
         return keys

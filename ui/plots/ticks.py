@@ -7,6 +7,7 @@ import math
 from collections.abc import Callable, Sequence
 
 from ...core.parameters import MONTHS
+from ..numbers import number_text
 
 Ticks = list[tuple[float, str]]
 # From the two ends of an axis and its length in pixels.
@@ -22,12 +23,6 @@ def date_of(day: float) -> datetime.date:
 def day_text(day: float) -> str:
     date = date_of(day)
     return f"{date.day} {MONTHS[date.month]} {date.year}"
-
-
-def number_text(value: float) -> str:
-    if math.isnan(value):
-        return "–"
-    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
 
 
 def _round_step(least: float) -> float:

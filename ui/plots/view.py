@@ -15,12 +15,13 @@ from ...core.days import Array
 from ...core.study import Study
 from ...core.units import FLOW_UNITS
 from ...i18n import tr
+from ..numbers import number_text
 from .graph import pg
 from .legend import Key, Legend
 from .marks import Area
 from .pane import Pane
 from .theme import Theme
-from .ticks import Ticker, date_ticks, day_text, number_text
+from .ticks import Ticker, date_ticks, day_text
 
 _FEWEST_DAYS_SHOWN = 7
 _DAYS_FIRST_SHOWN = 731

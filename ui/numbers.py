@@ -1,0 +1,16 @@
+"""Numbers as the user's locale writes them: to much of the world, 5,000 is five."""
+
+from __future__ import annotations
+
+import math
+
+from qgis.PyQt.QtCore import QLocale
+
+
+def number_text(value: float, spec: str | None = None) -> str:
+    """`spec` is as for `format`. Without one, small numbers keep four digits."""
+    if math.isnan(value):
+        return "–"
+    locale = QLocale()
+    marks = str.maketrans({".": locale.decimalPoint(), ",": locale.groupSeparator()})
+    return format(value, spec or (",.0f" if abs(value) >= 1000 else ".4g")).translate(marks)
