@@ -118,6 +118,7 @@ class HydrographDock(QgsDockWidget):
         )
         self.title = ElidedLabel()
         self.title.setStyleSheet("font-weight: bold")
+        self.title.setMinimumWidth(self.fontMetrics().horizontalAdvance("0" * 12))  # a site number
         self.save_button = tool_button("mActionFileSave", tr("Save"), menu=True)
         add_action(self.save_button.menu(), tr("Save plot as PNG or SVG…"), self.save_plot)
         add_action(self.save_button.menu(), tr("Export flow classes for HEFR…"), self.save_for_hefr)

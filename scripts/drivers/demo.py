@@ -31,6 +31,8 @@ def main(desktop: Desktop, folder: str | None) -> list[str]:
     from baseflow_mapper.gis.export import Export
 
     if folder is None:
+        screen = desktop.window.screen().availableSize()
+        desktop.window.setGeometry(0, 0, min(screen.width(), 1600), min(screen.height(), 1000))
         run_demo(desktop)
         return []
     desktop.arrange(1600, 1000)
