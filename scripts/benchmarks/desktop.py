@@ -35,7 +35,7 @@ class QuickStandIn(StandIn):
 
 def add_gauges(cache: FlowCache, count: int, years: int, service: StandIn | None) -> list[str]:
     """Their flows go to `service`, or without one into the cache."""
-    random, today = np.random.default_rng(0), day_of(time.time())
+    random, today = np.random.default_rng(years), day_of(time.time())
     gauges = []
     for number in range(count):
         site, flow = f"{years:03}{number:05}", flow_of(years, number)
