@@ -67,8 +67,6 @@ def measure(plugin_zip: Path, job: str, *groups: tuple[int, int, bool]) -> dict[
             environment={"BASEFLOW_MAPPER_HOME": home, "BASEFLOW_MAPPER_USGS_URL": service.url},
             seconds=900,
         )
-        if job == "region":
-            measured |= {"Requests": len(service.requests), "Cache, MB": cache.size_bytes() / 1e6}
         return measured
 
 

@@ -52,10 +52,12 @@ def main(desktop: Desktop, job: str, sites: list[str]) -> dict[str, float]:
     workbench.finder.add_from_files(list(flow_cache().gauges(sites).values()), Run())
     desktop.settle()
     workbench.control.gauges.set_scope("all")
-    return _region(desktop, workbench) if job == "region" else _century(desktop, workbench, sites)
+    if job == "century":
+        return _century(desktop, workbench, sites)
+    return _region(desktop, workbench, flow_cache())
 
 
-def _region(desktop: Desktop, workbench: Any) -> dict[str, float]:
+def _region(desktop: Desktop, workbench: Any, cache: Any) -> dict[str, float]:
     control, idle, heartbeat = workbench.control, resident_megabytes(), Heartbeat()
 
     def wait_for_end() -> None:
@@ -76,9 +78,14 @@ def _region(desktop: Desktop, workbench: Any) -> dict[str, float]:
         "From Run to the styled layer, s": seconds,
         "Peak memory above idle, MB": heartbeat.peak_megabytes - idle,
         "Longest stall of the interface, ms": heartbeat.longest_ms,
+        "Requests": cache.requests_this_hour(),
+        "Cache, MB": cache.size_bytes() / 1e6,
     }
-    desktop.press(control.run_button)
-    pause(int(1000 * min(3, seconds / 30)))  # soon enough for a run that is now cached
+    # Gauges that were downloaded are downloaded again, so that the same kind of run is cancelled.
+    workbench.run(refresh=measured["Requests"] > 0)
+    pause(int(1000 * min(3, seconds / 5)))
+    if not workbench.runner.current:
+        raise RuntimeError("The run ended before it could be cancelled.")
     desktop.press(control.cancel_button)
     return measured | {"From Cancel to idle, ms": milliseconds(wait_for_end)}
 
