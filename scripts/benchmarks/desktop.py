@@ -60,14 +60,13 @@ def measure(plugin_zip: Path, job: str, *groups: tuple[int, int, bool]) -> dict[
             for count, years, is_cached in groups
             for site in add_gauges(cache, count, years, None if is_cached else service)
         ]
-        measured: dict[str, float] = drive(
+        return drive(
             plugin_zip,
             "scripts.drivers.timing",
             {"job": job, "sites": sites},
             environment={"BASEFLOW_MAPPER_HOME": home, "BASEFLOW_MAPPER_USGS_URL": service.url},
             seconds=900,
         )
-        return measured
 
 
 def main() -> None:
