@@ -32,3 +32,11 @@ def assert_matches(ours, reference, tolerance=1e-9):
     np.testing.assert_array_equal(np.isnan(ours), np.isnan(reference))
     error = np.abs(ours - reference) / np.maximum(1, np.abs(reference))
     assert np.nanmax(error, initial=0) <= tolerance
+
+
+def northeast():
+    """The table of the 102 north-east gauges, and a column of flows in ft³/s for each."""
+    gauges = pd.read_csv(
+        REFERENCE / "northeast" / "northeast_gauges.csv.gz", dtype={"site_no": str}
+    )
+    return gauges.set_index("site_no"), dated("northeast/northeast_flows_cfs.csv.gz")

@@ -1,0 +1,82 @@
+"""Compare this checkout's results with a commit's, bit for bit. New fields are passed over."""
+
+from __future__ import annotations
+
+import importlib
+import io
+import subprocess
+import sys
+import tarfile
+import tempfile
+import timeit
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from baseflow_mapper import core
+from tests.support.shared import REFERENCE, northeast
+
+from .package import ROOT
+
+TABLES = ("daily", "monthly", "annual", "events", "iha", "hefr", "antecedent")
+# Each is tried on every tenth gauge; the defaults on all.
+OTHER_SETTINGS: tuple[dict[str, Any], ...] = (
+    {"method": "eckhardt", "uncertainty": True, "unit": "m3/s", "start": "2005-03-01"},
+    {"method": "part", "class_method": "mbfit", "unit": "ML/day", "water_year_start": 4},
+    {"method": "chapman", "class_method": "single", "fill_gap_days": 5, "end": "1981-06-30"},
+)
+
+
+def core_of(commit: str, folder: Path) -> Any:
+    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, check=True, capture_output=True)
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+        files.extractall(folder / "released")
+    sys.path.append(str(folder))
+    return importlib.import_module("released.core")
+
+
+def records_of(version: Any) -> list[Any]:
+    records = version.demo_records()[-40:]
+    if REFERENCE.is_dir():
+        gauges, flows = northeast()
+        areas = gauges["area_sqmi"].items()
+        records += [version.FlowRecord(site, flows[site], "ft3/s", area) for site, area in areas]
+    return list(records)
+
+
+def differences(old: Any, new: Any) -> Iterator[str]:
+    if list(new.attributes)[: len(old.attributes)] != list(old.attributes):
+        yield "the order of the attributes"
+    yield from (name for name, value in old.attributes.items() if new.attributes[name] != value)
+    for table in TABLES:
+        before, after = getattr(old, table), getattr(new, table)
+        if not after.iloc[:, : before.shape[1]].equals(before):
+            yield f"the table {table}"
+
+
+def main(commit: str) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        released = core_of(commit, Path(folder))
+        old, new = records_of(released), records_of(core)
+    found: Counter[str] = Counter()
+    for settings in ({}, *OTHER_SETTINGS):
+        for number in range(0, len(old), 10 if settings else 1):
+            before = released.analyse(old[number], released.Settings(**settings))
+            found.update(differences(before, core.analyse(new[number], core.Settings(**settings))))
+    for what, count in found.items():
+        print(f"{count} analyses differ in {what}")
+    print(f"{len(old)} gauges compared: {len(found)} kinds of difference")
+
+    timers = {
+        commit: timeit.Timer(lambda: list(map(released.analyse, old))),
+        "this checkout": timeit.Timer(lambda: list(map(core.analyse, new))),
+    }
+    rounds = [[timer.timeit(1) for timer in timers.values()] for _ in range(9)]
+    for name, seconds in zip(timers, zip(*rounds, strict=True), strict=True):
+        print(f"{name}: {1000 * sorted(seconds)[4] / len(old):.2f} ms a gauge, median of nine")
+    sys.exit(bool(found))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])
