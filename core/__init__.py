@@ -3,16 +3,21 @@
 The names in `__all__` are the public interface. Everything else may change between releases.
 """
 
-from .analysis import analyse
-from .antecedent import clean_flows, flow_anomaly, rate_of_change, smooth_discounted_flow
-from .classes import classify
+from .daily.record import FlowRecord
 from .errors import BaseflowError
-from .record import FlowRecord
-from .separation import baseflow_index, separate, smoothed_minima_points
-from .settings import Settings
+from .run.result import analyse
+from .run.settings import Settings
 from .sources.demo import demo_records
-from .sources.files import read_flows
-from .uncertainty import eckhardt_uncertainty
+from .sources.files.read import read_flows
+from .topics.antecedent.public import (
+    clean_flows,
+    flow_anomaly,
+    rate_of_change,
+    smooth_discounted_flow,
+)
+from .topics.baseflow.public import baseflow_index, separate, smoothed_minima_points
+from .topics.classes.public import classify
+from .topics.uncertainty.public import eckhardt_uncertainty
 
 __all__ = [
     "BaseflowError",

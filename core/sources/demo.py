@@ -10,16 +10,31 @@ from pathlib import Path
 import numpy as np
 
 from ...i18n import tr
-from ..record import FlowRecord, daily_series
-from ..units import CFS
-from . import Monitor, Outcome
+from ..daily.record import FlowRecord, daily_series
+from ..daily.units import CFS
+from ..monitor import Monitor
+from .kind import Outcome, SourceKind
 from .site_ids import usgs_site
+from .usgs_codes import USGS_CITATION
 
 DEMO_FILE = Path(__file__).parents[2] / "resources" / "demo_flows.json.gz"
 
 
 def demo_records() -> list[FlowRecord]:
-    """Public-domain USGS flows: 190 Virginia gauges for 2017, then Black Earth Creek, 1954–2007."""
+    """Read the demo's gauges, whose flows are public-domain data by the U.S. Geological Survey.
+
+    Returns
+    -------
+    list of FlowRecord
+        190 Virginia gauges for 2017, and then Black Earth Creek, Wisconsin, for 1954 to 2007.
+
+    Examples
+    --------
+    >>> from baseflow_mapper import core
+    >>> records = core.demo_records()
+    >>> len(records), records[-1].site_no, records[-1].unit
+    (191, '05406500', 'ft3/s')
+    """
     records = []
     for gauge in json.loads(gzip.decompress(DEMO_FILE.read_bytes()))["gauges"]:
         records.append(
@@ -47,3 +62,13 @@ class DemoSource:
         held = {record.site_no: record for record in demo_records()}
         for key in keys:
             yield key, held.get(key) or tr("This is not a demo gauge. Take its flows from USGS.")
+
+
+DEMO = SourceKind(
+    "demo",
+    tr("Demo data"),
+    open=lambda request: DemoSource(),
+    origin=lambda path: tr("the USGS records in the plugin's demo"),
+    citations=(USGS_CITATION,),
+    serves_any_layer=False,
+)

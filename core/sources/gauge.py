@@ -5,8 +5,27 @@ from __future__ import annotations
 import datetime
 from dataclasses import dataclass
 
-from ..days import DAYS_PER_YEAR
-from ..record import FlowRecord
+from ...i18n import tr
+from ..daily.calendar import DAYS_PER_YEAR
+from ..daily.record import FlowRecord
+from ..declare.fields import SITE_NO, Field
+
+# What the gauge search, and files with positions, put on a new layer.
+GAUGE_FIELDS = (
+    SITE_NO,
+    Field("name", str, tr("Name"), tr("The gauge's name.")),
+    Field("area_sqmi", float, tr("Drainage area"), tr("As the source states it."), "mi²"),
+    Field("huc", str, tr("Hydrologic unit"), tr("The USGS hydrologic unit code.")),
+    Field("rec_begin", str, tr("Record begins"), tr("The source's first day of daily flow.")),
+    Field("rec_end", str, tr("Record ends"), tr("The source's last day of daily flow.")),
+    Field(
+        "rec_years",
+        float,
+        tr("Record length"),
+        tr("From first to last day, gaps included."),
+        tr("years"),
+    ),
+)
 
 
 @dataclass(frozen=True)

@@ -25,6 +25,7 @@ def site_text(value: Any) -> str | None:
 
 
 def bare_id(site: str) -> str:
+    """Without a prefix such as USGS-."""
     return _USGS_PREFIX.sub("", site)
 
 

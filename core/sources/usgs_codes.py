@@ -1,4 +1,4 @@
-"""USGS's quality codes, and its rule for choosing among a site's series."""
+"""USGS's citation, its quality codes, and its rule for choosing among a site's series."""
 
 from __future__ import annotations
 
@@ -6,8 +6,9 @@ import re
 from functools import lru_cache
 
 from ...i18n import tr
-from ..record import Flag
+from ..daily.record import Flag
 
+USGS_CITATION = "U.S. Geological Survey. USGS Water Data for the Nation. doi:10.5066/F7P55KJN."
 _PATTERNS = {
     Flag.PROVISIONAL: r"\bPe?\b|(?i:\bprovisional)",
     Flag.ESTIMATED: r"\b[AP]?e\b|(?i:\bestimated)",

@@ -6,17 +6,17 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
-from ...record import Flag
+from ...daily.record import Flag
 from ..usgs_codes import usgs_flags
 from . import words
 from .grid import sample
-from .table import Table
+from .table import FileTable
 
 
 @dataclass(frozen=True)
 class Agency:
     label: str
-    recognises: Callable[[Table], bool]
+    recognises: Callable[[FileTable], bool]
     unit: str | None = None
     headings: tuple[str, ...] = ()  # for a table that has none
     # By heading, the values of the rows that hold daily mean discharge.
@@ -25,15 +25,15 @@ class Agency:
     flags: Callable[[str], int] = usgs_flags
 
 
-def _has(*headings: str) -> Callable[[Table], bool]:
+def _has(*headings: str) -> Callable[[FileTable], bool]:
     return lambda table: set(headings) <= set(map(words.plain, table.header))
 
 
-def _says(text: str) -> Callable[[Table], bool]:
+def _says(text: str) -> Callable[[FileTable], bool]:
     return lambda table: any(text in cell for row in table.preamble for cell in row)
 
 
-def _is_camels(table: Table) -> bool:
+def _is_camels(table: FileTable) -> bool:
     return (
         not any(table.header)
         and table.date_columns == (1, 2, 3)
@@ -100,5 +100,5 @@ AGENCIES = (
 )
 
 
-def recognise(table: Table) -> Agency:
+def recognise(table: FileTable) -> Agency:
     return next(agency for agency in AGENCIES if agency.recognises(table))

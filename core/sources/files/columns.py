@@ -15,7 +15,7 @@ from .grid import sample
 from .layout import chosen_column
 from .numbers import looks_like_number
 from .options import EVERY_COLUMN, AmbiguousFileError, NoFlowsError, Options
-from .table import Table
+from .table import FileTable
 
 # As in 51605_00060_00003, X_00060_00003, 00060_Mean and USGS:01613900:00060:00003.
 _USGS_HEADING = re.compile(
@@ -39,7 +39,7 @@ class FlowColumn:
     site: str | None = None  # where the heading names the gauge
 
 
-def site_columns(table: Table, options: Options) -> list[int]:
+def site_columns(table: FileTable, options: Options) -> list[int]:
     """The first of these that is filled in a row names its gauge."""
     if options["site_column"]:
         return [chosen_column(table.header, options, "site_column")]
@@ -61,7 +61,9 @@ def site_columns(table: Table, options: Options) -> list[int]:
     ]
 
 
-def flow_columns(table: Table, options: Options, known_sites: Collection[str]) -> list[FlowColumn]:
+def flow_columns(
+    table: FileTable, options: Options, known_sites: Collection[str]
+) -> list[FlowColumn]:
     if options["flow_column"] not in (None, EVERY_COLUMN):
         return [FlowColumn(chosen_column(table.header, options, "flow_column"))]
     if coded := _usgs_columns(table):
@@ -115,7 +117,7 @@ def flow_columns(table: Table, options: Options, known_sites: Collection[str]) -
     )
 
 
-def code_columns(table: Table, flow: FlowColumn, is_wide: bool) -> list[int]:
+def code_columns(table: FileTable, flow: FlowColumn, is_wide: bool) -> list[int]:
     """The columns that qualify the flows of one column."""
     heading = table.header[flow.column]
     codes = table.named(words.CODES)
@@ -131,7 +133,7 @@ def code_columns(table: Table, flow: FlowColumn, is_wide: bool) -> list[int]:
     ]
 
 
-def _usgs_columns(table: Table) -> list[FlowColumn]:
+def _usgs_columns(table: FileTable) -> list[FlowColumn]:
     coded = {
         column: match
         for column, heading in enumerate(table.header)
@@ -152,7 +154,7 @@ def _usgs_columns(table: Table) -> list[FlowColumn]:
     return found
 
 
-def _is_numeric(table: Table, column: int) -> bool:
+def _is_numeric(table: FileTable, column: int) -> bool:
     cells = [row[column] for row in sample(table.rows)]
     if not any(re.search(r"\d", cell) for cell in cells):
         cells = list(set(table.cells(column)))
@@ -160,7 +162,7 @@ def _is_numeric(table: Table, column: int) -> bool:
     return sum(map(looks_like_number, with_digits)) >= max(len(with_digits) / 2, 1)
 
 
-def _counts_rows(table: Table, column: int) -> bool:
+def _counts_rows(table: FileTable, column: int) -> bool:
     """Row numbers, which programs put first and leave unnamed or call an id."""
     cells = [row[column] for row in table.rows[:50]]
     if column > 0 or len(cells) < 3 or not all(cell.isdecimal() for cell in cells):
@@ -168,7 +170,7 @@ def _counts_rows(table: Table, column: int) -> bool:
     return {int(b) - int(a) for a, b in pairwise(cells)} in ({1}, {-1})
 
 
-def _site_in(table: Table, column: int, known_sites: Collection[str]) -> str | None:
+def _site_in(table: FileTable, column: int, known_sites: Collection[str]) -> str | None:
     heading = re.sub(r"\s*[(\[].*", "", table.header[column])
     whole = site_text(heading) or ""
     if bare_id(whole).casefold() in known_sites:

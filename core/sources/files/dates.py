@@ -10,8 +10,8 @@ from functools import lru_cache
 import numpy as np
 
 from ....i18n import tr
-from ...days import Array, as_list
-from ...record import FIRST_YEAR, LAST_YEAR
+from ...daily.record import FIRST_YEAR, LAST_YEAR
+from ...daily.spells import Array, as_list
 from .options import AmbiguousFileError, FileError
 from .words import MONTH_NAMES, plain
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
-from ...days import SECONDS_PER_DAY
+from ...daily.calendar import SECONDS_PER_DAY
 from .words import plain
 
 

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ....i18n import tr
-from ...days import Array
+from ...daily.spells import Array
 from .flow_units import find_unit
 from .options import AmbiguousFileError, Options
 

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from ....i18n import tr
+from ...daily.units import FLOW_UNITS
+from ...declare.parameters import Parameter, resolve
 from ...errors import BaseflowError
-from ...parameters import Parameter, resolve
-from ...units import FLOW_UNITS
 
 EVERY_COLUMN = "*"
 _FROM_FILE = tr("from the file")

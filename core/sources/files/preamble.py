@@ -7,8 +7,8 @@ import string
 from dataclasses import dataclass, field
 
 from ....i18n import tr
-from ...record import positive_number
-from ...units import KM2_PER_SQMI
+from ...daily.record import positive_number
+from ...daily.units import KM2_PER_SQMI
 from . import words
 from .flow_units import StatedUnit, find_unit
 from .grid import Row

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from ...daily.units import FLOW_UNITS
 from ...errors import BaseflowError
-from ...units import FLOW_UNITS
-from .. import Monitor
+from ...monitor import Monitor
 from ..gauge import GaugeInfo
 from ..site_ids import bare_id
 from .options import AmbiguousFileError

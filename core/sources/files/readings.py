@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ....i18n import tr
-from ...days import Array, as_list
+from ...daily.spells import Array, as_list
 from .options import AmbiguousFileError, NoFlowsError, Options
 
 _FULL_DAY_SHARE = 0.8

@@ -11,8 +11,8 @@ from typing import cast
 import numpy as np
 
 from ....i18n import tr
+from ...daily.record import Flag, FlowRecord
 from ...errors import BaseflowError
-from ...record import Flag, FlowRecord
 from ..site_ids import bare_id, site_text
 from ..usgs_codes import choose_series
 from . import words
@@ -24,7 +24,7 @@ from .numbers import parse_flows
 from .options import FileError, NoFlowsError, Options
 from .preamble import area_in_sqmi, degrees, read_preamble
 from .readings import Readings, one_flow_a_day
-from .table import Table
+from .table import FileTable
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Found:
 
 class TableReader:
     def __init__(
-        self, table: Table, options: Options, source: str, known_sites: Collection[str]
+        self, table: FileTable, options: Options, source: str, known_sites: Collection[str]
     ) -> None:
         self._table, self._options, self._source, self._known_sites = (
             table,

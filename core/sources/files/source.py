@@ -13,13 +13,14 @@ import numpy as np
 import pandas as pd
 
 from ....i18n import tr
+from ...daily.record import FlowRecord
 from ...errors import BaseflowError
-from ...record import FlowRecord
-from .. import Monitor, Outcome
+from ...monitor import Monitor
+from ..kind import Outcome
 from ..site_ids import bare_id
-from . import read_file, read_sheets
 from .grid import Grid
 from .options import NoFlowsError, Options
+from .read import read_file, read_sheets
 from .records import Found
 
 MOST_FILES = 100_000

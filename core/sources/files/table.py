@@ -19,7 +19,7 @@ _BROKEN_DATE = re.compile(r"\d+[-/.]\w+[-/.]\w*$")
 
 
 @dataclass
-class Table:
+class FileTable:
     preamble: list[Row]
     header: Row  # blank where there are no headings
     date_columns: tuple[int, ...]
@@ -44,7 +44,7 @@ class Table:
         return self.header[column] or str(column + 1)
 
 
-def find_tables(grid: Grid, options: Options) -> Iterator[Table]:
+def find_tables(grid: Grid, options: Options) -> Iterator[FileTable]:
     """One table, or one for each site of a USGS RDB file."""
     starts = [number for number, row in enumerate(grid.rows) if row and row[0] == "agency_cd"]
     comments = [row for row in grid.rows if is_comment(row)] if len(starts) > 1 else []
@@ -62,10 +62,12 @@ def find_tables(grid: Grid, options: Options) -> Iterator[Table]:
         yield table
 
 
-def _find_table(rows: list[Row], lines: Sequence[int], delimiter: str, options: Options) -> Table:
+def _find_table(
+    rows: list[Row], lines: Sequence[int], delimiter: str, options: Options
+) -> FileTable:
     layout = find_layout(rows, options)
     start = layout.first_row if layout.header_row is None else layout.header_row + 1
-    table = Table(
+    table = FileTable(
         rows[:start], layout.header, layout.date_columns, delimiter, notes=list(layout.notes)
     )
     if layout.header_row is not None:
@@ -118,7 +120,7 @@ def _pass_over(layout: Layout, line: int, row: Row) -> int:
     return line
 
 
-def _square(table: Table) -> None:
+def _square(table: FileTable) -> None:
     """Pads rows and headings to one width."""
     headed = len(table.header) if any(table.header) else None
     width = max(len(table.header), *map(len, table.rows))

@@ -9,7 +9,7 @@ from contextlib import suppress
 from typing import Any, Generic, TypeVar
 
 from ...errors import CancelledError
-from .. import Monitor
+from ...monitor import Monitor
 
 T = TypeVar("T")
 

@@ -17,7 +17,9 @@ _ROWS_IF_UNKNOWN = 10_000
 
 
 @dataclass(frozen=True)
-class Job:
+class SiteWindow:
+    """The days to ask for at one site."""
+
     site: str
     window: Window
     extends_cache: bool
@@ -26,19 +28,21 @@ class Job:
 
 @dataclass
 class Batch:
-    jobs: list[Job]
+    parts: list[SiteWindow]
 
     @property
     def window(self) -> Window:
-        return min(job.window[0] for job in self.jobs), max(job.window[1] for job in self.jobs)
+        return min(part.window[0] for part in self.parts), max(
+            part.window[1] for part in self.parts
+        )
 
     @property
     def requests(self) -> int:
-        return max(1, math.ceil(sum(job.rows for job in self.jobs) / PAGE_ROWS))
+        return max(1, math.ceil(sum(part.rows for part in self.parts) / PAGE_ROWS))
 
     def halves(self) -> list[Batch]:
-        middle = len(self.jobs) // 2
-        return [Batch(self.jobs[:middle]), Batch(self.jobs[middle:])]
+        middle = len(self.parts) // 2
+        return [Batch(self.parts[:middle]), Batch(self.parts[middle:])]
 
 
 def expected_rows(gauge: GaugeInfo | None, window: Window, today: int) -> int:
@@ -50,23 +54,23 @@ def expected_rows(gauge: GaugeInfo | None, window: Window, today: int) -> int:
     )
 
 
-def pack(jobs: list[Job]) -> list[Batch]:
-    """First fit: each job joins the first batch with its end, a near start and room to spare."""
+def pack(parts: list[SiteWindow]) -> list[Batch]:
+    """First fit: each window joins the first batch with its end, a near start and room to spare."""
     batches: list[Batch] = []
     room: list[int] = []
-    for job in sorted(jobs, key=lambda job: (job.window[1], job.window[0], -job.rows)):
+    for part in sorted(parts, key=lambda part: (part.window[1], part.window[0], -part.rows)):
         for number, batch in enumerate(batches):
-            start, end = batch.jobs[0].window
+            start, end = batch.parts[0].window
             if (
-                job.rows <= room[number]
-                and end == job.window[1]
-                and job.window[0] - start <= _SHARED_START_DAYS
-                and len(batch.jobs) < SITES_PER_REQUEST
+                part.rows <= room[number]
+                and end == part.window[1]
+                and part.window[0] - start <= _SHARED_START_DAYS
+                and len(batch.parts) < SITES_PER_REQUEST
             ):
-                batch.jobs.append(job)
-                room[number] -= job.rows
+                batch.parts.append(part)
+                room[number] -= part.rows
                 break
         else:
-            batches.append(Batch([job]))
-            room.append(_PAGES_PER_BATCH * PAGE_ROWS - job.rows)
+            batches.append(Batch([part]))
+            room.append(_PAGES_PER_BATCH * PAGE_ROWS - part.rows)
     return batches

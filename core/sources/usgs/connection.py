@@ -15,7 +15,7 @@ from typing import Any
 from ....bundled import library
 from ....i18n import tr
 from ...errors import BaseflowError, CancelledError
-from .. import Monitor
+from ...monitor import Monitor
 
 SERVICE_URL = "https://api.waterdata.usgs.gov"
 _HOURLY_QUOTA = {False: 50, True: 1000}  # by whether there is a key

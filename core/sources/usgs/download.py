@@ -9,9 +9,9 @@ from typing import Any
 
 from ....i18n import tr
 from ...errors import BaseflowError
-from .. import Monitor
+from ...monitor import Monitor
 from ..gauge import GaugeInfo
-from .batches import SITES_PER_REQUEST, Batch, Job, expected_rows, pack
+from .batches import SITES_PER_REQUEST, Batch, SiteWindow, expected_rows, pack
 from .cache import CacheError, FlowCache
 from .connection import Connection, ServiceError, key_advice
 from .holdings import Holding, Window, day_of, iso_date, updated
@@ -53,7 +53,7 @@ class Download:
             today = day_of(time.time())
             batches = pack(
                 [
-                    Job(
+                    SiteWindow(
                         site,
                         window,
                         site in cached,
@@ -102,19 +102,21 @@ class Download:
             batch = batches.popleft()
             try:
                 reply = self._service.daily(
-                    [job.site for job in batch.jobs], *map(iso_date, batch.window)
+                    [part.site for part in batch.parts], *map(iso_date, batch.window)
                 )
             except ServiceError as error:
                 failures += 1
                 if error.is_general or failures >= _FAILURES_BEFORE_GIVING_UP:
                     raise
-                if len(batch.jobs) > 1:
+                if len(batch.parts) > 1:
                     batches.extend(batch.halves())
                 else:
-                    yield from self._finish(batch.jobs[0].site, error)
+                    yield from self._finish(batch.parts[0].site, error)
                 continue
             failures = 0
-            outcomes = {job.site: self._merge(job, reply.get(job.site, {})) for job in batch.jobs}
+            outcomes = {
+                part.site: self._merge(part, reply.get(part.site, {})) for part in batch.parts
+            }
             del reply
             self._keep(
                 self._cache.store, {s: h for s, h in outcomes.items() if isinstance(h, Holding)}
@@ -126,20 +128,20 @@ class Download:
                 else:
                     yield from self._finish(site, outcome)
 
-    def _merge(self, job: Job, offered: dict[str, Rows]) -> Holding | BaseflowError | None:
+    def _merge(self, part: SiteWindow, offered: dict[str, Rows]) -> Holding | BaseflowError | None:
         held = None
-        if job.extends_cache:
-            held = self._half_updated.pop(job.site, None) or self._cache.load(job.site)
+        if part.extends_cache:
+            held = self._half_updated.pop(part.site, None) or self._cache.load(part.site)
             # Another window may have cleared or narrowed the row since this run was planned.
             if (
                 not held
-                or job.window[0] > held.coverage.end + 1
-                or job.window[1] < held.coverage.start - 1
+                or part.window[0] > held.coverage.end + 1
+                or part.window[1] < held.coverage.start - 1
             ):
                 return None
-        primary = self._gauges[job.site].primary_series if job.site in self._gauges else ()
+        primary = self._gauges[part.site].primary_series if part.site in self._gauges else ()
         try:
-            return updated(held, job.window, offered, primary, time.time())
+            return updated(held, part.window, offered, primary, time.time())
         except BaseflowError as error:
             return error
 

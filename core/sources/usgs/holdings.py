@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....i18n import tr
-from ...days import SECONDS_PER_DAY, Array
-from ...record import Flag, check_span
+from ...daily.calendar import SECONDS_PER_DAY
+from ...daily.record import Flag, check_span
+from ...daily.spells import Array
 from ..usgs_codes import choose_series
 from .service import ACTIVE_WITHIN_DAYS, Rows
 
@@ -56,6 +57,8 @@ class Coverage:
 
 @dataclass(frozen=True, eq=False)
 class Holding:
+    """The cached flows of one gauge, from the day `first`."""
+
     coverage: Coverage
     first: int
     flow: Array

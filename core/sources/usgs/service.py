@@ -13,10 +13,10 @@ import pandas as pd
 
 from ....bundled import library
 from ....i18n import tr
-from ...days import Array
+from ...daily.record import positive_number
+from ...daily.spells import Array
 from ...errors import BaseflowError
-from ...record import positive_number
-from .. import Monitor
+from ...monitor import Monitor
 from ..gauge import GaugeInfo
 from ..site_ids import bare_id, with_agency
 from ..usgs_codes import usgs_flags

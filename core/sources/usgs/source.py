@@ -10,12 +10,14 @@ from pathlib import Path
 import numpy as np
 
 from ....i18n import tr
+from ...daily.record import FlowRecord, daily_series
+from ...daily.units import CFS
 from ...errors import BaseflowError
-from ...record import FlowRecord, daily_series
-from ...units import CFS
-from .. import Monitor, Outcome
+from ...monitor import Monitor
 from ..gauge import GaugeInfo
+from ..kind import Outcome, Purpose, Request, SourceKind
 from ..site_ids import usgs_site
+from ..usgs_codes import USGS_CITATION
 from .background import Background
 from .cache import FlowCache
 from .connection import Connection
@@ -136,3 +138,23 @@ def _outcome(
         retrieved=iso_date(day_of(found.coverage.fetched)),
         notes=(*notes, found.note) if found.note else tuple(notes),
     )
+
+
+def _open(request: Request) -> UsgsSource:
+    is_for_run = request.purpose is not Purpose.VIEW
+    return UsgsSource(
+        request.host.home(),
+        request.host.connection(may_prompt=is_for_run),
+        refresh=request.purpose is Purpose.REFRESH,
+        update=is_for_run,
+    )
+
+
+USGS = SourceKind(
+    "usgs",
+    tr("USGS"),
+    open=_open,
+    origin=lambda path: tr("the USGS Water Data service"),
+    citations=(USGS_CITATION,),
+    downloads=True,
+)

@@ -1,0 +1,101 @@
+"""Percentiles, the baseflow index and trends."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .spells import Array
+
+QUARTILES = (25, 50, 75)
+
+
+def ascending(values: Array) -> Array:
+    """The positions of the values that exist, least value first."""
+    known = np.flatnonzero(~np.isnan(values))
+    return known[np.argsort(values[known])]
+
+
+def percentiles(values: Array, levels: Sequence[float] | Array, is_sorted: bool = False) -> Array:
+    """Weibull percentiles, rank p(n + 1), of the values that exist; NaN if there are none."""
+    ordered = values if is_sorted else values[ascending(values)]
+    return _weibull(ordered, np.array([len(ordered)]), levels)[0]
+
+
+def percentiles_by_group(
+    values: Array, group: Array, groups: int, levels: Sequence[float], among: Array | None = None
+) -> Array:
+    """`percentiles` with a row for each group. `among` picks positions, in `ascending` order."""
+    order = ascending(values) if among is None else among
+    # A stable sort of 16-bit keys is a radix sort, several times faster than lexsort.
+    keys = group[order].astype(np.uint16)
+    order = order[np.argsort(keys, kind="stable")]
+    return _weibull(values[order], np.bincount(keys, minlength=groups), levels)
+
+
+def medians_by_group(values: Array, group: Array, groups: int, among: Array | None = None) -> Array:
+    return percentiles_by_group(values, group, groups, [50], among)[:, 0]
+
+
+def _weibull(ordered: Array, counts: Array, levels: Sequence[float] | Array) -> Array:
+    """A row of percentiles for each group. `ordered` holds the groups in turn, each sorted."""
+    count = counts[:, None]
+    before = np.cumsum(counts)[:, None] - count
+    rank = np.maximum(np.minimum(np.asarray(levels) * (count + 1) / 100, count), 1)
+    whole = np.floor(rank).astype(int)
+    padded = np.concatenate((ordered, [np.nan]))
+    low, high = padded[before + whole - 1], padded[before + np.minimum(whole, count - 1)]
+    return np.where(count > 0, low + (rank - whole) * (high - low), np.nan)
+
+
+def ratio(part: Array, whole: Array) -> Array:
+    """part / whole, and NaN where the whole is 0."""
+    return np.divide(part, whole, out=np.full(np.shape(part), np.nan), where=whole > 0)
+
+
+def index_of(flow: Array, baseflow: Array) -> float | None:
+    """Σ baseflow / Σ flow over the days that have both."""
+    both = ~(np.isnan(flow) | np.isnan(baseflow))
+    total = flow.sum(where=both)
+    return float(baseflow.sum(where=both) / total) if total > 0 else None
+
+
+def index_by_group(flow: Array, baseflow: Array, group: Array, groups: int) -> Array:
+    # Days that lack either go to a spare group, which saves copying both series.
+    """`index_of` for each of the groups 0 to `groups` − 1. `group` holds each day's."""
+    group = np.where(np.isnan(flow) | np.isnan(baseflow), groups, group)
+    return ratio(*(np.bincount(group, series, groups)[:groups] for series in (baseflow, flow)))
+
+
+def mean_by_group(values: Array, group: Array, groups: int) -> Array:
+    known = ~np.isnan(values)
+    return ratio(
+        np.bincount(group[known], values[known], groups), np.bincount(group[known], None, groups)
+    )
+
+
+@dataclass(frozen=True)
+class Trend:
+    slope: float  # per year
+    intercept: float
+    p: float
+
+
+def trend(years: Array, values: Array) -> Trend:
+    """Sen's slope, and the two-sided Mann-Kendall p with tie and continuity corrections."""
+    # Rounding keeps equal years tied, whatever dust their sums picked up.
+    values = np.round(values, 11)
+    count = len(values)
+    earlier, later = np.triu_indices(count, 1)
+    change = values[later] - values[earlier]
+    slope = float(np.median(change / (years[later] - years[earlier])))
+    score = abs(float(np.sign(change).sum()))
+    _, tied = np.unique(values, return_counts=True)
+    variance = (
+        count * (count - 1) * (2 * count + 5) - (tied * (tied - 1) * (2 * tied + 5)).sum()
+    ) / 18
+    p = math.erfc((score - 1) / math.sqrt(2 * variance)) if score else 1.0
+    return Trend(slope, float(np.median(values - slope * years)), p)

@@ -1,0 +1,1 @@
+"""The types with which a topic declares its settings, fields and tables."""

@@ -1,0 +1,56 @@
+"""How a topic is declared. Forms, Processing, exports and the reference pages follow from it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from ..monitor import Checkpoint
+from .fields import Field
+from .parameters import Group, Parameter
+from .tables import ExtraColumns, Table
+
+if TYPE_CHECKING:
+    from ..run.analysis import Analysis
+    from ..run.settings import Settings
+
+Values = dict[str, Any]  # by field name
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A gauge's attributes while they are computed. A statistic may add to `notes`."""
+
+    values: Values
+    notes: list[str]
+    checkpoint: Checkpoint
+
+
+# Gives some of a topic's fields. If it raises NotComputableError, those stay NULL, the reason
+# becomes a note, and the other statistics go on.
+Statistic = Callable[["Analysis", Draft], Values]
+
+
+@dataclass(frozen=True, eq=False)
+class Topic:
+    """One subject that an analyst would name."""
+
+    # A tick that makes the topic optional. While it is off, the topic adds no field.
+    switch: Parameter | None = None
+    # Settings in plain sight, with any rule across them; and the groups under Advanced.
+    main_settings: tuple[Parameter, ...] = ()
+    check_main: Callable[[Values], None] | None = None
+    groups: Mapping[str, Group] = field(default_factory=dict)
+
+    fields: tuple[Field, ...] = ()
+    statistics: tuple[Statistic, ...] = ()
+    # Unlike `statistics`, these also run on a record without a single flow.
+    facts: tuple[Statistic, ...] = ()
+
+    tables: Mapping[str, Table] = field(default_factory=dict)
+    extra_columns: Mapping[str, ExtraColumns] = field(default_factory=dict)  # by table name
+
+    # For an export: the topic's sentences of the methods paragraph, and what to cite.
+    sentences: Callable[[Settings], Sequence[str]] = lambda settings: ()
+    citations: Callable[[Settings], Sequence[str]] = lambda settings: ()

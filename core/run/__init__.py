@@ -1,0 +1,1 @@
+"""From settings and a gauge's record to its result, for one gauge or many."""

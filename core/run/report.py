@@ -1,0 +1,39 @@
+"""The methods paragraph, citations and settings that travel with an export."""
+
+from __future__ import annotations
+
+from ...i18n import tr
+from ..topics.catalogue import PARAMETERS, TOPICS, topics_on
+from .config import RunConfig
+
+
+def about_run(config: RunConfig, retrieved: str) -> list[tuple[str, str]]:
+    """Rows of item and value. `retrieved` is a date or a range of dates."""
+    settings = config.settings
+    topics = [TOPICS[name] for name in topics_on(settings)]
+    sentences = [_opening_sentence(config, retrieved)]
+    sentences += [sentence for topic in topics for sentence in topic.sentences(settings)]
+    citations = [citation for topic in topics for citation in topic.citations(settings)]
+    citations += config.source_kind.citations
+    return [
+        ("methods", " ".join(sentences)),
+        *(("citation", citation) for citation in dict.fromkeys(citations)),
+        ("plugin_version", config.version),
+        ("source", f"{config.source} {config.path}".strip()),
+        ("retrieved", retrieved),
+        ("bf_run", config.to_json()),
+        *((key, "" if settings[key] is None else str(settings[key])) for key in PARAMETERS),
+    ]
+
+
+def _opening_sentence(config: RunConfig, retrieved: str) -> str:
+    return tr(
+        "Daily mean flows from {origin}{when} were analysed from {start} to {end} with "
+        "Baseflow Mapper {version}."
+    ).format(
+        origin=config.source_kind.origin(config.path),
+        when=" " + tr("(retrieved {0})").format(retrieved) if retrieved else "",
+        start=config.settings["start"] or tr("the start of each record"),
+        end=config.settings["end"] or tr("the end of each record"),
+        version=config.version,
+    )

@@ -1,0 +1,1 @@
+"""Antecedent flow conditions. `topic.py` declares them."""

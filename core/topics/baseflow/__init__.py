@@ -1,0 +1,1 @@
+"""Baseflow separation and its index. `topic.py` declares it."""

@@ -1,0 +1,156 @@
+"""The baseflow fields of a gauge, and their values."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ....i18n import tr
+from ...daily import units
+from ...daily.calendar import DAYS_PER_YEAR, SECONDS_PER_DAY
+from ...daily.seasons import SEASON_LABELS
+from ...daily.statistics import index_by_group
+from ...declare.fields import FLOW, Field
+from ...declare.topic import Draft, Values
+from ...errors import NotComputableError
+from ...run.analysis import Analysis
+from . import eckhardt
+from .index import (
+    FEWEST_TREND_YEARS,
+    annual_index,
+    baseflow_of,
+    bfi_of,
+    eckhardt_fit,
+    recessions_of,
+)
+from .methods import HEADLINE
+
+_RATIO = tr("Σ baseflow / Σ flow over the days that have both.")
+BFI = Field("bfi", float, tr("Baseflow index"), tr("By the chosen method.") + " " + _RATIO)
+BF_MEAN = Field("bf_mean", float, tr("Mean baseflow"), tr("Over all days with a baseflow."), FLOW)
+FIELDS = (
+    BFI,
+    Field("bfi_method", str, tr("Method"), tr("The chosen method.")),
+    *(Field(name, float, tr("BFI, {0}").format(m.label), _RATIO) for name, m in HEADLINE.items()),
+    Field("bfi_spread", float, tr("BFI spread"), tr("The largest less the smallest headline BFI.")),
+    Field("eck_alpha", float, tr("Recession constant"), tr("As used by Eckhardt's filter.")),
+    Field("eck_bfimax", float, tr("BFImax"), tr("As used by Eckhardt's filter.")),
+    Field("eck_n", int, tr("Recessions"), tr("Recessions long enough to be fitted.")),
+    BF_MEAN,
+    Field(
+        "bf_mm_yr",
+        float,
+        tr("Baseflow depth"),
+        tr("Mean baseflow over the drainage area."),
+        tr("mm/year"),
+    ),
+    *(
+        Field(
+            f"bfi_{key}",
+            float,
+            tr("{0}: BFI").format(label),
+            tr("Seasons are numbered as listed in the settings."),
+        )
+        for key, label in SEASON_LABELS.items()
+    ),
+    Field(
+        "n_years",
+        int,
+        tr("Complete water years"),
+        tr("With a flow on every day, and an annual BFI."),
+    ),
+    Field(
+        "bfi_sd",
+        float,
+        tr("Annual BFI: standard deviation"),
+        tr("From two or more complete years."),
+    ),
+    Field(
+        "bfi_cv",
+        float,
+        tr("Annual BFI: coefficient of variation"),
+        tr("Standard deviation over mean."),
+    ),
+    Field(
+        "bfi_trend",
+        float,
+        tr("Annual BFI: trend"),
+        tr("Sen's slope, from ten or more complete years."),
+        tr("per decade"),
+    ),
+    Field(
+        "bfi_p",
+        float,
+        tr("Annual BFI: p of trend"),
+        tr("Mann-Kendall, two-sided, allowing for ties."),
+    ),
+)
+
+
+def chosen_index(analysis: Analysis, draft: Draft) -> Values:
+    """The one statistic whose failure is the gauge's status, rather than a note."""
+    values = {"bfi_method": analysis.settings["method"]}
+    try:
+        return values | {"bfi": bfi_of(analysis)}
+    except NotComputableError as error:
+        return values | {"bf_status": str(error)}
+
+
+def headline_indices(analysis: Analysis, draft: Draft) -> Values:
+    values: Values = {}
+    for field, method in HEADLINE.items():
+        try:
+            values[field] = bfi_of(analysis, method.name)
+        except NotComputableError as error:
+            draft.notes.append(str(error))
+    if len(values) > 1:
+        values["bfi_spread"] = max(values.values()) - min(values.values())
+    return values | {"eck_n": len(recessions_of(analysis))}
+
+
+def eckhardt_parameters(analysis: Analysis, draft: Draft) -> Values:
+    if draft.values["bfi_eck"] is None:
+        return {}
+    if analysis.settings["eckhardt_alpha"] is None:
+        draft.notes.extend(eckhardt.sample_warnings(recessions_of(analysis)))
+    fit = eckhardt_fit(analysis)
+    return {"eck_alpha": fit.alpha, "eck_bfimax": fit.bfi_max}
+
+
+def means_and_seasons(analysis: Analysis, draft: Draft) -> Values:
+    if draft.values["bfi"] is None:
+        return {}
+    baseflow, seasons = baseflow_of(analysis), analysis.seasons
+    by_season = index_by_group(
+        analysis.flow, baseflow, seasons.of(analysis.calendar.month), len(seasons.names)
+    )
+    values: Values = {f"bfi_s{number}": bfi for number, bfi in enumerate(by_season, start=1)}
+    values["bf_mean"] = np.nanmean(baseflow)
+    if analysis.unit and analysis.record.area_sqmi:
+        yearly_m3 = (
+            values["bf_mean"]
+            * units.factor(analysis.unit, "m3/s")
+            * SECONDS_PER_DAY
+            * DAYS_PER_YEAR
+        )
+        values["bf_mm_yr"] = yearly_m3 / (analysis.record.area_sqmi * units.KM2_PER_SQMI * 1000)
+    return values
+
+
+def change_between_years(analysis: Analysis, draft: Draft) -> Values:
+    if draft.values["bfi"] is None:
+        return {}
+    annual = annual_index(analysis)
+    yearly = annual.bfi[annual.complete]
+    values: Values = {"n_years": len(yearly)}
+    if len(yearly) > 1:
+        values["bfi_sd"] = yearly.std(ddof=1)
+        values["bfi_cv"] = values["bfi_sd"] / yearly.mean() if yearly.any() else None
+    if annual.trend:
+        values |= {"bfi_trend": 10 * annual.trend.slope, "bfi_p": annual.trend.p}
+    else:
+        draft.notes.append(
+            tr("A trend needs {0} complete water years; there are {1}.").format(
+                FEWEST_TREND_YEARS, len(yearly)
+            )
+        )
+    return values

@@ -1,0 +1,117 @@
+"""A gauge's baseflow and its index, over the whole period and by water year."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....i18n import tr
+from ...daily.calendar import USABLE_YEAR_DAYS
+from ...daily.spells import SHORTEST_STRETCH, Array, stretches
+from ...daily.statistics import Trend, index_by_group, index_of, trend
+from ...errors import NotComputableError
+from ...run.analysis import Analysis, computed_once
+from . import eckhardt, minima
+from .methods import METHODS
+
+FEWEST_TREND_YEARS = 10
+
+
+@dataclass(frozen=True, eq=False)
+class AnnualIndex:
+    """One element for each of the calendar's water years."""
+
+    bfi: Array
+    complete: Array
+    trend: Trend | None
+
+
+def baseflow_of(analysis: Analysis, method: str | None = None) -> Array:
+    """By `method` or the chosen one. Raises NotComputableError with the reason."""
+    return _separated(analysis, method or analysis.settings["method"])
+
+
+def baseflow_or_blank(analysis: Analysis, method: str | None = None) -> Array:
+    try:
+        return baseflow_of(analysis, method)
+    except NotComputableError:
+        return np.full(len(analysis.flow), np.nan)
+
+
+def bfi_of(analysis: Analysis, method: str | None = None) -> float:
+    """By `method` or the chosen one. Raises NotComputableError with the reason."""
+    method = method or analysis.settings["method"]
+    analysis.require_flow()
+    if not (analysis.flow > 0).any():
+        raise NotComputableError(tr("Every flow is zero, so there is no BFI."))
+    if method != "ukih" and not stretches(analysis.flow):
+        raise NotComputableError(
+            tr("No unbroken stretch lasts {0} days. Widen the period, or fill short gaps.").format(
+                SHORTEST_STRETCH
+            )
+        )
+    baseflow = baseflow_of(analysis, method)
+    bfi = index_of(analysis.flow, baseflow)
+    if bfi is not None:
+        # The floor of the USGS BFI method can lift baseflow above a dry river's flow.
+        return min(bfi, 1.0)
+    if np.isnan(baseflow).all():
+        reason = tr("{0} finds too few turning points. Widen the period, or try another method.")
+    else:
+        reason = tr("{0} gives baseflow only on dry days. Try another method.")
+    raise NotComputableError(reason.format(METHODS[method].label))
+
+
+def agrees_with(analysis: Analysis, stored_bfi: float | None) -> bool:
+    """False if the flows have changed since a run stored this BFI."""
+    try:
+        return stored_bfi is not None and abs(bfi_of(analysis) - stored_bfi) < 1e-9
+    except NotComputableError:
+        return stored_bfi is None
+
+
+@computed_once
+def annual_index(analysis: Analysis) -> AnnualIndex:
+    flow, calendar, baseflow = analysis.flow, analysis.calendar, baseflow_or_blank(analysis)
+    bfi = index_by_group(flow, baseflow, calendar.year_index, len(calendar.years))
+    complete = (
+        (calendar.days_by_year(~np.isnan(flow)) == calendar.year_lengths)
+        & (calendar.days_by_year(~np.isnan(baseflow)) >= USABLE_YEAR_DAYS)
+        & ~np.isnan(bfi)
+    )
+    if complete.sum() < FEWEST_TREND_YEARS:
+        return AnnualIndex(bfi, complete, None)
+    return AnnualIndex(bfi, complete, trend(calendar.years[complete], bfi[complete]))
+
+
+def ukih_points_of(analysis: Analysis) -> tuple[Array, Array]:
+    """The days of the block minima, and of the turning points among them."""
+    return minima.ukih_points(analysis.flow_published, **analysis.settings.group("ukih"))
+
+
+@computed_once
+def recessions_of(analysis: Analysis) -> Array:
+    """One recession constant for each recession."""
+    values = analysis.settings.group("eckhardt")
+    return eckhardt.recession_constants(
+        analysis.flow, values["recession_days"], values["skipped_days"]
+    )
+
+
+@computed_once
+def eckhardt_fit(analysis: Analysis) -> eckhardt.EckhardtFit:
+    alpha = analysis.settings["eckhardt_alpha"] or eckhardt.median_alpha(recessions_of(analysis))
+    return eckhardt.run_filter(analysis.flow, alpha, analysis.settings["eckhardt_bfi_max"])
+
+
+@computed_once
+def _separated(analysis: Analysis, name: str) -> Array:
+    if name == "eckhardt":
+        return eckhardt_fit(analysis).baseflow
+    method, values = METHODS[name], analysis.settings.group(name)
+    if name == "ukih":  # it has no constant with a unit, and the published numbers settle ties
+        return method.compute(analysis.flow_published, **values) * analysis.from_published
+    offered = {"area_sqmi": analysis.record.area_sqmi, "calendar": analysis.calendar}
+    needed = {need: offered[need] for need in method.needs}
+    return method.compute(analysis.flow_cfs, **values, **needed) * analysis.from_cfs

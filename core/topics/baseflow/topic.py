@@ -1,0 +1,60 @@
+"""The baseflow topic."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ....i18n import tr
+from ...declare.parameters import Group, in_brackets
+from ...declare.topic import Topic
+from . import attributes, tables
+from .methods import HEADLINE, METHOD, METHODS
+
+if TYPE_CHECKING:
+    from ...run.settings import Settings
+
+_GROUPS = {
+    name: Group(method.label, f"{name}_", method.parameters, method.check)
+    for name, method in METHODS.items()
+    if method.parameters
+}
+
+
+def _sentences(settings: Settings) -> list[str]:
+    method = settings["method"]
+    return [
+        tr("Baseflow was separated by the method {0}{1}.").format(
+            METHODS[method].label,
+            in_brackets(_GROUPS[method].keyed, settings) if method in _GROUPS else "",
+        ),
+        tr(
+            "The baseflow index is the sum of baseflow over the sum of flow, on the days that have "
+            "both."
+        ),
+        tr(
+            "Trends in annual BFI are Sen's slope over complete water years, with a Mann-Kendall "
+            "test."
+        ),
+    ]
+
+
+def _citations(settings: Settings) -> list[str]:
+    return [method.citation for method in (METHODS[settings["method"]], *HEADLINE.values())]
+
+
+TOPIC = Topic(
+    main_settings=(METHOD,),
+    groups=_GROUPS,
+    fields=attributes.FIELDS,
+    facts=(attributes.chosen_index,),
+    statistics=(
+        attributes.headline_indices,
+        attributes.eckhardt_parameters,
+        attributes.means_and_seasons,
+        attributes.change_between_years,
+    ),
+    tables=tables.TABLES,
+    extra_columns={"daily": tables.DAILY_COLUMNS},
+    sentences=_sentences,
+    citations=_citations,
+)

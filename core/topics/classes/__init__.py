@@ -1,0 +1,1 @@
+"""Environmental flow classes, their events and statistics. `topic.py` declares them."""

@@ -1,0 +1,1 @@
+"""The uncertainty of Eckhardt baseflow. `topic.py` declares it."""
