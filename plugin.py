@@ -8,9 +8,9 @@ from qgis.core import QgsApplication, QgsProject
 from qgis.PyQt.QtWidgets import QAction
 
 from .gis.icons import icon
-from .gis.processing import Provider
-from .gis.project_notes import noted_layer
-from .gis.tasks import stop_all_jobs
+from .gis.layers.project_notes import noted_layer
+from .gis.processing.provider import Provider
+from .gis.tasks import stop_all_tasks
 from .i18n import tr
 
 if TYPE_CHECKING:
@@ -35,7 +35,7 @@ class BaseflowMapper:
         self.initProcessing()
         for name, text, command in (
             ("Open", "Baseflow Mapper", self.open),
-            ("Demo", tr("Load demo"), lambda: self.open().finder.load_demo()),
+            ("Demo", tr("Load demo"), lambda: self.open().layer_maker.load_demo()),
             ("Options", tr("Options…"), lambda: self.open().commands.edit_options()),
         ):
             action = QAction(text, self._iface.mainWindow(), objectName=f"BaseflowMapper{name}")
@@ -58,7 +58,7 @@ class BaseflowMapper:
         if self.workbench:
             self.workbench.unload()
             self.workbench = None
-        stop_all_jobs()
+        stop_all_tasks()
         if self._actions:
             QgsProject.instance().readProject.disconnect(self._project_read)
         while self._actions:

@@ -1,68 +1,68 @@
-"""Turns a run's choice of source into one that a task can use."""
+"""Opens a run's source with what QGIS knows. Call these on the main thread."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
 
 from qgis.core import QgsProject, QgsVectorLayer, QgsVectorLayerFeatureSource
 
 from ..core.errors import BaseflowError
-from ..core.run import DEMO, TABLE, USGS, Run
-from ..core.sources import FlowSource
-from ..core.sources.demo import DemoSource
-from ..core.sources.files.options import checked_options
-from ..core.sources.files.source import Document, FileSource, file_documents, table_document
-from ..core.sources.usgs.source import UsgsSource
+from ..core.run.config import RunConfig
+from ..core.sources.files.source import Document
+from ..core.sources.kind import FlowReader, Purpose, Request
+from ..core.sources.usgs.connection import Connection
 from ..i18n import tr
 from .compat import python_value
 from .home import home_folder
 from .network import usgs_connection
 
 
-def source_for_run(
-    run: Run, refresh: bool = False, table: QgsVectorLayer | None = None
-) -> FlowSource:
-    if run.source == USGS:
-        return UsgsSource(home_folder(), usgs_connection(), refresh=refresh)
-    return DemoSource() if run.source == DEMO else FileSource(documents_for(run, table))
+def reader_for_run(
+    config: RunConfig, refresh: bool = False, table: QgsVectorLayer | None = None
+) -> FlowReader:
+    purpose = Purpose.REFRESH if refresh else Purpose.RUN
+    request = Request(QgisHost(table), config.path, config.file_options, purpose)
+    return config.source_kind.open(request)
 
 
-def source_for_viewing(run: Run, file_name: str | None = None) -> FlowSource:
-    """The flows as a run saw them: USGS is asked only about gauges that are not cached."""
-    if run.source == USGS:
-        return UsgsSource(home_folder(), usgs_connection(may_prompt=False), update=False)
-    if run.source == DEMO:
-        return DemoSource()
-    documents = documents_for(run)
-
-    def likely_documents() -> list[Document]:
-        every = documents()
-        return [document for document in every if Path(document.name).name == file_name] or every
-
-    return FileSource(likely_documents)
+def reader_for_viewing(config: RunConfig, likely_file: str | None = None) -> FlowReader:
+    request = Request(QgisHost(), config.path, config.file_options, Purpose.VIEW, likely_file)
+    return config.source_kind.open(request)
 
 
-def documents_for(run: Run, table: QgsVectorLayer | None = None) -> Callable[[], list[Document]]:
-    """Call this on the main thread, and what it returns in a task."""
-    options = checked_options(run.file_options)
-    if run.source != TABLE:
-        path = _located(run.path)
-        return lambda: file_documents(path, options)
+def documents_for(config: RunConfig) -> Callable[[], list[Document]]:
+    """What there is to preview. The function that this gives is for a task."""
+    documents = config.source_kind.documents
+    return documents(Request(QgisHost(), config.path, config.file_options)) if documents else list
 
-    table = QgsProject.instance().mapLayer(run.path) if table is None else table
-    if table is None or not table.isValid():
-        raise BaseflowError(tr("The table of flows is not in the project. Choose it again."))
-    features, header = QgsVectorLayerFeatureSource(table), table.fields().names()
 
-    def rows() -> list[list[str]]:
-        return [
-            header,
-            *([_cell(value) for value in row.attributes()] for row in features.getFeatures()),
-        ]
+@dataclass(frozen=True)
+class QgisHost:
+    given_table: QgsVectorLayer | None = None  # Processing's need not be in the project
 
-    document = table_document(table.name(), rows, options)
-    return lambda: [document]
+    def home(self) -> Path:
+        return home_folder()
+
+    def connection(self, may_prompt: bool) -> Connection:
+        return usgs_connection(may_prompt)
+
+    def located(self, path: str) -> Path:
+        return _located(path)
+
+    def table(self, layer_id: str) -> tuple[str, Callable[[], list[list[str]]]]:
+        layer = self.given_table
+        if layer is None:
+            layer = QgsProject.instance().mapLayer(layer_id)
+        if layer is None or not layer.isValid():
+            raise BaseflowError(tr("The table of flows is not in the project. Choose it again."))
+        features, header = QgsVectorLayerFeatureSource(layer), layer.fields().names()
+
+        def rows() -> list[list[str]]:
+            return [header, *(list(map(_cell, row.attributes())) for row in features.getFeatures())]
+
+        return layer.name(), rows
 
 
 def _cell(value: object) -> str:

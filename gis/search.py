@@ -17,12 +17,12 @@ from qgis.core import (
 )
 
 from ..core.errors import BaseflowError
-from ..core.sources import Monitor
+from ..core.monitor import Monitor
 from ..core.sources.gauge import GaugeInfo
 from ..core.sources.usgs.service import Search
 from ..core.sources.usgs.source import UsgsSource
 from ..i18n import tr
-from .new_layers import wgs84
+from .layers.new_layers import wgs84
 
 Box = tuple[float, float, float, float]
 

@@ -34,12 +34,12 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QLocale, QSizeF
 from qgis.PyQt.QtGui import QColor
 
-from ..core.classes.codes import CLASS_KEYS, CLASS_LABELS
-from ..core.fields import FIELDS
+from ..core.topics.catalogue import FIELDS
+from ..core.topics.classes.codes import CLASS_KEYS, CLASS_LABELS
 from ..i18n import tr
 from ..palette import CLASS_COLOURS
-from .features import name_field, plain_request, value_of
-from .layer_notes import recall, remember
+from .layers.features import name_field, plain_request, value_of
+from .layers.layer_notes import recall, remember
 
 # The ramps darken steadily, for colour-blind readers.
 _BFI_RAMP = ("#fff7d6", "#a1dab4", "#41b6c4", "#2468ae", "#16205e")
@@ -148,7 +148,10 @@ def _has_default_style(layer: QgsVectorLayer) -> bool:
 
 
 def _fingerprint(layer: QgsVectorLayer) -> str:
-    """Of what an edit of the style would change. It must survive saving the project."""
+    """A digest of the legend, which tells whether the user has edited our style.
+
+    It is stored, so it must come out the same after the project is saved and opened.
+    """
     renderer = layer.renderer()
     items = renderer.legendSymbolItems() if renderer else []
     parts = [

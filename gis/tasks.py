@@ -11,14 +11,14 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import pyqtSignal
 
 from ..core.errors import BaseflowError, CancelledError
-from ..core.sources import Monitor
+from ..core.monitor import Monitor
 from ..i18n import tr
 from .compat import task_flags
 
 _SHUTDOWN_MILLISECONDS = 5000
 
 
-class Job(QgsTask):
+class Task(QgsTask):
     """Emits exactly one of `succeeded`, `failed` and `cancelled`, on the main thread."""
 
     succeeded = pyqtSignal(object)
@@ -27,7 +27,7 @@ class Job(QgsTask):
     warned = pyqtSignal(str)
 
     # The task manager does not keep the Python half of a task alive.
-    running: ClassVar[set[Job]] = set()
+    running: ClassVar[set[Task]] = set()
 
     def __init__(
         self, description: str, work: Callable[[Monitor], Any], quiet: bool = False
@@ -38,12 +38,12 @@ class Job(QgsTask):
         self._problem: str | None = None
 
     def start(self) -> None:
-        Job.running.add(self)
+        Task.running.add(self)
         QgsApplication.taskManager().addTask(self)
 
     def stop(self) -> None:
-        """Cancels, and is harmless once the job has ended."""
-        if self in Job.running:
+        """Cancels, and is harmless once the task has ended."""
+        if self in Task.running:
             self.cancel()
 
     def run(self) -> bool:
@@ -66,7 +66,7 @@ class Job(QgsTask):
         return self._problem is None
 
     def finished(self, succeeded: bool) -> None:
-        Job.running.discard(self)
+        Task.running.discard(self)
         result, self._result, self._work = self._result, None, None
         if self.isCanceled():
             self.cancelled.emit()
@@ -76,32 +76,32 @@ class Job(QgsTask):
             self.failed.emit(self._problem)
 
 
-class LatestJob:
-    """Runs one quiet job at a time. Starting another makes the one before fall silent."""
+class LatestTask:
+    """Runs one quiet task at a time. Starting another makes the one before fall silent."""
 
     def __init__(self, description: str, on_problem: Callable[[str], None]) -> None:
         self._description, self._on_problem = description, on_problem
-        self._job: Job | None = None
+        self._task: Task | None = None
 
     def start(self, work: Callable[[Monitor], Any], on_result: Callable[[Any], None]) -> None:
         self.stop()
-        self._job = Job(self._description, work, quiet=True)
-        self._job.succeeded.connect(on_result)
-        self._job.failed.connect(self._on_problem)
-        self._job.warned.connect(self._on_problem)
-        self._job.start()
+        self._task = Task(self._description, work, quiet=True)
+        self._task.succeeded.connect(on_result)
+        self._task.failed.connect(self._on_problem)
+        self._task.warned.connect(self._on_problem)
+        self._task.start()
 
     def stop(self) -> None:
-        if self._job:
-            self._job.stop()
-            self._job = None
+        if self._task:
+            self._task.stop()
+            self._task = None
 
 
-def stop_all_jobs() -> None:
+def stop_all_tasks() -> None:
     """Before unloading: no thread may outlive the code that it runs."""
-    jobs = [job for job in Job.running if not sip.isdeleted(job)]
-    for job in jobs:
-        job.cancel()
-    for job in jobs:
-        if not sip.isdeleted(job):
-            job.waitForFinished(_SHUTDOWN_MILLISECONDS)
+    tasks = [task for task in Task.running if not sip.isdeleted(task)]
+    for task in tasks:
+        task.cancel()
+    for task in tasks:
+        if not sip.isdeleted(task):
+            task.waitForFinished(_SHUTDOWN_MILLISECONDS)

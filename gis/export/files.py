@@ -9,8 +9,8 @@ from typing import Any, Protocol
 
 from osgeo import gdal, ogr, osr
 
+from ...core.declare.fields import Field
 from ...core.errors import BaseflowError
-from ...core.fields import Field
 from ...i18n import tr
 
 MAIN_TABLE = "gauges"

@@ -6,9 +6,10 @@ import datetime
 import math
 from pathlib import Path
 
-from ...core.days import as_list
-from ...core.fields import Field
-from ...core.study import Study
+from ...core.daily.spells import as_list
+from ...core.declare.fields import Field
+from ...core.run.analysis import Analysis
+from ...core.topics.classes.codes import classes_of
 from .files import Workbook
 from .staging import staged
 
@@ -17,13 +18,13 @@ _LABELS = ("extreme low flow", "low flow", "high flow pulse", "small flood", "la
 _COLUMNS = {"Date": datetime.date, "Flow": float, "Code3": int, "EFC": str}
 
 
-def export_for_hefr(study: Study, path: Path) -> None:
+def export_for_hefr(analysis: Analysis, path: Path) -> None:
     """One sheet only, since the notes ask for all others to be deleted."""
-    study.require_flow()
+    analysis.require_flow()
     days = zip(
-        study.calendar.dates.astype(str).tolist(),
-        study.flow.tolist(),
-        as_list(study.classes().final),
+        analysis.calendar.dates.astype(str).tolist(),
+        analysis.flow.tolist(),
+        as_list(classes_of(analysis).final),
         strict=True,
     )
     rows = [

@@ -24,18 +24,21 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ...core.batch import Gauge, analyse_gauges
+from ...core.declare.fields import OK
+from ...core.declare.tables import Table
 from ...core.errors import BaseflowError, CancelledError
-from ...core.fields import OK
-from ...core.run import AREA_UNITS, FILES, TABLE, USGS, Run
-from ...core.settings import GROUPS, PARAMETERS, Settings
+from ...core.run.batch import Gauge, analyse_gauges
+from ...core.run.config import AREA_UNITS, RunConfig
+from ...core.run.settings import Settings
+from ...core.sources.catalogue import DEFAULT_SOURCE
+from ...core.sources.files.kinds import FILES, TABLE
 from ...core.sources.files.options import OPTIONS
-from ...core.tables import TABLES
+from ...core.topics.catalogue import GROUPS, PARAMETERS, TABLES, table_for, topics_on
 from ...i18n import tr
-from ..features import read_gauges
-from ..flow_sources import source_for_run
-from ..result_writer import label_fields
-from ..schema import qgs_field, qgs_fields
+from ..flow_sources import reader_for_run
+from ..layers.features import read_gauges
+from ..layers.result_writer import label_fields
+from ..layers.schema import qgs_field, qgs_fields
 from ..styles import style_after_run
 from . import parameters
 from .base import Algorithm, Output, Values, monitor_of, plain_errors
@@ -54,10 +57,9 @@ class AnalyseGauges(Algorithm):
             "Separates baseflow and classes the days at each gauge, and copies the layer with the "
             "results as attributes. A gauge that fails gets NULLs and a reason in bf_status.\n\n"
             "Flows come from USGS, unless you give a folder, a file or a table; those are matched "
-            "to "
-            "gauges by the site id in their content or name.\n\nA settings file saved from the "
-            "panel "
-            "supplies every setting that you leave at its default here. The tables are optional."
+            "to gauges by the site id in their content or name.\n\nA settings file saved from the "
+            "panel supplies every setting that you leave at its default here. The tables are "
+            "optional."
         )
 
     def initAlgorithm(self, config: Any = None) -> None:
@@ -124,9 +126,9 @@ class AnalyseGauges(Algorithm):
         table = self.parameterAsVectorLayer(values, "FLOW_TABLE", context)
         self._problem = None
         try:
-            self._run = self._read_run(values, context, table)
-            self._source = source_for_run(
-                self._run, self.parameterAsBoolean(values, "REFRESH", context), table
+            self._config = self._read_config(values, context, table)
+            self._reader = reader_for_run(
+                self._config, self.parameterAsBoolean(values, "REFRESH", context), table
             )
         except BaseflowError as error:
             self._problem = error  # QGIS would reduce an error raised here to "could not prepare"
@@ -141,18 +143,20 @@ class AnalyseGauges(Algorithm):
             layer = self.parameterAsSource(values, "INPUT", context)
             if layer is None:
                 raise BaseflowError(self.invalidSourceError(values, "INPUT"))
-            gauges = read_gauges(layer, layer.fields(), self._run)
+            gauges = read_gauges(layer, layer.fields(), self._config)
             rows = ResultRows(
-                layer.fields(), self._run, self.parameterAsOutputLayer(values, "OUTPUT", context)
+                layer.fields(), self._config, self.parameterAsOutputLayer(values, "OUTPUT", context)
             )
             for note in rows.notes:
                 feedback.pushWarning(note)
 
             tables = {}
-            for name, table in TABLES.items():
+            for name in TABLES:
                 if values.get(name.upper()):
+                    table = self._table(name)
                     fields = qgs_fields(
-                        qgs_field(field, self._run.settings["unit"]) for field in table.long_fields
+                        qgs_field(field, self._config.settings["unit"])
+                        for field in table.long_fields
                     )
                     tables[name] = outputs.enter_context(
                         self.output(values, name.upper(), context, fields)
@@ -184,24 +188,27 @@ class AnalyseGauges(Algorithm):
     ) -> Counter[str]:
         monitor, reasons, tabled = monitor_of(feedback), Counter[str](), set()
         with suppress(CancelledError):
-            for done, analysed in enumerate(
-                analyse_gauges(gauges, self._source, self._run.settings, monitor), start=1
+            for done, (gauge, attributes, analysis) in enumerate(
+                analyse_gauges(gauges, self._reader, self._config.settings, monitor), start=1
             ):
-                rows.keep(analysed.gauge.feature_id, analysed.attributes)
-                site, status = analysed.attributes["site_no"], analysed.attributes["bf_status"]
+                rows.keep(gauge.feature_id, attributes)
+                site, status = attributes["site_no"], attributes["bf_status"]
                 if status != OK:
                     reasons[status] += 1
-                if analysed.study and site not in tabled:
+                if analysis and site not in tabled:
                     tabled.add(site)
                     for name, output in tables.items():
-                        for row in TABLES[name].rows(analysed.study, site, monitor.checkpoint):
+                        for row in self._table(name).rows(analysis, site, monitor.checkpoint):
                             output.add(row)
                 monitor.progress(100 * done / len(gauges))
         return reasons
 
-    def _read_run(
+    def _table(self, name: str) -> Table:
+        return table_for(name, topics_on(self._config.settings))
+
+    def _read_config(
         self, values: Values, context: QgsProcessingContext, table: QgsVectorLayer | None
-    ) -> Run:
+    ) -> RunConfig:
         paths = [
             path
             for name in ("FLOW_FOLDER", "FLOW_FILE")
@@ -215,13 +222,13 @@ class AnalyseGauges(Algorithm):
             for key, p in PARAMETERS.items()
         }
         changed = {key: value for key, value in given.items() if value != PARAMETERS[key].default}
-        source, path = (FILES, str(Path(paths[0]).absolute())) if paths else (USGS, "")
+        source, path = (FILES, str(Path(paths[0]).absolute())) if paths else (DEFAULT_SOURCE, "")
         if table is not None:
             source, path = TABLE, table.id()
-        return Run(
+        return RunConfig(
             (Settings.load(file) if file else Settings()).replace(**changed),
             self.parameterAsString(values, "SITE_FIELD", context) or "site_no",
-            source,
+            source.name,
             path,
             {
                 name: parameters.value(self, values, f"FILE_{name.upper()}", o, context)

@@ -20,7 +20,7 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtGui import QIcon
 
 from ...core.errors import BaseflowError
-from ...core.sources import Monitor
+from ...core.monitor import Monitor
 from ..icons import icon
 
 Values = dict[str, Any]

@@ -23,9 +23,9 @@ from ...core.sources.usgs.service import Search
 from ...core.sources.usgs.source import UsgsSource
 from ...i18n import tr
 from ..home import home_folder
+from ..layers.new_layers import gauge_features, gauge_fields, skipped_note, wgs84
+from ..layers.result_writer import label_gauge_fields
 from ..network import usgs_connection
-from ..new_layers import gauge_features, gauge_fields, skipped_note, wgs84
-from ..result_writer import label_gauge_fields
 from ..search import Region, find_gauges
 from .base import Algorithm, Values, monitor_of, plain_errors
 
@@ -41,10 +41,8 @@ class FindGauges(Algorithm):
         return tr(
             "Finds USGS stream gauges with daily mean discharge, as points with their site number, "
             "name, drainage area and period of record.\n\nGive an extent or polygons, a state, or "
-            "a "
-            "hydrologic unit code; several narrow the search. Record length runs from the first "
-            "day "
-            "to the last, gaps included. A gauge is active if it has a flow in the past year."
+            "a hydrologic unit code; several narrow the search. Record length runs from the first "
+            "day to the last, gaps included. A gauge is active if it has a flow in the past year."
         )
 
     def initAlgorithm(self, config: Any = None) -> None:

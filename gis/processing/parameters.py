@@ -15,7 +15,7 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from ...core.parameters import Parameter
+from ...core.declare.parameters import Parameter
 from ...i18n import tr
 from ..compat import python_value
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
 from qgis.core import (
     QgsFeatureRequest,
     QgsGeometry,
@@ -17,13 +16,12 @@ from qgis.core import (
     QgsSpatialIndex,
 )
 
+from ...core.daily.record import positive_number
 from ...core.errors import BaseflowError
-from ...core.fields import SUMMARY_FIELDS
-from ...core.record import positive_number
-from ...core.statistics import percentiles
+from ...core.regional.summary import SUMMARY_FIELDS, summarise
 from ...i18n import tr
-from ..features import value_of
-from ..schema import qgs_field, qgs_fields, renamed_aside
+from ..layers.features import value_of
+from ..layers.schema import qgs_field, qgs_fields, renamed_aside
 from .base import Algorithm, Values, plain_errors
 
 
@@ -38,9 +36,8 @@ class SummariseByPolygons(Algorithm):
         return tr(
             "Gives each polygon the count, median, quartiles and area-weighted mean of the BFI of "
             "the gauges in it. Gauges without a value are counted apart.\n\nThe weights are "
-            "drainage "
-            "areas, so nested gauges count their shared area more than once. A gauge drawn as a "
-            "catchment belongs to the polygon that holds a point inside it."
+            "drainage areas, so nested gauges count their shared area more than once. A gauge "
+            "drawn as a catchment belongs to the polygon that holds a point inside it."
         )
 
     def initAlgorithm(self, config: Any = None) -> None:
@@ -104,21 +101,6 @@ class SummariseByPolygons(Algorithm):
                 shape: QgsGeometry = polygon.geometry()
                 near = (points[number] for number in index.intersects(shape.boundingBox()))
                 inside = [(bfi, area) for point, bfi, area in near if shape.intersects(point)]
-                output.add(polygon.attributes() + _summary(inside), polygon)
+                output.add(polygon.attributes() + summarise(inside), polygon)
                 feedback.setProgress(100 * done / max(polygons.featureCount(), 1))
             return {"OUTPUT": output.destination}
-
-
-def _summary(gauges: list[tuple[float | None, float | None]]) -> list[Any]:
-    """In the order of SUMMARY_FIELDS."""
-    known = [bfi for bfi, _ in gauges if bfi is not None]
-    weighted = [(bfi, area) for bfi, area in gauges if bfi is not None and area]
-    quartiles = (
-        percentiles(np.array(known, dtype=float), (25, 50, 75)).tolist() if known else [None] * 3
-    )
-    mean = (
-        sum(bfi * area for bfi, area in weighted) / sum(area for _, area in weighted)
-        if weighted
-        else None
-    )
-    return [len(known), len(gauges) - len(known), *quartiles, mean, len(weighted)]

@@ -9,10 +9,11 @@ from qgis.gui import QgsFileWidget
 from qgis.PyQt.QtWidgets import QCheckBox, QDialog, QWidget
 
 from ...core.errors import BaseflowError
-from ...core.tables import TABLES
-from ...gis.export import FORMATS, Export, paths_written
+from ...core.topics.catalogue import tables_of, topics_on
+from ...gis.export.results import FORMATS, Export, paths_written
+from ...gis.layers.stored_runs import stored_configs
 from ...i18n import tr
-from ..widgets import choice_box, form_layout, ok_and_cancel, plain_label
+from ..common.widgets import choice_box, form_layout, ok_and_cancel, plain_label
 from .files import may_replace, suggested_path
 
 
@@ -28,8 +29,10 @@ class ExportDialog(QDialog):
             str(suggested_path(f"{layer.name()} results", self.format.currentData()))
         )
         self.format.currentIndexChanged.connect(lambda: self.file.setFilePath(str(self._path())))
+        topics = topics_on(*(config.settings for config in stored_configs(layer)))
         self.tables = {
-            name: QCheckBox(table.label, checked=name == "annual") for name, table in TABLES.items()
+            name: QCheckBox(table.label, checked=name == "annual")
+            for name, table in tables_of(topics).items()
         }
         picked = layer.selectedFeatureCount()
         self.picked_only = QCheckBox(

@@ -20,17 +20,18 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from ...core.errors import BaseflowError
-from ...core.run import TABLE, Run
+from ...core.run.config import RunConfig
 from ...core.sources.files.options import OPTIONS, checked_options
 from ...core.sources.files.preview import PreviewRow, preview
 from ...core.sources.gauge import GaugeInfo
+from ...core.sources.kind import Place
 from ...core.sources.site_ids import bare_id
 from ...gis.flow_sources import documents_for
-from ...gis.tasks import LatestJob
+from ...gis.tasks import LatestTask
 from ...i18n import tr
-from ..numbers import number_text
-from ..parameter_form import ParameterForm
-from ..widgets import ok_and_cancel, plain_label, qgis_icon, row
+from ..common.numbers import number_text
+from ..common.parameter_form import ParameterForm
+from ..common.widgets import ok_and_cancel, plain_label, qgis_icon, row
 
 _HEADINGS = (
     tr("File"),
@@ -46,14 +47,13 @@ _UNMATCHED_NAMED = 8
 
 
 class FlowsDialog(QDialog):
-    def __init__(self, parent: QWidget, run: Run, sites: list[str]) -> None:
+    def __init__(self, parent: QWidget, config: RunConfig, sites: list[str]) -> None:
         """`sites` are those of the gauge layer, if there is one."""
-        super().__init__(
-            parent,
-            windowTitle=tr("Flows from a table") if run.source == TABLE else tr("Flows from files"),
-        )
-        self._kind, self._sites = run.source, sites
-        self._options = checked_options(run.file_options)
+        super().__init__(parent)
+        self._is_layer = config.source_kind.place is Place.LAYER
+        self.setWindowTitle(tr("Flows from a table") if self._is_layer else tr("Flows from files"))
+        self._kind, self._sites = config.source, sites
+        self._options = checked_options(config.file_options)
         self.rows: list[PreviewRow] = []
 
         self.form = ParameterForm(OPTIONS)
@@ -66,13 +66,13 @@ class FlowsDialog(QDialog):
         self.list.setHeaderLabels(_HEADINGS)
         self.list.currentItemChanged.connect(self._show_details)
         self.details, self.summary = plain_label(), plain_label()
-        self._job = LatestJob(tr("Reading flow files"), self.summary.setText)
+        self._task = LatestTask(tr("Reading flow files"), self.summary.setText)
         self.make_layer = QCheckBox(
             tr("Make a gauge layer from the positions in these flows"), enabled=False
         )
 
         layout = QGridLayout(self)
-        layout.addWidget(self._chooser(run), 0, 0, 1, 2)
+        layout.addWidget(self._chooser(config), 0, 0, 1, 2)
         layout.addWidget(self.list, 1, 0)
         layout.addWidget(self.details, 2, 0)
         layout.addWidget(self.form, 1, 1, 2, 1)
@@ -82,38 +82,38 @@ class FlowsDialog(QDialog):
         layout.setRowStretch(1, 1)
         layout.setColumnStretch(0, 1)
         self.resize(1060, 520)
-        self.finished.connect(lambda: self._job.stop())
+        self.finished.connect(lambda: self._task.stop())
         self.refresh()
 
-    def choice(self) -> Run:
-        table = self.tables.currentLayer() if self._kind == TABLE else None
+    def choice(self) -> RunConfig:
+        table = self.tables.currentLayer() if self._is_layer else None
         path = self.path.text().strip().strip('"') if table is None else table.id()
-        return Run(source=self._kind, path=path, file_options=dict(self._options))
+        return RunConfig(source=self._kind, path=path, file_options=dict(self._options))
 
     def gauges(self) -> list[GaugeInfo]:
         return list({row.site: row.gauge for row in self.rows if row.gauge}.values())
 
     def refresh(self) -> None:
-        self._job.stop()
+        self._task.stop()
         self._show_rows([])
         try:
             documents, sites = documents_for(self.choice()), self._sites
         except BaseflowError as error:
             return self.summary.setText(str(error))
         self.summary.setText(tr("Reading…"))
-        self._job.start(lambda monitor: preview(documents(), sites, monitor), self._show_rows)
+        self._task.start(lambda monitor: preview(documents(), sites, monitor), self._show_rows)
 
-    def _chooser(self, run: Run) -> QWidget:
+    def _chooser(self, config: RunConfig) -> QWidget:
         self.path = QLineEdit(
-            run.path if run.source != TABLE else "",
+            "" if self._is_layer else config.path,
             placeholderText=tr("A file, or a folder of files"),
         )
-        if run.source == TABLE:
+        if self._is_layer:
             self.tables = QgsMapLayerComboBox()
             self.tables.setFilters(QgsMapLayerProxyModel.Filter.VectorLayer)
             layers = QgsProject.instance().mapLayers()
             plain = [layer for layer in layers.values() if not layer.isSpatial()]
-            if chosen := [layers[run.path]] if run.path in layers else plain:
+            if chosen := [layers[config.path]] if config.path in layers else plain:
                 self.tables.setLayer(chosen[0])
             self.tables.layerChanged.connect(self.refresh)
             return self.tables

@@ -11,7 +11,7 @@ from ...core.sources.usgs.connection import SERVICE_URL
 from ...gis.home import flow_cache
 from ...gis.network import has_api_key, store_api_key
 from ...i18n import tr
-from ..widgets import form_layout, ok_and_cancel, plain_label, row, tooltip
+from ..common.widgets import form_layout, ok_and_cancel, plain_label, row, tooltip
 
 
 class OptionsDialog(QDialog):

@@ -10,7 +10,7 @@ from ...core.errors import BaseflowError
 from ...core.sources.usgs.service import Search
 from ...gis.search import Region
 from ...i18n import tr
-from ..widgets import form_layout, ok_and_cancel, plain_label
+from ..common.widgets import form_layout, ok_and_cancel, plain_label
 
 
 def map_view(canvas: QgsMapCanvas) -> Region:

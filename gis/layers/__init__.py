@@ -1,0 +1,1 @@
+"""Gauge layers: reading their features, and storing results and notes on them."""

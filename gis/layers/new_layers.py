@@ -1,0 +1,129 @@
+"""Layers that the plugin makes. They are GeoPackages, so that a saved project keeps them."""
+
+from __future__ import annotations
+
+import itertools
+import os
+import re
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsCoordinateTransformContext,
+    QgsFeature,
+    QgsFields,
+    QgsGeometry,
+    QgsPointXY,
+    QgsProject,
+    QgsVectorFileWriter,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
+
+from ...core.errors import BaseflowError
+from ...core.sources.gauge import GAUGE_FIELDS, GaugeInfo
+from ...i18n import tr
+from ..home import home_folder
+from ..styles import show_plain_gauges
+from .layer_notes import remember
+from .result_writer import label_gauge_fields, our_fields
+from .schema import qgs_field, qgs_fields, renamed_aside
+
+
+def wgs84() -> QgsCoordinateReferenceSystem:
+    return QgsCoordinateReferenceSystem("EPSG:4326")
+
+
+def gauge_fields() -> QgsFields:
+    return qgs_fields(map(qgs_field, GAUGE_FIELDS))
+
+
+def gauge_features(gauges: Iterable[GaugeInfo]) -> list[QgsFeature]:
+    """Points in WGS 84. Gauges without a position are left out."""
+    features, fields = [], gauge_fields()
+    for gauge in gauges:
+        if gauge.position is None:
+            continue
+        point = QgsPointXY(*gauge.position)
+        if gauge.position_crs != "EPSG:4326":
+            crs = QgsCoordinateReferenceSystem(gauge.position_crs)
+            point = QgsCoordinateTransform(crs, wgs84(), QgsCoordinateTransformContext()).transform(
+                point
+            )
+        feature = QgsFeature(fields)
+        feature.setGeometry(QgsGeometry.fromPointXY(point))
+        feature.setAttributes([getattr(gauge, field.name) for field in GAUGE_FIELDS])
+        features.append(feature)
+    return features
+
+
+def skipped_note(count: int) -> str:
+    return tr("{0} gauge(s) have no coordinates and were skipped.").format(count)
+
+
+def free_path(name: str) -> Path:
+    """Beside the project once it is saved, and in the plugin's folder until then."""
+    project_folder = QgsProject.instance().absolutePath()
+    is_writable = project_folder and os.access(project_folder, os.W_OK)
+    folder = Path(project_folder) if is_writable else home_folder() / "layers"
+    stem = re.sub(r"\W+", "_", name.lower()).strip("_")[:60] or "gauges"
+    paths = (folder / f"{stem}_{number}.gpkg" for number in itertools.count(1))
+    return next(path for path in paths if not path.exists())
+
+
+def write_gauges(path: Path, gauges: Sequence[GaugeInfo]) -> int:
+    """Gives the number written. Safe in a task."""
+    features = gauge_features(gauges)
+    if features:
+        _write(path, gauge_fields(), QgsWkbTypes.Type.Point, wgs84(), features)
+    return len(features)
+
+
+def open_gauges(path: Path, name: str) -> QgsVectorLayer:
+    layer = QgsVectorLayer(str(path), name, "ogr")
+    label_gauge_fields(layer)
+    layer.setDisplayExpression('coalesce("name", "site_no")')
+    show_plain_gauges(layer)
+    return layer
+
+
+def writable_copy(
+    layer: QgsVectorLayer, clashing: set[str]
+) -> tuple[QgsVectorLayer, dict[int, int]]:
+    """A copy with the user's clashing fields renamed, and each feature's id in it."""
+    name = tr("{0} (baseflow)").format(layer.name())
+    path, features = free_path(name), list(layer.getFeatures())
+    new_ids = {feature.id(): number for number, feature in enumerate(features, start=1)}
+    fields = qgs_fields(renamed_aside(layer.fields(), clashing))
+    _write(path, fields, layer.wkbType(), layer.crs(), features)
+    copy = QgsVectorLayer(str(path), name, "ogr")
+    remember(copy, fields=sorted(our_fields(layer)))
+    copy.selectByIds([new_ids[old] for old in layer.selectedFeatureIds()])
+    return copy, new_ids
+
+
+def _write(
+    path: Path,
+    fields: QgsFields,
+    shape: QgsWkbTypes.Type,
+    crs: QgsCoordinateReferenceSystem,
+    features: list[QgsFeature],
+) -> None:
+    options = QgsVectorFileWriter.SaveVectorOptions()
+    options.driverName, options.fileEncoding = "GPKG", "UTF-8"
+    # A field called fid is the user's data, and need not be unique.
+    options.layerOptions = ["FID=bf_fid"] if fields.lookupField("fid") >= 0 else []
+    with suppress(OSError):  # the writer reports it
+        path.parent.mkdir(parents=True, exist_ok=True)
+    writer = QgsVectorFileWriter.create(
+        str(path), fields, shape, crs, QgsCoordinateTransformContext(), options
+    )
+    is_written = not writer.hasError() and writer.addFeatures(features)
+    problem = writer.errorMessage()
+    del writer  # closes the file
+    if not is_written:
+        text = tr("{0} cannot be written: {1} Save the project in a folder that you can write to.")
+        raise BaseflowError(text.format(path, problem))

@@ -1,0 +1,26 @@
+"""The Processing provider. Its ids and parameter names are public."""
+
+from __future__ import annotations
+
+from qgis.core import QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from ..icons import icon
+from .analyse_gauges import AnalyseGauges
+from .find_gauges import FindGauges
+from .summarise import SummariseByPolygons
+
+
+class Provider(QgsProcessingProvider):
+    def id(self) -> str:
+        return "baseflow"
+
+    def name(self) -> str:
+        return "Baseflow Mapper"
+
+    def icon(self) -> QIcon:
+        return icon("baseflow")
+
+    def loadAlgorithms(self) -> None:
+        for algorithm in (FindGauges, AnalyseGauges, SummariseByPolygons):
+            self.addAlgorithm(algorithm())

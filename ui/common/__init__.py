@@ -1,0 +1,1 @@
+"""Widgets, forms and messages that both docks and the dialogs use."""

@@ -1,0 +1,82 @@
+"""Messages in QGIS's message bar and log."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
+
+from qgis.core import Qgis, QgsMessageLog
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QMessageBox, QPushButton
+
+from ...core.errors import BaseflowError
+from ...i18n import tr
+from .widgets import ask
+
+TITLE = "Baseflow Mapper"
+_MOST_SHOWN = 4
+_ONE_LINE = 90  # characters that the bar shows on a small screen
+
+
+class Messages:
+    def __init__(self, iface: Any) -> None:
+        self._iface = iface
+        self._shown: list[Any] = []
+
+    def success(self, text: str) -> None:
+        self._push(text, Qgis.MessageLevel.Success, 6)
+
+    def info(self, text: str, button: str = "", on_click: Callable[[], Any] | None = None) -> None:
+        self._push(text, Qgis.MessageLevel.Info, 15 if on_click else 8, button, on_click)
+
+    def warn(self, text: str) -> None:
+        """Stays until it is closed. A flood of warnings goes to the log alone."""
+        QgsMessageLog.logMessage(text, TITLE, Qgis.MessageLevel.Warning, False)
+        self._shown = [item for item in self._shown if not sip.isdeleted(item)]
+        if len(self._shown) < _MOST_SHOWN:
+            self._push(text, Qgis.MessageLevel.Warning, 0)
+        elif len(self._shown) == _MOST_SHOWN:
+            more = tr("More warnings are in the message log.")
+            self._push(more, Qgis.MessageLevel.Warning, 0, tr("Show"), self._iface.openMessageLog)
+
+    def fail(self, text: str) -> None:
+        QgsMessageLog.logMessage(text, TITLE, Qgis.MessageLevel.Warning, False)
+        self._push(text, Qgis.MessageLevel.Warning, 0)
+
+    def clear(self) -> None:
+        for item in self._shown:
+            if not sip.isdeleted(item):
+                self._iface.messageBar().popWidget(item)
+        self._shown.clear()
+
+    @contextmanager
+    def showing_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except BaseflowError as error:
+            self.fail(str(error))
+
+    def _show_whole(self, text: str) -> None:
+        box = QMessageBox(self._iface.mainWindow(), windowTitle=TITLE, text=text)
+        box.setTextFormat(Qt.TextFormat.PlainText)
+        ask(box)
+
+    def _push(
+        self,
+        text: str,
+        level: Any,
+        seconds: int,
+        button: str = "",
+        on_click: Callable[[], Any] | None = None,
+    ) -> None:
+        bar = self._iface.messageBar()
+        item = bar.createMessage(TITLE, html.escape(text, quote=False))
+        if not on_click and len(text) > _ONE_LINE:
+            button, on_click = tr("Read"), partial(self._show_whole, text)
+        if on_click:
+            item.layout().addWidget(QPushButton(button, clicked=lambda: on_click()))
+        self._shown.append(bar.pushWidget(item, level, seconds))

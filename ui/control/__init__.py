@@ -1,0 +1,1 @@
+"""The control panel: its widgets, and what its buttons do."""

@@ -1,0 +1,46 @@
+"""What each button and menu entry of the control panel does."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from ...core.sources.files.kinds import FILES
+from ...i18n import tr
+from ..common.widgets import add_action
+from ..map.style_menu import fill_map_menu
+from .commands import Commands
+from .dock import ControlDock
+from .layer_maker import GaugeLayerMaker
+from .run_controller import RunController
+
+
+def connect_buttons(
+    control: ControlDock,
+    layer_maker: GaugeLayerMaker,
+    runs: RunController,
+    commands: Commands,
+    show_hydrograph: Callable[[], Any],
+) -> None:
+    find, more = control.gauges.find_button.menu(), control.more_button.menu()
+    add_action(find, tr("By state, HUC or polygon…"), layer_maker.find_elsewhere)
+    add_action(find, tr("From flow files…"), lambda: commands.import_flows(FILES.name))
+    add_action(find, tr("Load demo"), layer_maker.load_demo)
+    add_action(more, tr("Show hydrograph"), show_hydrograph)
+    add_action(more, tr("Run with a full refresh from USGS"), lambda: runs.run(refresh=True))
+    add_action(more, tr("Options: API key and cache…"), commands.edit_options)
+    fill_map_menu(control.map_button.menu(), lambda: control.layer)
+    control.gauges.find_requested.connect(layer_maker.find_in_view)
+    control.source.import_requested.connect(commands.import_flows)
+    for button, command in (
+        (control.run_button, runs.run),
+        (control.retry_button, runs.retry),
+        (control.cancel_button, runs.cancel),
+        (control.cancel_button, layer_maker.cancel),
+        (control.demo_button, layer_maker.load_demo),
+        (control.export_button, commands.export),
+        (control.save_button, commands.save_settings),
+        (control.load_button, commands.load_settings),
+        (control.reset_button, commands.reset_settings),
+    ):
+        button.clicked.connect(lambda _, command=command: command())

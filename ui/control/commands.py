@@ -1,0 +1,93 @@
+"""The control dock's commands that go through a dialog."""
+
+from __future__ import annotations
+
+import dataclasses
+
+from qgis.PyQt.QtWidgets import QFileDialog
+
+from ...core.run.config import RunConfig
+from ...core.run.settings import Settings
+from ...gis.export.results import Export
+from ...gis.export.staging import staged
+from ...gis.layers.features import read_gauges
+from ...gis.tasks import Task
+from ...i18n import tr
+from ..common.messages import Messages
+from ..common.widgets import ask
+from ..dialogs.export import ExportDialog
+from ..dialogs.files import path_to_save
+from ..dialogs.flows import FlowsDialog
+from ..dialogs.options import OptionsDialog
+from .dock import ControlDock
+from .layer_maker import GaugeLayerMaker
+
+
+class Commands:
+    def __init__(
+        self, control: ControlDock, layer_maker: GaugeLayerMaker, messages: Messages
+    ) -> None:
+        self._control, self._layer_maker, self._messages = control, layer_maker, messages
+
+    def import_flows(self, kind: str) -> None:
+        control, layer = self._control, self._control.layer
+        chosen = RunConfig(site_field=control.gauges.site_field.chosen(), **control.source.choice())
+        if chosen.source != kind:
+            chosen = dataclasses.replace(chosen, source=kind, path="")
+        gauges = (
+            read_gauges(layer, layer.fields(), chosen)
+            if layer is not None and chosen.site_field
+            else []
+        )
+        dialog = FlowsDialog(control, chosen, [gauge.site for gauge in gauges if gauge.site])
+        if not ask(dialog):
+            return
+        if dialog.make_layer.isChecked():
+            self._layer_maker.add_from_files(dialog.gauges(), dialog.choice())
+        else:
+            control.source.show_config(dialog.choice())
+            control.edited.emit()
+
+    def export(self) -> None:
+        layer = self._control.layer
+        with self._messages.showing_errors():
+            if layer is not None and ask(dialog := ExportDialog(self._control, layer)):
+                self._write(dialog.export)
+
+    def _write(self, export: Export) -> None:
+        def finish() -> None:
+            export.add_style()
+            self._messages.success(tr("Saved {0}").format(export.path))
+
+        task = Task(tr("Exporting baseflow results"), export.write)
+        task.succeeded.connect(finish)
+        task.failed.connect(self._messages.fail)
+        task.warned.connect(self._messages.warn)
+        task.start()
+
+    def save_settings(self) -> None:
+        with self._messages.showing_errors():
+            text = self._control.settings.settings().to_json()
+            if path := path_to_save(
+                self._control, tr("Save settings"), "baseflow settings", {".json": "JSON"}
+            ):
+                with staged(path) as scratch:
+                    scratch.write_text(text, encoding="utf-8")
+                self._messages.success(tr("Saved {0}").format(path))
+
+    def load_settings(self) -> None:
+        if path := QFileDialog.getOpenFileName(
+            self._control, tr("Load settings"), "", "JSON (*.json)"
+        )[0]:
+            with self._messages.showing_errors():
+                self._use(Settings.load(path))
+
+    def reset_settings(self) -> None:
+        self._use(Settings())
+
+    def edit_options(self) -> None:
+        ask(OptionsDialog(self._control))
+
+    def _use(self, settings: Settings) -> None:
+        self._control.settings.show_settings(settings)
+        self._control.edited.emit()

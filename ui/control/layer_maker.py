@@ -1,0 +1,130 @@
+"""Makes gauge layers: from a USGS search, from flow files, or from the demo."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+from qgis.core import QgsRectangle
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+
+from ...core.monitor import Monitor
+from ...core.run.config import RunConfig
+from ...core.sources.demo import DEMO, demo_records
+from ...core.sources.gauge import GaugeInfo
+from ...core.sources.usgs.service import Search
+from ...core.sources.usgs.source import UsgsSource
+from ...gis.home import home_folder
+from ...gis.layers.new_layers import free_path, open_gauges, skipped_note, write_gauges
+from ...gis.network import usgs_connection
+from ...gis.search import Region, find_gauges
+from ...gis.tasks import Task
+from ...i18n import tr
+from ..common.messages import Messages
+from ..common.widgets import ask
+from ..dialogs.search import SearchDialog, map_view
+from ..map.backdrop import (
+    CONTIGUOUS_STATES,
+    VIRGINIA,
+    add_backdrop,
+    add_on_top,
+    is_project_empty,
+    zoom_to,
+)
+
+
+class GaugeLayerMaker(QObject):
+    busy = pyqtSignal(bool)
+    added = pyqtSignal(object, object)  # the layer, and a RunConfig that names its source
+
+    def __init__(self, parent: QObject, iface: Any, messages: Messages) -> None:
+        super().__init__(parent)
+        self._iface, self._canvas, self._messages = iface, iface.mapCanvas(), messages
+        self._task: Task | None = None
+
+    def find_in_view(self) -> None:
+        if is_project_empty():
+            add_backdrop(self._iface, CONTIGUOUS_STATES)
+        self.find(Search(), map_view(self._canvas), zoom=False)
+
+    def find_elsewhere(self) -> None:
+        dialog = SearchDialog(self._canvas.window(), self._canvas)
+        dialog.in_view.setEnabled(not is_project_empty())
+        if is_project_empty():
+            dialog.in_state.setChecked(True)
+        if ask(dialog):
+            self.find(dialog.search, dialog.region, zoom=not dialog.in_view.isChecked())
+
+    def find(self, search: Search, region: Region | None, zoom: bool) -> None:
+        source = UsgsSource(home_folder(), usgs_connection())
+        self._make(
+            tr("USGS gauges"), RunConfig(), partial(find_gauges, source, search, region), zoom
+        )
+
+    def load_demo(self) -> None:
+        self._make(
+            tr("Demo gauges"),
+            RunConfig(source=DEMO.name),
+            lambda _: list(map(GaugeInfo.of, demo_records())),
+            True,
+            VIRGINIA,
+        )
+
+    def add_from_files(self, gauges: Sequence[GaugeInfo], config: RunConfig) -> None:
+        self._make(tr("Gauges from files"), config, lambda _: gauges, True)
+
+    def cancel(self) -> None:
+        if self._task:
+            self._task.stop()
+            self._task = None
+            self.busy.emit(False)
+
+    def _make(
+        self,
+        name: str,
+        config: RunConfig,
+        gather: Callable[[Monitor], Sequence[GaugeInfo]],
+        zoom: bool,
+        view: QgsRectangle | None = None,
+    ) -> None:
+        """To zoom is to show `view`, or else all the gauges."""
+        self.cancel()
+        self._messages.clear()
+        path = free_path(name)
+
+        def work(monitor: Monitor) -> tuple[int, int]:
+            gauges = gather(monitor)
+            monitor.checkpoint()
+            return len(gauges), write_gauges(path, gauges)
+
+        def add_layer(counts: tuple[int, int]) -> None:
+            found, written = counts
+            if found > written:
+                self._messages.warn(skipped_note(found - written))
+            if not written:
+                return self._messages.info(
+                    tr("No USGS gauge with daily discharge was found there. Try a wider area.")
+                )
+            layer = open_gauges(path, name)
+            extent = layer.extent().buffered(0.2) if view is None else view
+            if is_project_empty():
+                add_backdrop(self._iface, extent)
+            elif zoom:
+                zoom_to(self._canvas, extent)
+            add_on_top(layer)
+            self.added.emit(layer, config)
+
+        task = self._task = Task(tr("Finding gauges"), work)
+        for signal in (task.succeeded, task.failed, task.cancelled):
+            signal.connect(partial(self._ended, task))
+        task.succeeded.connect(add_layer)
+        task.failed.connect(self._messages.fail)
+        task.warned.connect(self._messages.warn)
+        task.start()
+        self.busy.emit(True)
+
+    def _ended(self, task: Task, *outcome: object) -> None:
+        if task is self._task:
+            self._task = None
+            self.busy.emit(False)

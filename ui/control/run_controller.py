@@ -1,0 +1,162 @@
+"""Starts runs from the panel, asks what has to be asked, and reports how they went."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+from qgis.PyQt.QtWidgets import QMessageBox
+
+from ...core.declare.fields import RUN
+from ...core.errors import BaseflowError
+from ...gis.flow_sources import reader_for_run
+from ...gis.layers.layer_run import LayerRun, check_pick
+from ...gis.layers.new_layers import writable_copy
+from ...gis.layers.result_writer import accepts_results, clashing_fields, delete_fields
+from ...gis.layers.stored_runs import distinct_texts, layer_file
+from ...gis.styles import show_bfi, style_after_run
+from ...i18n import tr
+from ..common.messages import TITLE, Messages
+from ..common.widgets import ask
+from ..map.backdrop import add_on_top
+from .dock import ControlDock
+from .gauge_box import ALL, ANALYSED, PICKED
+
+
+class RunController(QObject):
+    started = pyqtSignal(object, object)  # the layer that gets the results, and the RunConfig
+    ended = pyqtSignal(object)  # the LayerRun
+
+    def __init__(self, control: ControlDock, messages: Messages) -> None:
+        super().__init__(control)
+        self._control, self._messages = control, messages
+        self.current: LayerRun | None = None
+
+    def run(self, refresh: bool = False) -> None:
+        """On the gauges that 'Run on' names."""
+        layer, scope = self._control.layer, self._control.gauges.scope.currentData()
+        picked = [] if layer is None else layer.selectedFeatureIds()
+        analysed = self._control.results.feature_ids()
+        self.run_on({PICKED: picked, ANALYSED: analysed, ALL: None}[scope], refresh)
+
+    def retry(self) -> None:
+        self.run_on(
+            [entry.feature_id for entry in self._control.results.entries if entry.has_failed]
+        )
+
+    def run_on(self, feature_ids: list[int] | None, refresh: bool = False) -> None:
+        """With the settings in the form. `feature_ids` of None means every feature."""
+        self._messages.clear()
+        with self._messages.showing_errors():
+            self._start(feature_ids, refresh)
+
+    def _start(
+        self,
+        feature_ids: list[int] | None,
+        refresh: bool = False,
+    ) -> None:
+        layer, config = self._control.layer, self._control.config()
+        if self.current:
+            raise BaseflowError(tr("A run is under way. Wait for it, or cancel it."))
+        if layer is None:
+            raise BaseflowError(tr("There is no gauge layer. Find gauges, or add your own layer."))
+        check_pick(layer, feature_ids, config)
+        reader = reader_for_run(config, refresh)
+        clashing, needs_copy = clashing_fields(layer, config), not accepts_results(layer)
+        if clashing and not needs_copy:
+            answer = self._ask_about(clashing)
+            if answer == QMessageBox.ButtonRole.RejectRole:
+                return
+            needs_copy = answer == QMessageBox.ButtonRole.AcceptRole
+            if not needs_copy:
+                delete_fields(layer, clashing)
+        if needs_copy:
+            original = layer
+            layer, new_ids = writable_copy(original, clashing)
+            feature_ids = feature_ids and [new_ids[old] for old in feature_ids]
+            add_on_top(layer)
+            text = tr("'{0}' is left as it is. The results go to a copy, saved as {1}.")
+            self._messages.info(text.format(original.name(), layer_file(layer)))
+
+        self.current = LayerRun(layer, feature_ids, config, reader)
+        self.current.progressed.connect(self._control.show_progress)
+        self.current.warned.connect(self._messages.warn)
+        self.current.ended.connect(self._report)
+        self.current.start()
+        self.started.emit(layer, config)
+        self._control.show_progress(0, self.current.total)
+
+    def cancel(self) -> None:
+        if self.current:
+            self.current.cancel()
+
+    def abandon(self) -> None:
+        if self.current:
+            self.current.abandon()
+            self.current = None
+
+    def _ask_about(self, clashing: set[str]) -> Any:
+        text = tr("The layer has fields of its own with the names of results: {0}.").format(
+            ", ".join(sorted(clashing))
+        )
+        box = QMessageBox(
+            QMessageBox.Icon.Question, TITLE, text, QMessageBox.StandardButton.Cancel, self._control
+        )
+        box.setDefaultButton(
+            box.addButton(tr("Write to a copy"), QMessageBox.ButtonRole.AcceptRole)
+        )
+        box.addButton(tr("Replace my fields"), QMessageBox.ButtonRole.DestructiveRole)
+        ask(box)
+        return box.buttonRole(box.clickedButton())
+
+    def _report(self) -> None:
+        run, self.current = self.current, None
+        if run is None:
+            return
+        self._control.show_idle()
+        layer = run.layer
+        if layer is not None and run.written and not style_after_run(layer):
+            self._messages.info(
+                tr("Your own style was kept."),
+                tr("Map by BFI"),
+                lambda: _map_by_bfi(run),
+            )
+        if run.problem:
+            self._messages.fail(run.problem)
+        elif layer is None:
+            self._messages.info(tr("The run stopped, because its layer was removed."))
+        elif run.was_cancelled:
+            self._messages.info(
+                tr("Cancelled. {0:,} of {1:,} gauges were finished, and are kept.").format(
+                    run.written, run.total
+                )
+            )
+        elif run.reasons:
+            ((commonest, _),) = run.reasons.most_common(1)
+            text = tr("{0:,} of {1:,} gauges have no BFI.").format(
+                sum(run.reasons.values()), run.written
+            )
+            self._messages.fail(f"{text} {commonest}")
+        else:
+            self._messages.success(tr("{0:,} gauge(s) analysed.").format(run.written))
+        if layer is not None and run.written and layer.isEditable():
+            self._messages.info(
+                tr("The results are in the layer's unsaved edits. Save them to keep them.")
+            )
+        if (
+            layer is not None
+            and 0 < run.written < layer.featureCount()
+            and len(distinct_texts(layer, RUN.name)) > 1
+        ):
+            self._messages.info(
+                tr(
+                    "The layer now mixes results of different settings. Run on the analysed gauges "
+                    "to make them alike."
+                )
+            )
+        self.ended.emit(run)
+
+
+def _map_by_bfi(run: LayerRun) -> None:
+    if run.layer is not None:  # the offer can outlast the layer
+        show_bfi(run.layer)

@@ -1,0 +1,104 @@
+"""The widgets of the hydrograph dock."""
+
+from __future__ import annotations
+
+import enum
+
+from qgis.gui import QgsDockWidget
+from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtWidgets import QGridLayout, QLabel, QWidget
+
+from ...i18n import tr
+from ..common.widgets import ElidedLabel, row, tool_button
+from .plot_area import PlotArea
+from .trial_panel import TrialPanel
+
+_BADGE = "color: #ffffff; background: {0}; border-radius: 3px; padding: 1px 6px;"
+
+
+class Badge(enum.Enum):
+    """What the plot shows, as its text and colour."""
+
+    STORED = tr("Stored settings"), "#3b6e58"
+    TRIAL = tr("Trial: not stored"), "#b3400c"
+    PREVIEW = tr("Preview: not run yet"), "#666666"
+
+
+class HydrographDock(QgsDockWidget):
+    stepped = pyqtSignal(int)  # −1 for the previous gauge, 1 for the next
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(tr("Hydrograph"), parent)
+        self.setObjectName("BaseflowMapperHydrograph")
+        self._remark = ""
+        self.plots = PlotArea()
+        self.trial = TrialPanel()
+        self.readout = ElidedLabel()
+        self.plots.hovered.connect(lambda text: self.readout.setText(text or self._remark))
+        self.plots.remarked.connect(self.set_remark)
+        content = QWidget()
+        layout = QGridLayout(content)
+        layout.setContentsMargins(4, 2, 4, 2)
+        layout.setSpacing(2)
+        layout.addWidget(self._header(), 0, 0, 1, 2)
+        layout.addWidget(self.plots, 1, 0)
+        layout.addWidget(self.trial, 1, 1)
+        layout.addWidget(self._footer(), 2, 0, 1, 2)
+        layout.setColumnStretch(0, 1)
+        layout.setRowStretch(1, 1)
+        self.setWidget(content)
+
+    def set_remark(self, text: str) -> None:
+        """Shown under the plot while the mouse is elsewhere."""
+        self._remark = text
+        self.readout.setText(text)
+
+    def show_badge(self, badge: Badge | None) -> None:
+        text, colour = badge.value if badge else ("", "")
+        if badge and text != self.badge.text():
+            self.badge.setText(text)
+            self.badge.setStyleSheet(_BADGE.format(colour))
+        self.badge.setVisible(badge is not None)
+        for button in (self.revert_button, self.apply_button):
+            button.setVisible(badge is Badge.TRIAL)
+        for widget in (self.save_button, self.trial):
+            widget.setEnabled(self.plots.scene is not None)
+
+    def _header(self) -> QWidget:
+        self.previous_button = tool_button(
+            "mActionArrowLeft", tr("Previous gauge"), lambda: self.stepped.emit(-1)
+        )
+        self.next_button = tool_button(
+            "mActionArrowRight", tr("Next gauge"), lambda: self.stepped.emit(1)
+        )
+        self.title = ElidedLabel()
+        self.title.setStyleSheet("font-weight: bold")
+        self.title.setMinimumWidth(self.fontMetrics().horizontalAdvance("0" * 12))  # a site number
+        self.save_button = tool_button("mActionFileSave", tr("Save"), menu=True)
+        self.trial_button = tool_button(
+            "", tr("Try settings"), tip=tr("Change parameters and see the effect at once")
+        )
+        self.trial_button.setCheckable(True)
+        self.trial_button.toggled.connect(self.trial.setVisible)
+        header = row(
+            self.previous_button,
+            self.next_button,
+            self.title,
+            self.plots.chooser,
+            self.plots.controls,
+            self.save_button,
+            self.trial_button,
+        )
+        header.layout().setStretch(2, 1)
+        return header
+
+    def _footer(self) -> QWidget:
+        self.badge = QLabel()
+        self.revert_button = tool_button("", tr("Revert"), tip=tr("Go back to the stored settings"))
+        self.apply_button = tool_button(
+            "", tr("Apply to all"), tip=tr("Run every analysed gauge with these settings")
+        )
+        footer = row(self.readout, self.badge, self.revert_button, self.apply_button)
+        footer.layout().setStretch(0, 1)
+        footer.setFixedHeight(self.apply_button.sizeHint().height())
+        return footer

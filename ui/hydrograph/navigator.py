@@ -1,0 +1,96 @@
+"""Decides which gauge is plotted: the one clicked, selected or stepped to."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.PyQt.QtCore import QObject, Qt
+
+from ...gis.layers.features import value_of
+from ..control.dock import ControlDock
+from ..map.ring import Ring
+from .dock import HydrographDock
+from .plotter import GaugePlotter
+
+
+class GaugeNavigator(QObject):
+    def __init__(
+        self, iface: Any, control: ControlDock, dock: HydrographDock, plotter: GaugePlotter
+    ) -> None:
+        super().__init__(control)
+        self._iface, self._control, self._dock, self._plotter = iface, control, dock, plotter
+        self.feature_id: int | None = None
+        self._ring = Ring(iface.mapCanvas())
+        self._is_sized = False
+        dock.stepped.connect(self._step)
+        dock.closed.connect(self._ring.remove)
+        control.results.chosen.connect(self._rows_chosen)
+
+    @property
+    def is_open(self) -> bool:
+        return not self._dock.isHidden()
+
+    def open(self) -> None:
+        self._dock.setUserVisible(True)
+        if not self._is_sized:
+            self._is_sized, window = True, self._iface.mainWindow()
+            window.resizeDocks(
+                [self._dock], [round(0.4 * window.height())], Qt.Orientation.Vertical
+            )
+
+    def show(self, feature_id: int) -> None:
+        layer = self._control.layer
+        if layer is None or not (feature := layer.getFeature(feature_id)).isValid():
+            return self.clear()
+        self.feature_id = feature_id
+        self.open()
+        self._plotter.show_gauge(layer, feature_id)
+        self._ring.put_on(layer, feature)
+
+    def show_again(self, otherwise: int | None) -> None:
+        """After a run, which ends any trial."""
+        feature_id = otherwise if self.feature_id is None else self.feature_id
+        self.clear()
+        if feature_id is not None:
+            self.show(feature_id)
+
+    def clear(self) -> None:
+        self.feature_id = None
+        self._ring.remove()
+        self._plotter.clear()
+
+    def clicked(self, feature_id: int) -> None:
+        """While the dock is closed, picking a gauge that was never run downloads nothing."""
+        layer = self._control.layer
+        if (
+            layer is not None
+            and not self.is_open
+            and value_of(layer.getFeature(feature_id), "bf_status")
+        ):
+            self.show(feature_id)
+
+    def selection_changed(self) -> None:
+        layer = self._control.layer
+        if layer is None or not self.is_open:
+            return
+        if layer.selectedFeatureCount() == 1 and layer.selectedFeatureIds() != [self.feature_id]:
+            self.show(layer.selectedFeatureIds()[0])
+        else:
+            self._plotter.compare_with(layer)
+
+    def _rows_chosen(self, feature_ids: list[int]) -> None:
+        if (layer := self._control.layer) is not None:
+            layer.selectByIds(feature_ids)
+            if len(feature_ids) == 1:
+                self.clicked(feature_ids[0])
+                self._iface.mapCanvas().panToFeatureIds(layer, feature_ids, False)
+
+    def _step(self, direction: int) -> None:
+        layer = self._control.layer
+        order = self._control.results.feature_ids()
+        if layer is not None and self.feature_id not in order:
+            order = sorted(layer.allFeatureIds())
+        if order:
+            place = order.index(self.feature_id) + direction if self.feature_id in order else 0
+            self.show(order[place % len(order)])
+            self._control.results.highlight([order[place % len(order)]])

@@ -1,0 +1,1 @@
+"""The views. They need Qt, pyqtgraph and the core, but nothing of QGIS."""

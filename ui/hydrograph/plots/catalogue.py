@@ -1,0 +1,31 @@
+"""The views on offer, and the slow parts that some of them ask for."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from ....core.run.analysis import Analysis
+from ....core.topics.catalogue import TABLES
+from ....core.topics.uncertainty.topic import band_of
+from .antecedent import AntecedentView
+from .classes import ClassesView
+from .hydrograph import HydrographView, MethodsView
+from .summaries import AnnualView, DurationView, RecessionView, RegimeView
+from .view import View
+
+VIEWS: dict[str, type[View]] = {
+    "hydrograph": HydrographView,
+    "methods": MethodsView,
+    "annual": AnnualView,
+    "regime": RegimeView,
+    "duration": DurationView,
+    "recessions": RecessionView,
+    "classes": ClassesView,
+    "antecedent": AntecedentView,
+}
+
+SLOW_PARTS: dict[str, Callable[[Analysis, Callable[[], None]], Any]] = {
+    "band": band_of,
+    "antecedent": TABLES["antecedent"].frame,
+}

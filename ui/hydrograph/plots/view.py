@@ -1,0 +1,231 @@
+"""The base of every view, and of those that run along time."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+import numpy as np
+from qgis.PyQt.QtCore import QEvent, QPointF, pyqtSignal
+from qgis.PyQt.QtGui import QColor, QFont
+from qgis.PyQt.QtWidgets import QApplication
+
+from ....core.daily.spells import Array
+from ....core.daily.units import FLOW_UNITS
+from ....core.run.analysis import Analysis
+from ....i18n import tr
+from ...common.numbers import number_text
+from .graph import pg
+from .legend import Key, Legend
+from .marks import Area
+from .pane import Pane
+from .theme import Theme
+from .ticks import Ticker, date_ticks, day_text
+
+_FEWEST_DAYS_SHOWN = 7
+_DAYS_FIRST_SHOWN = 731
+
+
+@dataclass(frozen=True)
+class Scene:
+    """All that a view may draw."""
+
+    analysis: Analysis
+    log: bool = True
+    shown: frozenset[str] = frozenset({"classes", "turning_points", "flags"})
+    slow_parts: Mapping[str, Any] = field(default_factory=dict)  # by name, once computed
+    others: Mapping[str, Analysis] = field(default_factory=dict)  # the other picked gauges, by name
+
+    @property
+    def unit(self) -> str:
+        return FLOW_UNITS.get(self.analysis.unit or "", tr("unit unknown"))
+
+    @property
+    def flow_caption(self) -> str:
+        return tr("Flow ({0})").format(self.unit)
+
+
+class View(pg.GraphicsLayoutWidget):
+    """A subclass adds panes in `build`, and fills them in `draw`."""
+
+    hovered = pyqtSignal(str)
+
+    label: ClassVar[str]
+    settings_group: ClassVar[str | None] = (
+        None  # the parameters most worth trying; None: the method's
+    )
+    has_log_axis: ClassVar[bool] = True
+    legend: Any = None  # the base class resizes itself before there is one
+
+    def __init__(self, theme: Theme, for_print: bool = False) -> None:
+        super().__init__()
+        self.theme, self._for_print = theme, for_print
+        self._font = QFont(QApplication.font())
+        self._font.setPointSizeF(9 if for_print else max(0.88 * self._font.pointSizeF(), 7.5))
+        self.setBackground(theme.background)
+        self.ci.setContentsMargins(6, 3, 12, 4)
+        self.ci.setSpacing(0)
+        self.legend = Legend(theme, self._font)
+        self.panes: list[Pane] = []
+        self.build()
+        self.ci.addItem(self.legend, 0, 0, 1, self.ci.layout.columnCount())
+        self.scene().sigMouseMoved.connect(self._hover)
+
+    def build(self) -> None:
+        raise NotImplementedError
+
+    def draw(self, scene: Scene) -> list[Key]:
+        """Gives the legend. Raises NotComputableError if there is nothing to draw."""
+        raise NotImplementedError
+
+    def slow_part(self, scene: Scene) -> str | None:
+        """The name of anything to compute in the background and pass in `scene.slow_parts`."""
+        return None
+
+    def readout(self, pane: Pane, x: float) -> tuple[float, str] | None:
+        """Where the cursor snaps to, and what to say of that place."""
+        return None
+
+    def show_scene(self, scene: Scene) -> None:
+        scene.analysis.require_flow()
+        self.legend.keys = self.draw(scene)
+        self.resizeEvent(None)
+
+    def resizeEvent(self, event: Any) -> None:
+        if self.legend and not self.closed:
+            self.ci.layout.setRowFixedHeight(0, self.legend.height_at(self.width() - 12))
+            self.ci.layout.activate()
+        super().resizeEvent(event)
+
+    def add_pane(
+        self,
+        row: int,
+        ticker: Ticker = date_ticks,
+        column: int = 0,
+        rows: int = 1,
+        labelled: bool = True,
+    ) -> Pane:
+        pane = Pane(self.theme, self._font, self._for_print, ticker)
+        top, left = 1 + 2 * row, 2 * column
+        self.ci.addItem(pane.left, top, left, 2 * rows - 1)
+        if column:
+            self.ci.layout.setColumnSpacing(left - 1, 14)
+        self.ci.addItem(pane.box, top, left + 1, 2 * rows - 1)
+        self.ci.addItem(pane.bottom, top + 2 * rows - 1, left + 1)
+        if not labelled:
+            pane.bottom.setStyle(showValues=False)
+            pane.bottom.setHeight(6)
+        self.panes.append(pane)
+        return pane
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self._hover(QPointF(-1, -1))
+        super().leaveEvent(event)
+
+    def _hover(self, position: QPointF) -> None:
+        text = ""
+        for pane in self.panes:
+            found = None
+            if pane.marks and pane.box.sceneBoundingRect().contains(position):
+                found = self.readout(pane, pane.box.mapSceneToView(position).x())
+            cursor, text = found or (None, text)
+            if cursor != pane.cursor:
+                pane.cursor = cursor
+                pane.repaint()
+        self.hovered.emit(text)
+
+
+class TimeView(View):
+    """Panes that share one stretch of time, and perhaps an overview strip to choose it by."""
+
+    def __init__(self, theme: Theme, for_print: bool = False) -> None:
+        self.days: Array = np.empty(0)
+        self.readings: dict[str, Array] = {}
+        self._time_panes: list[Pane] = []
+        self._overview: Pane | None = None
+        self._is_moving = False
+        super().__init__(theme, for_print)
+
+    def add_time_pane(self, row: int, column: int = 0, labelled: bool = True) -> Pane:
+        pane = self.add_pane(row, column=column, labelled=labelled)
+        pane.box.sigXRangeChanged.connect(self._pane_moved)
+        self._time_panes.append(pane)
+        return pane
+
+    def add_overview(self, row: int) -> None:
+        if self._for_print:
+            return
+        pane = self._overview = self.add_pane(row)
+        pane.has_grid = False
+        pane.box.setMouseEnabled(x=False, y=False)
+        self.ci.layout.setRowFixedHeight(1 + 2 * row, 16)
+        pane.left.hide()
+        shade = QColor(self.theme.accent)
+        shade.setAlpha(45)
+        edge = pg.mkPen(self.theme.accent, width=2)
+        self.window_handle = pg.LinearRegionItem(
+            brush=shade, hoverBrush=shade, pen=edge, hoverPen=edge
+        )
+        pane.box.addItem(self.window_handle, ignoreBounds=True)
+        self.window_handle.sigRegionChanged.connect(self._handle_moved)
+
+    def show_scene(self, scene: Scene) -> None:
+        scene.analysis.require_flow()
+        days, before = scene.analysis.calendar.dates.astype(float), self.period
+        is_new = not len(self.days) or (days[0], days[-1]) != (self.days[0], self.days[-1])
+        was_zoomed = len(self.days) and before[1] - before[0] < len(self.days) - 1
+        self.days = days
+        if is_new:
+            first, last = days[0] - 0.5, max(days[-1] + 0.5, days[0] + _FEWEST_DAYS_SHOWN)
+            for pane in self._time_panes:
+                pane.box.setLimits(xMin=first, xMax=last, minXRange=_FEWEST_DAYS_SHOWN)
+            if self._overview:
+                self._overview.box.setXRange(first, last, padding=0)
+                self.window_handle.setBounds((first, last))
+            # Stepping through gauges keeps the period, where the next gauge has it.
+            is_kept = was_zoomed and first <= before[0] and before[1] <= last
+            self.show_period(*(before if is_kept else (last - _DAYS_FIRST_SHOWN, last)))
+        if self._overview:
+            flow = scene.analysis.flow
+            self._overview.show([Area(days, flow, self.theme.muted)], "", days, [flow], log=True)
+        super().show_scene(scene)
+
+    @property
+    def period(self) -> tuple[float, float]:
+        first, last = self._time_panes[0].box.viewRange()[0]
+        return first, last
+
+    def show_period(self, first: float, last: float) -> None:
+        if self._is_moving:
+            return
+        self._is_moving = True
+        for pane in self._time_panes:
+            pane.box.setXRange(first, last, padding=0)
+        if self._overview:
+            self.window_handle.setRegion(self.period)
+        self._is_moving = False
+
+    def step(self, windows: float) -> None:
+        first, last = self.period
+        self.show_period(first + windows * (last - first), last + windows * (last - first))
+
+    def zoom_to(self, days: float) -> None:
+        middle = sum(self.period) / 2
+        self.show_period(middle - days / 2, middle + days / 2)
+
+    def readout(self, pane: Pane, x: float) -> tuple[float, str] | None:
+        day = round(x - self.days[0]) if len(self.days) else -1
+        if pane not in self._time_panes or not 0 <= day < len(self.days):
+            return None
+        values = (f"{name} {number_text(series[day])}" for name, series in self.readings.items())
+        return self.days[day], "  ·  ".join([day_text(self.days[day]), *values, *self.remarks(day)])
+
+    def remarks(self, day: int) -> list[str]:
+        return []
+
+    def _pane_moved(self, box: Any, period: tuple[float, float]) -> None:
+        self.show_period(*period)
+
+    def _handle_moved(self) -> None:
+        self.show_period(*self.window_handle.getRegion())

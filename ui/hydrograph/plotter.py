@@ -1,0 +1,175 @@
+"""Loads a gauge and draws it in the dock, with its own settings or those on trial."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Callable
+from contextlib import suppress
+
+from qgis.core import QgsVectorLayer
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+
+from ... import __version__
+from ...core.errors import BaseflowError, NotComputableError
+from ...core.run.analysis import Analysis
+from ...core.run.config import RunConfig
+from ...core.run.settings import Settings
+from ...core.topics.baseflow.index import agrees_with, bfi_of
+from ...gis.tasks import LatestTask
+from ...i18n import tr
+from ..common.messages import Messages
+from ..common.widgets import add_action
+from .dock import Badge, HydrographDock
+from .loading import PlottedGauge, loading, loading_others, plotted_gauge
+from .plots.catalogue import VIEWS
+from .saving import save_for_hefr, save_plot
+
+MOST_COMPARED = 8
+
+
+class GaugePlotter(QObject):
+    apply_requested = pyqtSignal(object)  # the RunConfig on trial
+
+    def __init__(
+        self, dock: HydrographDock, messages: Messages, form_config: Callable[[], RunConfig]
+    ) -> None:
+        super().__init__(dock)
+        self._dock, self._messages, self._form_config = dock, messages, form_config
+        self.plotted: PlottedGauge | None = None
+        self._others: list[PlottedGauge] = []
+        self._gauge_task = LatestTask(tr("Loading flows"), dock.plots.show_message)
+        self._others_task = LatestTask(tr("Loading flows"), dock.set_remark)
+
+        dock.plots.chooser.currentIndexChanged.connect(self._view_changed)
+        dock.trial.editor.changed.connect(self._try)
+        dock.revert_button.clicked.connect(self._end_trial)
+        dock.apply_button.clicked.connect(self._apply)
+        menu = dock.save_button.menu()
+        add_action(
+            menu, tr("Save plot as PNG or SVG…"), lambda: save_plot(dock, messages, self._is_trial)
+        )
+        add_action(menu, tr("Export flow classes for HEFR…"), lambda: save_for_hefr(dock, messages))
+        self.clear()
+
+    @property
+    def analysis(self) -> Analysis | None:
+        scene = self._dock.plots.scene
+        return scene.analysis if scene else None
+
+    def show_gauge(self, layer: QgsVectorLayer, feature_id: int) -> None:
+        self._stop()
+        try:
+            self.plotted = plotted_gauge(layer, feature_id, self._form_config)
+            self._gauge_task.start(loading(self.plotted), self._loaded)
+        except BaseflowError as error:
+            self.clear()
+            return self._dock.plots.show_message(str(error))
+        self._show_blank(self.plotted.title, tr("Loading the flows…"))
+        self.compare_with(layer)
+
+    def compare_with(self, layer: QgsVectorLayer) -> None:
+        """The layer's other picked gauges join the flow duration view."""
+        shown = self.plotted.gauge.feature_id if self.plotted else None
+        picked = sorted(set(layer.selectedFeatureIds()) - {shown})[:MOST_COMPARED]
+        with suppress(BaseflowError):
+            self._others = [plotted_gauge(layer, other, self._form_config) for other in picked]
+        self._load_others()
+
+    def clear(self) -> None:
+        self._stop()
+        self.plotted, self._others = None, []
+        self._dock.trial.end()
+        self._show_blank("", tr("Click a gauge with 'Pick on map', or in the list of results."))
+
+    @property
+    def _is_trial(self) -> bool:
+        return bool(
+            self.plotted
+            and self.analysis
+            and self.analysis.settings != self.plotted.config.settings
+        )
+
+    def _stop(self) -> None:
+        self._gauge_task.stop()
+        self._others_task.stop()
+        self._dock.plots.stop()
+
+    def _show_blank(self, title: str, message: str) -> None:
+        self._dock.title.setText(title)
+        self._dock.plots.show_message(message)
+        self._dock.set_remark("")
+        self._show_badge()
+
+    def _loaded(self, analysis: Analysis) -> None:
+        self._draw(analysis)
+        self._view_changed()
+
+    def _try(self, settings: Settings) -> None:
+        if self.plotted and self.analysis:
+            self._dock.trial.begin(settings, self.plotted.config.settings)
+            self._draw(self.analysis, refill=False)
+
+    def _end_trial(self) -> None:
+        self._dock.trial.end()
+        if self.analysis:
+            self._draw(self.analysis)
+
+    def _apply(self) -> None:
+        if self.plotted and self.analysis:
+            self.apply_requested.emit(
+                dataclasses.replace(
+                    self.plotted.config, settings=self.analysis.settings, version=__version__
+                )
+            )
+
+    def _draw(self, analysis: Analysis, refill: bool = True) -> None:
+        if self.plotted is None:
+            return
+        settings = self._dock.trial.applied_to(self.plotted.config.settings)
+        if refill:
+            self._dock.trial.editor.show_settings(settings)
+        if analysis.settings != settings:
+            analysis = Analysis(analysis.record, settings)
+        self._dock.plots.show_analysis(analysis)
+        self._dock.set_remark(self._what_to_know(analysis, self.plotted))
+        self._show_badge()
+
+    def _what_to_know(self, analysis: Analysis, plotted: PlottedGauge) -> str:
+        if plotted.is_stored and not self._is_trial and not agrees_with(analysis, plotted.bfi):
+            return tr("These flows differ from those of the stored result. Run again to update it.")
+        try:
+            bfi_of(analysis)
+        except NotComputableError as error:
+            return str(error)
+        return " ".join(analysis.record.notes)
+
+    def _show_badge(self) -> None:
+        if self.plotted is None:
+            self._dock.show_badge(None)
+        elif self._is_trial:
+            self._dock.show_badge(Badge.TRIAL)
+        else:
+            self._dock.show_badge(Badge.STORED if self.plotted.is_stored else Badge.PREVIEW)
+
+    def _view_changed(self) -> None:
+        if self.analysis and self.plotted:
+            group = VIEWS[self._dock.plots.chooser.currentData()].settings_group
+            self._dock.trial.editor.show_group(group or self.analysis.settings["method"])
+            self._dock.set_remark(self._what_to_know(self.analysis, self.plotted))
+            self._load_others()
+
+    def _load_others(self) -> None:
+        plots = self._dock.plots
+        if not (self.plotted and self.analysis and plots.chooser.currentData() == "duration"):
+            return
+        self._others_task.stop()
+        if self._others:
+            with self._messages.showing_errors():
+                self._others_task.start(
+                    loading_others(self._others, self.plotted.config), plots.show_others
+                )
+        else:
+            plots.show_others({})
+            self._dock.set_remark(
+                tr("Shift-click up to {0} more gauges to compare them.").format(MOST_COMPARED)
+            )

@@ -1,0 +1,36 @@
+"""Saves what the hydrograph dock shows."""
+
+from __future__ import annotations
+
+from ...gis.export.hefr import export_for_hefr
+from ...gis.tasks import Task
+from ...i18n import tr
+from ..common.messages import Messages
+from ..dialogs.files import path_to_save
+from .dock import HydrographDock
+from .plots.pictures import save_picture
+
+
+def save_plot(dock: HydrographDock, messages: Messages, is_trial: bool) -> None:
+    view, scene = dock.plots.view, dock.plots.scene
+    if view is None or scene is None:
+        return
+    title = f"{dock.title.text()}: {view.label}"
+    if path := path_to_save(dock, tr("Save plot"), title, {".png": "PNG", ".svg": "SVG"}):
+        with messages.showing_errors():
+            save_picture(
+                view, scene, f"{title} {tr('(trial settings)')}" if is_trial else title, path
+            )
+            messages.success(tr("Saved {0}").format(path))
+
+
+def save_for_hefr(dock: HydrographDock, messages: Messages) -> None:
+    if dock.plots.scene is None:
+        return
+    analysis = dock.plots.scene.analysis
+    name = f"{analysis.record.site_no} hefr"
+    if path := path_to_save(dock, tr("Export for HEFR"), name, {".xlsx": "Excel"}):
+        task = Task(tr("Exporting for HEFR"), lambda monitor: export_for_hefr(analysis, path))
+        task.succeeded.connect(lambda: messages.success(tr("Saved {0}").format(path)))
+        task.failed.connect(messages.fail)
+        task.start()

@@ -1,0 +1,43 @@
+"""The form beside the plot in which settings are tried."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.PyQt.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
+
+from ...core.errors import BaseflowError
+from ...core.run.settings import Settings
+from ...core.topics.catalogue import PARAMETERS
+from ..common.settings_editor import SettingsEditor
+
+
+class TrialPanel(QScrollArea):
+    """A trial is a set of changes to a gauge's own settings, and carries over to the next gauge."""
+
+    def __init__(self) -> None:
+        super().__init__(widgetResizable=True, frameShape=QFrame.Shape.NoFrame, visible=False)
+        self._changes: dict[str, Any] = {}
+        self.editor = SettingsEditor(self, ("method",))
+        content = QWidget()
+        layout = QVBoxLayout(content)
+        layout.setContentsMargins(4, 0, 2, 0)
+        layout.setSpacing(4)
+        for widget in (self.editor.problem, self.editor.front, self.editor.advanced):
+            layout.addWidget(widget)
+        layout.addStretch()
+        self.setWidget(content)
+        self.setFixedWidth(35 * self.fontMetrics().horizontalAdvance("0"))
+
+    def begin(self, tried: Settings, own: Settings) -> None:
+        self._changes = {key: tried[key] for key in PARAMETERS if tried[key] != own[key]}
+
+    def end(self) -> None:
+        self._changes = {}
+
+    def applied_to(self, own: Settings) -> Settings:
+        try:
+            return own.replace(**self._changes)
+        except BaseflowError:  # the trial contradicts this gauge's own settings
+            self.end()
+            return own

@@ -1,0 +1,73 @@
+"""QGIS's own world map, to give an empty project something to find its way by."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsApplication,
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsCsException,
+    QgsFillSymbol,
+    QgsProject,
+    QgsRectangle,
+    QgsSingleSymbolRenderer,
+    QgsVectorLayer,
+)
+from qgis.gui import QgsMapCanvas
+
+from ...gis.layers.layer_notes import remember
+from ...gis.layers.new_layers import wgs84
+from ...i18n import tr
+
+CONTIGUOUS_STATES = QgsRectangle(-125, 24, -66.5, 49.5)
+VIRGINIA = QgsRectangle(-83.4, 36.45, -75.4, 39.45)
+_PROJECTION = "EPSG:3857"
+
+
+def is_project_empty() -> bool:
+    return not any(layer.isSpatial() for layer in QgsProject.instance().mapLayers().values())
+
+
+def add_backdrop(iface: Any, degrees: QgsRectangle) -> None:
+    canvas = iface.mapCanvas()
+    project, crs = QgsProject.instance(), QgsCoordinateReferenceSystem(_PROJECTION)
+    world = Path(QgsApplication.pkgDataPath()) / "resources" / "data" / "world_map.gpkg"
+    for table, name, style in (
+        ("countries", tr("Countries"), {"color": "#f1efe9", "outline_color": "#b9b6ad"}),
+        ("states_provinces", tr("States"), {"style": "no", "outline_color": "#a09d94"}),
+    ):
+        layer = QgsVectorLayer(
+            f"{world}|layername={table}", name, "ogr", QgsVectorLayer.LayerOptions(False)
+        )
+        if layer.isValid():
+            layer.setRenderer(
+                QgsSingleSymbolRenderer(
+                    QgsFillSymbol.createSimple(style | {"outline_width": "0.2"})
+                )
+            )
+            layer.setReadOnly(True)
+            remember(layer, backdrop=True)
+            add_on_top(layer)
+    # QGIS fits the map and its CRS to a project's first layers. Let it, and then set our own.
+    iface.layerTreeCanvasBridge().setCanvasLayers()
+    project.setCrs(crs)
+    canvas.setDestinationCrs(crs)
+    zoom_to(canvas, degrees)
+
+
+def add_on_top(layer: QgsVectorLayer) -> None:
+    QgsProject.instance().addMapLayer(layer, False)
+    QgsProject.instance().layerTreeRoot().insertLayer(0, layer)
+
+
+def zoom_to(canvas: QgsMapCanvas, degrees: QgsRectangle) -> None:
+    to_map = QgsCoordinateTransform(
+        wgs84(), canvas.mapSettings().destinationCrs(), QgsProject.instance()
+    )
+    with suppress(QgsCsException):  # the project's CRS may not reach there
+        canvas.setExtent(to_map.transformBoundingBox(degrees))
+    canvas.refresh()

@@ -1,1 +1,0 @@
-"""The plots. They need Qt and pyqtgraph, but nothing else of QGIS."""

@@ -1,0 +1,58 @@
+"""What the docks do when a project is opened, saved or closed."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsProject
+from qgis.PyQt.QtCore import QObject, pyqtSignal
+
+from ..gis.layers.layer_notes import recall
+from ..gis.layers.project_notes import note_panel, noted_feature, noted_layer
+from .control.dock import ControlDock
+from .hydrograph.navigator import GaugeNavigator
+
+
+class ProjectLink(QObject):
+    closed = pyqtSignal()
+
+    def __init__(self, control: ControlDock, navigator: GaugeNavigator) -> None:
+        super().__init__(control)
+        self._control, self._navigator = control, navigator
+        for signal, slot in self._links():
+            signal.connect(slot)
+
+    def restore(self) -> None:
+        """Shows the layer and the gauge that were on show when the project was saved."""
+        self._hide_backdrops()
+        if (layer := noted_layer()) is not None:
+            self._control.gauges.layers.setLayer(layer)
+            if (feature_id := noted_feature()) is not None:
+                self._navigator.show(feature_id)
+
+    def unload(self) -> None:
+        for signal, slot in self._links():
+            signal.disconnect(slot)
+
+    def _links(self) -> list[tuple[Any, Any]]:
+        project = QgsProject.instance()
+        return [
+            (project.cleared, self._cleared),
+            (project.readProject, self.restore),
+            (project.writeProject, self._saving),
+            (project.layersAdded, self._hide_backdrops),
+        ]
+
+    def _cleared(self) -> None:
+        self.closed.emit()
+
+    def _saving(self) -> None:
+        layer, navigator = self._control.layer, self._navigator
+        is_ours = layer is not None and recall(layer, "panel")
+        note_panel(layer if is_ours else None, navigator.feature_id if navigator.is_open else None)
+
+    def _hide_backdrops(self) -> None:
+        layers = QgsProject.instance().mapLayers().values()
+        self._control.gauges.layers.setExceptedLayerList(
+            [layer for layer in layers if recall(layer, "backdrop")]
+        )
