@@ -16,13 +16,13 @@ import numpy as np
 import pandas as pd
 
 from baseflow_mapper import core
-from baseflow_mapper.core.attributes import class_attributes
-from baseflow_mapper.core.classes.hefr import hefr_statistics
-from baseflow_mapper.core.classes.iha import iha_parameters
-from baseflow_mapper.core.separation.eckhardt import recession_constants
-from baseflow_mapper.core.study import Study
-from baseflow_mapper.core.uncertainty.ensemble import Ensemble
-from baseflow_mapper.core.uncertainty.medians import exact_medians
+from baseflow_mapper.core.declare.topic import Draft
+from baseflow_mapper.core.monitor import never_cancel
+from baseflow_mapper.core.run.analysis import Analysis
+from baseflow_mapper.core.topics.baseflow.eckhardt import recession_constants
+from baseflow_mapper.core.topics.catalogue import TABLES, TOPICS
+from baseflow_mapper.core.topics.uncertainty.ensemble import Ensemble
+from baseflow_mapper.core.topics.uncertainty.medians import exact_medians
 
 from .records import AREA_SQMI, flow_of, print_table
 
@@ -96,12 +96,11 @@ def single_records() -> None:
     century = record_of(100)
 
     def classed(method: str) -> None:
-        study = Study(century, core.Settings(class_method=method))
-        class_attributes(study, [])
-        iha_parameters(study.flow, study.calendar, study.classes(), study.events)
-        hefr_statistics(
-            study.flow, study.classes(), study.events, study.calendar, study.seasons, 86_400
-        )
+        analysis = Analysis(century, core.Settings(class_method=method))
+        for statistic in TOPICS["classes"].statistics:
+            statistic(analysis, Draft({}, [], never_cancel))
+        for name in ("iha", "hefr"):
+            TABLES[name].compute(analysis, never_cancel)
 
     rows = [
         [

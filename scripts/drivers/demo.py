@@ -11,7 +11,7 @@ SHOWN_GAUGE = "02024000"  # Maury River near Buena Vista
 
 
 def run_demo(desktop: Desktop) -> Any:
-    from baseflow_mapper.ui.backdrop import VIRGINIA, zoom_to
+    from baseflow_mapper.ui.map.backdrop import VIRGINIA, zoom_to
 
     workbench = desktop.open_panel()
     desktop.press(workbench.control.demo_button)
@@ -27,8 +27,8 @@ def run_demo(desktop: Desktop) -> Any:
 
 
 def main(desktop: Desktop, folder: str | None) -> list[str]:
-    from baseflow_mapper.core.sources import Monitor
-    from baseflow_mapper.gis.export import Export
+    from baseflow_mapper.core.monitor import Monitor
+    from baseflow_mapper.gis.export.results import Export
 
     if folder is None:
         screen = desktop.window.screen().availableSize()

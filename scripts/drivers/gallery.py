@@ -22,7 +22,7 @@ def main(desktop: Desktop, folder: str) -> None:
     desktop.photograph(out / "map-bfi.png")
     _views(desktop, workbench, out)
     _dialogs(desktop, workbench, out)
-    workbench.follower.dock.close()
+    workbench.hydrograph.close()
     desktop.settle()
     for name, action in zip(
         ("disagreement", "trend", "classes"),
@@ -34,9 +34,9 @@ def main(desktop: Desktop, folder: str) -> None:
 
 
 def _views(desktop: Desktop, workbench: Any, out: Path) -> None:
-    from baseflow_mapper.ui.plots.pictures import save_picture
+    from baseflow_mapper.ui.hydrograph.plots.pictures import save_picture
 
-    layer, dock = workbench.control.layer, workbench.follower.dock
+    layer, dock = workbench.control.layer, workbench.hydrograph
     plots = dock.plots
     layer.selectByExpression(f"site_no = '{LONG_RECORD}'")
     desktop.settle()
@@ -56,9 +56,9 @@ def _views(desktop: Desktop, workbench: Any, out: Path) -> None:
     desktop.photograph(out / "view-whole-record.png", dock)
     plots.view.zoom_to(150)
     dock.trial_button.click()
-    method = dock.editor.editor("method")
+    method = dock.trial.editor.editor("method")
     method.setCurrentIndex(method.findData("eckhardt"))
-    dock.editor.editor("uncertainty_gauge_error").setValue(0.05)
+    dock.trial.editor.editor("uncertainty_gauge_error").setValue(0.05)
     plots.extras["band"].setChecked(True)
     workbench.control.advanced.setCollapsed(False)
     desktop.photograph(out / "trial.png")
@@ -77,7 +77,8 @@ def _views(desktop: Desktop, workbench: Any, out: Path) -> None:
 
 def _dialogs(desktop: Desktop, workbench: Any, out: Path) -> None:
     from baseflow_mapper import core
-    from baseflow_mapper.core.run import FILES, Run
+    from baseflow_mapper.core.run.config import RunConfig
+    from baseflow_mapper.core.sources.files.kinds import FILES
     from baseflow_mapper.ui.dialogs.export import ExportDialog
     from baseflow_mapper.ui.dialogs.flows import FlowsDialog
     from baseflow_mapper.ui.dialogs.options import OptionsDialog
@@ -96,7 +97,7 @@ def _dialogs(desktop: Desktop, workbench: Any, out: Path) -> None:
         "export": export,
         "options": OptionsDialog(desktop.window),
         "flows": FlowsDialog(
-            desktop.window, Run(source=FILES, path="flows"), [r.site_no for r in records]
+            desktop.window, RunConfig(source=FILES.name, path="flows"), [r.site_no for r in records]
         ),
     }
     for name, dialog in dialogs.items():

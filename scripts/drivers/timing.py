@@ -44,12 +44,12 @@ def milliseconds(action: Callable[[], Any]) -> float:
 
 
 def main(desktop: Desktop, job: str, sites: list[str]) -> dict[str, float]:
-    from baseflow_mapper.core.run import Run
+    from baseflow_mapper.core.run.config import RunConfig
     from baseflow_mapper.gis.home import flow_cache
 
     desktop.arrange()
     workbench = desktop.open_panel()
-    workbench.finder.add_from_files(list(flow_cache().gauges(sites).values()), Run())
+    workbench.layer_maker.add_from_files(list(flow_cache().gauges(sites).values()), RunConfig())
     desktop.settle()
     workbench.control.gauges.set_scope("all")
     if job == "century":
@@ -61,7 +61,7 @@ def _region(desktop: Desktop, workbench: Any, cache: Any) -> dict[str, float]:
     control, idle, heartbeat = workbench.control, resident_megabytes(), Heartbeat()
 
     def wait_for_end() -> None:
-        desktop.wait_until(lambda: not workbench.runner.current, 800)
+        desktop.wait_until(lambda: not workbench.runs.current)
 
     def run() -> None:
         desktop.press(control.run_button)
@@ -82,9 +82,9 @@ def _region(desktop: Desktop, workbench: Any, cache: Any) -> dict[str, float]:
         "Cache, MB": cache.size_bytes() / 1e6,
     }
     # Gauges that were downloaded are downloaded again, so that the same kind of run is cancelled.
-    workbench.run(refresh=measured["Requests"] > 0)
+    workbench.runs.run(refresh=measured["Requests"] > 0)
     pause(int(1000 * min(3, seconds / 5)))
-    if not workbench.runner.current:
+    if not workbench.runs.current:
         raise RuntimeError("The run ended before it could be cancelled.")
     desktop.press(control.cancel_button)
     return measured | {"From Cancel to idle, ms": milliseconds(wait_for_end)}
@@ -93,7 +93,7 @@ def _region(desktop: Desktop, workbench: Any, cache: Any) -> dict[str, float]:
 def _century(desktop: Desktop, workbench: Any, sites: list[str]) -> dict[str, float]:
     desktop.press(workbench.control.run_button)
     desktop.settle()
-    layer, dock = workbench.control.layer, workbench.follower.dock
+    layer, dock = workbench.control.layer, workbench.hydrograph
     plots = dock.plots
 
     def painted(action: Callable[[], Any]) -> float:
@@ -103,7 +103,7 @@ def _century(desktop: Desktop, workbench: Any, sites: list[str]) -> dict[str, fl
 
     def click(site: str) -> None:
         desktop.click_gauge(layer, site)
-        desktop.wait_until(lambda: dock.study and dock.study.record.site_no == site)
+        desktop.wait_until(lambda: plots.scene and plots.scene.analysis.record.site_no == site)
 
     def pan(windows: float) -> None:
         plots.view.step(windows)
@@ -123,7 +123,7 @@ def _century(desktop: Desktop, workbench: Any, sites: list[str]) -> dict[str, fl
         ("classes", "iha_upper_percentile", range(76, 85)),
     ):
         plots.chooser.setCurrentIndex(plots.chooser.findData(view))
-        editor, label = dock.editor.editor(key), plots.view.label
+        editor, label = dock.trial.editor.editor(key), plots.view.label
         plots.view.zoom_to(99_999)
         desktop.settle()
         changes = [painted(partial(editor.setValue, value)) for value in values]

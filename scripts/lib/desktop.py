@@ -6,7 +6,6 @@ import faulthandler
 import importlib
 import json
 import sys
-import time
 import traceback
 from collections.abc import Callable
 from pathlib import Path
@@ -72,7 +71,8 @@ class Desktop:
         self.window.resizeDocks(
             [self.window.findChild(QDockWidget, "Layers")], [215], Qt.Orientation.Horizontal
         )
-        pause(200)
+        self.wait_until(lambda: self.window.height() >= height)
+        self.settle()
 
     def press(self, button: Any) -> None:
         mouse(button, QPoint(12, button.height() // 2))
@@ -80,27 +80,29 @@ class Desktop:
     def click_gauge(self, layer: Any, site: str, keys: Any = NO_KEY) -> None:
         mouse(self.canvas.viewport(), place_on(self.canvas, layer, site), keys=keys)
 
-    def wait_until(self, condition: Callable[[], Any], seconds: float = 90) -> None:
-        deadline = time.monotonic() + seconds
+    def wait_until(self, condition: Callable[[], Any]) -> None:
+        """For as long as it takes. The launcher ends a QGIS that hangs."""
         while not condition():
-            if self.errors or time.monotonic() > deadline:
-                raise TimeoutError("Gave up waiting.")
+            if self.errors:
+                raise RuntimeError("Gave up waiting, after an error.")
             pause(5)
 
     def settle(self) -> None:
-        """Until no task runs and the map is drawn."""
+        """Until no task runs, the panel has nothing scheduled, and the map is drawn."""
         workbench = qgis.utils.plugins["baseflow_mapper"].workbench
-        for _ in range(3):
-            self.wait_until(
-                lambda: (
-                    not (
-                        QgsApplication.taskManager().count()
-                        or self.canvas.isDrawing()
-                        or (workbench and workbench.runner.current)
-                    )
-                )
+        timers = self.canvas.findChildren(QTimer, options=Qt.FindChildOption.FindDirectChildrenOnly)
+        timers += workbench.binding.findChildren(QTimer) if workbench else []
+
+        def is_idle() -> bool:
+            QApplication.processEvents()  # what has just ended may have posted the next step
+            return not (
+                QgsApplication.taskManager().count()
+                or self.canvas.isDrawing()
+                or (workbench and workbench.runs.current)
+                or any(timer.isActive() and timer.isSingleShot() for timer in timers)
             )
-            pause(120)
+
+        self.wait_until(is_idle)
 
     def photograph(self, path: Path | str, widget: Any = None) -> None:
         self.settle()

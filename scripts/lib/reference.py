@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from types import ModuleType
 
-from baseflow_mapper.core.fields import FIELDS, GAUGE_FIELDS, SUMMARY_FIELDS, Field
-from baseflow_mapper.core.parameters import Parameter
-from baseflow_mapper.core.settings import GROUPS
+from baseflow_mapper.core.declare.fields import Field
+from baseflow_mapper.core.declare.parameters import Parameter
+from baseflow_mapper.core.regional.summary import SUMMARY_FIELDS
 from baseflow_mapper.core.sources.files.options import OPTIONS
-from baseflow_mapper.core.tables import TABLES
+from baseflow_mapper.core.sources.gauge import GAUGE_FIELDS
+from baseflow_mapper.core.topics import catalogue
 
 from .package import ROOT
 
@@ -46,19 +48,23 @@ def _parameters(title: str, parameters: Mapping[str, Parameter]) -> str:
     return _section(title, "Key | Label | Default | Allowed | Meaning", rows)
 
 
-def pages() -> dict[str, str]:
+def pages(declared: ModuleType = catalogue) -> dict[str, str]:
     fields = [
         f"# Fields\n\n{_ORIGIN}\n\n"
         "A value that cannot be computed is NULL, and `bf_status` or `bf_notes` says why. The "
-        "units\n"
-        "*flow* and *volume* follow the reporting unit. Exported tables also carry `site_no` "
-        "and\n`flow_unit`.\n",
-        _fields("Results", FIELDS.values()),
+        "units\n*flow* and *volume* follow the reporting unit. Exported tables also carry "
+        "`site_no` and\n`flow_unit`.\n",
+        _fields("Results", declared.fields_of(declared.topics_on()).values()),
+        *(
+            _fields(f"Results with `{topic.switch.name}` on", topic.fields)
+            for topic in declared.TOPICS.values()
+            if topic.switch and topic.fields
+        ),
         _fields("Gauge layers that the plugin makes", GAUGE_FIELDS),
         _fields("Summary by polygons", SUMMARY_FIELDS),
         *(
             _fields(f"Table `{name}`: {table.label}", table.fields)
-            for name, table in TABLES.items()
+            for name, table in declared.TABLES.items()
         ),
     ]
     settings = [
@@ -66,7 +72,7 @@ def pages() -> dict[str, str]:
         "The keys serve `core.Settings` and settings files. In Processing they are in capitals, "
         "and a\n"
         "choice is given by its position in the list, from 0.\n",
-        *(_parameters(group.label, group.keyed) for group in GROUPS.values()),
+        *(_parameters(group.label, group.keyed) for group in declared.GROUPS.values()),
         _parameters("File options", OPTIONS),
         "\nFile options are arguments of `core.read_flows`. In Processing they start with "
         "`FILE_`.\n",

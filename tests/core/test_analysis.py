@@ -8,11 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from baseflow_mapper import core
-from baseflow_mapper.core import units
-from baseflow_mapper.core.fields import FIELDS, FLOW
-from baseflow_mapper.core.separation.methods import HEADLINE, METHODS
-from baseflow_mapper.core.statistics import trend
-from baseflow_mapper.core.tables import TABLES
+from baseflow_mapper.core.daily import units
+from baseflow_mapper.core.daily.statistics import trend
+from baseflow_mapper.core.declare.fields import FLOW
+from baseflow_mapper.core.topics.baseflow.methods import HEADLINE, METHODS
+from baseflow_mapper.core.topics.catalogue import FIELDS, TABLES
 from tests.support.rivers import awkward_flows, series, storms
 
 

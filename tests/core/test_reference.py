@@ -7,11 +7,11 @@ import pandas as pd
 import pytest
 
 from baseflow_mapper import core
-from baseflow_mapper.core import spline
-from baseflow_mapper.core.classes.high_days import mbfit_points
-from baseflow_mapper.core.days import stretches
-from baseflow_mapper.core.uncertainty.ensemble import Ensemble
-from baseflow_mapper.core.uncertainty.medians import exact_medians
+from baseflow_mapper.core.daily.spells import stretches
+from baseflow_mapper.core.topics.antecedent import spline
+from baseflow_mapper.core.topics.classes.high_days import mbfit_points
+from baseflow_mapper.core.topics.uncertainty.ensemble import Ensemble
+from baseflow_mapper.core.topics.uncertainty.medians import exact_medians
 from tests.support.rivers import series
 from tests.support.shared import REFERENCE, RIVERS, assert_matches, dated, needs_shared, river
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from baseflow_mapper import core
-from baseflow_mapper.core.uncertainty.medians import exact_medians
+from baseflow_mapper.core.topics.uncertainty.medians import exact_medians
 from tests.support.rivers import storms
 from tests.support.shared import assert_matches
 

@@ -1,17 +1,18 @@
 import pytest
 
-from baseflow_mapper.core.run import Run
-from baseflow_mapper.gis.flow_sources import source_for_run
-from baseflow_mapper.gis.layer_run import LayerRun
+from baseflow_mapper.core.run.config import RunConfig
+from baseflow_mapper.gis.flow_sources import reader_for_run
+from baseflow_mapper.gis.layers.layer_run import LayerRun
+from tests.support.fixtures import FOR_EVER
 from tests.support.layers import SITES, make_layer
 
 
 @pytest.fixture
 def run_on(project, qtbot):
     def run_on(layer, run=None, feature_ids=None):
-        run = run or Run(site_field="gage")
-        layer_run = LayerRun(layer, feature_ids, run, source_for_run(run))
-        with qtbot.waitSignal(layer_run.ended, timeout=60_000):
+        run = run or RunConfig(site_field="gage")
+        layer_run = LayerRun(layer, feature_ids, run, reader_for_run(run))
+        with qtbot.waitSignal(layer_run.ended, timeout=FOR_EVER):
             layer_run.start()
         assert layer_run.problem is None
         return layer

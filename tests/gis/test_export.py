@@ -5,11 +5,12 @@ from qgis.core import QgsVectorLayer
 
 from baseflow_mapper import core
 from baseflow_mapper.core.errors import CancelledError
-from baseflow_mapper.core.run import Run
-from baseflow_mapper.core.sources import Monitor
-from baseflow_mapper.core.tables import TABLES
+from baseflow_mapper.core.monitor import Monitor
+from baseflow_mapper.core.run.config import RunConfig
+from baseflow_mapper.core.topics.catalogue import TABLES
 from baseflow_mapper.gis import styles
-from baseflow_mapper.gis.export import Export, files
+from baseflow_mapper.gis.export import files
+from baseflow_mapper.gis.export.results import Export
 from baseflow_mapper.gis.home import flow_cache
 from tests.support.layers import SITES, bfi_of, column, make_layer, on_disk
 from tests.support.rivers import storms
@@ -81,7 +82,7 @@ def test_early_dates(suffix, year, usgs, tmp_path, run_on):
 
 
 def test_each_gauge_is_exported_with_its_own_settings(analysed, run_on, rivers, tmp_path):
-    run_on(analysed, Run(core.Settings(unit="m3/s"), "gage"), [2])
+    run_on(analysed, RunConfig(core.Settings(unit="m3/s"), "gage"), [2])
     assert analysed.attributeAlias(analysed.fields().indexOf("q95")) == "Q95"
     read = export(analysed, tmp_path / "out.gpkg", ["annual"])
     assert {(row["site_no"], row["flow_unit"]) for row in read("annual")} == set(

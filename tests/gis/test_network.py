@@ -3,9 +3,9 @@ import base64
 import pytest
 from qgis.core import QgsApplication, QgsNetworkAccessManager, QgsSettings
 
-from baseflow_mapper.core.sources import Monitor
+from baseflow_mapper.core.monitor import Monitor
 from baseflow_mapper.gis import network
-from baseflow_mapper.gis.export import Export
+from baseflow_mapper.gis.export.results import Export
 from tests.support.layers import SITES, column, make_layer, saved_rows
 from tests.support.standin import StandIn
 

@@ -14,9 +14,8 @@ from qgis.core import (
 )
 
 from baseflow_mapper import core
-from baseflow_mapper.core.fields import FIELDS
-from baseflow_mapper.core.tables import TABLES
-from baseflow_mapper.gis.processing import Provider
+from baseflow_mapper.core.topics.catalogue import FIELDS, TABLES
+from baseflow_mapper.gis.processing.provider import Provider
 from tests.support.layers import SITES, bfi_of, column, in_layer, make_layer, on_disk
 from tests.support.rivers import storms
 

@@ -5,14 +5,14 @@ import sys
 
 import qgis.utils
 from qgis.core import QgsApplication, QgsRectangle
-from qgis.PyQt.QtCore import QPoint, Qt, QTimer
-from qgis.PyQt.QtWidgets import QDockWidget
+from qgis.PyQt.QtCore import QEventLoop, QObject, QPoint, Qt, QTimer
+from qgis.PyQt.QtWidgets import QApplication, QDockWidget
 
-from scripts.lib.desktop import mouse, pause, place_on
+from scripts.lib.desktop import mouse, place_on
 
 
 def main(desktop, clicked, shift_clicked, boxed):
-    from baseflow_mapper.ui.backdrop import zoom_to
+    from baseflow_mapper.ui.map.backdrop import zoom_to
 
     path_before = list(sys.path)
     desktop.arrange()
@@ -35,7 +35,7 @@ def main(desktop, clicked, shift_clicked, boxed):
     seen = {
         "file": layer.source(),
         "legend": [item.label() for item in layer.renderer().legendSymbolItems()],
-        "plotted": bench.follower.dock.plots.view.legend.keys[1].label,
+        "plotted": bench.hydrograph.plots.view.legend.keys[1].label,
         "size": [desktop.window.width(), desktop.window.height()],
         "global_modules": sorted(
             {"dataretrieval", "httpx", "anyio", "pyqtgraph"} & sys.modules.keys()
@@ -46,15 +46,26 @@ def main(desktop, clicked, shift_clicked, boxed):
     }
 
     for _ in range(3):
-        QTimer.singleShot(0, lambda: qgis.utils.reloadPlugin("baseflow_mapper"))
-        pause(300)
+        _as_an_event(qgis.utils.reloadPlugin)
         desktop.open_panel()
         desktop.settle()
-    # From an event of its own, as a click would be, so that Qt gets to its deferred deletions.
-    QTimer.singleShot(0, lambda: qgis.utils.unloadPlugin("baseflow_mapper"))
-    pause(300)
+    _as_an_event(qgis.utils.unloadPlugin)
     docks = [dock.objectName() for dock in desktop.window.findChildren(QDockWidget)]
     return seen | {"left": [name for name in docks if "Baseflow" in name]}
+
+
+def _as_an_event(action):
+    """As a click in the plugin manager would, and then lets Qt do its deferred deletions."""
+    loop = QEventLoop()
+
+    def act():
+        action("baseflow_mapper")
+        # Deletions are done in the order asked for, so this one comes after the plugin's own.
+        last = QObject(loop, destroyed=loop.quit)
+        last.deleteLater()
+
+    QTimer.singleShot(0, act)
+    loop.exec()
 
 
 def _open_processing_dialogs():
@@ -69,7 +80,7 @@ def _open_processing_dialogs():
             BatchAlgorithmDialog(algorithm.create()),
         ):
             dialog.show()
-            pause(50)
+            QApplication.processEvents()
             dialog.close()
             dialog.deleteLater()  # QGIS crashes if a dialog outlives its provider
         opened.append(algorithm.name())

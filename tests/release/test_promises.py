@@ -9,15 +9,15 @@ from pathlib import Path
 from qgis.core import QgsVectorLayer
 
 from baseflow_mapper import core
-from baseflow_mapper.core.fields import FIELDS, GAUGE_FIELDS, SUMMARY_FIELDS
-from baseflow_mapper.core.run import Run
-from baseflow_mapper.core.settings import PARAMETERS
-from baseflow_mapper.core.sources import Monitor
+from baseflow_mapper.core.monitor import Monitor
+from baseflow_mapper.core.regional.summary import SUMMARY_FIELDS
+from baseflow_mapper.core.run.config import RunConfig
+from baseflow_mapper.core.sources.gauge import GAUGE_FIELDS
 from baseflow_mapper.core.sources.usgs.connection import Connection
 from baseflow_mapper.core.sources.usgs.source import UsgsSource
-from baseflow_mapper.core.tables import TABLES
-from baseflow_mapper.gis.processing import Provider
-from baseflow_mapper.gis.result_writer import our_fields
+from baseflow_mapper.core.topics.catalogue import FIELDS, PARAMETERS, TABLES
+from baseflow_mapper.gis.layers.result_writer import our_fields
+from baseflow_mapper.gis.processing.provider import Provider
 
 STORED = Path(__file__).parent / "stored"
 
@@ -75,7 +75,7 @@ def test_a_run_and_settings_of_format_1():
         '"settings":{"method":"part"},"site_field":"id","source":"files","version":"1.0.0"}'
     )
     settings = core.Settings(method="part")
-    assert Run.from_json(text) == Run(
+    assert RunConfig.from_json(text) == RunConfig(
         settings, "id", "files", "C:\\flows", {"unit": "L/s"}, "km", "km2", "1.0.0"
     )
     assert core.Settings.from_json(text) == settings

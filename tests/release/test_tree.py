@@ -3,18 +3,22 @@
 import ast
 import re
 import xml.etree.ElementTree as ElementTree
+from collections import Counter
 
 import pytest
 
-from baseflow_mapper.core.fields import FIELDS, GAUGE_FIELDS, SUMMARY_FIELDS
-from baseflow_mapper.core.tables import TABLES
+from baseflow_mapper.core.regional.summary import SUMMARY_FIELDS
+from baseflow_mapper.core.sources.catalogue import SOURCES
+from baseflow_mapper.core.sources.gauge import GAUGE_FIELDS
+from baseflow_mapper.core.topics.catalogue import FIELDS, TABLES, TOPICS
 from scripts.lib import reference, translations
+from scripts.lib.package import own_sources
 from tests.support.shared import ROOT
 
 FORBIDDEN = {
     "core": r"qgis|PyQt|\.(gis|ui|plugin)\b",
     "gis": r"qgis\.(gui|utils|PyQt\.QtWidgets)|PyQt|\.(ui|plugin)\b",
-    "ui/plots": r"qgis\.(core|gui)|PyQt|\.gis\b",
+    "ui/hydrograph/plots": r"qgis\.(core|gui)|PyQt|\.gis\b",
     "ui": r"PyQt|\.plugin\b",
 }
 
@@ -41,6 +45,52 @@ def test_imports_run_one_way(folder):
         for name in names
         if re.match(f"{FORBIDDEN[folder]}|baseflow_mapper|multiprocessing|scipy", name)
     ]
+
+
+def test_packages_only_say_what_they_hold():
+    for path in own_sources():
+        if path.name == "__init__.py" and path.parent not in (ROOT, ROOT / "core"):
+            tree = ast.parse(path.read_bytes())
+            assert ast.get_docstring(tree) and len(tree.body) == 1, path
+
+
+def test_no_two_classes_share_a_name():
+    names = Counter(
+        node.name
+        for path in own_sources()
+        for node in ast.parse(path.read_bytes()).body
+        if isinstance(node, ast.ClassDef)
+    )
+    assert [name for name, count in names.items() if count > 1] == []
+
+
+def test_nothing_asks_which_source_it_is():
+    names = "|".join(f'{name.upper()}|"{name}"' for name in SOURCES)
+    asking = re.compile(rf"(source|kind|name) (==|!=|is|is not) ({names})|source in \(?({names})")
+    assert asking.search("if config.source == USGS.name:")
+    assert [path for path in own_sources() if asking.search(path.read_text("utf-8"))] == []
+
+
+def test_the_wheel_lists_every_package_of_the_core():
+    listed = re.findall(
+        r'"baseflow_mapper\.(core[\w.]*)"', (ROOT / "pyproject.toml").read_text("utf-8")
+    )
+    folders = (path.parent.relative_to(ROOT) for path in (ROOT / "core").rglob("__init__.py"))
+    assert sorted(listed) == sorted(".".join(folder.parts) for folder in folders)
+
+
+def test_no_two_topics_claim_one_name():
+    for claims in (
+        lambda topic: [field.name for field in topic.fields],
+        lambda topic: [*topic.tables],
+        lambda topic: [*topic.groups],
+        lambda topic: [
+            *(p.name for p in (topic.switch, *topic.main_settings) if p),
+            *(key for group in topic.groups.values() for key in group.keyed),
+        ],
+    ):
+        names = [name for topic in TOPICS.values() for name in claims(topic)]
+        assert len(set(names)) == len(names)
 
 
 def test_field_names_fit_a_shapefile():

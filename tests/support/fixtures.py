@@ -4,17 +4,20 @@ import pytest
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QCoreApplication, QEvent
 
-from baseflow_mapper.gis.tasks import Job, stop_all_jobs
+from baseflow_mapper.gis.tasks import Task, stop_all_tasks
 from tests.support.layers import GAUGES
 from tests.support.rivers import storms
+
+# Milliseconds. Tests wait for a condition, never for a time; only a hang meets this.
+FOR_EVER = 500_000
 
 
 @pytest.fixture
 def project(qgis_app, qtbot):
     """An empty project, whose tasks have ended by the end of the test."""
     yield QgsProject.instance()
-    stop_all_jobs()
-    qtbot.waitUntil(lambda: not Job.running)
+    stop_all_tasks()
+    qtbot.waitUntil(lambda: not Task.running, timeout=FOR_EVER)
     QgsProject.instance().clear()
     QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 

@@ -167,7 +167,7 @@ class _Handler(BaseHTTPRequestHandler):
 
         fault = standin.fault(request)
         if fault == "hang":
-            standin.closing.wait(60)
+            standin.closing.wait()
         elif fault == "cut":
             self._reply(200, b'{"features": [', length=10_000)
             self.connection.shutdown(socket.SHUT_RDWR)

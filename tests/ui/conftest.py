@@ -1,10 +1,12 @@
 import pytest
+from qgis.core import QgsApplication
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QCoreApplication, QEvent, QTimer
 from qgis.PyQt.QtWidgets import QApplication, QFileDialog
 
 import baseflow_mapper
-from baseflow_mapper.gis.tasks import Job
+from baseflow_mapper.gis.tasks import Task
+from tests.support.fixtures import FOR_EVER
 from tests.support.interface import Interface
 from tests.support.layers import make_layer
 
@@ -34,10 +36,18 @@ def bench(plugin):
 
 @pytest.fixture
 def settle(qtbot, bench):
+    """Waits until the plugin has nothing left to do."""
+
+    def is_idle():
+        # What has just ended may have posted the next step.
+        QCoreApplication.processEvents()
+        timers = [timer for timer in bench.binding.findChildren(QTimer) if timer.isActive()]
+        return not (
+            QgsApplication.taskManager().count() or Task.running or bench.runs.current or timers
+        )
+
     def settle():
-        for _ in range(2):
-            qtbot.waitUntil(lambda: not (Job.running or bench.runner.current), timeout=60_000)
-            qtbot.wait(10)
+        qtbot.waitUntil(is_idle, timeout=FOR_EVER)
 
     return settle
 

@@ -5,19 +5,24 @@ from qgis.PyQt.QtGui import QColor, QImage, QPalette
 from qgis.PyQt.QtWidgets import QApplication
 
 from baseflow_mapper import core
+from baseflow_mapper.core.topics.baseflow import index
 from baseflow_mapper.gis.home import flow_cache
-from baseflow_mapper.ui.plots.catalogue import VIEWS
-from baseflow_mapper.ui.plots.theme import DARK
+from baseflow_mapper.ui.hydrograph.plots.catalogue import VIEWS
+from baseflow_mapper.ui.hydrograph.plots.theme import DARK
 from tests.support.layers import SITES, bfi_of, column, make_layer, on_disk, saved_rows
 
 
 @pytest.fixture
 def dock(analysed, bench):
-    return bench.follower.dock
+    return bench.hydrograph
 
 
 def show_view(dock, name):
     dock.plots.chooser.setCurrentIndex(dock.plots.chooser.findData(name))
+
+
+def plotted_bfi(dock):
+    return index.bfi_of(dock.plots.scene.analysis)
 
 
 def legend(dock):
@@ -29,7 +34,7 @@ def test_previous_and_next_follow_the_list(dock, settle):
     for button in (dock.next_button, dock.previous_button, dock.previous_button):
         button.click()
         settle()
-        seen.append(dock.study.record.site_no)
+        seen.append(dock.plots.scene.analysis.record.site_no)
     assert seen == [SITES[1], SITES[0], SITES[2]]
     assert dock.title.text() == "03524000  RÍO CLINCH"
 
@@ -41,11 +46,12 @@ def test_a_gauge_that_was_never_run_loads_only_while_the_dock_is_open(
     layer.selectByIds([1])
     settle()
     assert not usgs.requests
-    dock = bench.follower.open()
+    bench.navigator.open()
+    dock = bench.hydrograph
     layer.selectByIds([2])
     assert "Loading" in dock.plots.message.text()
     settle()
-    assert (dock.study.bfi(), dock.badge.text()) == (
+    assert (plotted_bfi(dock), dock.badge.text()) == (
         pytest.approx(bfi_of(rivers[SITES[1]])),
         "Preview: not run yet",
     )
@@ -59,25 +65,25 @@ def test_a_trial_redraws_at_once_and_is_stored_only_when_applied(
 ):
     stored = saved_rows(analysed)
     tried = [bfi_of(flow, block_days=15) for flow in rivers.values()]
-    dock.editor.editor("ukih_block_days").setValue(15)
+    dock.trial.editor.editor("ukih_block_days").setValue(15)
     assert f"BFI {tried[0]:.2f}" in legend(dock)
     assert dock.badge.text().startswith("Trial")
     dock.revert_button.click()
-    assert (dock.badge.text(), dock.editor.editor("ukih_block_days").value()) == (
+    assert (dock.badge.text(), dock.trial.editor.editor("ukih_block_days").value()) == (
         "Stored settings",
         5,
     )
 
-    dock.editor.editor("ukih_block_days").setValue(15)
+    dock.trial.editor.editor("ukih_block_days").setValue(15)
     dock.next_button.click()
     settle()
-    assert dock.study.bfi() == pytest.approx(tried[1])
+    assert plotted_bfi(dock) == pytest.approx(tried[1])
     assert saved_rows(analysed) == stored
     dock.apply_button.click()
     settle()
     assert column(saved_rows(analysed), "bfi") == pytest.approx(tried)
     assert dock.badge.text() == "Stored settings"
-    assert bench.control.run().settings["ukih_block_days"] == 15
+    assert bench.control.config().settings["ukih_block_days"] == 15
 
 
 def test_changed_flows_are_pointed_out(dock, usgs, settle):
@@ -95,14 +101,14 @@ def test_calibrating_classes_and_stepping_through_time(dock, rivers, tmp_path, c
     dock.plots.earlier_button.click()
     assert dock.plots.view.period[1] == pytest.approx((first + last) / 2 - 365.25 / 8)
 
-    dock.editor.editor("iha_upper_flow").setValue(300)
+    dock.trial.editor.editor("iha_upper_flow").setValue(300)
     expected = core.classify(rivers[SITES[0]], "iha", upper_flow=300)["code3"].tolist()
     assert dock.plots.view.panes[1].marks[0].codes.tolist() == expected
-    dock.editor.editor("mbfit_window").setValue(4)
-    assert "odd" in dock.editor.problem.text()
+    dock.trial.editor.editor("mbfit_window").setValue(4)
+    assert "odd" in dock.trial.editor.problem.text()
 
     choose_file(tmp_path / "hefr.xlsx")
-    dock.save_for_hefr()
+    dock.save_button.menu().actions()[1].trigger()
     settle()
     rows = [list(row.values()) for row in on_disk(tmp_path / "hefr.xlsx", "daily efcs")]
     assert [row[2] for row in rows] == expected
@@ -132,7 +138,7 @@ def test_every_view_saves_as_png_and_svg(name, dock, tmp_path, choose_file, sett
     settle()
     for suffix in ("png", "svg"):
         choose_file(tmp_path / f"plot.{suffix}")
-        dock.save_plot()
+        dock.save_button.menu().actions()[0].trigger()
     image = QImage(str(tmp_path / "plot.png"))
     assert (image.width(), image.pixelColor(1, 1).name()) == (2700, "#ffffff")
     assert len({image.pixel(x, y) for x in range(300, 2600, 9) for y in range(300, 1100, 9)}) > 2

@@ -14,11 +14,13 @@ from qgis.PyQt.QtWidgets import QAction, QDockWidget, QPushButton
 
 import baseflow_mapper
 from baseflow_mapper import startup
-from baseflow_mapper.core.settings import PARAMETERS, Settings
-from baseflow_mapper.gis.features import guess_site_field
+from baseflow_mapper.core.run.settings import Settings
+from baseflow_mapper.core.topics.baseflow import index
+from baseflow_mapper.core.topics.catalogue import PARAMETERS
 from baseflow_mapper.gis.home import flow_cache
-from baseflow_mapper.ui.backdrop import zoom_to
-from baseflow_mapper.ui.plots.ticks import linear_ticks
+from baseflow_mapper.gis.layers.features import guess_site_field
+from baseflow_mapper.ui.hydrograph.plots.ticks import linear_ticks
+from baseflow_mapper.ui.map.backdrop import zoom_to
 from scripts.lib.desktop import NO_KEY, mouse, place_on
 from tests.support.layers import SITES, bfi_of, column, make_layer, on_disk, saved_rows
 from tests.support.rivers import storms
@@ -146,32 +148,32 @@ def test_the_list_sorts_and_is_linked_both_ways(analysed, rivers, bench, settle)
     assert [entry.site for entry in results.entries] == order
     mouse(results.viewport(), results.visualRect(results.model().index(2, 0)).center())
     settle()
-    assert picked(analysed) == order[2:] == [bench.follower.dock.study.record.site_no]
+    assert picked(analysed) == order[2:] == [bench.plotter.analysis.record.site_no]
     analysed.selectByExpression(f"site_no <> '{order[1]}'")
-    assert sorted(index.row() for index in results.selectionModel().selectedRows()) == [0, 2]
+    assert sorted(row.row() for row in results.selectionModel().selectedRows()) == [0, 2]
 
 
 def test_every_setting_has_an_editor_with_help_and_survives_a_file(bench, tmp_path, choose_file):
     control, editor = bench.control, bench.control.settings.editor
     assert control.advanced.isCollapsed()
     assert all("Default" in editor(key).toolTip() for key in PARAMETERS)
-    assert control.run().settings == Settings()
+    assert control.config().settings == Settings()
     editor("ukih_factor").setValue(7)
     editor("eckhardt_alpha").setValue(0.97)
     editor("start").setText("1934-01-01")
     editor("start").editingFinished.emit()
     chosen = Settings(ukih_factor=1, eckhardt_alpha=0.97, start="1934-01-01")
-    assert control.run().settings == chosen
+    assert control.config().settings == chosen
     choose_file(tmp_path / "mine.json")
     control.save_button.click()
     editor("eckhardt_alpha").clear()
     control.settings.show_group("ukih")
     control.settings.reset_button.click()
-    assert control.run().settings == Settings(start="1934-01-01")
+    assert control.config().settings == Settings(start="1934-01-01")
     control.reset_button.click()
-    assert control.run().settings == Settings()
+    assert control.config().settings == Settings()
     control.load_button.click()
-    assert control.run().settings == chosen
+    assert control.config().settings == chosen
     assert editor("eckhardt_alpha").value() == 0.97
 
 
@@ -196,7 +198,7 @@ def test_numbers_are_entered_in_the_users_locale(german, iface, plugin, qtbot):
     assert box.text() == "0,9"
     box.selectAll()
     qtbot.keyClicks(box, "0,85\r")
-    assert '"ukih_factor":0.85' in control.run().to_json()
+    assert '"ukih_factor":0.85' in control.config().to_json()
 
 
 def test_import_previews_asks_and_makes_a_layer(bench, tmp_path, settle, run_all, in_dialog):
@@ -290,13 +292,15 @@ def test_a_saved_project_reopens_offline(
     assert project.read(str(tmp_path / "study.qgz"))
     bench = plugin.workbench
     settle()
-    assert bench.control.run().settings == Settings(ukih_block_days=7)
+    assert bench.control.config().settings == Settings(ukih_block_days=7)
     assert "bfi_spread" in bench.control.layer.renderer().classAttribute()
-    assert bench.follower.dock.study.bfi() == pytest.approx(bfi_of(rivers[SITES[1]], block_days=7))
-    assert bench.follower.dock.badge.text() == "Stored settings"
+    assert index.bfi_of(bench.plotter.analysis) == pytest.approx(
+        bfi_of(rivers[SITES[1]], block_days=7)
+    )
+    assert bench.hydrograph.badge.text() == "Stored settings"
 
 
-def test_loading_and_unloading_leaves_nothing(iface, project, tmp_path, qtbot):
+def test_loading_and_unloading_leaves_nothing(iface, project, tmp_path):
     layer = make_layer(tmp_path)
 
     def traces():
@@ -313,13 +317,13 @@ def test_loading_and_unloading_leaves_nothing(iface, project, tmp_path, qtbot):
             QgsApplication.processingRegistry().providerById("baseflow"),
         )
 
-    qtbot.wait(20)
+    QCoreApplication.processEvents()
     before = traces()
     for _ in range(3):
         plugin = baseflow_mapper.classFactory(iface)
         plugin.initGui()
         plugin.open().control.gauges.pick_button.click()
-        plugin.workbench.follower.open()
+        plugin.workbench.navigator.open()
         assert traces() != before
         plugin.unload()
         assert traces() == before

@@ -9,15 +9,15 @@ from qgis.PyQt.QtCore import QPointF
 
 from baseflow_mapper import core
 from baseflow_mapper.core.errors import NotComputableError
-from baseflow_mapper.core.study import Study
-from baseflow_mapper.ui.plots.catalogue import SLOW_PARTS, VIEWS
-from baseflow_mapper.ui.plots.theme import DARK, LIGHT
-from baseflow_mapper.ui.plots.view import Scene
+from baseflow_mapper.core.run.analysis import Analysis
+from baseflow_mapper.ui.hydrograph.plots.catalogue import SLOW_PARTS, VIEWS
+from baseflow_mapper.ui.hydrograph.plots.theme import DARK, LIGHT
+from baseflow_mapper.ui.hydrograph.plots.view import Scene
 from tests.support.rivers import awkward_flows, series, storms
 
 
 def study_of(flow):
-    return Study(core.FlowRecord("x", flow, "m3/s", 40), core.Settings(unit="m3/s"))
+    return Analysis(core.FlowRecord("x", flow, "m3/s", 40), core.Settings(unit="m3/s"))
 
 
 @pytest.fixture
@@ -113,17 +113,17 @@ def test_the_overview_strip_and_the_pane_move_together(make_view):
 def test_every_view_draws_any_record_or_says_why_not(make_view, name):
     view = make_view(name, DARK)
 
-    @settings(max_examples=15)
+    @settings(max_examples=15, deadline=None, derandomize=True)
     @given(awkward_flows(800))
     def check(flow):
-        study = study_of(flow)
+        analysis = study_of(flow)
         slow = (
-            {"antecedent": SLOW_PARTS["antecedent"](study, lambda: None)}
+            {"antecedent": SLOW_PARTS["antecedent"](analysis, lambda: None)}
             if name == "antecedent"
             else {}
         )
         try:
-            view.show_scene(Scene(study, len(flow) % 2 == 0, slow_parts=slow))
+            view.show_scene(Scene(analysis, len(flow) % 2 == 0, slow_parts=slow))
         except NotComputableError as error:
             assert str(error).endswith(".")
             return

@@ -10,8 +10,8 @@ import pytest
 from qgis.core import QgsVectorLayer
 
 from baseflow_mapper import core
-from baseflow_mapper.core.sources import Monitor
-from baseflow_mapper.gis.export import Export
+from baseflow_mapper.core.monitor import Monitor
+from baseflow_mapper.gis.export.results import Export
 from tests.support.layers import SITES, on_disk
 from tests.support.shared import ROOT
 
@@ -49,11 +49,11 @@ def assert_holds(rows, released):
 
 def test_the_project_opens_on_its_layer_gauge_and_maps(layers, bench):
     assert bench.control.layer is layers["USGS gauges"]
-    assert bench.control.run().settings == USGS_SETTINGS
+    assert bench.control.config().settings == USGS_SETTINGS
     assert [entry.site for entry in bench.control.results.entries] == SITES
-    assert bench.follower.dock.title.text() == "02024000  MAURY RIVER"
-    assert bench.follower.dock.badge.text() == "Stored settings"
-    assert "BFI 0.64" in bench.follower.dock.plots.view.legend.keys[1].label
+    assert bench.hydrograph.title.text() == "02024000  MAURY RIVER"
+    assert bench.hydrograph.badge.text() == "Stored settings"
+    assert "BFI 0.64" in bench.hydrograph.plots.view.legend.keys[1].label
     assert "bfi_spread" in layers["Own gauges"].renderer().classAttribute()
 
 
@@ -69,9 +69,9 @@ def test_the_shapefile_finds_its_settings_and_its_moved_flows(layers, bench, set
     settle()
     bench.control.results.selectRow(2)
     settle()
-    ray, dock = on_disk(layers["Own gauges"].source())[0], bench.follower.dock
+    ray, dock = on_disk(layers["Own gauges"].source())[0], bench.hydrograph
     assert f"Eckhardt baseflow: BFI {ray['bfi']:.2f}" == dock.plots.view.legend.keys[1].label
-    assert dock.editor.settings()["seasons"] == "Nov-Apr, May-Oct"
+    assert dock.trial.editor.settings()["seasons"] == "Nov-Apr, May-Oct"
     assert "differ" not in dock.readout.text()
 
 
@@ -91,7 +91,7 @@ def test_the_exported_geopackage_is_a_layer_of_results(folder, project, bench, s
     layer = project.addMapLayer(QgsVectorLayer(source, "export", "ogr"))
     settle()
     assert "bfi" in layer.renderer().classAttribute()
-    assert bench.control.run().settings == USGS_SETTINGS
+    assert bench.control.config().settings == USGS_SETTINGS
     assert [entry.site for entry in bench.control.results.entries] == SITES
 
 

@@ -7,10 +7,11 @@ import pytest
 from qgis.core import QgsVectorLayer
 from qgis.PyQt.QtWidgets import QMessageBox
 
-from baseflow_mapper.core.fields import FIELDS
-from baseflow_mapper.core.settings import Settings
+from baseflow_mapper.core.run.settings import Settings
 from baseflow_mapper.core.sources.usgs import batches
-from baseflow_mapper.gis.stored_runs import first_run
+from baseflow_mapper.core.topics.catalogue import FIELDS
+from baseflow_mapper.gis.layers.stored_runs import first_config
+from tests.support.fixtures import FOR_EVER
 from tests.support.layers import SITES, bfi_of, column, in_layer, make_layer, on_disk, saved_rows
 
 
@@ -92,7 +93,7 @@ def test_a_result_file_is_recognised_in_another_project(analysed, project, bench
     project.clear()
     bench.commands.reset_settings()
     layer = project.addMapLayer(QgsVectorLayer(path, "again", "ogr"))
-    assert (bench.control.run().settings["method"], bench.control.run().site_field) == (
+    assert (bench.control.config().settings["method"], bench.control.config().site_field) == (
         "ewma",
         "gage",
     )
@@ -115,7 +116,7 @@ def test_long_settings_survive_in_a_shapefile(rivers, tmp_path, bench, run_all):
         )
     }
     bench.control.settings.show_settings(Settings(**rates))
-    assert first_run(QgsVectorLayer(run_all().source())).settings == Settings(**rates)
+    assert first_config(QgsVectorLayer(run_all().source())).settings == Settings(**rates)
     assert on_disk(tmp_path / "mine.shp")[0]["bf_run"].startswith("#")
 
 
@@ -164,14 +165,17 @@ def held_run(rivers, usgs, tmp_path, bench, qtbot, monkeypatch):
         monkeypatch.setattr(batches, "SITES_PER_REQUEST", 1)
         release = threading.Event()
         usgs.fault = lambda r: (
-            r.collection == "daily" and SITES[2] in r.sites and not release.wait(30) and "hang"
+            r.collection == "daily"
+            and SITES[2] in r.sites
+            and not release.wait(FOR_EVER / 1000)
+            and "hang"
         )
         layer = make_layer(tmp_path, kind)
         if editing:
             layer.startEditing()
         bench.control.gauges.set_scope("all")
         bench.control.run_button.click()
-        qtbot.waitUntil(lambda: bench.control.progress.value() == 2, timeout=30_000)
+        qtbot.waitUntil(lambda: bench.control.progress.value() == 2, timeout=FOR_EVER)
         return release
 
     return start
@@ -193,7 +197,7 @@ def test_whatever_happens_during_a_run_it_ends_once(
     event, kind, editing, held_run, bench, plugin, project, settle
 ):
     release, endings = held_run(kind, editing), []
-    bench.runner.current.ended.connect(lambda: endings.append(1))
+    bench.runs.current.ended.connect(lambda: endings.append(1))
     {
         "collected": gc.collect,
         "layer removed": lambda: project.removeMapLayer(bench.control.layer),

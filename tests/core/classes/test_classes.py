@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from baseflow_mapper import core
-from baseflow_mapper.core.classes.high_days import iha_states
+from baseflow_mapper.core.topics.classes.high_days import iha_states
 from tests.support.rivers import awkward_flows, series, storms
 
 FLOW = series(

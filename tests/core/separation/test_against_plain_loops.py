@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from baseflow_mapper import core
-from baseflow_mapper.core.separation import eckhardt, one_pass
+from baseflow_mapper.core.topics.baseflow import eckhardt, one_pass
 from tests.support.rivers import awkward_flows, series, storms
 from tests.support.shared import assert_matches
 

@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from baseflow_mapper.core.separation.kernel import recurse
+from baseflow_mapper.core.daily.recursion import recurse
 from tests.support.rivers import awkward_flows
 from tests.support.shared import assert_matches
 

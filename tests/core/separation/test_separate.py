@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 
 from baseflow_mapper import core
-from baseflow_mapper.core.separation.methods import METHODS
+from baseflow_mapper.core.topics.baseflow.methods import METHODS
 from tests.support.rivers import awkward_flows, series, storms
 
 NEEDED = {"eckhardt": {"alpha": 0.97, "bfi_max": 0.7}} | {

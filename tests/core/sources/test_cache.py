@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from baseflow_mapper.core import BaseflowError
-from baseflow_mapper.core.sources import Monitor
+from baseflow_mapper.core.monitor import Monitor
 from baseflow_mapper.core.sources.usgs.cache import FlowCache
 from baseflow_mapper.core.sources.usgs.connection import Connection
 from baseflow_mapper.core.sources.usgs.holdings import Coverage, Holding

@@ -1,9 +1,9 @@
 import pytest
 
-from baseflow_mapper.core.batch import Gauge, analyse_gauges
 from baseflow_mapper.core.errors import BaseflowError
-from baseflow_mapper.core.settings import Settings
-from baseflow_mapper.core.sources import Monitor
+from baseflow_mapper.core.monitor import Monitor
+from baseflow_mapper.core.run.batch import Gauge, analyse_gauges
+from baseflow_mapper.core.run.settings import Settings
 from baseflow_mapper.core.sources.files import source
 from baseflow_mapper.core.sources.files.options import checked_options
 from tests.support.rivers import storms
@@ -16,7 +16,7 @@ def run(path, *sites):
     files = source.FileSource(lambda: source.file_documents(path, checked_options({})))
     gauges = [Gauge(number, site) for number, site in enumerate(sites)]
     results = analyse_gauges(gauges, files, Settings(), Monitor(warn=warnings.append))
-    return {result.gauge.site: result.attributes for result in results}, warnings
+    return {gauge.site: attributes for gauge, attributes, _ in results}, warnings
 
 
 @pytest.mark.parametrize("days_held", [0, 10**6])

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from baseflow_mapper import core
-from baseflow_mapper.core.record import Flag
+from baseflow_mapper.core.daily.record import Flag
 from tests.support.shared import SAMPLES, needs_shared
 
 pytestmark = needs_shared

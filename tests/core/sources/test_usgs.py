@@ -11,9 +11,9 @@ import pytest
 
 from baseflow_mapper import core
 from baseflow_mapper.bundled import library
-from baseflow_mapper.core.batch import Gauge, analyse_gauges
 from baseflow_mapper.core.errors import CancelledError
-from baseflow_mapper.core.sources import Monitor
+from baseflow_mapper.core.monitor import Monitor
+from baseflow_mapper.core.run.batch import Gauge, analyse_gauges
 from baseflow_mapper.core.sources.site_ids import site_text, usgs_site
 from baseflow_mapper.core.sources.usgs import batches
 from baseflow_mapper.core.sources.usgs.cache import FlowCache
@@ -40,7 +40,7 @@ def run(usgs, tmp_path, warnings):
         results = analyse_gauges(
             gauges, source, core.Settings(**settings), Monitor(warn=warnings.append)
         )
-        return [r.attributes for r in sorted(results, key=lambda r: r.gauge.feature_id)]
+        return [values for _, values, _ in sorted(results, key=lambda result: result[0].feature_id)]
 
     return run
 
@@ -81,7 +81,7 @@ def test_many_sites_share_a_request_and_a_repeat_makes_none(usgs, five, run):
 
 
 def test_batches_fill_their_pages():
-    jobs = [batches.Job(str(n), (0, 10**6), False, 10_958) for n in range(1000)]
+    jobs = [batches.SiteWindow(str(n), (0, 10**6), False, 10_958) for n in range(1000)]
     assert sum(batch.requests for batch in batches.pack(jobs)) <= 1.02 * 1000 * 10_958 / 50_000
 
 
