@@ -33,14 +33,16 @@ def reader_for_viewing(config: RunConfig, likely_file: str | None = None) -> Flo
 
 
 def documents_for(config: RunConfig) -> Callable[[], list[Document]]:
-    """What there is to preview. The function that this gives is for a task."""
+    """A function that lists the files or the table to preview. Call that one in a task."""
     documents = config.source_kind.documents
     return documents(Request(QgisHost(), config.path, config.file_options)) if documents else list
 
 
 @dataclass(frozen=True)
 class QgisHost:
-    given_table: QgsVectorLayer | None = None  # Processing's need not be in the project
+    given_table: QgsVectorLayer | None = (
+        None  # a table given to Processing may not be in the project
+    )
 
     def home(self) -> Path:
         return home_folder()

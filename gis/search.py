@@ -20,7 +20,7 @@ from ..core.errors import BaseflowError
 from ..core.monitor import Monitor
 from ..core.sources.gauge import GaugeInfo
 from ..core.sources.usgs.service import Search
-from ..core.sources.usgs.source import UsgsSource
+from ..core.sources.usgs.source import UsgsReader
 from ..i18n import tr
 from .layers.new_layers import wgs84
 
@@ -83,7 +83,7 @@ class Region:
 
 
 def find_gauges(
-    source: UsgsSource, search: Search, region: Region | None, monitor: Monitor
+    source: UsgsReader, search: Search, region: Region | None, monitor: Monitor
 ) -> list[GaugeInfo]:
     if region is None:
         return source.find_gauges(search, monitor)

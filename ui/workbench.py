@@ -86,8 +86,8 @@ class Workbench(QObject):
         else:
             self.control.show_idle()
 
-    def _layer_made(self, layer: QgsVectorLayer, source: RunConfig) -> None:
-        self.binding.adopt_new(layer, source)
+    def _layer_made(self, layer: QgsVectorLayer, config: RunConfig) -> None:
+        self.binding.adopt_new(layer, config)
         self._iface.setActiveLayer(layer)
         self._iface.mapCanvas().setMapTool(self.pick_tool)
 

@@ -21,7 +21,7 @@ OK = "ok"  # the status of a gauge that has a BFI
 
 @dataclass(frozen=True)
 class Field:
-    """Its name fits a shapefile's ten characters."""
+    """An attribute of a layer, or a column of a table. Its name has at most ten characters."""
 
     name: str
     kind: type

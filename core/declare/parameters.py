@@ -104,7 +104,7 @@ class Group:
 
 
 def in_brackets(parameters: Mapping[str, Parameter], values: Any) -> str:
-    """Such as " (Block length (days): 5; Turning factor: 0.9)". Both are looked up by key."""
+    """Lists parameters with their values, as in " (Turning factor: 0.9; Blocks: Continuous)"."""
     parts = [f"{p.label}: {p.describe(values[key])}" for key, p in parameters.items()]
     return f" ({'; '.join(parts)})" if parts else ""
 

@@ -20,7 +20,10 @@ Values = dict[str, Any]  # by field name
 
 @dataclass(frozen=True)
 class Draft:
-    """A gauge's attributes while they are computed. A statistic may add to `notes`."""
+    """A gauge's attributes so far. A statistic may add to `notes`.
+
+    It may read the `values` of its own topic's earlier statistics, and of topics listed before it.
+    """
 
     values: Values
     notes: list[str]
@@ -44,9 +47,9 @@ class Topic:
     groups: Mapping[str, Group] = field(default_factory=dict)
 
     fields: tuple[Field, ...] = ()
+    # The first kind runs on every record. The second follows, if there is at least one flow.
+    even_without_flow: tuple[Statistic, ...] = ()
     statistics: tuple[Statistic, ...] = ()
-    # Unlike `statistics`, these also run on a record without a single flow.
-    facts: tuple[Statistic, ...] = ()
 
     tables: Mapping[str, Table] = field(default_factory=dict)
     extra_columns: Mapping[str, ExtraColumns] = field(default_factory=dict)  # by table name

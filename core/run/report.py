@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from ...i18n import tr
-from ..topics.catalogue import PARAMETERS, TOPICS, topics_on
+from ..topics.catalogue import TOPICS, settings_of, topics_on
 from .config import RunConfig
 
 
-def about_run(config: RunConfig, retrieved: str) -> list[tuple[str, str]]:
+def about_config(config: RunConfig, retrieved: str) -> list[tuple[str, str]]:
     """Rows of item and value. `retrieved` is a date or a range of dates."""
     settings = config.settings
-    topics = [TOPICS[name] for name in topics_on(settings)]
+    names = topics_on(settings)
+    topics = [TOPICS[name] for name in names]
     sentences = [_opening_sentence(config, retrieved)]
     sentences += [sentence for topic in topics for sentence in topic.sentences(settings)]
     citations = [citation for topic in topics for citation in topic.citations(settings)]
@@ -22,7 +23,7 @@ def about_run(config: RunConfig, retrieved: str) -> list[tuple[str, str]]:
         ("source", f"{config.source} {config.path}".strip()),
         ("retrieved", retrieved),
         ("bf_run", config.to_json()),
-        *((key, "" if settings[key] is None else str(settings[key])) for key in PARAMETERS),
+        *((key, "" if settings[key] is None else str(settings[key])) for key in settings_of(names)),
     ]
 
 

@@ -70,10 +70,10 @@ def analyse(record: FlowRecord, settings: Settings | None = None) -> Result:
 
 def attributes_of(analysis: Analysis, checkpoint: Checkpoint = never_cancel) -> Values:
     """Runs each topic that is on. A statistic that fails leaves a note and spoils no other."""
-    fields, facts, statistics = _plan(topics_on(analysis.settings))
+    fields, always, statistics = _plan(topics_on(analysis.settings))
     values = dict.fromkeys(fields) | {"site_no": analysis.record.site_no, "bf_status": OK}
     draft = Draft(values, list(analysis.record.notes), checkpoint)
-    _compute(facts, analysis, draft)
+    _compute(always, analysis, draft)
     if values["n_days"]:
         _compute(statistics, analysis, draft)
     distinct = (note for note in dict.fromkeys(draft.notes) if note != values["bf_status"])
@@ -83,11 +83,13 @@ def attributes_of(analysis: Analysis, checkpoint: Checkpoint = never_cancel) -> 
 
 @lru_cache
 def _plan(names: tuple[str, ...]) -> tuple[dict[str, Field], list[Statistic], list[Statistic]]:
-    """The fields, facts and statistics of some topics."""
-    topics = released_order.arranged({name: TOPICS[name] for name in names}, released_order.NOTES)
+    """The fields of some topics, their statistics that need no flow, and the rest."""
+    topics = released_order.arranged(
+        {name: TOPICS[name] for name in names}, released_order.COMPUTATION
+    )
     return (
         fields_of(names),
-        [fact for topic in topics.values() for fact in topic.facts],
+        [statistic for topic in topics.values() for statistic in topic.even_without_flow],
         [statistic for topic in topics.values() for statistic in topic.statistics],
     )
 

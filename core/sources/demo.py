@@ -52,7 +52,7 @@ def demo_records() -> list[FlowRecord]:
     return records
 
 
-class DemoSource:
+class DemoReader:
     def site_key(self, site: str) -> str:
         return usgs_site(site)
 
@@ -67,7 +67,7 @@ class DemoSource:
 DEMO = SourceKind(
     "demo",
     tr("Demo data"),
-    open=lambda request: DemoSource(),
+    open=lambda request: DemoReader(),
     origin=lambda path: tr("the USGS records in the plugin's demo"),
     citations=(USGS_CITATION,),
     serves_any_layer=False,

@@ -79,7 +79,7 @@ class SourceKind:
     origin: Callable[[str], str]  # from a run's path, what follows "Daily mean flows from"
     citations: tuple[str, ...] = ()
     place: Place | None = None
-    # Lists what there is to preview. The function that it gives is for a task.
+    # For the preview: gives a function, to call in a task, that lists the files or the table.
     documents: Callable[[Request], Callable[[], list[Document]]] | None = None
     downloads: bool = False  # each gauge costs a download, so the user picks before a run
     serves_any_layer: bool = True  # False if it knows only the gauges of its own layer

@@ -46,6 +46,12 @@ def fields_of(topics: Iterable[str]) -> dict[str, Field]:
     return released_order.arranged({f.name: f for f in fields}, released_order.ATTRIBUTES)
 
 
+def settings_of(topics: Iterable[str]) -> list[str]:
+    """The keys of the main settings, and of these topics' groups."""
+    groups = [group for name in topics for group in TOPICS[name].groups.values()]
+    return [key for group in (GROUPS["main"], *groups) for key in group.keyed]
+
+
 def tables_of(topics: Iterable[str]) -> dict[str, Table]:
     """The tables of these topics, with the columns that they add to each other's."""
     chosen = [TOPICS[name] for name in topics]
@@ -62,7 +68,7 @@ def tables_of(topics: Iterable[str]) -> dict[str, Table]:
 
 
 def table_for(name: str, topics: Iterable[str]) -> Table:
-    """A table that is asked for by name, which needs no tick for its own topic."""
+    """The table with the columns of `topics`. Asking for it counts as turning its own topic on."""
     wanted = {*topics, *(key for key, topic in TOPICS.items() if name in topic.tables)}
     return tables_of(key for key in TOPICS if key in wanted)[name]
 

@@ -204,7 +204,7 @@ TOPIC = Topic(
         )
     },
     fields=_FIELDS,
-    facts=(_coverage,),
+    even_without_flow=(_coverage,),
     statistics=(_flow_statistics,),
     tables={
         "daily": Table(

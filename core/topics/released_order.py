@@ -28,8 +28,9 @@ _DAILY_COLUMNS = """
 """
 ATTRIBUTES = _ATTRIBUTES.split()
 COLUMNS = {"daily": _DAILY_COLUMNS.split()}
-MAIN_SETTINGS = ("start", "end", "method", "unit", "uncertainty")
-NOTES = ("record", "classes", "baseflow", "uncertainty")  # the topics, as bf_notes speaks of them
+MAIN_SETTINGS = ("method", "start", "end", "unit", "uncertainty")
+# Topics are computed in this order, which is therefore that of the sentences in bf_notes.
+COMPUTATION = ("record", "classes", "baseflow", "uncertainty")
 
 
 def arranged(items: Mapping[str, T], first: Sequence[str]) -> dict[str, T]:

@@ -21,7 +21,7 @@ from ...core.declare.fields import RUN, Field
 from ...core.errors import BaseflowError
 from ...core.monitor import Monitor
 from ...core.run.batch import Gauge, load_gauges
-from ...core.run.report import about_run
+from ...core.run.report import about_config
 from ...core.sources.gauge import GAUGE_FIELDS
 from ...core.topics.baseflow.index import agrees_with
 from ...core.topics.catalogue import FIELDS, table_for, topics_on
@@ -30,7 +30,7 @@ from ..compat import kind_of, python_value, save_default_style
 from ..flow_sources import reader_for_viewing
 from ..layers.features import gauge_of, value_of
 from ..layers.result_writer import our_fields, shared_unit
-from ..layers.stored_runs import distinct_texts, layer_file, parse_config
+from ..layers.stored_configs import distinct_texts, layer_file, parse_config
 from .files import MAIN_TABLE, CsvFiles, GeoPackage, TableFiles, Workbook, csv_path
 from .staging import staged
 
@@ -205,5 +205,5 @@ class Export:
         for number, (text, dates) in enumerate(retrieved.items(), start=1):
             span = " – ".join(sorted({min(dates), max(dates)})) if dates else ""
             files.append(
-                "about", [(str(number), *row) for row in about_run(self._configs[text], span)]
+                "about", [(str(number), *row) for row in about_config(self._configs[text], span)]
             )

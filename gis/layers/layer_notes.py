@@ -12,7 +12,7 @@ _PROPERTY = "baseflow_mapper"
 
 
 def recall(layer: QgsVectorLayer, name: str) -> Any:
-    """`fields` (those that we made), `panel` (the run last set up), `style` or `backdrop`."""
+    """`fields` (those that we made), `panel` (the form as last set), `style` or `backdrop`."""
     return _notes(layer).get(name)
 
 

@@ -149,11 +149,11 @@ class LayerRun(QObject):
             return
         # Checked each turn: an edit session that held the fields may have been rolled back.
         if self._writer.add_fields(layer, self._fields_per_turn):
-            self._fields_per_turn = min(_fitting_a_turn(self._fields_per_turn, began), _MOST_FIELDS)
+            self._fields_per_turn = min(_items_per_turn(self._fields_per_turn, began), _MOST_FIELDS)
             return
         rows = [self._rows.get() for _ in range(min(self._rows_per_turn, self._rows.qsize()))]
         self._writer.write(layer, rows)
-        self._rows_per_turn = min(_fitting_a_turn(len(rows), began), _MOST_WAITING_ROWS // 2)
+        self._rows_per_turn = min(_items_per_turn(len(rows), began), _MOST_WAITING_ROWS // 2)
         self._last_write = time.monotonic()
         self.written += len(rows)
         for feature_id, attributes in rows:
@@ -174,7 +174,7 @@ def _refresh(layer: QgsVectorLayer) -> None:
     layer.triggerRepaint()
 
 
-def _fitting_a_turn(count: int, began: float) -> int:
+def _items_per_turn(count: int, began: float) -> int:
     """How many items fit a turn, judging by the last."""
     fitting = count * _TURN_SECONDS / max(time.monotonic() - began, 1e-4)
     return int(max(2, min(fitting, 2 * count + 2)))

@@ -15,7 +15,7 @@ from ...core.topics.catalogue import FIELDS, fields_of, topics_on
 from ...i18n import tr
 from .layer_notes import recall, remember
 from .schema import cut_to_width, has_results, qgs_field, result_names
-from .stored_runs import config_text, distinct_texts, layer_file
+from .stored_configs import config_text, distinct_texts, layer_file
 
 _SHAPEFILE = "ESRI Shapefile"
 # Other formats are rewritten whole on each change, and lose their types or the user's formatting.

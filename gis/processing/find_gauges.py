@@ -20,7 +20,7 @@ from qgis.core import (
 
 from ...core.errors import CancelledError
 from ...core.sources.usgs.service import Search
-from ...core.sources.usgs.source import UsgsSource
+from ...core.sources.usgs.source import UsgsReader
 from ...i18n import tr
 from ..home import home_folder
 from ..layers.new_layers import gauge_features, gauge_fields, skipped_note, wgs84
@@ -73,7 +73,7 @@ class FindGauges(Algorithm):
     def prepareAlgorithm(
         self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> bool:
-        self._source = UsgsSource(home_folder(), usgs_connection())
+        self._source = UsgsReader(home_folder(), usgs_connection())
         return True
 
     def processAlgorithm(

@@ -22,7 +22,7 @@ from ..layers.schema import (
     renamed_aside,
     result_names,
 )
-from ..layers.stored_runs import config_text
+from ..layers.stored_configs import config_text
 
 
 class ResultRows:

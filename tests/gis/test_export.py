@@ -17,9 +17,9 @@ from tests.support.rivers import storms
 
 
 def export(layer, path, tables=(), monitor=None):
-    job = Export(layer, path, tables)
-    job.write(monitor or Monitor())
-    job.add_style()
+    exporting = Export(layer, path, tables)
+    exporting.write(monitor or Monitor())
+    exporting.add_style()
     return lambda table: (
         on_disk(files.csv_path(path, table)) if path.suffix == ".csv" else on_disk(path, table)
     )

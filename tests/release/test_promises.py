@@ -14,7 +14,7 @@ from baseflow_mapper.core.regional.summary import SUMMARY_FIELDS
 from baseflow_mapper.core.run.config import RunConfig
 from baseflow_mapper.core.sources.gauge import GAUGE_FIELDS
 from baseflow_mapper.core.sources.usgs.connection import Connection
-from baseflow_mapper.core.sources.usgs.source import UsgsSource
+from baseflow_mapper.core.sources.usgs.source import UsgsReader
 from baseflow_mapper.core.topics.catalogue import FIELDS, PARAMETERS, TABLES
 from baseflow_mapper.gis.layers.result_writer import our_fields
 from baseflow_mapper.gis.processing.provider import Provider
@@ -58,7 +58,7 @@ def test_names_defaults_and_the_order_of_choices_stay(qgis_app):
 def test_a_cache_of_format_1(usgs, tmp_path):
     with closing(sqlite3.connect(tmp_path / "flows.sqlite")) as db:
         db.executescript((STORED / "cache-1.sql").read_text("utf-8"))
-    source = UsgsSource(tmp_path, Connection(), update=False)
+    source = UsgsReader(tmp_path, Connection(), update=False)
     ((_, record),) = source.records(["01013500"], None, None, Monitor())
     assert (record.flow.fillna(-1).tolist(), record.flags.tolist()) == ([1.5, -1, 0], [1, 0, 4])
     assert (str(record.flow.index[0].date()), record.name, record.area_sqmi) == (

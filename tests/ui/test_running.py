@@ -10,7 +10,7 @@ from qgis.PyQt.QtWidgets import QMessageBox
 from baseflow_mapper.core.run.settings import Settings
 from baseflow_mapper.core.sources.usgs import batches
 from baseflow_mapper.core.topics.catalogue import FIELDS
-from baseflow_mapper.gis.layers.stored_runs import first_config
+from baseflow_mapper.gis.layers.stored_configs import first_config
 from tests.support.fixtures import FOR_EVER
 from tests.support.layers import SITES, bfi_of, column, in_layer, make_layer, on_disk, saved_rows
 

@@ -16,7 +16,7 @@ from ...core.run.config import RunConfig
 from ...core.sources.catalogue import DEFAULT_SOURCE
 from ...gis.layers.features import guess_site_field
 from ...gis.layers.layer_notes import recall, remember
-from ...gis.layers.stored_runs import first_config
+from ...gis.layers.stored_configs import first_config
 from ..common.messages import Messages
 from .dock import ControlDock
 from .gauge_box import ALL, PICKED
@@ -55,10 +55,10 @@ class LayerBinding(QObject):
         self._remember_form()
         self.show_state()
 
-    def adopt_new(self, layer: QgsVectorLayer, source: RunConfig) -> None:
+    def adopt_new(self, layer: QgsVectorLayer, config: RunConfig) -> None:
         """A layer that the plugin has just made. It keeps the settings in the form."""
-        self.adopt(layer, dataclasses.replace(source, settings=self._config_for(None).settings))
-        self._control.gauges.set_scope(PICKED if source.source_kind.downloads else ALL)
+        self.adopt(layer, dataclasses.replace(config, settings=self._config_for(None).settings))
+        self._control.gauges.set_scope(PICKED if config.source_kind.downloads else ALL)
         self.show_state()
 
     def load_list(self) -> None:

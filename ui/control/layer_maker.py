@@ -14,7 +14,7 @@ from ...core.run.config import RunConfig
 from ...core.sources.demo import DEMO, demo_records
 from ...core.sources.gauge import GaugeInfo
 from ...core.sources.usgs.service import Search
-from ...core.sources.usgs.source import UsgsSource
+from ...core.sources.usgs.source import UsgsReader
 from ...gis.home import home_folder
 from ...gis.layers.new_layers import free_path, open_gauges, skipped_note, write_gauges
 from ...gis.network import usgs_connection
@@ -57,7 +57,7 @@ class GaugeLayerMaker(QObject):
             self.find(dialog.search, dialog.region, zoom=not dialog.in_view.isChecked())
 
     def find(self, search: Search, region: Region | None, zoom: bool) -> None:
-        source = UsgsSource(home_folder(), usgs_connection())
+        source = UsgsReader(home_folder(), usgs_connection())
         self._make(
             tr("USGS gauges"), RunConfig(), partial(find_gauges, source, search, region), zoom
         )
@@ -88,7 +88,7 @@ class GaugeLayerMaker(QObject):
         zoom: bool,
         view: QgsRectangle | None = None,
     ) -> None:
-        """To zoom is to show `view`, or else all the gauges."""
+        """Adds the gauges that `gather` gives. `view` is where to zoom, if not to all of them."""
         self.cancel()
         self._messages.clear()
         path = free_path(name)

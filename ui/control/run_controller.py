@@ -13,7 +13,7 @@ from ...gis.flow_sources import reader_for_run
 from ...gis.layers.layer_run import LayerRun, check_pick
 from ...gis.layers.new_layers import writable_copy
 from ...gis.layers.result_writer import accepts_results, clashing_fields, delete_fields
-from ...gis.layers.stored_runs import distinct_texts, layer_file
+from ...gis.layers.stored_configs import distinct_texts, layer_file
 from ...gis.styles import show_bfi, style_after_run
 from ...i18n import tr
 from ..common.messages import TITLE, Messages

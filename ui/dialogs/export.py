@@ -11,7 +11,7 @@ from qgis.PyQt.QtWidgets import QCheckBox, QDialog, QWidget
 from ...core.errors import BaseflowError
 from ...core.topics.catalogue import tables_of, topics_on
 from ...gis.export.results import FORMATS, Export, paths_written
-from ...gis.layers.stored_runs import stored_configs
+from ...gis.layers.stored_configs import stored_configs
 from ...i18n import tr
 from ..common.widgets import choice_box, form_layout, ok_and_cancel, plain_label
 from .files import may_replace, suggested_path

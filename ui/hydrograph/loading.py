@@ -14,7 +14,7 @@ from ...core.run.batch import Gauge, load_gauges
 from ...core.run.config import RunConfig
 from ...gis.flow_sources import reader_for_viewing
 from ...gis.layers.features import gauge_of, name_field, value_of
-from ...gis.layers.stored_runs import config_of
+from ...gis.layers.stored_configs import config_of
 
 
 @dataclass(frozen=True)

@@ -48,7 +48,7 @@ class GaugeNavigator(QObject):
         self._ring.put_on(layer, feature)
 
     def show_again(self, otherwise: int | None) -> None:
-        """After a run, which ends any trial."""
+        """Plots the same gauge afresh and ends any trial. If none is plotted, plots `otherwise`."""
         feature_id = otherwise if self.feature_id is None else self.feature_id
         self.clear()
         if feature_id is not None:

@@ -8,7 +8,7 @@ from pathlib import Path, PureWindowsPath
 from ....i18n import tr
 from ..kind import Place, Request, SourceKind
 from .options import checked_options
-from .source import Document, FileSource, file_documents, table_document
+from .source import Document, FileReader, file_documents, table_document
 
 
 def _files(request: Request) -> Callable[[], list[Document]]:
@@ -30,7 +30,7 @@ def _table(request: Request) -> Callable[[], list[Document]]:
 FILES = SourceKind(
     "files",
     tr("File or folder"),
-    open=lambda request: FileSource(_files(request)),
+    open=lambda request: FileReader(_files(request)),
     origin=lambda path: PureWindowsPath(path).name,  # it splits at either kind of slash
     place=Place.PATH,
     documents=_files,
@@ -38,7 +38,7 @@ FILES = SourceKind(
 TABLE = SourceKind(
     "table",
     tr("Table in the project"),
-    open=lambda request: FileSource(_table(request)),
+    open=lambda request: FileReader(_table(request)),
     origin=lambda path: tr("a table of the project"),
     place=Place.LAYER,
     documents=_table,

@@ -114,7 +114,7 @@ class Matcher:
 
 
 @dataclass(frozen=True)
-class FileSource:
+class FileReader:
     documents: Callable[[], list[Document]]
 
     def site_key(self, site: str) -> str:

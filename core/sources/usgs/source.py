@@ -37,7 +37,7 @@ from .service import Search, Service
 
 
 @dataclass(frozen=True)
-class UsgsSource:
+class UsgsReader:
     home: Path
     connection: Connection
     refresh: bool = False  # download everything again
@@ -140,9 +140,9 @@ def _outcome(
     )
 
 
-def _open(request: Request) -> UsgsSource:
+def _open(request: Request) -> UsgsReader:
     is_for_run = request.purpose is not Purpose.VIEW
-    return UsgsSource(
+    return UsgsReader(
         request.host.home(),
         request.host.connection(may_prompt=is_for_run),
         refresh=request.purpose is Purpose.REFRESH,

@@ -49,7 +49,7 @@ def willems(alpha: float, w: float) -> Coefficients:
 
 
 def with_coefficients(coefficients: Callable[..., Coefficients]) -> Callable[..., Array]:
-    """The separation whose parameters give p, r and s by `coefficients`."""
+    """Makes a separation method from a function that turns its parameters into (p, r, s)."""
 
     def separate(flow: Array, **parameters: float) -> Array:
         p, r, s = coefficients(**parameters)

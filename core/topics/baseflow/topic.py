@@ -46,7 +46,7 @@ TOPIC = Topic(
     main_settings=(METHOD,),
     groups=_GROUPS,
     fields=attributes.FIELDS,
-    facts=(attributes.chosen_index,),
+    even_without_flow=(attributes.chosen_index,),
     statistics=(
         attributes.headline_indices,
         attributes.eckhardt_parameters,

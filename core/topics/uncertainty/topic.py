@@ -1,6 +1,7 @@
 """The uncertainty topic.
 
-Its fields are on every layer, since release 1.0 put them there, so its tick is no `switch`.
+Release 1.0 gave every layer its fields, NULL unless asked for. So it is not declared optional:
+`uncertainty` is an ordinary setting.
 """
 
 from __future__ import annotations

@@ -11,7 +11,7 @@ from baseflow_mapper.core.monitor import Monitor
 from baseflow_mapper.core.sources.usgs.cache import FlowCache
 from baseflow_mapper.core.sources.usgs.connection import Connection
 from baseflow_mapper.core.sources.usgs.holdings import Coverage, Holding
-from baseflow_mapper.core.sources.usgs.source import UsgsSource
+from baseflow_mapper.core.sources.usgs.source import UsgsReader
 from tests.support.rivers import storms
 
 PRELUDE = """
@@ -75,7 +75,7 @@ def test_a_damaged_file_is_set_aside(tmp_path, damage):
 def test_a_damaged_row_is_downloaded_again(usgs, tmp_path):
     usgs.add("01000001", storms(99))
     for _ in range(2):
-        ((_, record),) = UsgsSource(tmp_path, Connection()).records(
+        ((_, record),) = UsgsReader(tmp_path, Connection()).records(
             ["01000001"], None, None, Monitor()
         )
         assert record.flow.tolist() == storms(99).tolist()

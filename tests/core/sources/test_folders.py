@@ -13,7 +13,7 @@ FLOW = storms(200).rename("flow")
 
 def run(path, *sites):
     warnings = []
-    files = source.FileSource(lambda: source.file_documents(path, checked_options({})))
+    files = source.FileReader(lambda: source.file_documents(path, checked_options({})))
     gauges = [Gauge(number, site) for number, site in enumerate(sites)]
     results = analyse_gauges(gauges, files, Settings(), Monitor(warn=warnings.append))
     return {gauge.site: attributes for gauge, attributes, _ in results}, warnings

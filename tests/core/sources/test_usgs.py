@@ -19,7 +19,7 @@ from baseflow_mapper.core.sources.usgs import batches
 from baseflow_mapper.core.sources.usgs.cache import FlowCache
 from baseflow_mapper.core.sources.usgs.connection import SERVICE_URL, Connection
 from baseflow_mapper.core.sources.usgs.service import Search
-from baseflow_mapper.core.sources.usgs.source import UsgsSource
+from baseflow_mapper.core.sources.usgs.source import UsgsReader
 from tests.support.rivers import storms
 from tests.support.standin import StandIn
 
@@ -35,7 +35,7 @@ def warnings():
 @pytest.fixture
 def run(usgs, tmp_path, warnings):
     def run(*sites, connection=None, refresh=False, **settings):
-        source = UsgsSource(tmp_path, connection or Connection(retries=0), refresh)
+        source = UsgsReader(tmp_path, connection or Connection(retries=0), refresh)
         gauges = [Gauge(number, site) for number, site in enumerate(sites)]
         results = analyse_gauges(
             gauges, source, core.Settings(**settings), Monitor(warn=warnings.append)
@@ -255,14 +255,14 @@ def test_cancel_does_not_wait_for_a_hanging_request(usgs, five, tmp_path):
     asked = threading.Event()
     usgs.fault = lambda request: asked.set() or "hang"
     with pytest.raises(CancelledError):
-        list(UsgsSource(tmp_path, Connection()).records(SITES, None, None, Monitor(asked.is_set)))
+        list(UsgsReader(tmp_path, Connection()).records(SITES, None, None, Monitor(asked.is_set)))
     assert len(usgs.requests) == 1
 
 
 def test_cached_gauges_are_handed_out_while_others_download(usgs, five, run, tmp_path):
     run(SITES[1])
     usgs.fault = lambda request: "hang"
-    records = UsgsSource(tmp_path, Connection()).records(SITES[:2], None, None, Monitor())
+    records = UsgsReader(tmp_path, Connection()).records(SITES[:2], None, None, Monitor())
     assert next(records)[0] == SITES[1]
     records.close()
 
@@ -275,7 +275,7 @@ def test_search_by_box_state_and_huc_with_filters(usgs, tmp_path):
     usgs.add(SITES[2], storms(50), position=(-89, 43), state="Wisconsin", huc="07090002")
 
     def find(**search):
-        return UsgsSource(tmp_path, Connection()).find_gauges(Search(**search), Monitor())
+        return UsgsReader(tmp_path, Connection()).find_gauges(Search(**search), Monitor())
 
     old, active = find(bbox=(-80, 37, -77, 39))
     assert (old.name, old.area_sqmi, old.rec_begin, old.rec_years, active.area_sqmi) == (

@@ -1,4 +1,4 @@
-"""Keeps each feature's run in its bf_run field, or beside a shapefile if it is too long."""
+"""Keeps each feature's RunConfig in its bf_run field, or beside a shapefile if it is too long."""
 
 from __future__ import annotations
 
