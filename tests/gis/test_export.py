@@ -101,6 +101,26 @@ def test_flows_that_are_gone_are_reported(analysed, usgs, tmp_path):
     assert len(warnings) == 3
 
 
+def test_flows_that_changed_since_the_run_are_reported(analysed, usgs, tmp_path):
+    flow_cache().clear()
+    usgs.series[1].flow, warnings = storms(1200, seed=9), []
+    export(analysed, tmp_path / "out.gpkg", ["annual"], Monitor(warn=warnings.append))
+    assert warnings == [f"The flows of site {SITES[1]} have changed since the run. Run again."]
+
+
+@pytest.mark.parametrize(
+    ("unit", "expected"),
+    [("m3/s", ["m³/s", "m³", "m³/s per day"]), ("ML/day", ["ML/day", "ML", "ML/day per day"])],
+)
+def test_the_dictionary_gives_the_units_of_the_run(unit, expected, rivers, run_on, tmp_path):
+    layer = run_on(
+        make_layer(tmp_path, sites=SITES[:1]), RunConfig(core.Settings(unit=unit), "gage")
+    )
+    read = export(layer, tmp_path / "out.gpkg", ["events"])
+    units = {row["field"]: row["unit"] for row in read("fields")}
+    assert [units[name] for name in ("q_mean", "volume", "rise_rate")] == expected
+
+
 def test_a_failed_export_spoils_no_earlier_file(analysed, tmp_path, monkeypatch):
     folder = tmp_path / "exports"
     folder.mkdir()

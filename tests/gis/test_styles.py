@@ -87,6 +87,17 @@ def test_trend_map(project, tmp_path):
     assert colours(layer) == ["#2166ac", "#b7d7ea", "#d55e00", GREY]
 
 
+def test_a_trend_is_significant_below_five_percent(project, tmp_path):
+    layer = make_layer(
+        tmp_path,
+        sites="abcde",
+        bfi_trend=[0.1, 0.1, -0.1, -0.1, 0],
+        bfi_p=[0.049, 0.05, 0.049, 0.05, 1],
+    )
+    styles.show_trend(layer)
+    assert colours(layer) == ["#2166ac", "#b7d7ea", "#d55e00", "#fdd0a2", "#ffffff"]
+
+
 def test_pies_are_drawn_and_leave_with_the_next_map(analysed):
     styles.show_class_shares(analysed)
     assert set(CLASS_COLOURS[1:3]) <= drawn_colours(analysed)
