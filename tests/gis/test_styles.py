@@ -133,3 +133,11 @@ def test_map_tips_show_names_as_text(analysed):
     context.setFeature(feature)
     tip = QgsExpression.replaceExpressionText(analysed.mapTipTemplate(), context)
     assert tip == f"<b>FISH &lt;b>&amp; CHIPS&lt;/b> RIVER</b><br>BFI {feature['bfi']:.2f}"
+
+
+def test_a_run_keeps_the_chosen_index_and_the_users_map_tip(project, tmp_path):
+    layer = make_layer(tmp_path, "memory", "ab", bfi=[0.1, 0.2], bfi_part=[0.5, 0.6])
+    layer.setMapTipTemplate("mine")
+    styles.show_bfi(layer, "bfi_part")
+    assert styles.style_after_run(layer)
+    assert (styles.shown_bfi_field(layer), layer.mapTipTemplate()) == ("bfi_part", "mine")
