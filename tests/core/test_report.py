@@ -6,11 +6,11 @@ import pytest
 
 from baseflow_mapper import core
 from baseflow_mapper.core.run.config import RunConfig
-from baseflow_mapper.core.run.report import about_run
+from baseflow_mapper.core.run.report import about_config
 
 
 def about(retrieved="", **settings):
-    return dict(about_run(RunConfig(core.Settings(**settings)), retrieved))
+    return dict(about_config(RunConfig(core.Settings(**settings)), retrieved))
 
 
 @pytest.mark.parametrize(
@@ -51,7 +51,7 @@ def test_settings_are_listed_and_unset_ones_are_blank():
 
 def test_the_methods_and_the_source_are_cited_once_each():
     config = RunConfig()
-    cited = [value for item, value in about_run(config, "") if item == "citation"]
+    cited = [value for item, value in about_config(config, "") if item == "citation"]
     assert len(cited) == len(set(cited))
     assert set(config.source_kind.citations) < set(cited)
     assert sum("Eckhardt" in citation for citation in cited) == 1
