@@ -51,6 +51,12 @@ SITE_NO = Field("site_no", str, tr("Site number"), tr("The gauge's id, as text."
 RUN = Field(
     "bf_run", str, tr("Run settings"), tr("Plugin version, source and changed settings, as JSON.")
 )
+RESULT_SITE = Field(
+    "bf_site",
+    str,
+    tr("Site analysed"),
+    tr("What the site field held when this result was made. It shows if the id has changed since."),
+)
 STATUS = Field("bf_status", str, tr("Status"), tr("'ok', or why there is no BFI."))
 NOTES = Field("bf_notes", str, tr("Notes"), tr("Warnings, and why any other field is NULL."))
 FLOW_UNIT = Field("flow_unit", str, tr("Flow unit"), tr("The unit of this row's flows."))

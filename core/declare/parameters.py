@@ -30,6 +30,8 @@ class Parameter:
     # Processing stores a choice by its position: add new ones at the end.
     choices: Mapping[Any, str] = field(default_factory=dict)
     unset: str = ""  # what None stands for, where None is allowed
+    is_flow: bool = False  # in the reporting unit, so it is converted when that changes
+    day_of_bare_year: str = "01-01"  # what a date that is only a year stands for
 
     def check(self, value: Any) -> Any:
         """`value` as a plain Python value, or an error that names the parameter."""
@@ -45,10 +47,7 @@ class Parameter:
                 self._refuse(value, tr("true or false"))
             return bool(value)
         if self.kind is datetime.date:
-            try:
-                return datetime.date.fromisoformat(str(value)[:10]).isoformat()
-            except ValueError:
-                self._refuse(value, tr("a date such as 1990-10-01"))
+            return self._check_date(value)
         if self.kind is str:
             if not isinstance(value, str):
                 self._refuse(value, tr("text"))
@@ -68,6 +67,15 @@ class Parameter:
         if self.kind is bool:
             return tr("yes") if value else tr("no")
         return self.choices.get(value) or (f"{value:g}" if self.kind is float else str(value))
+
+    def _check_date(self, value: Any) -> str:
+        text = str(value).strip()
+        if len(text) == 4 and text.isdecimal():
+            text = f"{text}-{self.day_of_bare_year}"
+        try:
+            return datetime.date.fromisoformat(text[:10]).isoformat()
+        except ValueError:
+            self._refuse(value, tr("a date such as 1990-10-01, or a year"))
 
     def _check_number(self, value: Any) -> Any:
         wanted = tr("a whole number {0}") if self.kind is int else tr("a number {0}")

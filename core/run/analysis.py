@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Callable
 from functools import cached_property, wraps
 from typing import TYPE_CHECKING, Any, TypeVar, cast
@@ -58,6 +59,15 @@ class Analysis:
     def order(self) -> Array:
         """The days that have a flow, least flow first."""
         return ascending(self.flow)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Of the flows as analysed. Layers store it, so how it is made never changes."""
+        # Single precision drops the last bits, in which units and machines may differ.
+        flow = np.where(np.isnan(self.flow_cfs), -1, np.minimum(self.flow_cfs + 0.0, 1e38))
+        digest = hashlib.sha256(f"{self.first if len(flow) else ''} {bool(self.unit)}".encode())
+        digest.update(flow.astype("<f4").tobytes() + self.flags.tobytes())
+        return digest.hexdigest()[:16]
 
     def require_flow(self) -> None:
         if np.isnan(self.flow).all():

@@ -4,17 +4,17 @@ from __future__ import annotations
 
 import dataclasses
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
 from ...i18n import tr
+from ..daily.record import FlowRecord
 from ..declare.topic import Values
 from ..errors import BaseflowError, CancelledError
 from ..monitor import Monitor
-from ..sources.kind import FlowReader, Outcome
+from ..sources.kind import FlowReader
 from ..sources.site_ids import bare_id
-from ..topics.catalogue import FIELDS
 from .analysis import Analysis
 from .result import attributes_of
 from .settings import Settings
@@ -24,11 +24,23 @@ MOST_GAUGES = 100_000
 
 @dataclass(frozen=True)
 class Gauge:
-    """One picked feature, as plain values."""
+    """All that a result takes from a feature. Results belong to this, and not to a feature id."""
 
-    feature_id: int
     site: str | None
     area_sqmi: float | None = None  # from the layer; it replaces the source's
+
+
+@dataclass(frozen=True)
+class Failure:
+    """Why a gauge could not be analysed at all. Unlike a result, it replaces nothing."""
+
+    site_no: str | None
+    reason: str
+
+    @property
+    def attributes(self) -> Values:
+        """For a row that holds no result yet."""
+        return {"site_no": self.site_no, "bf_status": self.reason}
 
 
 def check_count(count: int) -> None:
@@ -41,12 +53,13 @@ def check_count(count: int) -> None:
 
 
 def load_gauges(
-    gauges: Sequence[Gauge], reader: FlowReader, settings: Settings, monitor: Monitor
-) -> Iterator[tuple[Gauge, str | None, Analysis | str]]:
-    """Each gauge with its site number, and its analysis or the reason why it has none."""
-    check_count(len(gauges))
+    gauges: Iterable[Gauge], reader: FlowReader, settings: Settings, monitor: Monitor
+) -> Iterator[tuple[Gauge, Analysis | Failure]]:
+    """Each distinct gauge once, in the order in which its flows arrive."""
     sharing: dict[str, list[Gauge]] = {}
-    for gauge in gauges:
+    distinct = dict.fromkeys(gauges)
+    check_count(len(distinct))
+    for gauge in distinct:
         try:
             if gauge.site is None:
                 raise BaseflowError(
@@ -54,47 +67,45 @@ def load_gauges(
                 )
             sharing.setdefault(reader.site_key(gauge.site), []).append(gauge)
         except BaseflowError as error:
-            yield gauge, gauge.site, str(error)
+            yield gauge, Failure(gauge.site, str(error))
     if not sharing:
         return
-    for key, outcome in reader.records(list(sharing), settings["start"], settings["end"], monitor):
+    for key, record in reader.records(list(sharing), settings["start"], settings["end"], monitor):
         for gauge in sharing[key]:
             monitor.checkpoint()
-            site = key if isinstance(outcome, str) else bare_id(outcome.site_no)
-            yield gauge, site, _analysis_of(gauge, outcome, settings)
+            if isinstance(record, str):
+                yield gauge, Failure(key, record)
+            else:
+                yield gauge, Analysis(_record_for(gauge, record), settings)
 
 
 def analyse_gauges(
-    gauges: Sequence[Gauge], reader: FlowReader, settings: Settings, monitor: Monitor
-) -> Iterator[tuple[Gauge, Values, Analysis | None]]:
-    """Each gauge with its attributes, and with its analysis unless that failed."""
-    for gauge, site, analysis in load_gauges(gauges, reader, settings, monitor):
-        if isinstance(analysis, Analysis):
-            try:
-                attributes = attributes_of(analysis, monitor.checkpoint) | {"site_no": site}
-            except CancelledError:
-                raise
-            except Exception as error:  # one gauge's failure never stops the others
-                logging.getLogger(__name__).exception("Analysis of %s failed", site)
-                analysis = tr(
-                    "The analysis failed unexpectedly ({0!r}). Please report this."
-                ).format(error)
-            else:
-                yield gauge, attributes, analysis
-                continue
-        yield gauge, failed_attributes(site, analysis), None
+    gauges: Iterable[Gauge], reader: FlowReader, settings: Settings, monitor: Monitor
+) -> Iterator[tuple[Gauge, Values | Failure, Analysis | None]]:
+    """Each distinct gauge with its attributes and the analysis behind them, or its failure."""
+    for gauge, loaded in load_gauges(gauges, reader, settings, monitor):
+        if isinstance(loaded, Failure):
+            yield gauge, loaded, None
+            continue
+        try:
+            attributes = attributes_of(loaded, monitor.checkpoint)
+        except CancelledError:
+            raise
+        except Exception as error:  # one gauge's failure never stops the others
+            logging.getLogger(__name__).exception("Analysis of %s failed", gauge.site)
+            reason = tr("The analysis failed unexpectedly ({0!r}). Please report this.")
+            yield gauge, Failure(loaded.record.site_no, reason.format(error)), None
+        else:
+            yield gauge, attributes, loaded
 
 
-def failed_attributes(site: str | None, reason: str) -> Values:
-    return dict.fromkeys(FIELDS) | {"site_no": site, "bf_status": reason}
-
-
-def _analysis_of(gauge: Gauge, record: Outcome, settings: Settings) -> Analysis | str:
-    if isinstance(record, str):
-        return record
+def _record_for(gauge: Gauge, record: FlowRecord) -> FlowRecord:
+    """With the layer's area, and the site number without a prefix."""
     typed, site = bare_id(gauge.site or ""), bare_id(record.site_no)
     changes: dict[str, Any] = {"area_sqmi": gauge.area_sqmi} if gauge.area_sqmi else {}
+    if site != record.site_no:
+        changes["site_no"] = site
     if len(site) > len(typed) and site == typed.zfill(len(site)):
         note = tr("The site number's leading zero was restored: {0}.").format(site)
         changes["notes"] = (note, *record.notes)
-    return Analysis(dataclasses.replace(record, **changes) if changes else record, settings)
+    return dataclasses.replace(record, **changes) if changes else record

@@ -10,7 +10,8 @@ from ... import __version__
 from ...i18n import tr
 from ..errors import SettingsError
 from ..sources.catalogue import DEFAULT_SOURCE, SOURCES
-from ..sources.kind import SourceKind
+from ..sources.kind import Place, SourceKind
+from ..topics.catalogue import PARAMETERS, setting_text
 from .settings import FORMAT_VERSION, Settings
 
 AREA_UNITS = {"mi2": "mi²", "km2": "km²"}
@@ -30,6 +31,31 @@ class RunConfig:
     @property
     def source_kind(self) -> SourceKind:
         return SOURCES[self.source]
+
+    def differences_from(self, other: RunConfig) -> list[str]:
+        """In words, what this has in place of `other`'s. Empty if both give the same results."""
+        mine, theirs = self._essentials(), other._essentials()
+        return [text for key, (value, text) in mine.items() if value != theirs[key][0]]
+
+    def _essentials(self) -> dict[str, tuple[Any, str]]:
+        """All that bears on a result: each value, and how to say it."""
+        area = f"{self.area_field} ({AREA_UNITS.get(self.area_unit)})" if self.area_field else ""
+        path = self.path if self.source_kind.place else ""
+        options = {name: value for name, value in self.file_options.items() if value and path}
+        listed = ", ".join(f"{name} = {value}" for name, value in options.items())
+        return {
+            **{
+                key: (self.settings[key], setting_text(key, self.settings[key]))
+                for key in PARAMETERS
+            },
+            "source": ((self.source, path), tr("Flows: {0}").format(self._source_text())),
+            "file options": (options, tr("File options: {0}").format(listed or tr("none"))),
+            "site field": (self.site_field, tr("Site field: {0}").format(self.site_field)),
+            "area": (area, tr("Area field: {0}").format(area or tr("none"))),
+        }
+
+    def _source_text(self) -> str:
+        return self.path if self.source_kind.place is Place.PATH else self.source_kind.label
 
     def to_json(self) -> str:
         """Compact, to fit a shapefile's field where it can."""

@@ -9,11 +9,23 @@ from pathlib import Path
 from typing import Any
 
 from ...i18n import tr
+from ..daily import units
 from ..errors import SettingsError
 from ..topics.catalogue import GROUPS, PARAMETERS
 
 # Stored runs list only what differs from the defaults, so the defaults are part of the format.
 FORMAT_VERSION = 1
+
+
+def in_unit(values: Mapping[str, Any], old: str, new: str) -> dict[str, Any]:
+    """Some settings, with those that are flows converted from one reporting unit to another."""
+    return {
+        # Twelve digits bring a flow back to itself after a round trip.
+        key: float(f"{value * units.factor(old, new):.12g}")
+        if PARAMETERS[key].is_flow and value is not None and old != new
+        else value
+        for key, value in values.items()
+    }
 
 
 class Settings:

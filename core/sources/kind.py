@@ -53,9 +53,6 @@ class Host(Protocol):
     def connection(self, may_prompt: bool) -> Connection:
         """With the proxy, the trusted certificates and the API key."""
 
-    def located(self, path: str) -> Path:
-        """A stored path, where it is now."""
-
     def table(self, layer_id: str) -> tuple[str, Callable[[], list[list[str]]]]:
         """A layer's name, and a function that gives its headings and rows in a task."""
 

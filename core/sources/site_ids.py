@@ -29,6 +29,27 @@ def bare_id(site: str) -> str:
     return _USGS_PREFIX.sub("", site)
 
 
+def is_same_site(one: str | None, other: str | None, loosely: bool = False) -> bool:
+    """Whether two ids differ at most by a prefix, by case, or by a USGS number's lost zero.
+
+    `loosely` allows any difference in leading zeros, though 011058837 and 11058837 both exist.
+    """
+
+    def plain(site: str | None) -> str:
+        number = bare_id(site or "").casefold()
+        if loosely:
+            return number.lstrip("0")
+        return "0" + number if len(number) == 7 and number.isdecimal() else number
+
+    return plain(one) == plain(other)
+
+
+def joining_id(site_no: Any, analysed: str) -> str:
+    """A gauge's id in a table: as its layer's site_no spells it, so that the two can be joined."""
+    spelt = site_no if isinstance(site_no, str) else site_text(site_no)
+    return spelt if spelt and is_same_site(site_text(spelt), analysed, loosely=True) else analysed
+
+
 def usgs_site(site: str) -> str:
     """A USGS number with its leading zero, or another agency's id with its prefix."""
     number = bare_id(site)

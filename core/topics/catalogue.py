@@ -5,10 +5,11 @@ from __future__ import annotations
 import dataclasses
 import importlib
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 from ...i18n import tr
-from ..declare.fields import NOTES, RUN, SITE_NO, STATUS, Field
+from ..declare.fields import NOTES, RESULT_SITE, RUN, SITE_NO, STATUS, Field
 from ..declare.parameters import Group
 from ..declare.tables import Table
 from ..declare.topic import Topic
@@ -29,6 +30,7 @@ TOPICS: dict[str, Topic] = {
     module.removesuffix(".topic"): importlib.import_module(f".{module}", __package__).TOPIC
     for module in _MODULES
 }
+_RUN_FIELDS = (SITE_NO, STATUS, NOTES, RUN, RESULT_SITE)
 
 
 def topics_on(*settings: Settings) -> tuple[str, ...]:
@@ -42,7 +44,7 @@ def topics_on(*settings: Settings) -> tuple[str, ...]:
 
 def fields_of(topics: Iterable[str]) -> dict[str, Field]:
     """The attributes of a run with these topics."""
-    fields = [SITE_NO, STATUS, NOTES, RUN, *(f for name in topics for f in TOPICS[name].fields)]
+    fields = [*_RUN_FIELDS, *(f for name in topics for f in TOPICS[name].fields)]
     return released_order.arranged({f.name: f for f in fields}, released_order.ATTRIBUTES)
 
 
@@ -71,6 +73,18 @@ def table_for(name: str, topics: Iterable[str]) -> Table:
     """The table with the columns of `topics`. Asking for it counts as turning its own topic on."""
     wanted = {*topics, *(key for key, topic in TOPICS.items() if name in topic.tables)}
     return tables_of(key for key in TOPICS if key in wanted)[name]
+
+
+def setting_label(key: str) -> str:
+    """With its group's label, where several groups have a setting of that name."""
+    group = next(group for group in GROUPS.values() if key in group.keyed)
+    label = PARAMETERS[key].label
+    return f"{group.label}: {label}" if group.prefix else label
+
+
+@lru_cache(maxsize=1024)
+def setting_text(key: str, value: Any) -> str:
+    return f"{setting_label(key)}: {PARAMETERS[key].describe(value)}"
 
 
 def _main_group() -> Group:

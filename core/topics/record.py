@@ -30,7 +30,7 @@ _PERIOD_AND_UNIT = (
         tr("From"),
         datetime.date,
         None,
-        tr("The first day to use, as YYYY-MM-DD."),
+        tr("The first day to use, as YYYY-MM-DD. A year alone starts on 1 January."),
         unset=tr("first day"),
     ),
     Parameter(
@@ -38,8 +38,9 @@ _PERIOD_AND_UNIT = (
         tr("To"),
         datetime.date,
         None,
-        tr("The last day to use, as YYYY-MM-DD."),
+        tr("The last day to use, as YYYY-MM-DD. A year alone ends on 31 December."),
         unset=tr("last day"),
+        day_of_bare_year="12-31",
     ),
     Parameter(
         "unit", tr("Report in"), str, CFS, tr("The unit of flows in results."), choices=FLOW_UNITS
@@ -107,6 +108,12 @@ _FIELDS = (
     Field("n_ice", int, tr("Ice days"), tr("As flagged by the agency, with or without a flow.")),
     Field("bf_source", str, tr("Source"), tr("USGS, the demo, or the name of the file or table.")),
     Field("bf_fetched", str, tr("Retrieved on"), tr("When the flows were downloaded or read.")),
+    Field(
+        "bf_hash",
+        str,
+        tr("Flows' fingerprint"),
+        tr("Of the dates, flows and flags analysed. It is the same in every unit."),
+    ),
 )
 _FLAG_COUNTS = {
     "n_invalid": Flag.INVALID,
@@ -162,6 +169,7 @@ def _coverage(analysis: Analysis, draft: Draft) -> Values:
         "date_last": dates[-1] if len(dates) else None,
         "bf_source": record.source or None,
         "bf_fetched": record.retrieved,
+        "bf_hash": analysis.fingerprint,
     }
 
 

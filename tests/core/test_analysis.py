@@ -107,6 +107,26 @@ def test_negative_flows_are_missing_and_counted():
     ]
 
 
+def test_the_fingerprint_tells_flows_apart_and_never_changes():
+    def fingerprint(values, start="2000-10-01", flags=None, **settings):
+        record = core.FlowRecord("x", series(values, start), "ft3/s", flags=flags)
+        return core.analyse(record, core.Settings(**settings)).attributes["bf_hash"]
+
+    flows = [5, np.nan, 0, 7.25]
+    assert (
+        fingerprint(flows)
+        == fingerprint([*flows, 9], end="2000-10-04", unit="L/s")
+        == "8ea07429539e347d"
+    )
+    others = [
+        fingerprint([5, np.nan, 0, 7.251]),
+        fingerprint([5, 0, 0, 7.25]),
+        fingerprint(flows, "2000-10-02"),
+        fingerprint(flows, flags=[0, 0, 0, 1]),
+    ]
+    assert len({fingerprint(flows), *others}) == 5
+
+
 def test_water_years():
     assert analyse(series([1, 1], "2019-09-30")).annual["water_year"].tolist() == [2019, 2020]
     (year,) = analyse(

@@ -1,8 +1,15 @@
 """Made-up rivers."""
 
+from collections import defaultdict
+
 import numpy as np
 import pandas as pd
 from hypothesis import strategies as st
+
+
+def attributes(outcome):
+    """Of a gauge in a batch, as a row without an earlier result would hold them."""
+    return defaultdict(lambda: None, getattr(outcome, "attributes", outcome))
 
 
 def series(values, start="2000-10-01"):

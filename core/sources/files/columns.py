@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -61,9 +60,7 @@ def site_columns(table: FileTable, options: Options) -> list[int]:
     ]
 
 
-def flow_columns(
-    table: FileTable, options: Options, known_sites: Collection[str]
-) -> list[FlowColumn]:
+def flow_columns(table: FileTable, options: Options, headings_are_sites: bool) -> list[FlowColumn]:
     if options["flow_column"] not in (None, EVERY_COLUMN):
         return [FlowColumn(chosen_column(table.header, options, "flow_column"))]
     if coded := _usgs_columns(table):
@@ -82,17 +79,19 @@ def flow_columns(
     numeric = [column for column in numeric if column in named or not _counts_rows(table, column)]
     if options["flow_column"] == EVERY_COLUMN:
         return [
-            FlowColumn(column, _site_in(table, column, known_sites) or table.label(column))
+            FlowColumn(column, _site_in(table, column, headings_are_sites) or table.label(column))
             for column in numeric
         ]
 
     numeric = [
-        column for column in numeric if column not in others or _site_in(table, column, known_sites)
+        column
+        for column in numeric
+        if column not in others or _site_in(table, column, headings_are_sites)
     ]
-    sites = {column: _site_in(table, column, known_sites) for column in named or numeric}
+    sites = {column: _site_in(table, column, headings_are_sites) for column in named or numeric}
     if sites and None not in sites.values() and len(set(sites.values())) == len(sites):
         return [FlowColumn(column, site) for column, site in sites.items()]
-    if any(site and site.casefold() in known_sites for site in sites.values()) and not named:
+    if headings_are_sites and sites and not named:
         return [FlowColumn(column, site or table.label(column)) for column, site in sites.items()]
 
     with_unit = [
@@ -170,10 +169,14 @@ def _counts_rows(table: FileTable, column: int) -> bool:
     return {int(b) - int(a) for a, b in pairwise(cells)} in ({1}, {-1})
 
 
-def _site_in(table: FileTable, column: int, known_sites: Collection[str]) -> str | None:
-    heading = re.sub(r"\s*[(\[].*", "", table.header[column])
-    whole = site_text(heading) or ""
-    if bare_id(whole).casefold() in known_sites:
+def heading_as_site(heading: str) -> str:
+    """Without a unit in brackets."""
+    return site_text(re.sub(r"\s*[(\[].*", "", heading)) or ""
+
+
+def _site_in(table: FileTable, column: int, headings_are_sites: bool) -> str | None:
+    whole = heading_as_site(table.header[column])
+    if headings_are_sites and whole:
         return bare_id(whole)
     for token in re.split(
         r"[\s_:-]+", re.sub(r"^X(?=\d{5})", "", whole)

@@ -6,13 +6,17 @@ from collections.abc import Callable
 from pathlib import Path, PureWindowsPath
 
 from ....i18n import tr
+from ...errors import BaseflowError
 from ..kind import Place, Request, SourceKind
 from .options import checked_options
-from .source import Document, FileReader, file_documents, table_document
+from .source import Document, FileReader, check_exists, file_documents, table_document
 
 
 def _files(request: Request) -> Callable[[], list[Document]]:
-    options, path = checked_options(request.file_options), request.host.located(request.path)
+    options, path = checked_options(request.file_options), Path(request.path)
+    if not request.path:
+        raise BaseflowError(tr("Choose the file or folder that holds the flows."))
+    check_exists(path)
 
     def documents() -> list[Document]:
         every = file_documents(path, options)

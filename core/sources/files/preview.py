@@ -11,9 +11,10 @@ from ...errors import BaseflowError
 from ...monitor import Monitor
 from ..gauge import GaugeInfo
 from ..site_ids import bare_id
+from .matching import Claim, Matcher, chosen
 from .options import AmbiguousFileError
 from .records import Found
-from .source import Document, Matcher
+from .source import Document
 
 _DAYS_QUOTED = 5
 
@@ -35,15 +36,28 @@ class PreviewRow:
 def preview(
     documents: Sequence[Document], sites: Sequence[str], monitor: Monitor
 ) -> list[PreviewRow]:
-    matcher, rows = Matcher(sorted(set(map(bare_id, sites)))), []
+    keys = sorted(set(map(bare_id, sites)))
+    matcher = Matcher(keys)
+    rows: dict[tuple[str, int], PreviewRow] = {}
+    claims: dict[str, list[Claim]] = {key: [] for key in keys}
     for done, document in enumerate(documents):
         monitor.checkpoint()
         monitor.progress(100 * done / len(documents))
-        rows += [_row(document.name, found, matcher) for found in document.read(matcher.known)]
-    return rows
+        found = document.read(matcher.known)
+        is_wide = any(gauge.is_by_heading for gauge in found)
+        for number, gauge in enumerate(found):
+            if gauge.site or not is_wide:  # the layer's ids have answered the question
+                rows[document.name, number] = _row(document.name, gauge)
+        for key, claim in matcher.claims(document.name, found):
+            claims[key].append(claim)
+    for key in keys:
+        for place in ((claim.document, claim.number) for claim in chosen(claims[key])):
+            if place in rows and rows[place].gauge:
+                rows[place] = replace(rows[place], matched=(*rows[place].matched, key))
+    return list(rows.values())
 
 
-def _row(document: str, found: Found, matcher: Matcher) -> PreviewRow:
+def _row(document: str, found: Found) -> PreviewRow:
     record = found.outcome
     if isinstance(record, BaseflowError):
         option = record.option if isinstance(record, AmbiguousFileError) else None
@@ -52,7 +66,7 @@ def _row(document: str, found: Found, matcher: Matcher) -> PreviewRow:
     return PreviewRow(
         document,
         site,
-        tuple(matcher.keys_for(found.site, document)),
+        (),
         " ".join((f"{found.understood}.", *record.notes)),
         gauge=replace(GaugeInfo.of(record), site_no=site),
         unit=FLOW_UNITS.get(record.unit or ""),

@@ -12,11 +12,13 @@ from typing import Any
 from ....i18n import tr
 from ...daily.record import FlowRecord
 from ...errors import BaseflowError
+from ..site_ids import bare_id
+from .columns import heading_as_site
 from .containers import read_grids
 from .grid import Grid
 from .options import AmbiguousFileError, FileError, NoFlowsError, Options, checked_options
 from .records import Found, TableReader
-from .table import find_tables
+from .table import FileTable, find_tables
 
 _DEFAULT_SHEET_NAME = re.compile(
     r"(sheet|tabelle|feuil|feuille|hoja|foglio|blad|planilha|data|flows?) ?\d*", re.IGNORECASE
@@ -86,27 +88,61 @@ def read_file(path: Path, options: Options, known_sites: Collection[str] = ()) -
 def read_sheets(
     grids: Sequence[Grid], source: str, options: Options, known_sites: Collection[str]
 ) -> list[Found]:
+    """Each gauge is read alike whatever `known_sites` holds. Those only add what else to give."""
     found: list[Found] = []
-    unnamed: dict[int, str] = {}
+    by_heading: list[Found] = []
     for grid in grids:
         try:
             for table in find_tables(grid, options):
-                for gauge in TableReader(table, options, source, known_sites).gauges():
-                    if gauge.site is None and isinstance(gauge.outcome, FlowRecord):
-                        unnamed[len(found)] = grid.sheet
-                    found.append(gauge)
+                plain = _gauges_of(TableReader(table, options, source, False))
+                found += [dataclasses.replace(gauge, sheet=grid.sheet) for gauge in plain]
+                if wanted := _wanted_headings(table, known_sites, plain):
+                    by_heading += [
+                        dataclasses.replace(gauge, is_by_heading=True)
+                        for gauge in _gauges_of(TableReader(table, options, source, True))
+                        if _folded(gauge.site) in wanted
+                    ]
         except BaseflowError as error:
             found.append(Found(None, error))
+    nothing = Found(None, FileError(tr("There are no dated rows. Export the flows again.")))
+    return (_named_for_sheets(found) or [nothing]) + by_heading
 
-    if len(unnamed) > 1 and not all(
-        sheet and not _DEFAULT_SHEET_NAME.fullmatch(sheet) for sheet in unnamed.values()
-    ):
-        problem = tr("Several sheets hold flows: {0}.").format(", ".join(unnamed.values()))
+
+def _gauges_of(reader: TableReader) -> list[Found]:
+    found: list[Found] = []
+    try:
+        found.extend(reader.gauges())
+    except BaseflowError as error:
+        found.append(Found(None, error))
+    return found
+
+
+def _folded(site: str | None) -> str:
+    return bare_id(site or "").casefold()
+
+
+def _wanted_headings(
+    table: FileTable, known_sites: Collection[str], plain: list[Found]
+) -> set[str]:
+    """The known sites that head a column, and that the plain reading did not find."""
+    headings = {_folded(heading_as_site(heading)) for heading in table.header}
+    return {site for site in headings if site in known_sites} - {_folded(g.site) for g in plain}
+
+
+def _named_for_sheets(found: list[Found]) -> list[Found]:
+    """Where several sheets hold flows without a site, each sheet's name is its site."""
+    unnamed = [gauge for gauge in found if gauge.site is None and gauge.has_flows]
+    if len(unnamed) < 2:
+        return found
+    sheets = [gauge.sheet for gauge in unnamed]
+    if not all(sheet and not _DEFAULT_SHEET_NAME.fullmatch(sheet) for sheet in sheets):
+        problem = tr("Several sheets hold flows: {0}.").format(", ".join(sheets))
         return [Found(None, AmbiguousFileError(problem, "sheet"))]
-    for number, sheet in unnamed.items():
-        record = found[number].outcome
-        if isinstance(record, FlowRecord) and (len(unnamed) > 1 or sheet.casefold() in known_sites):
-            found[number] = Found(
-                sheet, dataclasses.replace(record, site_no=sheet), found[number].understood
-            )
-    return found or [Found(None, FileError(tr("There are no dated rows. Export the flows again.")))]
+    return [
+        dataclasses.replace(
+            gauge, site=gauge.sheet, outcome=dataclasses.replace(gauge.outcome, site_no=gauge.sheet)
+        )
+        if gauge.site is None and isinstance(gauge.outcome, FlowRecord)
+        else gauge
+        for gauge in found
+    ]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import cast
 
@@ -34,18 +34,21 @@ class Found:
     site: str | None  # None where only the file's name can tell
     outcome: FlowRecord | BaseflowError
     understood: str = ""  # the format and columns, for the preview
+    is_stated_flow: bool = False  # the file or the user says that these values are flows
+    sheet: str = ""
+    is_by_heading: bool = False  # read only because a wanted site has the name of its column
+
+    @property
+    def has_flows(self) -> bool:
+        return isinstance(self.outcome, FlowRecord)
 
 
 class TableReader:
     def __init__(
-        self, table: FileTable, options: Options, source: str, known_sites: Collection[str]
+        self, table: FileTable, options: Options, source: str, headings_are_sites: bool
     ) -> None:
-        self._table, self._options, self._source, self._known_sites = (
-            table,
-            options,
-            source,
-            known_sites,
-        )
+        self._table, self._options, self._source = table, options, source
+        self._headings_are_sites = headings_are_sites
         self._agency = recognise(table)
         table.header = list(self._agency.headings) or table.header
         self._names = [words.plain(heading) for heading in table.header]
@@ -88,7 +91,7 @@ class TableReader:
     def _flow_columns(self) -> list[FlowColumn]:
         preferred = [name for name in self._agency.flow_headings if name in self._names]
         if not preferred or self._options["flow_column"]:
-            return flow_columns(self._table, self._options, self._known_sites)
+            return flow_columns(self._table, self._options, self._headings_are_sites)
         first, *others = map(self._names.index, preferred)
         for row in self._table.rows:
             row[first] = next(
@@ -196,7 +199,13 @@ class TableReader:
             dates="/".join(map(table.label, table.date_columns)),
             flows=table.label(column.column),
         )
-        return Found(site, record, understood)
+        is_stated_flow = bool(
+            self._options["flow_column"]
+            or self._agency.label
+            or words.FLOW.search(self._names[column.column])
+            or find_unit(table.header[column.column])
+        )
+        return Found(site, record, understood, is_stated_flow)
 
     def _one_series(
         self, rows: list[int], columns: list[FlowColumn]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import re
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from pathlib import Path
@@ -19,6 +19,7 @@ from ...monitor import Monitor
 from ..kind import Outcome
 from ..site_ids import bare_id
 from .grid import Grid
+from .matching import Claim, Fit, Matcher, chosen
 from .options import NoFlowsError, Options
 from .read import read_file, read_sheets
 from .records import Found
@@ -53,12 +54,16 @@ class Document:
     read: Callable[[Collection[str]], list[Found]]
 
 
-def file_documents(path: Path, options: Options) -> list[Document]:
-    """The file, or the files of a folder and its subfolders."""
+def check_exists(path: Path) -> None:
     if not path.exists():
         raise BaseflowError(
             tr("{0} does not exist. Choose the flow file or folder again.").format(path)
         )
+
+
+def file_documents(path: Path, options: Options) -> list[Document]:
+    """The file, or the files of a folder and its subfolders."""
+    check_exists(path)
     documents = []
     for file in path.rglob("*") if path.is_dir() else [path]:
         name = file.relative_to(path).as_posix() if file != path else file.name
@@ -79,40 +84,6 @@ def table_document(name: str, rows: Callable[[], list[list[str]]], options: Opti
     return Document(name, lambda known: read_sheets([Grid.of(rows())], name, options, known))
 
 
-class Matcher:
-    """Finds the wanted id that a file's content or name stands for."""
-
-    def __init__(self, keys: Sequence[str]) -> None:
-        self.known: dict[str, list[str]] = {}
-        self._without_zeros: dict[str, list[str]] = {}
-        for key in keys:
-            self.known.setdefault(key.casefold(), []).append(key)
-            self._without_zeros.setdefault(key.casefold().lstrip("0"), []).append(key)
-
-    def keys_for(self, site: str | None, document: str) -> list[str]:
-        if site is not None:
-            return self._by_id(bare_id(site).casefold())
-        stem = Path(document).stem.casefold()
-        if whole := self._by_id(bare_id(stem)):
-            return whole
-        # The longest run of words wins, so that "upper_ray.csv" is not taken for "ray".
-        pieces = re.split(r"([\W_]+)", stem)
-        spans = [
-            "".join(pieces[a : b + 1])
-            for a in range(0, len(pieces), 2)
-            for b in range(a, len(pieces), 2)
-        ]
-        for span in sorted(spans + re.findall(r"\d{5,}", stem), key=len, reverse=True):
-            if found := self._by_id(span) if len(span) >= 5 else self.known.get(span):
-                return found
-        return []
-
-    def _by_id(self, site: str) -> list[str]:
-        """Either side may have lost zeros, but 011058837 is not 11058837 if both are wanted."""
-        exact, loose = self.known.get(site, []), self._without_zeros.get(site.lstrip("0"), [])
-        return [key for key in loose if key in exact or not exact or len(key) < min(len(site), 8)]
-
-
 @dataclass(frozen=True)
 class FileReader:
     documents: Callable[[], list[Document]]
@@ -123,49 +94,70 @@ class FileReader:
     def records(
         self, keys: Sequence[str], start: str | None, end: str | None, monitor: Monitor
     ) -> Iterator[tuple[str, Outcome]]:
-        documents, matcher = self.documents(), Matcher(keys)
+        documents, matcher = {found.name: found for found in self.documents()}, Matcher(keys)
         # A gauge may be spread over files, so all are read before any record is handed out.
-        places: dict[str, list[tuple[Document, int]]] = {key: [] for key in keys}
+        claims: dict[str, list[Claim]] = {key: [] for key in keys}
         held: dict[str, list[Found]] = {}
         unread: list[str] = []
         days_held = 0
-        for document in documents:
+        for name, document in documents.items():
             monitor.checkpoint()
             found = document.read(matcher.known)
-            has_flows = any(isinstance(gauge.outcome, FlowRecord) for gauge in found)
-            for number, gauge in enumerate(found):
-                if gauge.site or isinstance(gauge.outcome, FlowRecord) or not has_flows:
-                    for key in matcher.keys_for(gauge.site, document.name):
-                        places[key].append((document, number))
-                        if days_held < _DAYS_HELD and document.name not in held:
-                            held[document.name] = found
-                            days_held += sum(
-                                len(g.outcome.flow)
-                                for g in found
-                                if isinstance(g.outcome, FlowRecord)
-                            )
-            if not has_flows:
-                unread.append(f"{document.name}: {found[0].outcome}")
+            for key, claim in matcher.claims(name, found):
+                claims[key].append(claim)
+                if days_held < _DAYS_HELD and name not in held:
+                    held[name] = found
+                    days_held += sum(
+                        len(g.outcome.flow) for g in found if isinstance(g.outcome, FlowRecord)
+                    )
+            if not any(gauge.has_flows for gauge in found):
+                unread.append(f"{name}: {found[0].outcome}")
         for text in unread:
             monitor.warn(tr("Not read: {0}").format(text))
 
         @lru_cache(maxsize=2)
-        def contents(document: Document) -> list[Found]:
-            return held.get(document.name) or document.read(matcher.known)
+        def contents(name: str) -> list[Found]:
+            return held.get(name) or documents[name].read(matcher.known)
 
-        unmatched = tr("No file or table has this site id in its content or its name.")
-        if unread:
-            unmatched = (
-                unread[0]
-                if len(documents) == 1
-                else unmatched + " " + tr("{0} file(s) could not be read.").format(len(unread))
+        for key in sorted(keys, key=lambda key: [claim.document for claim in claims[key]]):
+            used = chosen(claims[key])
+            if not used:
+                yield key, _why_unmatched(claims[key], unread, len(documents))
+                continue
+            record = _joined(
+                key, [(c.document, contents(c.document)[c.number].outcome) for c in used]
             )
-        for key in sorted(keys, key=lambda key: [document.name for document, _ in places[key]]):
-            parts = [
-                (document.name, contents(document)[number].outcome)
-                for document, number in places[key]
-            ]
-            yield key, _joined(key, parts) if parts else unmatched
+            if isinstance(record, FlowRecord) and (notes := _match_notes(claims[key], used)):
+                record = dataclasses.replace(record, notes=(*notes, *record.notes))
+            yield key, record
+
+
+def _names(claims: Iterable[Claim]) -> str:
+    return ", ".join(dict.fromkeys(claim.document for claim in claims))
+
+
+def _match_notes(claims: list[Claim], used: list[Claim]) -> list[str]:
+    notes = []
+    if used[0].fit == Fit.LIKELY:
+        notes.append(tr("{0} was taken for this gauge's flows by its name.").format(_names(used)))
+    if passed_over := _names(claim for claim in claims if used[0].fit < claim.fit <= Fit.LIKELY):
+        notes.append(tr("{0} was left out, since another file fits better.").format(passed_over))
+    return notes
+
+
+def _why_unmatched(claims: list[Claim], unread: list[str], documents: int) -> str:
+    if unread and documents == 1:
+        return unread[0]
+    parts = [tr("No file or table has this site id in its content or as its name.")]
+    if names := _names(claim for claim in claims if claim.fit == Fit.ANOTHER_NAME):
+        text = tr("{0} may be another gauge's. If it is this one's, name it by the id alone.")
+        parts.append(text.format(names))
+    if names := _names(claim for claim in claims if claim.fit == Fit.OTHER_QUANTITY):
+        text = tr("{0} is named for another quantity. If it holds flows, head their column 'flow'.")
+        parts.append(text.format(names))
+    if unread:
+        parts.append(tr("{0} file(s) could not be read.").format(len(unread)))
+    return " ".join(parts)
 
 
 def _joined(key: str, parts: list[tuple[str, FlowRecord | BaseflowError]]) -> Outcome:

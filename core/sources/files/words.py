@@ -64,6 +64,19 @@ NOT_FLOW = _word(
     "|^(water )?year$|^month$|^day( of year)?$|^week$"
 )
 
+# In a file's name, beside a site id: words that name no other gauge, and other quantities.
+YEAR_NUMBER = re.compile(r"(19|20)\d\d")
+FILLER = _whole(
+    "usgs|grdc|nrfa|nwis|wsc|bom|camels|site|station|stn|gauge|gage|pegel|river|daily|day|dv|gdf|"
+    "mean|data|export|obs|observed|qc|cmd|m3s?|ft3s?|ls|mld|s|to|00060|00003|"
+    r"(1[789]|2[01])\d\d(\d\d|\d{4})?"
+)
+OTHER_QUANTITY = _word(
+    "conduct[a-z]*|spcond|sc|ec|salinity|tds|stage|levels?|height|hauteur|niveau|wasserstand|temp|"
+    "temperature?|precip|precipitation|prcp|rain|rainfall|forcing|turbidity|ph|nitrate|sediment|"
+    r"oxygen|wq|baseflow|quickflow|peaks?|(?!00060|00003)00\d{3}"
+)
+
 MONTH_NAMES = (
     "jan|ene|gen",
     "feb|fev",

@@ -13,27 +13,43 @@ from ...monitor import Monitor
 
 T = TypeVar("T")
 
+THREAD_NAME = "Baseflow Mapper download"
 _POLL_SECONDS = 0.05
 _MOST_WAITING = 200
 _END = object()
+_alive: set[Background[Any]] = set()
+
+
+def end_background_threads(seconds: float) -> None:
+    """Before unloading. Only the lookup of a host's name can outlast `seconds`."""
+    for background in list(_alive):
+        background.stop(seconds)
 
 
 class Background(Generic[T]):
-    """A context manager. On leaving it, the thread stops at its next request or item."""
+    """A context manager. On leaving it, the thread drops its request and ends."""
 
     def __init__(self, produce: Callable[[Monitor], Iterable[T]], monitor: Monitor) -> None:
         self._monitor = monitor
         self._abandoned = threading.Event()
         self._items: queue.Queue[Any] = queue.Queue(_MOST_WAITING)
         self._ended = False
-        self._thread = threading.Thread(target=self._run, args=(produce,), daemon=True)
+        self._thread = threading.Thread(
+            target=self._run, args=(produce,), name=THREAD_NAME, daemon=True
+        )
 
     def __enter__(self) -> Background[T]:
+        _alive.add(self)
         self._thread.start()
         return self
 
     def __exit__(self, *error: object) -> None:
         self._abandoned.set()
+
+    def stop(self, seconds: float) -> None:
+        self._abandoned.set()
+        if self._thread.is_alive():
+            self._thread.join(seconds)
 
     def items(self, wait: bool = True) -> Iterator[T]:
         """All the items, or without `wait` those that are ready."""
@@ -42,6 +58,8 @@ class Background(Generic[T]):
                 item = self._items.get(wait, _POLL_SECONDS)
             except queue.Empty:
                 self._monitor.checkpoint()
+                if self._abandoned.is_set():
+                    raise CancelledError from None
                 if wait:
                     continue
                 return
@@ -65,6 +83,7 @@ class Background(Generic[T]):
             failure = error
         with suppress(CancelledError):
             self._put((_END, failure))
+        _alive.discard(self)
 
     def _put(self, item: Any) -> None:
         while not self._abandoned.is_set():

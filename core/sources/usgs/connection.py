@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import asyncio
 import contextvars
 import math
 import os
@@ -18,6 +19,7 @@ from ...errors import BaseflowError, CancelledError
 from ...monitor import Monitor
 
 SERVICE_URL = "https://api.waterdata.usgs.gov"
+_WATCH_SECONDS = 0.05
 _HOURLY_QUOTA = {False: 50, True: 1000}  # by whether there is a key
 
 _client_options: contextvars.ContextVar[dict[str, Any]] = contextvars.ContextVar("client_options")
@@ -66,8 +68,9 @@ class Connection:
                 return getattr(_dataretrieval().waterdata, function)(
                     convert_type=False, **arguments
                 )[0]
-        except Exception as error:
+        except (Exception, asyncio.CancelledError) as error:
             problem = self._explain(list(_causes(error)))
+        monitor.checkpoint()
         # Raised out here so that it keeps no hold on the requests, which carry the key.
         raise problem
 
@@ -78,6 +81,7 @@ class Connection:
         async def before(request: Any) -> None:
             monitor.checkpoint()
             on_request()
+            _drop_when_cancelled(asyncio.current_task(), monitor)
 
         async def after(response: Any) -> None:
             if response.status_code == 200 and b'"features"' not in await response.aread():
@@ -189,6 +193,16 @@ def _dataretrieval() -> Any:
     open_client = fanout.open_async_client
     fanout.open_async_client = lambda **given: open_client(**given | _client_options.get({}))
     return library("dataretrieval")
+
+
+def _drop_when_cancelled(request: asyncio.Task[Any] | None, monitor: Monitor) -> None:
+    """Watches a request from its own event loop, so that a hanging one does not hold its thread."""
+    if request is None or request.done():
+        return
+    if monitor.is_cancelled():
+        request.cancel()
+    else:
+        request.get_loop().call_later(_WATCH_SECONDS, _drop_when_cancelled, request, monitor)
 
 
 def _causes(error: BaseException | None) -> Iterator[BaseException]:

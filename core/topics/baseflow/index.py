@@ -63,14 +63,6 @@ def bfi_of(analysis: Analysis, method: str | None = None) -> float:
     raise NotComputableError(reason.format(METHODS[method].label))
 
 
-def agrees_with(analysis: Analysis, stored_bfi: float | None) -> bool:
-    """False if the flows have changed since a run stored this BFI."""
-    try:
-        return stored_bfi is not None and abs(bfi_of(analysis) - stored_bfi) < 1e-9
-    except NotComputableError:
-        return stored_bfi is None
-
-
 @computed_once
 def annual_index(analysis: Analysis) -> AnnualIndex:
     flow, calendar, baseflow = analysis.flow, analysis.calendar, baseflow_or_blank(analysis)

@@ -20,7 +20,13 @@ class Scheme:
 def _as_flow(name: str, label: str, unset: str) -> Parameter:
     text = tr("A flow in the reporting unit. When set, it replaces the setting above.")
     return Parameter(
-        f"{name}_flow", tr("{0} as a flow").format(label), float, None, text, unset=unset
+        f"{name}_flow",
+        tr("{0} as a flow").format(label),
+        float,
+        None,
+        text,
+        unset=unset,
+        is_flow=True,
     )
 
 

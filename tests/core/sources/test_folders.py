@@ -1,3 +1,5 @@
+import itertools
+
 import pytest
 
 from baseflow_mapper.core.errors import BaseflowError
@@ -6,7 +8,7 @@ from baseflow_mapper.core.run.batch import Gauge, analyse_gauges
 from baseflow_mapper.core.run.settings import Settings
 from baseflow_mapper.core.sources.files import source
 from baseflow_mapper.core.sources.files.options import checked_options
-from tests.support.rivers import storms
+from tests.support.rivers import attributes, storms
 
 FLOW = storms(200).rename("flow")
 
@@ -14,9 +16,9 @@ FLOW = storms(200).rename("flow")
 def run(path, *sites):
     warnings = []
     files = source.FileReader(lambda: source.file_documents(path, checked_options({})))
-    gauges = [Gauge(number, site) for number, site in enumerate(sites)]
+    gauges = map(Gauge, sites)
     results = analyse_gauges(gauges, files, Settings(), Monitor(warn=warnings.append))
-    return {gauge.site: attributes for gauge, attributes, _ in results}, warnings
+    return {gauge.site: attributes(outcome) for gauge, outcome, _ in results}, warnings
 
 
 @pytest.mark.parametrize("days_held", [0, 10**6])
@@ -61,4 +63,68 @@ def test_a_wide_file_is_understood_from_the_layers_ids(tmp_path):
 
 def test_too_many_gauges_are_refused_at_once(tmp_path):
     with pytest.raises(BaseflowError, match="at most 100,000"):
-        run(tmp_path, *["1"] * 100_001)
+        run(tmp_path, *map(str, range(100_001)))
+
+
+def write_flows(folder, heading="flow", **lengths):
+    """A file for each name, told apart by its number of days."""
+    for name, days in lengths.items():
+        FLOW[:days].rename(heading).to_csv(folder / f"{name}.csv", index_label="date")
+
+
+def test_a_longer_name_is_another_gauge(tmp_path):
+    write_flows(tmp_path, ray=100, upper_ray=150)
+    ray = run(tmp_path, "ray")[0]["ray"]
+    assert (ray["n_days"], ray["bf_source"]) == (100, "ray.csv")
+    (tmp_path / "ray.csv").unlink()
+    assert "upper_ray.csv may be another gauge's" in run(tmp_path, "ray")[0]["ray"]["bf_status"]
+
+
+@pytest.mark.parametrize("quantity", ["conductance", "stage", "00095", "WaterTemp"])
+def test_a_file_named_for_another_quantity_is_not_flow(quantity, tmp_path):
+    write_flows(tmp_path, "value", **{f"01013500_{quantity}": 200})
+    assert "another quantity" in run(tmp_path, "01013500")[0]["01013500"]["bf_status"]
+    write_flows(tmp_path, "value", **{"01013500": 100})
+    assert run(tmp_path, "01013500")[0]["01013500"]["n_days"] == 100
+
+
+@pytest.mark.parametrize(
+    ("site", "name", "is_guess"),
+    [
+        ("Ray", "river_ray_daily_flow_1990-2020", False),
+        ("Upper Ray", "upper ray", False),
+        ("39001", "39001_gdf", False),
+        ("1013500", "USGS01013500", False),
+        ("7", "station_7", False),
+        ("01013500", "01013500_Fish_River", True),
+        ("12", "12_Ray", True),
+        ("ray", "ray_b", True),
+    ],
+)
+def test_a_name_that_says_more_than_the_id_is_used_with_a_note(site, name, is_guess, tmp_path):
+    write_flows(tmp_path, "value", **{name: 200})
+    values = run(tmp_path, site)[0][site]
+    assert (values["n_days"], "by its name" in values["bf_notes"]) == (200, is_guess)
+
+
+def test_a_file_that_is_passed_over_is_named(tmp_path):
+    write_flows(tmp_path, "value", **{"01013500": 100, "01013500_old": 200})
+    values = run(tmp_path, "01013500")[0]["01013500"]
+    assert values["n_days"] == 100
+    assert "01013500_old.csv was left out" in values["bf_notes"]
+
+
+def test_a_result_never_depends_on_what_else_is_picked(tmp_path):
+    write_flows(tmp_path, ray=100, upper_ray=110, ray_2=120, **{"011058837": 130, "11058837": 140})
+    write_flows(tmp_path, "Bass", lone=150)
+    FLOW[:160].to_frame("Dee").assign(Tay=FLOW[:170], Level=3).to_csv(tmp_path / "wide.csv")
+    sites = ["ray", "upper_ray", "ray_2", "011058837", "11058837", "lone", "bass", "dee", "level"]
+
+    def outcome(values):
+        return [values[name] for name in ("bf_hash", "bf_source", "bf_notes")]
+
+    alone = {site: run(tmp_path, site)[0][site] for site in sites}
+    assert [alone[site]["n_days"] for site in sites[:8]] == [100, 110, 120, 130, 140, 150, 150, 160]
+    for picked in (*itertools.combinations(sites, 2), sites):
+        for site, values in run(tmp_path, *picked)[0].items():
+            assert outcome(values) == outcome(alone[site]), picked

@@ -20,7 +20,7 @@ from baseflow_mapper.core.sources.usgs.cache import FlowCache
 from baseflow_mapper.core.sources.usgs.connection import SERVICE_URL, Connection
 from baseflow_mapper.core.sources.usgs.service import Search
 from baseflow_mapper.core.sources.usgs.source import UsgsReader
-from tests.support.rivers import storms
+from tests.support.rivers import attributes, storms
 from tests.support.standin import StandIn
 
 SITES = [f"0100000{n}" for n in range(1, 6)]
@@ -36,11 +36,11 @@ def warnings():
 def run(usgs, tmp_path, warnings):
     def run(*sites, connection=None, refresh=False, **settings):
         source = UsgsReader(tmp_path, connection or Connection(retries=0), refresh)
-        gauges = [Gauge(number, site) for number, site in enumerate(sites)]
         results = analyse_gauges(
-            gauges, source, core.Settings(**settings), Monitor(warn=warnings.append)
+            map(Gauge, sites), source, core.Settings(**settings), Monitor(warn=warnings.append)
         )
-        return [values for _, values, _ in sorted(results, key=lambda result: result[0].feature_id)]
+        by_site = {gauge.site: attributes(outcome) for gauge, outcome, _ in results}
+        return [by_site[site] for site in sites]
 
     return run
 
