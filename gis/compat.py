@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import datetime
+import html
 from typing import Any
 
-from qgis.core import NULL, Qgis, QgsField, QgsTask, QgsVectorLayer
+from qgis.core import NULL, Qgis, QgsField, QgsMessageLog, QgsTask, QgsVectorLayer
 from qgis.PyQt import QtCore
 
 if Qgis.QGIS_VERSION_INT >= 33800:
@@ -46,6 +47,14 @@ def python_value(value: Any) -> Any:
     if isinstance(value, QtCore.QDate | QtCore.QDateTime | QtCore.QTime):
         return value.toString(QtCore.Qt.DateFormat.ISODate) or None
     return value
+
+
+def log(text: str, level: Any) -> None:
+    """Shows `text` as it is. The log read its messages as HTML before 3.40.6 and 3.42.2."""
+    version = Qgis.QGIS_VERSION_INT
+    if version < 34006 or 34100 <= version < 34202:
+        text = html.escape(text, quote=False)
+    QgsMessageLog.logMessage(text, "Baseflow Mapper", level, level == Qgis.MessageLevel.Critical)
 
 
 def task_flags(quiet: bool) -> Any:

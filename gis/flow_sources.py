@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 
 from qgis.core import QgsProject, QgsVectorLayer, QgsVectorLayerFeatureSource
 
@@ -50,9 +50,6 @@ class QgisHost:
     def connection(self, may_prompt: bool) -> Connection:
         return usgs_connection(may_prompt)
 
-    def located(self, path: str) -> Path:
-        return _located(path)
-
     def table(self, layer_id: str) -> tuple[str, Callable[[], list[list[str]]]]:
         layer = self.given_table
         if layer is None:
@@ -72,18 +69,3 @@ def _cell(value: object) -> str:
     if isinstance(value, float):
         return f"{value:.15g}"
     return "" if value is None else str(value)
-
-
-def _located(stored: str) -> Path:
-    """The path, or its namesake beside a project that has moved."""
-    if not stored:
-        raise BaseflowError(tr("Choose the file or folder that holds the flows."))
-    project_folder = QgsProject.instance().absolutePath()
-    parts = PureWindowsPath(stored).parts[1:] if project_folder else ()
-    moved = (Path(project_folder, *parts[first:]) for first in range(len(parts)))
-    for path in (Path(stored), *moved):
-        if path.exists():
-            return path
-    raise BaseflowError(
-        tr("{0} does not exist. Choose the flow file or folder again.").format(stored)
-    )

@@ -6,16 +6,26 @@ import traceback
 from collections.abc import Callable
 from typing import Any, ClassVar
 
-from qgis.core import Qgis, QgsApplication, QgsMessageLog, QgsTask
+from qgis.core import Qgis, QgsApplication, QgsTask
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import pyqtSignal
 
 from ..core.errors import BaseflowError, CancelledError
 from ..core.monitor import Monitor
+from ..core.sources.usgs.background import end_background_threads
 from ..i18n import tr
-from .compat import task_flags
+from .compat import log, task_flags
 
 _SHUTDOWN_MILLISECONDS = 5000
+
+
+def explained(error: Exception) -> str:
+    """The message for the user. An error that we did not foresee is logged in full."""
+    if isinstance(error, BaseflowError):
+        return str(error)
+    log("".join(traceback.format_exception(error)), Qgis.MessageLevel.Critical)
+    text = tr("Something unexpected went wrong ({0!r}). The message log has the details.")
+    return text.format(error)
 
 
 class Task(QgsTask):
@@ -54,15 +64,8 @@ class Task(QgsTask):
                 )
         except CancelledError:
             return False
-        except BaseflowError as error:
-            self._problem = str(error)
         except Exception as error:
-            QgsMessageLog.logMessage(
-                traceback.format_exc(), "Baseflow Mapper", Qgis.MessageLevel.Critical
-            )
-            self._problem = tr(
-                "Something unexpected went wrong ({0!r}). The message log has the details."
-            ).format(error)
+            self._problem = explained(error)
         return self._problem is None
 
     def finished(self, succeeded: bool) -> None:
@@ -105,3 +108,4 @@ def stop_all_tasks() -> None:
     for task in tasks:
         if not sip.isdeleted(task):
             task.waitForFinished(_SHUTDOWN_MILLISECONDS)
+    end_background_threads(_SHUTDOWN_MILLISECONDS / 1000)

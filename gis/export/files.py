@@ -1,4 +1,4 @@
-"""Sets of tables as CSV files, one workbook or one GeoPackage."""
+"""Sets of tables as CSV files or one GeoPackage."""
 
 from __future__ import annotations
 
@@ -10,12 +10,9 @@ from typing import Any, Protocol
 from osgeo import gdal, ogr, osr
 
 from ...core.declare.fields import Field
-from ...core.errors import BaseflowError
-from ...i18n import tr
+from ..layers.schema import geopackage_options
 
 MAIN_TABLE = "gauges"
-SHEET_ROWS = 1_048_575
-_EARLIEST_EXCEL_DATE = "1900-03-01"
 _OGR_TYPES = {
     str: ogr.OFTString,
     int: ogr.OFTInteger64,
@@ -73,7 +70,9 @@ class GeoPackage:
     """The main table's rows end with their geometry as WKB, if `shape` is given."""
 
     def __init__(self, path: Path, shape: int | None = None, crs: str = "") -> None:
-        self._file = _create("GPKG", path)
+        self._file = ogr.GetDriverByName("GPKG").CreateDataSource(str(path))
+        if self._file is None:
+            raise OSError(gdal.GetLastErrorMsg())
         self._shape, self._crs = shape, crs
         self._tables: dict[str, Any] = {}
         self._file.StartTransaction()
@@ -81,7 +80,7 @@ class GeoPackage:
     def create(self, table: str, fields: Sequence[Field]) -> None:
         is_spatial = table == MAIN_TABLE and self._shape is not None
         crs = osr.SpatialReference(self._crs) if is_spatial and self._crs else None
-        options = ["FID=bf_fid"] if "fid" in (field.name.lower() for field in fields) else []
+        options = geopackage_options(field.name for field in fields)
         layer = self._file.CreateLayer(
             table, crs, self._shape if is_spatial else ogr.wkbNone, options
         )
@@ -96,51 +95,10 @@ class GeoPackage:
         self._file = None
 
 
-class Workbook:
-    """Text is stored as text, which a spreadsheet never runs."""
-
-    def __init__(self, path: Path) -> None:
-        self._path = path
-        self._sheets: dict[str, tuple[Sequence[Field], list[Sequence[Any]]]] = {}
-
-    def create(self, table: str, fields: Sequence[Field]) -> None:
-        self._sheets[table] = fields, []
-
-    def append(self, table: str, rows: Rows) -> None:
-        held = self._sheets[table][1]
-        held += rows
-        if len(held) > SHEET_ROWS:
-            text = tr(
-                "The table '{0}' has more rows than a sheet holds ({1:,}). Export as CSV or "
-                "GeoPackage."
-            )
-            self._sheets.clear()
-            raise BaseflowError(text.format(table, SHEET_ROWS))
-
-    def close(self) -> None:
-        book = _create("XLSX", self._path)
-        for name, (fields, rows) in self._sheets.items():
-            columns = [(field.name, _excel_kind(field, rows, n)) for n, field in enumerate(fields)]
-            _append(_with_fields(book.CreateLayer(name), columns), rows)
-
-
-def _excel_kind(field: Field, rows: Rows, column: int) -> type:
-    is_too_early = field.kind is datetime.date and any(
-        row[column] < _EARLIEST_EXCEL_DATE for row in rows
-    )
-    return str if is_too_early else field.kind
-
-
-def _create(driver: str, path: Path) -> Any:
-    file = ogr.GetDriverByName(driver).CreateDataSource(str(path))
-    if file is None:
-        raise OSError(gdal.GetLastErrorMsg())
-    return file
-
-
 def _with_fields(layer: Any, columns: list[tuple[str, type]]) -> Any:
     for name, kind in columns:
-        layer.CreateField(ogr.FieldDefn(name, _OGR_TYPES[kind]))
+        if layer.CreateField(ogr.FieldDefn(name, _OGR_TYPES[kind])) != ogr.OGRERR_NONE:
+            raise OSError(gdal.GetLastErrorMsg())
     return layer
 
 

@@ -10,8 +10,8 @@ from ...core.daily.spells import as_list
 from ...core.declare.fields import Field
 from ...core.run.analysis import Analysis
 from ...core.topics.classes.codes import classes_of
-from .files import Workbook
 from .staging import staged
+from .workbook import Workbook
 
 # Read by a program, so never translated.
 _LABELS = ("extreme low flow", "low flow", "high flow pulse", "small flood", "large flood")

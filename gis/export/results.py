@@ -1,9 +1,10 @@
-"""Exports a layer's results, with the field dictionary and the settings behind them."""
+"""Exports what a layer stores, with the field dictionary and the settings behind it."""
 
 from __future__ import annotations
 
 import dataclasses
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -17,36 +18,65 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ...core.declare.fields import RUN, Field
+from ...core.declare.fields import RUN, SITE_NO, Field
+from ...core.declare.topic import Values
 from ...core.errors import BaseflowError
 from ...core.monitor import Monitor
-from ...core.run.batch import Gauge, load_gauges
+from ...core.run.analysis import Analysis
+from ...core.run.batch import Failure, Gauge, load_gauges
+from ...core.run.config import RunConfig
 from ...core.run.report import about_config
-from ...core.sources.gauge import GAUGE_FIELDS
-from ...core.topics.baseflow.index import agrees_with
-from ...core.topics.catalogue import FIELDS, table_for, topics_on
+from ...core.run.stored import is_made_from
+from ...core.sources.kind import FlowReader
+from ...core.sources.site_ids import joining_id
+from ...core.topics.catalogue import TABLES, table_for, tables_of, topics_on
 from ...i18n import tr
-from ..compat import kind_of, python_value, save_default_style
+from ..compat import save_default_style
 from ..flow_sources import reader_for_viewing
-from ..layers.features import gauge_of, value_of
-from ..layers.result_writer import our_fields, shared_unit
-from ..layers.stored_configs import distinct_texts, layer_file, parse_config
-from .files import MAIN_TABLE, CsvFiles, GeoPackage, TableFiles, Workbook, csv_path
+from ..layers.aliases import shared_unit
+from ..layers.contents import RowReader
+from ..layers.features import count_features, gauge_of, value_of, whole
+from ..layers.schema import unused_name
+from ..layers.stored_configs import layer_file, stored_texts
+from ..layers.watcher import describe_layer
+from .files import MAIN_TABLE, CsvFiles, GeoPackage, TableFiles, csv_path
+from .gauge_table import GaugeTable
 from .staging import staged
+from .workbook import Workbook
 
 FORMAT_VERSION = 1
 FORMATS = {".gpkg": "GeoPackage", ".xlsx": tr("Excel workbook"), ".csv": "CSV"}
+
+
+def paths_replaced(path: Path, tables: Sequence[str]) -> list[Path]:
+    """The files that an export writes, and those of an earlier export there that it removes."""
+    if path.suffix.lower() != ".csv":
+        return [path]
+    names = (MAIN_TABLE, *tables, "fields", "about", *_tables_exported_before(path))
+    return [csv_path(path, name) for name in dict.fromkeys(names)]
+
+
+def _tables_exported_before(path: Path) -> list[str]:
+    """Each has our .csvt beside it, which a file of the user's with such a name has not."""
+    return [name for name in TABLES if csv_path(path, name).with_suffix(".csvt").is_file()]
 
 
 def _text_fields(*names: str) -> list[Field]:
     return [Field(name, str, name, "") for name in names]
 
 
-def paths_written(path: Path, tables: Sequence[str]) -> list[Path]:
-    names = (
-        (MAIN_TABLE, *tables, "fields", "about") if path.suffix.lower() == ".csv" else (MAIN_TABLE,)
-    )
-    return [csv_path(path, name) for name in names]
+@dataclass
+class _RunInExport:
+    """The exported results that one run made."""
+
+    config: RunConfig
+    number: int
+    count: int = 0
+    retrieved: set[str] = field(default_factory=set)
+    # For the tables: each row's site_no, and the evidence of its flows.
+    gauges: dict[Gauge, list[tuple[Any, Values]]] = field(default_factory=dict)
+    tabled: set[tuple[str, float | None]] = field(default_factory=set)
+    left_out: list[str] = field(default_factory=list)
 
 
 class Export:
@@ -60,65 +90,64 @@ class Export:
             raise BaseflowError(
                 tr("Give the file one of these endings: {0}.").format(", ".join(FORMATS))
             )
-        in_use = {
-            file.resolve()
-            for open_layer in QgsProject.instance().mapLayers().values()
-            if (file := layer_file(open_layer))
-        }
-        for file in paths_written(path, tables):
-            if file.resolve() in in_use:
-                raise BaseflowError(
-                    tr("{0} is open in the project. Choose another name.").format(file.name)
-                )
-        self._configs = {
-            text: parse_config(text, layer_file(layer)) for text in distinct_texts(layer, RUN.name)
-        }
+        self._replaced = paths_replaced(path, tables)
+        _check_not_in_use(self._replaced)
+        self._rows = RowReader(layer)
+        self._configs = {text: self._rows.configs.as_stored(text) for text in stored_texts(layer)}
         if not self._configs:
             raise BaseflowError(tr("This layer has no results yet. Run first."))
         topics = topics_on(*(config.settings for config in self._configs.values()))
         self._tables = {name: table_for(name, topics) for name in tables}
-        self._readers = {
-            text: reader_for_viewing(config) for text, config in self._configs.items() if tables
+        self._readers: dict[str, FlowReader] = {
+            text: reader_for_viewing(self._rows.configs.for_use(text))
+            for text in self._configs
+            if tables
         }
 
         self._features = QgsVectorLayerFeatureSource(layer)
-        self._request = QgsFeatureRequest()
+        self._request, self._count = QgsFeatureRequest(), count_features(layer)
         if selected_only:
             self._request.setFilterFids(layer.selectedFeatureIds())
-        known = {
-            f.name: f
-            for f in GAUGE_FIELDS
-            if f.name == "site_no" or layer.fields().lookupField("rec_years") >= 0
-        }
-        known |= {name: FIELDS[name] for name in our_fields(layer)}
-        self._fields = [
-            dataclasses.replace(known[field.name()], kind=kind_of(field))
-            if field.name() in known
-            else Field(
-                field.name(), kind_of(field), field.displayName(), tr("From the gauge layer.")
+            self._count = sum(
+                1 for _ in layer.getFeatures(QgsFeatureRequest(self._request).setNoAttributes())
             )
-            for field in layer.fields()
-        ]
-        self._unit = shared_unit(layer)
+        self._gauges = GaugeTable(layer, self._rows.ours, holds_geometry=self._kind == ".gpkg")
+        self._run_number = Field(
+            unused_name("run", layer.fields().names()),
+            int,
+            tr("Run"),
+            tr("Its number in the table about."),
+        )
         self._shape = int(QgsWkbTypes.flatType(layer.wkbType())) if layer.isSpatial() else None
         self._crs = layer.crs().toWkt()
+        describe_layer(layer)
         self._style = QgsMapLayerStyle()
         self._style.readFromLayer(layer)
+        self._runs: dict[str, _RunInExport] = {}
+        self._columns: dict[str, list[Field]] = {}
 
     def write(self, monitor: Monitor) -> None:
-        with staged(self.path) as scratch:
+        self._runs, self._columns = {}, {}
+        types = [path.with_suffix(".csvt") for path in self._replaced if self._kind == ".csv"]
+        with staged(self.path, [*self._replaced, *types]) as scratch:
             files = self._open(scratch)
             try:
-                picked, retrieved = self._write_gauges(files, monitor)
-                self._write_tables(files, picked, monitor)
-                self._write_about(files, retrieved)
+                self._write_gauges(files, monitor)
+                self._write_tables(files, monitor)
+                self._write_about(files)
             finally:
                 files.close()
+        if mixed := self._mixed_warning():
+            monitor.warn(mixed)
+        if left_out := [text for run in self._runs.values() for text in run.left_out]:
+            text = tr("{0:,} gauge(s) are left out of the tables, and named in 'about'. {1}")
+            monitor.warn(text.format(len(left_out), left_out[0]))
 
     def add_style(self) -> None:
         if self._kind == ".gpkg" and self._shape is not None:
             layer = QgsVectorLayer(f"{self.path}|layername={MAIN_TABLE}", MAIN_TABLE, "ogr")
             self._style.writeToLayer(layer)
+            describe_layer(layer)  # it may hold only some of the gauges
             save_default_style(layer)
 
     def _open(self, path: Path) -> TableFiles:
@@ -126,84 +155,112 @@ class Export:
             return GeoPackage(path, self._shape, self._crs)
         return Workbook(path) if self._kind == ".xlsx" else CsvFiles(path)
 
-    def _write_gauges(
-        self, files: TableFiles, monitor: Monitor
-    ) -> tuple[dict[str, dict[Gauge, float | None]], dict[str, set[str]]]:
-        """Gives, by run, the stored BFI of each gauge with flows, and the retrieval dates."""
-        picked: dict[str, dict[Gauge, float | None]] = {}
-        retrieved: dict[str, set[str]] = {}
+    def _create(self, files: TableFiles, table: str, fields: Sequence[Field]) -> None:
+        """Where runs are mixed, each row says which it is from."""
+        self._columns[table] = [*fields, self._run_number] if len(self._runs) > 1 else [*fields]
+        files.create(table, self._columns[table])
+
+    def _numbered(self, row: list[Any], run: _RunInExport | None) -> list[Any]:
+        return [*row, run and run.number] if len(self._runs) > 1 else row
+
+    def _write_gauges(self, files: TableFiles, monitor: Monitor) -> None:
         rows = []
-        for feature in self._features.getFeatures(self._request):
+        for feature in whole(self._features.getFeatures(self._request), self._count):
             monitor.checkpoint()
-            row = self._row(feature)
-            if (text := value_of(feature, RUN.name)) in self._configs:
-                row[feature.fieldNameIndex(RUN.name)] = self._configs[text].to_json()
-                retrieved.setdefault(text, set()).update(
-                    filter(None, [value_of(feature, "bf_fetched")])
-                )
-                if value_of(feature, "n_days"):
-                    picked.setdefault(text, {})[gauge_of(feature, self._configs[text])] = value_of(
-                        feature, "bfi"
-                    )
-            rows.append(row)
-        files.create(MAIN_TABLE, self._fields)
-        files.append(MAIN_TABLE, rows)
-        return picked, retrieved
+            row, text = self._gauges.row(feature), self._rows.value(feature, RUN.name)
+            if self._rows.configs.if_readable(text) and text.startswith("#"):
+                row[feature.fieldNameIndex(RUN.name)] = self._rows.configs.as_stored(text).to_json()
+            has_shape = self._kind == ".gpkg" and feature.hasGeometry()
+            shape = [bytes(feature.geometry().asWkb())] if has_shape else []
+            rows.append((row, self._count_in(feature, text), shape))
+        self._create(files, MAIN_TABLE, self._gauges.fields)
+        files.append(MAIN_TABLE, [self._numbered(row, run) + shape for row, run, shape in rows])
 
-    def _row(self, feature: QgsFeature) -> list[Any]:
-        values = zip(self._fields, map(python_value, feature.attributes()), strict=True)
-        row = [None if value is None else field.kind(value) for field, value in values]
-        if self._kind == ".gpkg" and feature.hasGeometry():
-            row.append(bytes(feature.geometry().asWkb()))
-        return row
+    def _count_in(self, feature: QgsFeature, text: str) -> _RunInExport | None:
+        """Adds the feature to the run that made its result, if it has one."""
+        stored = self._rows.row(feature)
+        if not stored.has_result or text not in self._configs:
+            return None
+        run = self._runs.setdefault(text, _RunInExport(self._configs[text], len(self._runs) + 1))
+        run.count += 1
+        run.retrieved.update(filter(None, [self._rows.value(feature, "bf_fetched")]))
+        if stored.outdated:
+            run.left_out.append(f"{stored.site}: {stored.outdated}")
+        elif self._rows.value(feature, "n_days") != 0:
+            evidence = value_of(feature, SITE_NO.name), self._rows.evidence(feature)
+            run.gauges.setdefault(gauge_of(feature, run.config), []).append(evidence)
+        return run
 
-    def _write_tables(
-        self, files: TableFiles, picked: dict[str, dict[Gauge, float | None]], monitor: Monitor
-    ) -> None:
-        for name in self._tables:
-            files.create(name, self._tables[name].long_fields)
-        total, done, written = sum(map(len, picked.values())), 0, set()
-        for text, stored_bfi in picked.items() if self._tables else ():
-            for gauge, site, analysis in load_gauges(
-                list(stored_bfi), self._readers[text], self._configs[text].settings, monitor
+    def _write_tables(self, files: TableFiles, monitor: Monitor) -> None:
+        for name, table in self._tables.items():
+            self._create(files, name, table.long_fields)
+        total, done = sum(len(run.gauges) for run in self._runs.values()), 0
+        for text, run in self._runs.items() if self._tables else ():
+            for gauge, loaded in load_gauges(
+                run.gauges, self._readers[text], run.config.settings, monitor
             ):
                 done += 1
                 monitor.progress(100 * done / total)
-                if isinstance(analysis, str):
-                    monitor.warn(
-                        tr("Site {0} is missing from the tables: {1}").format(site, analysis)
-                    )
+                if isinstance(loaded, Failure):
+                    run.left_out.append(f"{gauge.site}: {loaded.reason}")
                     continue
-                if not agrees_with(analysis, stored_bfi[gauge]):
-                    monitor.warn(
-                        tr("The flows of site {0} have changed since the run. Run again.").format(
-                            site
-                        )
-                    )
-                if (site, text, gauge.area_sqmi) not in written:
-                    written.add((site, text, gauge.area_sqmi))
-                    for name in self._tables:
-                        files.append(
-                            name, self._tables[name].rows(analysis, site or "", monitor.checkpoint)
-                        )
+                rows = run.gauges[gauge]
+                if not all(is_made_from(evidence, loaded) for _, evidence in rows):
+                    changed = tr("The flows have changed since the run. Run again.")
+                    run.left_out.append(f"{gauge.site}: {changed}")
+                    continue
+                for site in sorted(
+                    {joining_id(site_no, loaded.record.site_no) for site_no, _ in rows}
+                ):
+                    if (site, gauge.area_sqmi) not in run.tabled:
+                        run.tabled.add((site, gauge.area_sqmi))
+                        self._append_gauge(files, run, site, loaded, monitor)
 
-    def _write_about(self, files: TableFiles, retrieved: dict[str, set[str]]) -> None:
-        tables = {MAIN_TABLE: self._fields} | {
-            name: list(self._tables[name].long_fields) for name in self._tables
-        }
-        files.create("fields", _text_fields("table_name", "field", "alias", "unit", "meaning"))
-        files.append(
-            "fields",
-            [
-                (table, f.name, f.label, f.unit_in(self._unit), f.meaning)
-                for table in tables
-                for f in tables[table]
-            ],
+    def _append_gauge(
+        self, files: TableFiles, run: _RunInExport, site: str, analysis: Analysis, monitor: Monitor
+    ) -> None:
+        """Only what its own run had on, although the tables have the columns of all runs."""
+        own = tables_of(topics_on(run.config.settings))
+        for name in (name for name in self._tables if name in own):
+            table = dataclasses.replace(own[name], fields=self._tables[name].fields)
+            rows = table.rows(analysis, site, monitor.checkpoint)
+            files.append(name, [self._numbered(row, run) for row in rows])
+
+    def _mixed_warning(self) -> str:
+        first, *others = [run.config for run in self._runs.values()] or [RunConfig()]
+        differences = [text for other in others for text in other.differences_from(first)]
+        text = tr(
+            "This export mixes results of different runs ({0}). The column '{1}' tells them apart."
         )
+        listed = "; ".join(dict.fromkeys(differences))
+        return text.format(listed, self._run_number.name) if differences else ""
+
+    def _write_about(self, files: TableFiles) -> None:
+        unit = shared_unit([run.config for run in self._runs.values()])
+        files.create("fields", _text_fields("table_name", "field", "alias", "unit", "meaning"))
+        for table, fields in self._columns.items():
+            files.append(
+                "fields", [(table, f.name, f.label, f.unit_in(unit), f.meaning) for f in fields]
+            )
         files.create("about", _text_fields("run", "item", "value"))
         files.append("about", [("", "export_format", str(FORMAT_VERSION))])
-        for number, (text, dates) in enumerate(retrieved.items(), start=1):
-            span = " – ".join(sorted({min(dates), max(dates)})) if dates else ""
-            files.append(
-                "about", [(str(number), *row) for row in about_config(self._configs[text], span)]
+        if mixed := self._mixed_warning():
+            files.append("about", [("", "warning", mixed)])
+        for run in self._runs.values():
+            dates = sorted({min(run.retrieved), max(run.retrieved)}) if run.retrieved else []
+            rows = [
+                *about_config(run.config, " – ".join(dates)),
+                ("gauges", str(run.count)),
+                *(("left_out", text) for text in run.left_out),
+            ]
+            files.append("about", [(str(run.number), *row) for row in rows])
+
+
+def _check_not_in_use(paths: list[Path]) -> None:
+    layers = QgsProject.instance().mapLayers().values()
+    in_use = {file.resolve() for layer in layers if (file := layer_file(layer))}
+    for path in paths:
+        if path.resolve() in in_use:
+            raise BaseflowError(
+                tr("{0} is open in the project. Choose another name.").format(path.name)
             )

@@ -3,22 +3,28 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
-from qgis.core import QgsFeature, QgsFeatureRequest, QgsFields, QgsVectorLayer
+from qgis.core import QgsFeature, QgsFeatureRequest, QgsFields, QgsVectorLayer, QgsWkbTypes
 
 from ...core.daily.record import positive_number
 from ...core.daily.units import KM2_PER_SQMI
+from ...core.declare.fields import RESULT_SITE
 from ...core.errors import BaseflowError
 from ...core.run.batch import Gauge
-from ...core.run.config import RunConfig
+from ...core.run.config import AREA_UNITS, RunConfig
 from ...core.sources.files import words
 from ...core.sources.site_ids import site_text
 from ...i18n import tr
 from ..compat import python_value
 
 _USGS_NUMBER = re.compile(r"(USGS[-: ]?)?\d{7,15}")
+_PLAINLY_USGS = re.compile(r"USGS[-: ]?\d{7,15}|0\d{7}")
+_GAUGE_ID = re.compile(
+    r"(usgs |grdc |nrfa )?(site|station|gauge|gage|stn|sta|monitoring location|grdc)"
+    r" ?(no|nr|num|number|id|code)?|code station|code site|pegel|messstelle|estacion|bf run"
+)
 _SITE_WORD = re.compile("site|sta|gauge|gage|usgs|grdc|nwis")
 
 
@@ -32,6 +38,25 @@ def plain_request(fields: QgsFields, names: Iterable[str]) -> QgsFeatureRequest:
     )
 
 
+def count_features(layer: QgsVectorLayer) -> int:
+    """`featureCount` may be unknown, or out of date on a filtered layer."""
+    return len(layer.allFeatureIds())
+
+
+def whole(features: Iterable[QgsFeature], expected: int) -> Iterator[QgsFeature]:
+    """Raises BaseflowError if fewer than `expected` come.
+
+    QGIS reports no error when a read breaks off, as one of a GeoPackage can if editing begins.
+    """
+    count = 0
+    for feature in features:
+        count += 1
+        yield feature
+    if count < expected:
+        text = tr("Only {0:,} of the layer's {1:,} features could be read. Try again.")
+        raise BaseflowError(text.format(count, expected))
+
+
 def value_of(feature: QgsFeature, name: str | None) -> Any:
     """None where the value is NULL or the field absent."""
     index = feature.fieldNameIndex(name) if name else -1
@@ -40,13 +65,10 @@ def value_of(feature: QgsFeature, name: str | None) -> Any:
 
 def guess_site_field(layer: QgsVectorLayer) -> str | None:
     """By name, and by whether the values look like USGS numbers."""
-    some = list(
-        layer.getFeatures(plain_request(layer.fields(), layer.fields().names()).setLimit(20))
-    )
+    some = _first_features(layer)
 
     def score(name: str) -> float:
-        heading = words.plain(name)
-        sites = {site for feature in some if (site := site_text(value_of(feature, name)))}
+        heading, sites = words.plain(name), _sites(some, name)
         by_name = 2 * bool(words.SITE.search(heading) and heading != "id") + bool(
             _SITE_WORD.search(heading)
         )
@@ -55,21 +77,48 @@ def guess_site_field(layer: QgsVectorLayer) -> str | None:
         )
         return by_name + by_value + (heading == "site no") + len(sites) / (len(some) + 1)
 
-    return max((name for name in layer.fields().names() if name != "fid"), key=score, default=None)
+    names = (name for name in layer.fields().names() if name not in ("fid", RESULT_SITE.name))
+    return max(names, key=score, default=None)
+
+
+def looks_like_gauges(layer: QgsVectorLayer) -> bool:
+    """Whether a field is plainly one of gauge ids, so that the panel may take the layer unasked."""
+    if any(_GAUGE_ID.fullmatch(words.plain(name)) for name in layer.fields().names()):
+        return True
+    if layer.geometryType() != QgsWkbTypes.GeometryType.PointGeometry or not layer.isValid():
+        return False
+    name = guess_site_field(layer)
+    sites = _sites(_first_features(layer), name) if name else set()
+    return bool(sites) and all(map(_PLAINLY_USGS.fullmatch, sites))
+
+
+def _first_features(layer: QgsVectorLayer) -> list[QgsFeature]:
+    return list(
+        layer.getFeatures(plain_request(layer.fields(), layer.fields().names()).setLimit(20))
+    )
+
+
+def _sites(features: list[QgsFeature], name: str) -> set[str]:
+    return {site for feature in features if (site := site_text(value_of(feature, name)))}
+
+
+def area_unit_named(name: str) -> str | None:
+    """The unit that a field's name states, as Area_km2 and DRAIN_SQMI do."""
+    spaced = words.plain(name)
+    if re.search(r"km(2|sq|s?\b)|sqkm|kilomet", spaced):
+        return "km2"
+    # USGS gives drain_area_va and drainage_area in square miles.
+    return "mi2" if re.search(r"mi(2|sq)|sqmi|\bmi\b|mile|drain area va", spaced) else None
 
 
 def name_field(fields: QgsFields) -> str | None:
     return next((name for name in fields.names() if words.NAME.search(words.plain(name))), None)
 
 
-def read_gauges(
-    source: Any, fields: QgsFields, config: RunConfig, feature_ids: list[int] | None = None
-) -> list[Gauge]:
-    """From a layer or a feature source; every feature unless `feature_ids` is given."""
+def read_gauges(source: Any, fields: QgsFields, config: RunConfig) -> list[Gauge]:
+    """One for each feature of a layer or a feature source."""
     check_fields(fields, config)
     request = plain_request(fields, (config.site_field, config.area_field))
-    if feature_ids is not None:
-        request.setFilterFids(feature_ids)
     return [gauge_of(feature, config) for feature in source.getFeatures(request)]
 
 
@@ -79,10 +128,13 @@ def check_fields(fields: QgsFields, config: RunConfig) -> None:
     for name in filter(None, (config.site_field, config.area_field)):
         if fields.lookupField(name) < 0:
             raise BaseflowError(tr("The layer has no field '{0}'. Choose another.").format(name))
+    if config.area_field and config.area_unit not in AREA_UNITS:
+        text = tr("Choose the unit of the area field '{0}', under Advanced.")
+        raise BaseflowError(text.format(config.area_field))
 
 
 def gauge_of(feature: QgsFeature, config: RunConfig) -> Gauge:
     area = positive_number(value_of(feature, config.area_field))
     if area and config.area_unit == "km2":
         area /= KM2_PER_SQMI
-    return Gauge(feature.id(), site_text(value_of(feature, config.site_field)), area)
+    return Gauge(site_text(value_of(feature, config.site_field)), area)

@@ -1,4 +1,15 @@
-"""What we remember about a layer, saved with the project as one custom property."""
+"""What we remember about a layer, saved with the project as one custom property.
+
+The layer's own rows stand over all of it, since the project may be older than they are.
+
+    fields, late_fields   the fields that we made; and those of them that `ownership` cannot tell
+    panel                 the form as last set, as a RunConfig
+    panel_over, panel_in  a digest of the layer's runs at that time, and the project's folder
+    run_in                the project's folder at the last run
+    failures              by reason, the rows that a run left as they were
+    style, caption        the map that we made, and the lines that we put in its legend
+    backdrop              true for the world map
+"""
 
 from __future__ import annotations
 
@@ -12,14 +23,13 @@ _PROPERTY = "baseflow_mapper"
 
 
 def recall(layer: QgsVectorLayer, name: str) -> Any:
-    """`fields` (those that we made), `panel` (the form as last set), `style` or `backdrop`."""
     return _notes(layer).get(name)
 
 
 def remember(layer: QgsVectorLayer, **notes: Any) -> None:
-    layer.setCustomProperty(
-        _PROPERTY, json.dumps({"format": FORMAT_VERSION} | _notes(layer) | notes)
-    )
+    held = _notes(layer)
+    if any(held.get(name) != value for name, value in notes.items()):
+        layer.setCustomProperty(_PROPERTY, json.dumps({"format": FORMAT_VERSION} | held | notes))
 
 
 def _notes(layer: QgsVectorLayer) -> dict[str, Any]:

@@ -1,25 +1,30 @@
-"""A run on a layer: analysis in a task, and writing in short turns on the main thread."""
+"""A run on a layer: analysis in a task, and writing on the main thread.
+
+Results are written in short turns. In an edit session they wait for the end instead, and are then
+written as one step that Undo takes back.
+"""
 
 from __future__ import annotations
 
 import queue
 import time
-from collections import Counter
+from collections.abc import Collection
 from contextlib import suppress
 
 from qgis.core import QgsProject, QgsVectorLayer, QgsVectorLayerFeatureSource
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
-from ...core.declare.fields import OK
 from ...core.errors import BaseflowError
 from ...core.monitor import Monitor
 from ...core.run.batch import analyse_gauges, check_count
 from ...core.run.config import RunConfig
 from ...core.sources.kind import FlowReader
 from ...i18n import tr
-from ..tasks import Task
-from .features import check_fields, read_gauges
-from .result_writer import ResultWriter, Row, label_fields
+from ..tasks import Task, explained
+from .features import check_fields, count_features
+from .result_writer import Finished, ResultWriter
+from .targets import reopen
+from .watcher import describe_layer, show_new_values
 
 _TURN_SECONDS = 0.025
 _MILLISECONDS_BETWEEN_TURNS = 10
@@ -27,13 +32,13 @@ _MILLISECONDS_BETWEEN_TURNS = 10
 _GATHER_SECONDS = 0.4
 _MOST_WAITING_ROWS = 100
 _MOST_FIELDS = 4  # in one turn: each is a change to the file
+# A layer this small is read before the user can edit it. A larger one would hold up the interface.
+_MOST_READ_AT_ONCE = 1000
 
 
 def check_pick(layer: QgsVectorLayer, feature_ids: list[int] | None, config: RunConfig) -> int:
     """The number of gauges, if a run can start."""
-    count = layer.featureCount() if feature_ids is None else len(feature_ids)
-    if count < 0:  # the provider does not know
-        count = len(layer.allFeatureIds())
+    count = count_features(layer) if feature_ids is None else len(feature_ids)
     if not count:
         raise BaseflowError(tr("No gauge is picked. Pick some on the map, or run on all gauges."))
     check_count(count)
@@ -44,7 +49,7 @@ def check_pick(layer: QgsVectorLayer, feature_ids: list[int] | None, config: Run
 class LayerRun(QObject):
     """One run, from its start until its last result is on the layer."""
 
-    progressed = pyqtSignal(int, int)  # gauges written, and picked
+    progressed = pyqtSignal(int, int)  # features finished, and picked
     warned = pyqtSignal(str)
     ended = pyqtSignal()
 
@@ -54,39 +59,41 @@ class LayerRun(QObject):
         feature_ids: list[int] | None,
         config: RunConfig,
         reader: FlowReader,
+        replaced: Collection[str] = (),
     ) -> None:
-        """`feature_ids` of None means every feature."""
+        """`feature_ids` of None means every feature. `replaced` is as for ResultWriter."""
         super().__init__()
+        reopen(layer)
         self.total = check_pick(layer, feature_ids, config)
         self.layer_id, self.config = layer.id(), config
-        self.written = 0
-        self.reasons: Counter[str] = Counter()  # why gauges have no BFI
-        self.first_success: int | None = None
         self.was_cancelled = False
         self.problem: str | None = None
 
-        self._writer = ResultWriter(config)
-        self._rows: queue.Queue[Row] = queue.Queue(_MOST_WAITING_ROWS)
+        self._writer = ResultWriter(layer, config, replaced)
+        self.tally = self._writer.tally
+        self._arriving: queue.Queue[Finished] = queue.Queue(_MOST_WAITING_ROWS // 2)
+        self._waiting: list[Finished] = []  # a row leaves it only once it is written or listed
+        self._finished = 0
         self._rows_per_turn, self._fields_per_turn = 10, 2
         self._last_write = time.monotonic()
         self._is_analysing = True
-        self._last_steps = [lambda layer: label_fields(layer, config.settings["unit"]), _refresh]
+        self._last_steps = [self._writer.finish, show_new_values, describe_layer]
         self._timer = QTimer(self, interval=_MILLISECONDS_BETWEEN_TURNS, timeout=self._take_turn)
 
-        features, fields, rows, total = (
+        features, finder, arriving = (
             QgsVectorLayerFeatureSource(layer),
-            layer.fields(),
-            self._rows,
-            self.total,
+            self._writer.finder,
+            self._arriving,
         )
+        is_small = finder.count <= _MOST_READ_AT_ONCE
+        read_already = finder.read(features, feature_ids) if is_small else None
 
         def work(monitor: Monitor) -> None:
-            gauges = read_gauges(features, fields, config, feature_ids)
-            for done, (gauge, attributes, _) in enumerate(
-                analyse_gauges(gauges, reader, config.settings, monitor), start=1
-            ):
-                _hand_over(rows, (gauge.feature_id, attributes), monitor)
-                monitor.progress(100 * done // max(total, done))
+            targets = finder.read(features, feature_ids) if read_already is None else read_already
+            outcomes = analyse_gauges(targets, reader, config.settings, monitor)
+            for done, (gauge, outcome, _) in enumerate(outcomes, start=1):
+                _hand_over(arriving, (targets[gauge], outcome), monitor)
+                monitor.progress(100 * done // len(targets))
 
         self._task = Task(tr("Baseflow for {0}").format(layer.name()), work)
         self._task.warned.connect(self.warned)
@@ -107,11 +114,11 @@ class LayerRun(QObject):
         self._task.stop()
 
     def abandon(self) -> None:
-        """Stops at once, and writes nothing more."""
+        """Stops at once, and writes no more rows."""
         self._timer.stop()
         self._task.stop()
-        if (layer := self.layer) is not None and not self.written:
-            layer.updateFields()  # in case it stopped among the new fields
+        if (layer := self.layer) is not None:
+            self._writer.finish(layer)
 
     def _analysis_ended(self) -> None:
         self._is_analysing = False
@@ -120,58 +127,71 @@ class LayerRun(QObject):
         self.problem, self._is_analysing = problem, False
 
     def _analysis_cancelled(self) -> None:
-        self.was_cancelled, self._is_analysing = True, False
+        self.was_cancelled, self._is_analysing = not self.problem, False
 
     def _take_turn(self) -> None:
         layer = self.layer
         if layer is None:
             self.was_cancelled = True
             return self._end()
+        if layer.isEditCommandActive():  # the user's own, behind a dialog such as a new feature's
+            return
+        while not self._arriving.empty() and (
+            layer.isEditable() or len(self._waiting) < _MOST_WAITING_ROWS // 2
+        ):
+            self._waiting.append(self._arriving.get())
+            self._finished += len(self._waiting[-1][0].picked) if layer.isEditable() else 0
         try:
-            if not self._rows.empty():
-                self._write_some(layer)
-            elif self._is_analysing:
-                return
-            elif self.written and self._last_steps:
-                self._last_steps.pop(0)(layer)
-            else:
-                self._end()
-        except BaseflowError as error:
-            self.problem = str(error)
+            self._go_on(layer)
+        except Exception as error:
+            self._stop_writing(layer, explained(error))
+
+    def _go_on(self, layer: QgsVectorLayer) -> None:
+        if self._waiting and layer.isEditable():
+            self.progressed.emit(min(self._finished, self.total), self.total)
+            if not self._is_analysing:
+                self._writer.write_as_one_edit(layer, self._waiting)
+                self._waiting.clear()
+        elif self._waiting:
+            self._write_some(layer)
+        elif self._is_analysing:
+            return
+        elif self._last_steps:
+            self._last_steps.pop(0)(layer)
+        else:
             self._end()
 
     def _write_some(self, layer: QgsVectorLayer) -> None:
-        began = time.monotonic()
-        is_due = (
-            began - self._last_write > _GATHER_SECONDS or self._rows.qsize() >= self._rows_per_turn
-        )
+        began, rows = time.monotonic(), self._waiting[: self._rows_per_turn]
+        is_due = began - self._last_write > _GATHER_SECONDS or len(rows) == self._rows_per_turn
         if self._is_analysing and not is_due:
             return
-        # Checked each turn: an edit session that held the fields may have been rolled back.
-        if self._writer.add_fields(layer, self._fields_per_turn):
+        # Checked each turn: the user may have deleted a field meanwhile.
+        if self._writer.add_fields(layer, rows, self._fields_per_turn):
             self._fields_per_turn = min(_items_per_turn(self._fields_per_turn, began), _MOST_FIELDS)
             return
-        rows = [self._rows.get() for _ in range(min(self._rows_per_turn, self._rows.qsize()))]
         self._writer.write(layer, rows)
+        del self._waiting[: len(rows)]
         self._rows_per_turn = min(_items_per_turn(len(rows), began), _MOST_WAITING_ROWS // 2)
         self._last_write = time.monotonic()
-        self.written += len(rows)
-        for feature_id, attributes in rows:
-            if attributes["bf_status"] != OK:
-                self.reasons[attributes["bf_status"]] += 1
-            elif self.first_success is None:
-                self.first_success = feature_id
-        self.progressed.emit(self.written, self.total)
+        self._finished = self.tally.written + self.tally.left.total() + self.tally.gone
+        self.progressed.emit(self._finished, self.total)
+
+    def _stop_writing(self, layer: QgsVectorLayer, problem: str) -> None:
+        """After any error. Whatever was analysed and not written is listed for Retry."""
+        self.problem = problem
+        while not self._arriving.empty():
+            self._waiting.append(self._arriving.get())
+        try:
+            self._writer.give_up_on(layer, [target for target, _ in self._waiting], problem)
+        finally:
+            self._end()
 
     def _end(self) -> None:
-        self.abandon()
-        self.ended.emit()
-
-
-def _refresh(layer: QgsVectorLayer) -> None:
-    if not layer.isEditable():
-        layer.reload()  # so that an open attribute table shows the new values
-    layer.triggerRepaint()
+        try:
+            self.abandon()
+        finally:
+            self.ended.emit()
 
 
 def _items_per_turn(count: int, began: float) -> int:
@@ -180,7 +200,7 @@ def _items_per_turn(count: int, began: float) -> int:
     return int(max(2, min(fitting, 2 * count + 2)))
 
 
-def _hand_over(rows: queue.Queue[Row], row: Row, monitor: Monitor) -> None:
+def _hand_over(rows: queue.Queue[Finished], row: Finished, monitor: Monitor) -> None:
     while True:
         with suppress(queue.Full):
             return rows.put(row, timeout=0.05)

@@ -27,10 +27,11 @@ from ...core.errors import BaseflowError
 from ...core.sources.gauge import GAUGE_FIELDS, GaugeInfo
 from ...i18n import tr
 from ..home import home_folder
-from ..styles import show_plain_gauges
-from .layer_notes import remember
-from .result_writer import label_gauge_fields, our_fields
-from .schema import qgs_field, qgs_fields, renamed_aside
+from ..maps.styles import show_plain_gauges
+from .aliases import label_gauge_fields
+from .ownership import note_new_fields, our_fields
+from .schema import geopackage_options, qgs_field, qgs_fields, renamed_aside
+from .stored_configs import ConfigParser, config_text, layer_file, stored_texts
 
 
 def wgs84() -> QgsCoordinateReferenceSystem:
@@ -64,6 +65,13 @@ def skipped_note(count: int) -> str:
     return tr("{0} gauge(s) have no coordinates and were skipped.").format(count)
 
 
+def free_name(name: str) -> str:
+    """One that no layer of the project has."""
+    numbered = (f"{name} {number}" for number in itertools.count(2))
+    names = itertools.chain([name], numbered)
+    return next(free for free in names if not QgsProject.instance().mapLayersByName(free))
+
+
 def free_path(name: str) -> Path:
     """Beside the project once it is saved, and in the plugin's folder until then."""
     project_folder = QgsProject.instance().absolutePath()
@@ -83,7 +91,7 @@ def write_gauges(path: Path, gauges: Sequence[GaugeInfo]) -> int:
 
 
 def open_gauges(path: Path, name: str) -> QgsVectorLayer:
-    layer = QgsVectorLayer(str(path), name, "ogr")
+    layer = QgsVectorLayer(str(path), free_name(name), "ogr")
     label_gauge_fields(layer)
     layer.setDisplayExpression('coalesce("name", "site_no")')
     show_plain_gauges(layer)
@@ -94,15 +102,25 @@ def writable_copy(
     layer: QgsVectorLayer, clashing: set[str]
 ) -> tuple[QgsVectorLayer, dict[int, int]]:
     """A copy with the user's clashing fields renamed, and each feature's id in it."""
-    name = tr("{0} (baseflow)").format(layer.name())
+    name = free_name(tr("{0} (baseflow)").format(layer.name()))
     path, features = free_path(name), list(layer.getFeatures())
     new_ids = {feature.id(): number for number, feature in enumerate(features, start=1)}
     fields = qgs_fields(renamed_aside(layer.fields(), clashing))
     _write(path, fields, layer.wkbType(), layer.crs(), features)
     copy = QgsVectorLayer(str(path), name, "ogr")
-    remember(copy, fields=sorted(our_fields(layer)))
+    if ours := our_fields(layer):
+        note_new_fields(copy, ours)
+        _copy_long_configs(layer, copy)
     copy.selectByIds([new_ids[old] for old in layer.selectedFeatureIds()])
     return copy, new_ids
+
+
+def _copy_long_configs(layer: QgsVectorLayer, copy: QgsVectorLayer) -> None:
+    """Those that a shapefile keeps in files beside it."""
+    parser = ConfigParser(layer)
+    for text in stored_texts(layer):
+        if text.startswith("#") and parser.if_readable(text):
+            config_text(parser.as_stored(text), len(text), layer_file(copy))
 
 
 def _write(
@@ -114,8 +132,7 @@ def _write(
 ) -> None:
     options = QgsVectorFileWriter.SaveVectorOptions()
     options.driverName, options.fileEncoding = "GPKG", "UTF-8"
-    # A field called fid is the user's data, and need not be unique.
-    options.layerOptions = ["FID=bf_fid"] if fields.lookupField("fid") >= 0 else []
+    options.layerOptions = geopackage_options(fields.names())
     with suppress(OSError):  # the writer reports it
         path.parent.mkdir(parents=True, exist_ok=True)
     writer = QgsVectorFileWriter.create(

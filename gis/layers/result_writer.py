@@ -2,26 +2,41 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 
-from qgis.core import QgsField, QgsFields, QgsVectorDataProvider, QgsVectorLayer
+from qgis.core import (
+    QgsFeature,
+    QgsField,
+    QgsFields,
+    QgsProject,
+    QgsVectorDataProvider,
+    QgsVectorLayer,
+)
 
-from ...core.declare.fields import RUN, SITE_NO, Field
+from ...core.declare.fields import OK, RESULT_SITE, RUN, SITE_NO, STATUS, Field
+from ...core.declare.topic import Values
 from ...core.errors import BaseflowError
+from ...core.run.batch import Failure
 from ...core.run.config import RunConfig
-from ...core.sources.gauge import GAUGE_FIELDS
 from ...core.topics.catalogue import FIELDS, fields_of, topics_on
 from ...i18n import tr
-from .layer_notes import recall, remember
-from .schema import cut_to_width, has_results, qgs_field, result_names
-from .stored_configs import config_text, distinct_texts, layer_file
+from ..compat import python_value
+from .failures import note_failures, reason_to_keep, row_key
+from .features import value_of
+from .layer_notes import remember
+from .ownership import note_new_fields, our_fields
+from .schema import cut_to_width, qgs_field
+from .stored_configs import ConfigParser, config_text, layer_file
+from .targets import Target, TargetFinder
 
 _SHAPEFILE = "ESRI Shapefile"
 # Other formats are rewritten whole on each change, and lose their types or the user's formatting.
 _UPDATABLE_FILES = {"GPKG", _SHAPEFILE, "SQLite", "OpenFileGDB", "FileGDB"}
 
-Row = tuple[int, dict[str, Any]]  # a feature's id and its attributes
+Finished = tuple[Target, Values | Failure]
 
 
 def accepts_results(layer: QgsVectorLayer) -> bool:
@@ -36,25 +51,169 @@ def accepts_results(layer: QgsVectorLayer) -> bool:
     )
 
 
-def our_fields(layer: QgsVectorLayer) -> set[str]:
-    """The names of the layer's fields that hold our results."""
-    present = {name.lower() for name in layer.fields().names()}
-    made = recall(layer, "fields")
-    if made is not None and "bf_status" in present:
-        return present & set(made)
-    # A result file opened in another project is known by its status and run fields.
-    return result_names(layer.fields()) if has_results(layer.fields()) else set()
+@dataclass
+class Tally:
+    """What became of the picked features."""
+
+    written: int = 0
+    without_bfi: Counter[str] = field(default_factory=Counter)  # of those written, by reason
+    left: Counter[str] = field(default_factory=Counter)  # as they were, by reason
+    gone: int = 0  # deleted, filtered out or given another id during the run
+    first_success: int | None = None  # a feature's id
+
+    def add(self, other: Tally) -> None:
+        self.written += other.written
+        self.without_bfi += other.without_bfi
+        self.left += other.left
+        self.gone += other.gone
+        if self.first_success is None:
+            self.first_success = other.first_success
 
 
-def clashing_fields(layer: QgsVectorLayer, config: RunConfig) -> set[str]:
-    """The user's own fields that have the name of one that this run writes."""
-    written = fields_of(topics_on(config.settings))
-    return (result_names(layer.fields()) & written.keys()) - our_fields(layer)
+class ResultWriter:
+    """The layer is passed to each call, because it may be removed between calls."""
+
+    def __init__(self, layer: QgsVectorLayer, config: RunConfig, replaced: Collection[str]) -> None:
+        """`replaced` are fields of the user's that may go, once a result takes their place."""
+        self.finder, self.tally = TargetFinder(layer, config), Tally()
+        self._config, self._replaced = config, set(replaced)
+        self._fields = fields_of(topics_on(config.settings))
+        self._parser = ConfigParser(layer)
+        self._failures: dict[str, str | None] = {}
+        self._unannounced: set[str] = set()
+
+    def add_fields(self, layer: QgsVectorLayer, rows: Sequence[Finished], at_most: int) -> bool:
+        """Makes some of the fields that `rows` need. False if all were there already."""
+        if self._replaced:
+            if not any(isinstance(values, dict) and values["n_days"] for _, values in rows):
+                return False
+            _delete_fields(layer, self._replaced)
+            self._replaced = set()
+        is_shapefile, provider = layer.storageType() == _SHAPEFILE, layer.dataProvider()
+        held = {name.lower() for name in (*layer.fields().names(), *self._unannounced)}
+        missing = [field for name, field in self._fields.items() if name not in held]
+        if not missing:
+            self.announce_fields(layer)
+            return False
+        new = [_bare(field, is_shapefile) for field in missing[:at_most]]
+        if layer.isEditable():
+            for made in new:
+                layer.addAttribute(made)
+        else:
+            provider.addAttributes(new)
+        fields = layer.fields() if layer.isEditable() else provider.fields()
+        added = {made.name() for made in new if fields.lookupField(made.name()) >= 0}
+        self._unannounced |= added
+        if len(added) < len(new):
+            raise _refused(layer)
+        return True
+
+    def announce_fields(self, layer: QgsVectorLayer) -> None:
+        """Only once they are all made, since each time an open attribute table is loaded anew."""
+        if self._unannounced:
+            layer.updateFields()
+            note_new_fields(layer, self._unannounced)
+            self._unannounced = set()
+
+    def write_as_one_edit(self, layer: QgsVectorLayer, rows: Sequence[Finished]) -> None:
+        """In an edit session: fields and values together, so that one Undo takes all back."""
+        with _edit_command(layer):
+            while self.add_fields(layer, rows, len(self._fields)):
+                pass
+            self.write(layer, rows)
+
+    def write(self, layer: QgsVectorLayer, rows: Sequence[Finished]) -> None:
+        """All of `rows`, or on an error none of them."""
+        tally, failures = Tally(), dict[str, str | None]()
+        changes: list[tuple[QgsFeature, Values]] = []
+        found = self.finder.find(layer, [target for target, _ in rows])
+        for (target, outcome), features in zip(rows, found, strict=True):
+            tally.gone += len(target.picked) - len(features)
+            values = outcome.attributes if isinstance(outcome, Failure) else outcome
+            for feature in features:
+                key = row_key(target.gauge.site, value_of(feature, RUN.name))
+                failures[key] = (
+                    values[STATUS.name]  # the user's fields stand, so there is nowhere to write
+                    if self._replaced
+                    else reason_to_keep(feature, target.gauge, outcome, self._config, self._parser)
+                )
+                if reason := failures[key]:
+                    tally.left[reason] += 1
+                    continue
+                changes.append((feature, values | {RESULT_SITE.name: target.gauge.site}))
+                tally.written += 1
+                if values[STATUS.name] != OK:
+                    tally.without_bfi[values[STATUS.name]] += 1
+                elif tally.first_success is None:
+                    tally.first_success = feature.id()
+        if changes:
+            self._change(layer, changes)
+        self.tally.add(tally)
+        self._failures |= failures
+
+    def give_up_on(self, layer: QgsVectorLayer, targets: list[Target], reason: str) -> None:
+        """Lists gauges whose results could not be written, so that Retry takes them up."""
+        for target, features in zip(targets, self.finder.find(layer, targets), strict=True):
+            self.tally.left[reason] += len(features)
+            for feature in features:
+                self._failures[row_key(target.gauge.site, value_of(feature, RUN.name))] = reason
+
+    def finish(self, layer: QgsVectorLayer) -> None:
+        self.announce_fields(layer)
+        note_failures(layer, self._failures)
+        if self.tally.written:
+            remember(layer, run_in=QgsProject.instance().absolutePath())
+
+    def _change(self, layer: QgsVectorLayer, changes: list[tuple[QgsFeature, Values]]) -> None:
+        """Every field of ours is set, so that nothing of an earlier result is left in a row."""
+        fields = layer.fields() if layer.isEditable() else layer.dataProvider().fields()
+        read = {self._config.site_field.lower()} & {SITE_NO.name}
+        columns = {name: fields.lookupField(name) for name in our_fields(layer) - read}
+        if not {STATUS.name, RUN.name} <= columns.keys():
+            raise BaseflowError(tr("The fields bf_status and bf_run were replaced. Run again."))
+        widths = {
+            name: fields.at(columns[name]).length() for name in columns if FIELDS[name].kind is str
+        }
+        text = config_text(self._config, widths[RUN.name], layer_file(layer))
+        new = {}
+        for feature, values in changes:
+            values[RUN.name] = text
+            values |= {
+                name: cut_to_width(values.get(name), width) for name, width in widths.items()
+            }
+            new[feature.id()] = {index: values.get(name) for name, index in columns.items()}
+
+        if not layer.isEditable():
+            if not layer.dataProvider().changeAttributeValues(new):
+                raise _refused(layer)
+            return
+        for feature, _ in changes:
+            old = dict(enumerate(feature.attributes()))
+            changed = {i: v for i, v in new[feature.id()].items() if v != python_value(old[i])}
+            if changed and not layer.changeAttributeValues(feature.id(), changed, old):
+                raise _refused(layer)
 
 
-def delete_fields(layer: QgsVectorLayer, names: set[str]) -> None:
+@contextmanager
+def _edit_command(layer: QgsVectorLayer) -> Iterator[None]:
+    layer.beginEditCommand(tr("Write baseflow results"))
+    steps = layer.undoStack().command(layer.undoStack().count() - 1)
+    try:
+        yield
+    except BaseException:
+        layer.destroyEditCommand()
+        raise
+    if steps is None or steps.childCount():
+        layer.endEditCommand()
+    else:
+        layer.destroyEditCommand()
+
+
+def _delete_fields(layer: QgsVectorLayer, names: set[str]) -> None:
     for name in names:
         index = layer.fields().lookupField(name)
+        if index < 0:
+            continue
         if layer.fields().fieldOrigin(index) == QgsFields.FieldOrigin.OriginExpression:
             layer.removeExpressionField(index)
         elif layer.isEditable():
@@ -62,102 +221,12 @@ def delete_fields(layer: QgsVectorLayer, names: set[str]) -> None:
         else:
             layer.dataProvider().deleteAttributes([layer.dataProvider().fields().lookupField(name)])
             layer.updateFields()
-    if left := names & result_names(layer.fields()):
+    if left := names & {name.lower() for name in layer.fields().names()}:
         raise BaseflowError(
             tr("The fields {0} cannot be replaced. Write to a copy instead.").format(
                 ", ".join(sorted(left))
             )
         )
-
-
-def shared_unit(layer: QgsVectorLayer, default: str | None = None) -> str | None:
-    """The unit of all the layer's flows; None if runs have mixed them."""
-    units = distinct_texts(layer, "flow_unit")
-    return default if not units else units[0] if len(units) == 1 else None
-
-
-def label_fields(layer: QgsVectorLayer, unit: str | None = None) -> None:
-    """Gives our fields their aliases, unless the user has chosen others."""
-    unit = shared_unit(layer, unit)
-    ours = our_fields(layer)
-    for field in (FIELDS[name] for name in FIELDS if name in ours):
-        index = layer.fields().lookupField(field.name)
-        alias = layer.attributeAlias(index)
-        if (not alias or alias.startswith(field.label)) and alias != field.alias(unit):
-            layer.setFieldAlias(index, field.alias(unit))
-
-
-def label_gauge_fields(layer: QgsVectorLayer) -> None:
-    for field in GAUGE_FIELDS:
-        layer.setFieldAlias(layer.fields().lookupField(field.name), field.alias(None))
-
-
-class ResultWriter:
-    """The layer is passed to each call, because it may be removed between calls."""
-
-    def __init__(self, config: RunConfig) -> None:
-        self._config = config
-        self._fields = fields_of(topics_on(config.settings))
-
-    def add_fields(self, layer: QgsVectorLayer, at_most: int) -> bool:
-        """Adds some of the missing fields. False if none was missing."""
-        missing = self._missing(layer.fields())
-        if not missing:
-            return False
-        remember(layer, fields=sorted(our_fields(layer) | {field.name for field in missing}))
-        is_shapefile, provider = layer.storageType() == _SHAPEFILE, layer.dataProvider()
-        if layer.isEditable():
-            layer.beginEditCommand(tr("Add baseflow fields"))
-            is_added = all(
-                layer.addAttribute(_bare(field, is_shapefile)) for field in missing[:at_most]
-            )
-            layer.endEditCommand()
-        else:
-            lacking = [field for field in self._missing(provider.fields()) if field in missing]
-            provider.addAttributes([_bare(field, is_shapefile) for field in lacking[:at_most]])
-            is_added = not set(lacking[:at_most]) & set(self._missing(provider.fields()))
-            # Only once at the end, since each time an open attribute table is loaded anew.
-            if len(lacking) <= at_most or not is_added:
-                layer.updateFields()
-        if not is_added:
-            raise _refused(layer)
-        return True
-
-    def write(self, layer: QgsVectorLayer, rows: Sequence[Row]) -> None:
-        fields = layer.fields() if layer.isEditable() else layer.dataProvider().fields()
-        names = our_fields(layer) - (
-            {SITE_NO.name} if self._config.site_field.lower() == SITE_NO.name else set()
-        )
-        columns = {
-            name: index
-            for index, name in enumerate(map(str.lower, fields.names()))
-            if name in names
-        }
-        widths = {
-            name: fields.at(index).length()
-            for name, index in columns.items()
-            if FIELDS[name].kind is str
-        }
-        config = config_text(self._config, widths.get(RUN.name, 0), layer_file(layer))
-        changes = {}
-        for feature_id, attributes in rows:
-            values = dict.fromkeys(columns) | attributes | {RUN.name: config}
-            values |= {name: cut_to_width(values[name], width) for name, width in widths.items()}
-            changes[feature_id] = {index: values[name] for name, index in columns.items()}
-
-        if layer.isEditable():
-            layer.beginEditCommand(tr("Write baseflow results"))
-            for feature_id, new in changes.items():
-                old = layer.getFeature(feature_id)
-                if old.isValid():  # it may have been deleted since the run began
-                    layer.changeAttributeValues(feature_id, new, dict(enumerate(old.attributes())))
-            layer.endEditCommand()
-        elif not layer.dataProvider().changeAttributeValues(changes):
-            raise _refused(layer)
-
-    def _missing(self, fields: QgsFields) -> list[Field]:
-        present = {name.lower() for name in fields.names()}
-        return [field for name, field in self._fields.items() if name not in present]
 
 
 def _bare(field: Field, is_shapefile: bool) -> QgsField:

@@ -1,4 +1,4 @@
-"""Our fields as QGIS fields, and which fields of a layer are ours."""
+"""Our fields as QGIS fields."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from typing import Any
 
 from qgis.core import QgsField, QgsFields
 
-from ...core.declare.fields import RUN, SITE_NO, Field
+from ...core.declare.fields import RUN, STATUS, Field
 from ...core.topics.catalogue import FIELDS
 from ..compat import new_field
 
@@ -20,6 +20,8 @@ _SHORT_TEXTS = {
     "date_first": 10,
     "date_last": 10,
     "bf_fetched": 10,
+    "bf_hash": 16,
+    "bf_site": 100,
 }
 
 
@@ -42,12 +44,21 @@ def qgs_fields(fields: Iterable[QgsField]) -> QgsFields:
 
 
 def has_results(fields: QgsFields) -> bool:
-    return {"bf_status", RUN.name} <= {name.lower() for name in fields.names()}
+    return fields.lookupField(STATUS.name) >= 0 and fields.lookupField(RUN.name) >= 0
 
 
-def result_names(fields: QgsFields) -> set[str]:
-    """Which of our names are taken, by us or by the user. `site_no` is shared, and not counted."""
-    return {name.lower() for name in fields.names()} & FIELDS.keys() - {SITE_NO.name}
+def unused_name(wanted: str, taken: Iterable[str]) -> str:
+    """`wanted`, or else with bf_ before it as often as needed."""
+    folded = {name.lower() for name in taken}
+    while wanted in folded:
+        wanted = f"bf_{wanted}"
+    return wanted
+
+
+def geopackage_options(names: Iterable[str]) -> list[str]:
+    """So that the user's own fields fid and geom do not meet the GeoPackage's columns."""
+    names = list(names)
+    return [f"FID={unused_name('fid', names)}", f"GEOMETRY_NAME={unused_name('geom', names)}"]
 
 
 def renamed_aside(

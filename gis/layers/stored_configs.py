@@ -4,18 +4,27 @@ from __future__ import annotations
 
 import hashlib
 import re
+from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 
-from qgis.core import QgsFeature, QgsProviderRegistry, QgsVectorLayer
+from qgis.core import QgsFeature, QgsProject, QgsProviderRegistry, QgsVectorLayer
 
-from ...core.declare.fields import RUN
+from ...core.declare.fields import OK, RUN
 from ...core.errors import BaseflowError
 from ...core.run.config import RunConfig
 from ...i18n import tr
 from .features import plain_request, value_of
+from .flow_paths import relocated
+from .layer_notes import recall
+
+# Any one of them will do, since the user may have deleted the others.
+SIGNS_OF_A_RESULT = ("bf_status", "bfi_method", "bf_hash")
 
 
 def layer_file(layer: QgsVectorLayer) -> Path | None:
+    if layer.dataProvider() is None:
+        return None
     path = (
         QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("path")
     )
@@ -27,15 +36,14 @@ def config_text(config: RunConfig, width: int, file: Path | None) -> str:
     text = config.to_json()
     if not (0 < width < len(text) and file):
         return text
-    digest = hashlib.sha256(text.encode()).hexdigest()[:12]
     try:
-        _side_file(file, digest).write_text(text, encoding="utf-8")
+        _side_file(file, digest(text)).write_text(text, encoding="utf-8")
     except OSError as error:
         problem = tr(
             "The settings cannot be saved beside {0}: {1}. Save the layer as a GeoPackage."
         )
         raise BaseflowError(problem.format(file.name, error.strerror)) from None
-    return f"#{digest}"
+    return f"#{digest(text)}"
 
 
 def parse_config(text: str, file: Path | None) -> RunConfig:
@@ -50,34 +58,61 @@ def parse_config(text: str, file: Path | None) -> RunConfig:
     return RunConfig.from_json(text)
 
 
-def config_of(layer: QgsVectorLayer, feature: QgsFeature) -> RunConfig | None:
-    text = value_of(feature, RUN.name)
-    return parse_config(text, layer_file(layer)) if text else None
+class ConfigParser:
+    """Reads the bf_run values of one layer. Make it on the main thread; a task can then use it."""
+
+    def __init__(self, layer: QgsVectorLayer) -> None:
+        self._file, self._run_in = layer_file(layer), recall(layer, "run_in")
+        self._project_folder = QgsProject.instance().absolutePath()
+        self._known: dict[str, RunConfig | None] = {}
+
+    def as_stored(self, text: str) -> RunConfig:
+        """Raises BaseflowError if it cannot be read."""
+        return parse_config(text, self._file)
+
+    def for_use(self, text: str) -> RunConfig:
+        """With its flow files where they are now. Raises BaseflowError if it cannot be read."""
+        return relocated(self.as_stored(text), self._project_folder, self._run_in)
+
+    def if_readable(self, text: str | None) -> RunConfig | None:
+        if text and text not in self._known:
+            self._known[text] = None
+            with suppress(BaseflowError):
+                self._known[text] = self.for_use(text)
+        return self._known.get(text or "")
 
 
-def first_config(layer: QgsVectorLayer) -> RunConfig | None:
-    if layer.fields().lookupField(RUN.name) < 0:
-        return None
-    request = plain_request(layer.fields(), [RUN.name]).setFilterExpression(
-        f'"{RUN.name}" IS NOT NULL'
-    )
-    return next(
-        (config_of(layer, feature) for feature in layer.getFeatures(request.setLimit(1))), None
-    )
+def stored_texts(layer: QgsVectorLayer) -> list[str]:
+    """The bf_run values of the results, commonest first; or without results, of the failures."""
+    fields = layer.fields()
+    index = fields.lookupField(RUN.name)
+    if index < 0:
+        return []
+    # QGIS's own list is quicker, but in an edit session it still holds the replaced values.
+    if not layer.isModified() and len(layer.uniqueValues(index, 2)) < 2:
+        return [text for text in layer.uniqueValues(index, 2) if isinstance(text, str) and text]
+    results, failures = Counter[str](), Counter[str]()
+    for feature in layer.getFeatures(plain_request(fields, (RUN.name, *SIGNS_OF_A_RESULT))):
+        if isinstance(text := value_of(feature, RUN.name), str) and text:
+            (results if has_result(feature) else failures)[text] += 1
+    return [text for text, _ in (results or failures).most_common()]
 
 
 def stored_configs(layer: QgsVectorLayer) -> list[RunConfig]:
-    return [parse_config(text, layer_file(layer)) for text in distinct_texts(layer, RUN.name)]
+    """Those that can be read, the commonest first."""
+    parser = ConfigParser(layer)
+    return [config for text in stored_texts(layer) if (config := parser.if_readable(text))]
 
 
-def distinct_texts(layer: QgsVectorLayer, field: str) -> list[str]:
-    index = layer.fields().lookupField(field)
-    return (
-        sorted(v for v in layer.uniqueValues(index) if isinstance(v, str) and v)
-        if index >= 0
-        else []
-    )
+def has_result(feature: QgsFeature) -> bool:
+    """Whether flows were analysed for this row, whether or not they gave a BFI."""
+    status, *others = (value_of(feature, name) for name in SIGNS_OF_A_RESULT)
+    return bool(status == OK or (value_of(feature, RUN.name) and any(others)))
 
 
-def _side_file(file: Path, digest: str) -> Path:
-    return file.with_name(f"baseflow-run-{digest}.json")
+def digest(*texts: str) -> str:
+    return hashlib.sha256("".join(texts).encode()).hexdigest()[:12]
+
+
+def _side_file(file: Path, name: str) -> Path:
+    return file.with_name(f"baseflow-run-{name}.json")

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from contextlib import ExitStack, suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -24,22 +24,24 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ...core.declare.fields import OK
 from ...core.declare.tables import Table
 from ...core.errors import BaseflowError, CancelledError
-from ...core.run.batch import Gauge, analyse_gauges
+from ...core.run.batch import Failure, Gauge, analyse_gauges
 from ...core.run.config import AREA_UNITS, RunConfig
-from ...core.run.settings import Settings
+from ...core.run.settings import Settings, in_unit
 from ...core.sources.catalogue import DEFAULT_SOURCE
 from ...core.sources.files.kinds import FILES, TABLE
 from ...core.sources.files.options import OPTIONS
-from ...core.topics.catalogue import GROUPS, PARAMETERS, TABLES, table_for, topics_on
+from ...core.sources.site_ids import joining_id
+from ...core.topics.catalogue import GROUPS, PARAMETERS, TABLES, setting_label, table_for, topics_on
 from ...i18n import tr
+from ..compat import python_value
 from ..flow_sources import reader_for_run
-from ..layers.features import read_gauges
-from ..layers.result_writer import label_fields
+from ..layers.contents import RowReader
+from ..layers.features import area_unit_named, check_fields, gauge_of, value_of
 from ..layers.schema import qgs_field, qgs_fields
-from ..styles import style_after_run
+from ..layers.watcher import describe_layer
+from ..maps.styles import style_after_run
 from . import parameters
 from .base import Algorithm, Output, Values, monitor_of, plain_errors
 from .result_rows import ResultRows
@@ -55,7 +57,8 @@ class AnalyseGauges(Algorithm):
     def shortHelpString(self) -> str:
         return tr(
             "Separates baseflow and classes the days at each gauge, and copies the layer with the "
-            "results as attributes. A gauge that fails gets NULLs and a reason in bf_status.\n\n"
+            "results as attributes. A gauge that fails keeps any earlier result. Without "
+            "one, it gets NULLs and a reason in bf_status.\n\n"
             "Flows come from USGS, unless you give a folder, a file or a table; those are matched "
             "to gauges by the site id in their content or name.\n\nA settings file saved from the "
             "panel supplies every setting that you leave at its default here. The tables are "
@@ -84,10 +87,20 @@ class AnalyseGauges(Algorithm):
                 "FLOW_TABLE", tr("Table of flows"), [table], optional=True
             ),
             QgsProcessingParameterField(
-                "AREA_FIELD", tr("Drainage area field"), None, "INPUT", optional=True
+                "AREA_FIELD",
+                tr("Drainage area field"),
+                None,
+                "INPUT",
+                QgsProcessingParameterField.DataType.Numeric,
+                optional=True,
             ),
             QgsProcessingParameterEnum(
-                "AREA_UNIT", tr("Drainage area unit"), list(AREA_UNITS.values()), False, 0
+                "AREA_UNIT",
+                tr("Drainage area unit (unset: as the field's name says, or else mi²)"),
+                list(AREA_UNITS.values()),
+                False,
+                None,
+                True,
             ),
             QgsProcessingParameterFile(
                 "SETTINGS", tr("Settings file"), extension="json", optional=True
@@ -112,12 +125,13 @@ class AnalyseGauges(Algorithm):
                     name.upper(), declared.label, table, None, True, False
                 )
             )
-        self.addOutput(QgsProcessingOutputNumber("FAILED", tr("Gauges without a BFI")))
+        self.addOutput(
+            QgsProcessingOutputNumber("FAILED", tr("Gauges to which this run gave no BFI"))
+        )
 
     def _add_settings(self, name: str) -> None:
-        group = GROUPS[name]
-        for key, setting in group.keyed.items():
-            label = f"{group.label}: {setting.label}" if group.prefix else setting.label
+        for key, setting in GROUPS[name].keyed.items():
+            label = setting_label(key)
             self.addParameter(parameters.definition(key.upper(), setting, label, name != "main"))
 
     def prepareAlgorithm(
@@ -126,10 +140,11 @@ class AnalyseGauges(Algorithm):
         table = self.parameterAsVectorLayer(values, "FLOW_TABLE", context)
         self._problem = None
         try:
-            self._config = self._read_config(values, context, table)
+            self._config = self._read_config(values, context, table, feedback)
             self._reader = reader_for_run(
                 self._config, self.parameterAsBoolean(values, "REFRESH", context), table
             )
+            self._earlier = RowReader(self.layer_behind(values, "INPUT", context))
         except BaseflowError as error:
             self._problem = error  # QGIS would reduce an error raised here to "could not prepare"
         return True
@@ -137,77 +152,97 @@ class AnalyseGauges(Algorithm):
     def processAlgorithm(
         self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Values:
-        with plain_errors(), ExitStack() as outputs:
+        with plain_errors():
             if self._problem:
                 raise self._problem
-            layer = self.parameterAsSource(values, "INPUT", context)
-            if layer is None:
-                raise BaseflowError(self.invalidSourceError(values, "INPUT"))
-            gauges = read_gauges(layer, layer.fields(), self._config)
-            rows = ResultRows(
-                layer.fields(), self._config, self.parameterAsOutputLayer(values, "OUTPUT", context)
-            )
+            source = self.parameterAsSource(values, "INPUT", context)
+            check_fields(source.fields(), self._config)
+            # Read whole and first, since the output may replace the input's file.
+            any_shape = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+            features = list(source.getFeatures(QgsFeatureRequest(), any_shape))
+            shape = source.wkbType(), source.sourceCrs()
+            destination = self.file_of(values, "OUTPUT", context)
+            rows = ResultRows(source.fields(), self._earlier, self._config, destination)
             for note in rows.notes:
                 feedback.pushWarning(note)
 
-            tables = {}
-            for name in TABLES:
-                if values.get(name.upper()):
-                    table = self._table(name)
-                    fields = qgs_fields(
-                        qgs_field(field, self._config.settings["unit"])
-                        for field in table.long_fields
-                    )
-                    tables[name] = outputs.enter_context(
-                        self.output(values, name.upper(), context, fields)
-                    )
-            reasons = self._analyse(gauges, rows, tables, feedback)
+            spellings: dict[Gauge, set[Any]] = {}
+            for feature in features:
+                spelling = value_of(feature, "site_no") if rows.keeps_site_no else None
+                spellings.setdefault(gauge_of(feature, self._config), set()).add(spelling)
             # Tables are closed first, since they may share a GeoPackage with the gauges.
-            outputs.close()
+            outcomes, made = self._analyse(spellings, values, context, feedback)
 
-            for reason, count in reasons.most_common(20):
-                feedback.pushWarning(tr("{0} gauge(s): {1}").format(count, reason))
-            with self.output(
-                values, "OUTPUT", context, rows.fields, layer.wkbType(), layer.sourceCrs()
-            ) as output:
-                for feature in layer.getFeatures(
-                    QgsFeatureRequest(),
-                    QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks,
-                ):
-                    output.add(rows.row(feature), feature)
+            finished = [rows.row(feature, outcomes) for feature in features]
+            with self.output(values, "OUTPUT", context, rows.fields(), *shape) as output:
+                for attributes, feature in zip(finished, features, strict=True):
+                    output.add(attributes, feature)
                 output.when_loaded(context, _present)
-        made = {name.upper(): table.destination for name, table in tables.items()}
-        return made | {"OUTPUT": output.destination, "FAILED": sum(reasons.values())}
+        for reason, count in rows.without_bfi.most_common(20):
+            feedback.pushWarning(tr("{0} gauge(s): {1}").format(count, reason))
+        for reason, count in rows.kept.most_common(20):
+            text = tr("{0} gauge(s) keep their earlier results, and are not in the tables: {1}")
+            feedback.pushWarning(text.format(count, reason))
+        failed = rows.without_bfi.total() + rows.kept.total()
+        return made | {"OUTPUT": output.destination, "FAILED": failed}
 
     def _analyse(
         self,
-        gauges: list[Gauge],
-        rows: ResultRows,
-        tables: dict[str, Output],
+        spellings: dict[Gauge, set[Any]],
+        values: Values,
+        context: QgsProcessingContext,
         feedback: QgsProcessingFeedback,
-    ) -> Counter[str]:
-        monitor, reasons, tabled = monitor_of(feedback), Counter[str](), set()
-        with suppress(CancelledError):
-            for done, (gauge, attributes, analysis) in enumerate(
-                analyse_gauges(gauges, self._reader, self._config.settings, monitor), start=1
-            ):
-                rows.keep(gauge.feature_id, attributes)
-                site, status = attributes["site_no"], attributes["bf_status"]
-                if status != OK:
-                    reasons[status] += 1
-                if analysis and site not in tabled:
-                    tabled.add(site)
-                    for name, output in tables.items():
-                        for row in self._table(name).rows(analysis, site, monitor.checkpoint):
-                            output.add(row)
-                monitor.progress(100 * done / len(gauges))
-        return reasons
+    ) -> tuple[dict[Gauge, Values | Failure], dict[str, str]]:
+        """Gives the outcomes, and where the tables went. `spellings` are each gauge's site_no."""
+        monitor, outcomes, tabled = monitor_of(feedback), {}, set[str]()
+        tables = {name.upper(): self._table(name) for name in TABLES if values.get(name.upper())}
+        with ExitStack() as stack:
+
+            @cache
+            def output(name: str) -> Output:
+                unit = self._config.settings["unit"]
+                fields = qgs_fields(qgs_field(field, unit) for field in tables[name].long_fields)
+                return stack.enter_context(self.output(values, name, context, fields))
+
+            with suppress(CancelledError):
+                results = analyse_gauges(spellings, self._reader, self._config.settings, monitor)
+                for gauge, outcome, analysis in results:
+                    outcomes[gauge] = outcome
+                    sites = (
+                        {joining_id(s, analysis.record.site_no) for s in spellings[gauge]}
+                        if analysis
+                        else set()
+                    )
+                    for site in sorted(sites - tabled):
+                        tabled.add(site)
+                        for name, table in tables.items():
+                            for row in (
+                                table.rows(analysis, site, monitor.checkpoint) if analysis else ()
+                            ):
+                                output(name).add(row)
+                    monitor.progress(100 * len(outcomes) / len(spellings))
+            made = {}
+            for name in tables:
+                # A table is opened by its first row. Without any gauge, an earlier file stays.
+                earlier = self.file_of(values, name, context)
+                if tabled or not earlier.is_file():
+                    made[name] = output(name).destination
+                else:
+                    made[name] = str(earlier)
+                    feedback.pushWarning(
+                        tr("No gauge gave rows, so {0} is left as it was.").format(earlier)
+                    )
+            return outcomes, made
 
     def _table(self, name: str) -> Table:
         return table_for(name, topics_on(self._config.settings))
 
     def _read_config(
-        self, values: Values, context: QgsProcessingContext, table: QgsVectorLayer | None
+        self,
+        values: Values,
+        context: QgsProcessingContext,
+        table: QgsVectorLayer | None,
+        feedback: QgsProcessingFeedback,
     ) -> RunConfig:
         paths = [
             path
@@ -225,8 +260,11 @@ class AnalyseGauges(Algorithm):
         source, path = (FILES, str(Path(paths[0]).absolute())) if paths else (DEFAULT_SOURCE, "")
         if table is not None:
             source, path = TABLE, table.id()
+        saved = Settings.load(file) if file else Settings()
+        converted = in_unit(saved.changes(), saved["unit"], changed.get("unit", saved["unit"]))
+        area_field = self.parameterAsString(values, "AREA_FIELD", context)
         return RunConfig(
-            (Settings.load(file) if file else Settings()).replace(**changed),
+            Settings(**converted | changed),
             self.parameterAsString(values, "SITE_FIELD", context) or "site_no",
             source.name,
             path,
@@ -234,11 +272,32 @@ class AnalyseGauges(Algorithm):
                 name: parameters.value(self, values, f"FILE_{name.upper()}", o, context)
                 for name, o in OPTIONS.items()
             },
-            self.parameterAsString(values, "AREA_FIELD", context),
-            list(AREA_UNITS)[self.parameterAsEnum(values, "AREA_UNIT", context)],
+            area_field,
+            self._area_unit(area_field, values, context, feedback),
         )
+
+    def _area_unit(
+        self,
+        field: str,
+        values: Values,
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+    ) -> str:
+        named = area_unit_named(field)
+        if python_value(values.get("AREA_UNIT")) in (None, ""):
+            if field and not named:
+                text = tr("The areas in '{0}' are taken as mi². Set the unit if they are km².")
+                feedback.pushWarning(text.format(field))
+            return named or "mi2"
+        unit = list(AREA_UNITS)[self.parameterAsEnum(values, "AREA_UNIT", context)]
+        if named and named != unit:
+            text = tr(
+                "The areas in '{0}' are taken as {1}, as you chose, though its name says {2}."
+            )
+            feedback.pushWarning(text.format(field, AREA_UNITS[unit], AREA_UNITS[named]))
+        return unit
 
 
 def _present(layer: QgsVectorLayer) -> None:
-    label_fields(layer)
+    describe_layer(layer)
     style_after_run(layer)

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any, ClassVar
 
 from qgis.core import (
@@ -12,6 +14,7 @@ from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
+    QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface,
     QgsVectorLayer,
@@ -32,6 +35,26 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def icon(self) -> QIcon:
         return icon("baseflow")
+
+    def layer_behind(
+        self, values: Values, name: str, context: QgsProcessingContext
+    ) -> QgsVectorLayer:
+        """The whole layer of a feature source, which may be only its selection."""
+        given = values.get(name)
+        if isinstance(given, QgsProcessingFeatureSourceDefinition):
+            given = given.source
+        layer = self.parameterAsVectorLayer({name: given}, name, context)
+        if layer is None:
+            raise BaseflowError(self.invalidSourceError(values, name))
+        return layer
+
+    def file_of(self, values: Values, name: str, context: QgsProcessingContext) -> Path:
+        """Where an output will go. Asking the real context would have QGIS try to load it too."""
+        scratch = QgsProcessingContext()
+        scratch.copyThreadSafeSettings(context)
+        destination = self.parameterAsOutputLayer(values, name, scratch)
+        in_a_geopackage = re.match(r"ogr:dbname='(.+?)' table=", destination)
+        return Path(in_a_geopackage[1] if in_a_geopackage else destination)
 
     @contextmanager
     def output(

@@ -23,8 +23,8 @@ from ...core.sources.usgs.service import Search
 from ...core.sources.usgs.source import UsgsReader
 from ...i18n import tr
 from ..home import home_folder
+from ..layers.aliases import label_gauge_fields
 from ..layers.new_layers import gauge_features, gauge_fields, skipped_note, wgs84
-from ..layers.result_writer import label_gauge_fields
 from ..network import usgs_connection
 from ..search import Region, find_gauges
 from .base import Algorithm, Values, monitor_of, plain_errors

@@ -2,73 +2,96 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsFeature, QgsFields
 
-from ...core.declare.fields import RUN, SITE_NO
-from ...core.run.batch import failed_attributes
+from ...core.declare.fields import OK, RESULT_SITE, RUN, SITE_NO, STATUS
+from ...core.declare.topic import Values
+from ...core.run.batch import Failure, Gauge
 from ...core.run.config import RunConfig
 from ...core.topics.catalogue import FIELDS, fields_of, topics_on
 from ...i18n import tr
-from ..layers.features import gauge_of
-from ..layers.schema import (
-    SHAPEFILE_TEXT_BYTES,
-    cut_to_width,
-    has_results,
-    qgs_field,
-    qgs_fields,
-    renamed_aside,
-    result_names,
-)
+from ..layers.aliases import shared_unit
+from ..layers.contents import RowReader
+from ..layers.failures import reason_to_keep
+from ..layers.features import gauge_of, value_of
+from ..layers.schema import SHAPEFILE_TEXT_BYTES, cut_to_width, qgs_field, qgs_fields, renamed_aside
 from ..layers.stored_configs import config_text
+
+_CANCELLED = tr("The run was cancelled before this gauge. Run again.")
 
 
 class ResultRows:
-    def __init__(self, given: QgsFields, config: RunConfig, destination: str) -> None:
-        self._config = config
-        is_shapefile = destination.lower().endswith((".shp", ".dbf"))
-        self._width = SHAPEFILE_TEXT_BYTES if is_shapefile else 0
-        self._config_text = config_text(config, self._width, Path(destination))
-        self._results: dict[int, list[Any]] = {}
+    def __init__(
+        self, given: QgsFields, earlier: RowReader, config: RunConfig, destination: Path
+    ) -> None:
+        self.without_bfi, self.kept = Counter[str](), Counter[str]()  # gauges, by reason
+        self._config, self._earlier, self._destination = config, earlier, destination
+        self._is_shapefile = destination.suffix.lower() in (".shp", ".dbf")
+        self._configs: dict[str, tuple[RunConfig | None, str]] = {}
 
-        earlier = result_names(given) if has_results(given) else set()
-        written = fields_of(topics_on(config.settings))
-        clashing = (result_names(given) & written.keys()) - earlier
-        site_no = given.lookupField(SITE_NO.name)
         # The user's site_no stays as it is, unless it is a number, which has no leading zero.
-        if site_no >= 0 and given.at(site_no).isNumeric():
-            clashing.add(SITE_NO.name)
-        self._ours = [
-            name for name in written if name != SITE_NO.name or site_no < 0 or name in clashing
-        ]
-        self._kept = [
-            index for index, name in enumerate(given.names()) if name.lower() not in earlier
-        ]
+        replaced = earlier.ours - ({SITE_NO.name} & {config.site_field.lower()})
+        written = fields_of(topics_on(config.settings)).keys() | replaced
+        theirs = {
+            field.name().lower(): field for field in given if field.name().lower() not in replaced
+        }
+        self.keeps_site_no = SITE_NO.name in theirs and not theirs[SITE_NO.name].isNumeric()
+        written -= {SITE_NO.name} if self.keeps_site_no else set()
+        # A GeoPackage has a column geom of its own.
+        reserved = written | ({"geom"} if destination.suffix.lower() == ".gpkg" else set())
 
-        copies = renamed_aside(given, clashing)
+        self._ours = [name for name in FIELDS if name in written]
+        self._own = [i for i, name in enumerate(given.names()) if name.lower() in theirs]
+        self._copies = renamed_aside(given, theirs.keys() & reserved)
         self.notes = [
-            tr("Your field '{0}' is kept as '{1}', since a result has its name.").format(
+            tr("Your field '{0}' is kept as '{1}', since the output needs its name.").format(
                 old, new.name()
             )
-            for old, new in zip(given.names(), copies, strict=True)
+            for old, new in zip(given.names(), self._copies, strict=True)
             if old != new.name()
         ]
-        ours = [
-            qgs_field(FIELDS[name], config.settings["unit"], is_shapefile) for name in self._ours
-        ]
-        self.fields = qgs_fields([*(copies[index] for index in self._kept), *ours])
 
-    def keep(self, feature_id: int, attributes: dict[str, Any]) -> None:
-        values = attributes | {RUN.name: self._config_text}
-        self._results[feature_id] = [
-            cut_to_width(values.get(name), self._width) for name in self._ours
-        ]
+    def fields(self) -> QgsFields:
+        """Call this after `row`, since rows that were kept may be in another unit."""
+        unit = shared_unit([config for config, _ in self._configs.values() if config])
+        ours = [qgs_field(FIELDS[name], unit, self._is_shapefile) for name in self._ours]
+        return qgs_fields([*(self._copies[index] for index in self._own), *ours])
 
-    def row(self, feature: QgsFeature) -> list[Any]:
-        if feature.id() not in self._results:
-            reason = tr("The run was cancelled before this gauge. Run again.")
-            self.keep(feature.id(), failed_attributes(gauge_of(feature, self._config).site, reason))
+    def row(self, feature: QgsFeature, outcomes: dict[Gauge, Values | Failure]) -> list[Any]:
+        gauge = gauge_of(feature, self._config)
+        outcome = outcomes.get(gauge) or Failure(gauge.site, _CANCELLED)
+        reason = self._earlier.ours and reason_to_keep(
+            feature, gauge, outcome, self._config, self._earlier.configs
+        )
+        if reason:
+            self.kept[reason] += 1
+            values = {name: value_of(feature, name) for name in self._earlier.ours}
+            values.setdefault(SITE_NO.name, gauge.site)
+            values[RUN.name] = self._run_text(values.get(RUN.name) or "?")
+        else:
+            values = dict(outcome.attributes if isinstance(outcome, Failure) else outcome)
+            values |= {RUN.name: self._run_text(""), RESULT_SITE.name: gauge.site}
+            if values[STATUS.name] != OK:
+                self.without_bfi[values[STATUS.name]] += 1
         own = feature.attributes()
-        return [*(own[index] for index in self._kept), *self._results[feature.id()]]
+        ours = (cut_to_width(values.get(name), self._width) for name in self._ours)
+        return [*(own[index] for index in self._own), *ours]
+
+    @property
+    def _width(self) -> int:
+        return SHAPEFILE_TEXT_BYTES if self._is_shapefile else 0
+
+    def _run_text(self, earlier: str) -> str:
+        """The output's bf_run for an earlier row's, or for "" this run's."""
+        if earlier not in self._configs:
+            parser, config = self._earlier.configs, self._config
+            if earlier and not parser.if_readable(earlier):
+                self._configs[earlier] = None, earlier
+            else:
+                config = parser.as_stored(earlier) if earlier else config
+                self._configs[earlier] = config, config_text(config, self._width, self._destination)
+        return self._configs[earlier][1]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from qgis.core import (
@@ -13,15 +14,20 @@ from qgis.core import (
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
+    QgsProject,
     QgsSpatialIndex,
+    QgsVectorLayer,
 )
 
 from ...core.daily.record import positive_number
 from ...core.errors import BaseflowError
 from ...core.regional.summary import SUMMARY_FIELDS, summarise
+from ...core.run.config import RunConfig
 from ...i18n import tr
+from ..layers.contents import RowReader, rows_by_run
 from ..layers.features import value_of
 from ..layers.schema import qgs_field, qgs_fields, renamed_aside
+from ..maps.styles import show_summary
 from .base import Algorithm, Values, plain_errors
 
 
@@ -61,6 +67,14 @@ class SummariseByPolygons(Algorithm):
         ):
             self.addParameter(parameter)
 
+    def prepareAlgorithm(
+        self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> bool:
+        with plain_errors():
+            layer = self.layer_behind(values, "INPUT", context)
+        self._gauge_layer_id, self._rows = layer.id(), RowReader(layer)
+        return True
+
     def processAlgorithm(
         self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Values:
@@ -75,20 +89,35 @@ class SummariseByPolygons(Algorithm):
                     tr("The gauges have no field '{0}'. Analyse them first.").format(field)
                 )
 
-        index = QgsSpatialIndex()
+        index, rows = QgsSpatialIndex(), []
         points: list[tuple[QgsGeometry, float | None, float | None]] = []
         request = QgsFeatureRequest().setDestinationCrs(
             polygons.sourceCrs(), context.transformContext()
         )
         for gauge in gauges.getFeatures(request):
             if gauge.hasGeometry():
+                rows.append(self._rows.row(gauge))
                 point = gauge.geometry().pointOnSurface()
                 index.addFeature(len(points), point.boundingBox())
                 points.append(
                     (point, value_of(gauge, field), positive_number(value_of(gauge, area_field)))
                 )
 
+        configs = [same[0].config for same in rows_by_run(rows) if same[0].config]
+        if len(configs) > 1:
+            text = tr("The gauges mix results of {0} different runs ({1}). Run them alike first.")
+            feedback.pushWarning(
+                text.format(len(configs), "; ".join(configs[1].differences_from(configs[0])))
+            )
+        if outdated := sum(bool(row.outdated) for row in rows):
+            text = tr(
+                "{0} gauge(s) have another site id or area than their result. Run them again."
+            )
+            feedback.pushWarning(text.format(outdated))
+
         names = {summary.name for summary in SUMMARY_FIELDS}
+        if self.file_of(values, "OUTPUT", context).suffix.lower() == ".gpkg":
+            names.add("geom")  # a GeoPackage has a column of that name
         fields = qgs_fields(
             [*renamed_aside(polygons.fields(), names, names), *map(qgs_field, SUMMARY_FIELDS)]
         )
@@ -103,4 +132,18 @@ class SummariseByPolygons(Algorithm):
                 inside = [(bfi, area) for point, bfi, area in near if shape.intersects(point)]
                 output.add(polygon.attributes() + summarise(inside), polygon)
                 feedback.setProgress(100 * done / max(polygons.featureCount(), 1))
+            output.when_loaded(context, partial(_present, self._gauge_layer_id, configs, field))
             return {"OUTPUT": output.destination}
+
+
+def _present(
+    gauge_layer_id: str, configs: list[RunConfig], field: str, layer: QgsVectorLayer
+) -> None:
+    """Styles the summary, and moves it to just under the gauges."""
+    show_summary(layer, configs, field)
+    root = QgsProject.instance().layerTreeRoot()
+    gauges, summary = root.findLayer(gauge_layer_id), root.findLayer(layer.id())
+    if gauges is not None and summary is not None:
+        group = gauges.parent()
+        group.insertChildNode(group.children().index(gauges) + 1, summary.clone())
+        summary.parent().removeChildNode(summary)

@@ -69,10 +69,7 @@ def _region(desktop: Desktop, workbench: Any, cache: Any) -> dict[str, float]:
 
     seconds = milliseconds(run) / 1000
     desktop.settle()
-    if (
-        sum(not entry.has_failed for entry in control.results.entries)
-        != control.layer.featureCount()
-    ):
+    if sum(not entry.problem for entry in control.results.entries) != control.layer.featureCount():
         raise RuntimeError("Some gauges have no result.")
     measured = {
         "From Run to the styled layer, s": seconds,

@@ -1,18 +1,21 @@
+import xml.etree.ElementTree as ElementTree
 import zipfile
+from collections import Counter
+from pathlib import Path
 
 import pytest
-from qgis.core import QgsVectorLayer
+from qgis.core import QgsCoordinateReferenceSystem, QgsFeatureRequest, QgsVectorLayer
 
 from baseflow_mapper import core
 from baseflow_mapper.core.errors import CancelledError
 from baseflow_mapper.core.monitor import Monitor
 from baseflow_mapper.core.run.config import RunConfig
 from baseflow_mapper.core.topics.catalogue import TABLES
-from baseflow_mapper.gis import styles
-from baseflow_mapper.gis.export import files
-from baseflow_mapper.gis.export.results import Export
+from baseflow_mapper.gis.export import files, workbook
+from baseflow_mapper.gis.export.results import Export, paths_replaced
 from baseflow_mapper.gis.home import flow_cache
-from tests.support.layers import SITES, bfi_of, column, make_layer, on_disk
+from baseflow_mapper.gis.maps import styles
+from tests.support.layers import GAUGES, SITES, bfi_of, column, make_layer, on_disk
 from tests.support.rivers import storms
 
 
@@ -98,14 +101,23 @@ def test_flows_that_are_gone_are_reported(analysed, usgs, tmp_path):
         export(analysed, tmp_path / "out.gpkg", ["annual"], Monitor(warn=warnings.append))("annual")
         == []
     )
-    assert len(warnings) == 3
+    assert "3 gauge(s) are left out" in warnings[0]
 
 
-def test_flows_that_changed_since_the_run_are_reported(analysed, usgs, tmp_path):
+@pytest.mark.parametrize("is_from_1_0", [False, True])
+def test_a_gauge_whose_flows_changed_is_left_out_of_the_tables_and_named(
+    is_from_1_0, analysed, usgs, tmp_path
+):
+    if is_from_1_0:
+        analysed.dataProvider().deleteAttributes([analysed.fields().indexOf("bf_hash")])
+        analysed.updateFields()
     flow_cache().clear()
-    usgs.series[1].flow, warnings = storms(1200, seed=9), []
-    export(analysed, tmp_path / "out.gpkg", ["annual"], Monitor(warn=warnings.append))
-    assert warnings == [f"The flows of site {SITES[1]} have changed since the run. Run again."]
+    usgs.series[1].flow, warnings = 2 * usgs.series[1].flow, []  # which leaves the BFI as it is
+    read = export(analysed, tmp_path / "out.gpkg", ["daily"], Monitor(warn=warnings.append))
+    assert set(column(read("daily"), "site_no")) == {SITES[0], SITES[2]}
+    said = f"{SITES[1]}: The flows have changed since the run. Run again."
+    assert [row["value"] for row in read("about") if row["item"] == "left_out"] == [said]
+    assert [said in warning for warning in warnings] == [True]
 
 
 @pytest.mark.parametrize(
@@ -125,7 +137,7 @@ def test_a_failed_export_spoils_no_earlier_file(analysed, tmp_path, monkeypatch)
     folder = tmp_path / "exports"
     folder.mkdir()
     (folder / "out.xlsx").write_bytes(b"earlier")
-    monkeypatch.setattr(files, "SHEET_ROWS", 2000)
+    monkeypatch.setattr(workbook, "SHEET_ROWS", 2000)
     with pytest.raises(core.BaseflowError, match="CSV or GeoPackage"):
         export(analysed, folder / "out.xlsx", ["daily"])
     with pytest.raises(CancelledError):
@@ -133,3 +145,96 @@ def test_a_failed_export_spoils_no_earlier_file(analysed, tmp_path, monkeypatch)
     with pytest.raises(core.BaseflowError, match="cannot be written"):
         export(analysed, folder / "absent" / "out.csv")
     assert {path.name: path.read_bytes() for path in folder.iterdir()} == {"out.xlsx": b"earlier"}
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def test_a_csv_export_removes_the_tables_of_the_one_before(analysed, tmp_path):
+    (folder := tmp_path / "exports").mkdir()
+    (folder / "out_events.csv").write_text("my own file", "utf-8")
+    export(analysed, folder / "out.csv", ["daily", "annual"])
+    assert folder / "out_daily.csv" in paths_replaced(folder / "out.csv", ["annual"])
+    export(analysed, folder / "out.csv", ["annual"])
+    tables = ("out", "out_annual", "out_fields", "out_about")
+    expected = {f"{name}.{suffix}" for name in tables for suffix in ("csv", "csvt")}
+    assert contents(folder).keys() == expected | {"out_events.csv"}
+
+
+@pytest.mark.parametrize("locked", ["out.csv", "out_daily.csv", "out_fields.csvt"])
+def test_one_locked_file_leaves_the_whole_set_and_is_named(
+    locked, analysed, run_on, tmp_path, monkeypatch
+):
+    (folder := tmp_path / "exports").mkdir()
+    export(analysed, folder / "out.csv", ["daily", "annual"])
+    earlier, replace = contents(folder), Path.replace
+
+    def as_on_windows(path, target):
+        if folder / locked in (path, target):
+            raise PermissionError(13, "The file is open in another program")
+        return replace(path, target)
+
+    monkeypatch.setattr(Path, "replace", as_on_windows)
+    run_on(analysed, RunConfig(core.Settings(method="ewma"), "gage"))
+    with pytest.raises(core.BaseflowError, match=f"{locked} cannot be written"):
+        export(analysed, folder / "out.csv", ["annual", "events"])
+    assert contents(folder) == earlier
+
+
+@pytest.mark.parametrize("field", ["site_no", "gage"])
+def test_tables_join_on_site_no_however_the_layer_spells_it(field, rivers, run_on, tmp_path):
+    layer = make_layer(tmp_path, sites=[f"USGS-{SITES[0]}", SITES[1][1:], SITES[0]])
+    layer.dataProvider().renameAttributes({layer.fields().indexOf("gage"): field})
+    layer.updateFields()
+    read = export(run_on(layer, RunConfig(site_field=field)), tmp_path / "out.gpkg", ["annual"])
+    joined = Counter(column(read("annual"), "site_no"))
+    assert joined == dict.fromkeys(column(read("gauges"), "site_no"), 4)
+
+
+def test_fields_named_as_a_geopackages_own_columns(rivers, run_on, tmp_path):
+    layer = run_on(make_layer(tmp_path, "memory", geom=[1, 2, 3], fid=[7, 7, 7], lon=[4, 5, 6]))
+    rows = export(layer, tmp_path / "out.gpkg")("gauges")
+    assert (column(rows, "geom"), column(rows, "fid")) == ([1, 2, 3], [7, 7, 7])
+    rows = export(layer, tmp_path / "out.csv")("gauges")
+    assert (column(rows, "lon"), column(rows, "bf_lon")) == ([4, 5, 6], [-79, -78, -77])
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+def test_tables_without_shapes_carry_degrees(suffix, rivers, run_on, tmp_path, project):
+    mercator = QgsFeatureRequest().setDestinationCrs(
+        QgsCoordinateReferenceSystem("EPSG:3857"), project.transformContext()
+    )
+    layer = project.addMapLayer(make_layer(tmp_path, "memory").materialize(mercator))
+    rows = export(run_on(layer), tmp_path / f"out.{suffix}")("gauges")
+    assert [(row["lon"], row["lat"]) for row in rows] == [position for _, _, position in GAUGES]
+
+
+def test_a_workbook_has_iso_dates_under_a_bold_frozen_heading(analysed, tmp_path):
+    export(analysed, tmp_path / "out.xlsx", ["daily"])
+    with zipfile.ZipFile(tmp_path / "out.xlsx") as book:
+        styles_part, sheet = (
+            ElementTree.fromstring(book.read(f"xl/{name}.xml"))
+            for name in ("styles", "worksheets/sheet2")
+        )
+
+    def style(cell):
+        return styles_part.find("{*}cellXfs")[int(sheet.find(f".//{{*}}c[@r='{cell}']").get("s"))]
+
+    pane = sheet.find(".//{*}pane")
+    assert (pane.get("state"), pane.get("ySplit")) == ("frozen", "1")
+    assert styles_part.find("{*}fonts")[int(style("B1").get("fontId"))].find("{*}b") is not None
+    date_format = styles_part.find(f".//{{*}}numFmt[@numFmtId='{style('B2').get('numFmtId')}']")
+    assert date_format.get("formatCode") == "yyyy-mm-dd"
+
+
+def test_a_mixed_export_says_so_and_numbers_its_rows(analysed, run_on, tmp_path):
+    run_on(analysed, RunConfig(core.Settings(method="ewma"), "gage"), [2])
+    warnings = []
+    read = export(analysed, tmp_path / "out.gpkg", ["annual"], Monitor(warn=warnings.append))
+    assert column(read("gauges"), "run") == [1, 2, 1, None]
+    assert {(row["site_no"], row["run"]) for row in read("annual")} == set(
+        zip(SITES, [1, 2, 1], strict=True)
+    )
+    assert "Method: EWMA" in warnings[0]
+    assert warnings[0] in column(read("about"), "value")

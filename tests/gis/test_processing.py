@@ -11,10 +11,14 @@ from qgis.core import (
     QgsProcessingOutputLayerDefinition,
     QgsProcessingUtils,
     QgsProperty,
+    QgsVectorLayer,
 )
 
 from baseflow_mapper import core
 from baseflow_mapper.core.topics.catalogue import FIELDS, TABLES
+from baseflow_mapper.gis.compat import new_field
+from baseflow_mapper.gis.home import flow_cache
+from baseflow_mapper.gis.maps.caption import caption_of
 from baseflow_mapper.gis.processing.provider import Provider
 from tests.support.layers import SITES, bfi_of, column, in_layer, make_layer, on_disk
 from tests.support.rivers import storms
@@ -212,3 +216,162 @@ def test_the_three_algorithms_chain_in_a_model(rivers, context, tmp_path):
     assert column(on_disk(tmp_path / "model.gpkg"), "bfi_wmean") == pytest.approx(
         [bfi_of(flow) for flow in rivers.values()]
     )
+
+
+class Log(QgsProcessingFeedback):
+    text = ""
+
+    def pushWarning(self, warning):  # noqa: N802
+        self.text += warning + "\n"
+
+
+@pytest.fixture
+def earlier(rivers, process, tmp_path):
+    """The path of an earlier output."""
+    return lambda suffix="gpkg", **values: process(
+        "analysegauges",
+        INPUT=make_layer(tmp_path, "memory"),
+        SITE_FIELD="gage",
+        OUTPUT=str(tmp_path / f"earlier.{suffix}"),
+        **values,
+    )["OUTPUT"]
+
+
+@pytest.mark.parametrize("suffix", ["gpkg", "shp"])
+@pytest.mark.parametrize("status", [400, 429])
+def test_a_failure_keeps_the_inputs_result_whole(suffix, status, earlier, usgs, process, tmp_path):
+    long_settings = {
+        f"{name}_ALPHA": 0.912345
+        for name in (
+            "CHAPMAN",
+            "BOUGHTON",
+            "FUREY",
+            "WILLEMS",
+            "ECKHARDT",
+            "LYNE_HOLLICK",
+            "CHAPMAN_MAXWELL",
+        )
+    }
+    path, log = earlier(suffix, ANNUAL=str(tmp_path / "annual.csv"), **long_settings), Log()
+    table = (tmp_path / "annual.csv").read_bytes()
+    flow_cache().clear()
+    usgs.fault = lambda request: status
+    made = process(
+        "analysegauges",
+        log,
+        INPUT=path,
+        SITE_FIELD="gage",
+        METHOD=2,
+        UNIT=1,
+        ANNUAL=str(tmp_path / "annual.csv"),
+    )
+    for before, after in zip(on_disk(path), on_disk(made["OUTPUT"]), strict=True):
+        assert core.Settings.from_json(after.pop("bf_run"))["furey_alpha"] == 0.912345
+        assert after == {name: value for name, value in before.items() if name != "bf_run"}
+    assert made["FAILED"] == 3
+    assert "3 gauge(s) keep their earlier results" in log.text
+    assert (tmp_path / "annual.csv").read_bytes() == table
+
+
+def test_cancelling_keeps_earlier_results_even_when_the_output_is_the_input(earlier, process):
+    path, feedback = earlier(), QgsProcessingFeedback()
+    feedback.progressChanged.connect(feedback.cancel)
+    process("analysegauges", feedback, INPUT=path, SITE_FIELD="gage", METHOD=2, OUTPUT=path)
+    assert column(on_disk(path), "bfi_method") == ["lyne_hollick", "ukih", "ukih"]
+
+
+@pytest.mark.parametrize("name", ["Q95", "q95"])
+def test_a_field_that_the_user_made_in_place_of_ours_is_kept(name, earlier, process):
+    layer = QgsVectorLayer(earlier())
+    provider = layer.dataProvider()
+    provider.deleteAttributes([provider.fields().indexOf("q95")])
+    provider.addAttributes([new_field(name, float)])
+    provider.changeAttributeValues({1: {provider.fields().indexOf(name): 7.0}})
+    rows = on_disk(process("analysegauges", INPUT=layer.source(), SITE_FIELD="gage")["OUTPUT"])
+    assert column(rows, f"{name}_1") == [7, None, None]
+    assert None not in column(rows, "q95")
+
+
+def test_our_site_no_follows_an_id_that_was_corrected(earlier, rivers, process):
+    layer = QgsVectorLayer(earlier())
+    layer.dataProvider().changeAttributeValues({1: {layer.fields().indexOf("gage"): SITES[2]}})
+    row = on_disk(process("analysegauges", INPUT=layer.source(), SITE_FIELD="gage")["OUTPUT"])[0]
+    assert (row["site_no"], row["bfi"]) == (SITES[2], pytest.approx(bfi_of(rivers[SITES[2]])))
+
+
+def test_tables_join_and_a_field_named_geom_is_kept(rivers, process, tmp_path):
+    layer = make_layer(tmp_path, "memory", [f"USGS-{site}" for site in SITES], geom=[1, 2, 3])
+    layer.dataProvider().renameAttributes({0: "site_no"})
+    layer.updateFields()
+    made = process("analysegauges", INPUT=layer, ANNUAL=str(tmp_path / "annual.gpkg"))
+    rows = on_disk(made["OUTPUT"])
+    assert column(rows, "geom_1") == [1, 2, 3]
+    assert set(column(on_disk(made["ANNUAL"]), "site_no")) == set(column(rows, "site_no"))
+
+
+@pytest.mark.parametrize(
+    ("field", "unit", "area", "said"),
+    [
+        ("Area_km2", None, 1, ""),
+        ("DRAIN_SQMI", None, 2.589988110336, ""),
+        ("size", None, 2.589988110336, "taken as mi²"),
+        ("size", 1, 1, ""),
+        ("Area_km2", 0, 2.589988110336, "its name says km²"),
+    ],
+)
+def test_the_area_unit_follows_the_fields_name(field, unit, area, said, rivers, process, tmp_path):
+    layer, log = make_layer(tmp_path, sites=SITES[:1], **{field: [2.589988110336]}), Log()
+    made = process(
+        "analysegauges", log, INPUT=layer, SITE_FIELD="gage", AREA_FIELD=field, AREA_UNIT=unit
+    )
+    assert on_disk(made["OUTPUT"])[0]["bf_area"] == pytest.approx(area)
+    assert said in log.text and bool(said) == bool(log.text)
+
+
+def test_thresholds_of_a_settings_file_stay_the_same_flows_in_another_unit(earlier, tmp_path):
+    (tmp_path / "s.json").write_text(core.Settings(iha_upper_flow=300).to_json(), "utf-8")
+    row = on_disk(earlier(SETTINGS=str(tmp_path / "s.json"), UNIT=1, START="2001", END="2002"))[0]
+    assert row["thr_upper"] == pytest.approx(300 * 0.028316846592)
+    assert (row["date_first"], row["date_last"]) == ("2001-01-01", "2002-12-31")
+
+
+def load_outputs(context, project):
+    """As Processing's dialog does. It ends in red if a promised layer is not there."""
+    for name, details in context.layersToLoadOnCompletion().items():
+        assert QgsProcessingUtils.mapLayerFromString(name, context) is not None
+        layer = project.addMapLayer(context.takeResultLayer(name))
+        if details.postProcessor():
+            details.postProcessor().postProcessLayer(layer, context, QgsProcessingFeedback())
+        yield layer
+
+
+def test_every_temporary_output_that_is_promised_exists(
+    rivers, process, context, project, tmp_path
+):
+    outputs = {
+        name: QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", project)
+        for name in ("OUTPUT", "ANNUAL")
+    }
+    process("analysegauges", INPUT=make_layer(tmp_path), SITE_FIELD="gage", **outputs)
+    assert sorted(layer.featureCount() for layer in load_outputs(context, project)) == [3, 12]
+
+
+def test_the_summary_comes_styled_under_the_gauges(earlier, process, context, project, tmp_path):
+    gauges = project.addMapLayer(QgsVectorLayer(earlier(START="2001")))
+    polygons, log = make_layer(tmp_path, polygons=True), Log()
+    output = QgsProcessingOutputLayerDefinition("TEMPORARY_OUTPUT", project)
+    process("summarisebypolygons", log, INPUT=gauges, POLYGONS=polygons, OUTPUT=output)
+    (summary,) = load_outputs(context, project)
+    order = project.layerTreeRoot().layerOrder()
+    assert order.index(summary) == order.index(gauges) + 1
+    assert "bfi_median" in summary.renderer().classAttribute()
+    assert (caption_of(summary), log.text) == (["Smoothed minima (UKIH)", "From 2001-01-01"], "")
+
+
+def test_a_summary_of_mixed_runs_warns(earlier, process, tmp_path):
+    feedback, log = QgsProcessingFeedback(), Log()
+    feedback.progressChanged.connect(feedback.cancel)
+    process("analysegauges", feedback, INPUT=earlier(), SITE_FIELD="gage", METHOD=2)
+    mixed = str(tmp_path / "analysegauges.gpkg")
+    process("summarisebypolygons", log, INPUT=mixed, POLYGONS=make_layer(tmp_path, polygons=True))
+    assert "mix results of 2 different runs (Method: Lyne-Hollick)" in log.text

@@ -14,7 +14,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QSize
 from qgis.PyQt.QtGui import QColor
 
-from baseflow_mapper.gis import styles
+from baseflow_mapper.gis.maps import styles
 from baseflow_mapper.palette import CLASS_COLOURS
 from tests.support.layers import SITES, column, in_layer, make_layer
 
@@ -70,11 +70,11 @@ def test_every_map_shows_every_gauge_and_failures_in_grey(polygons, rivers, tmp_
 
 def test_fixed_breaks_compare_and_quantiles_follow_the_data(analysed):
     styles.show_bfi(analysed)
-    assert [r.upperValue() for r in analysed.renderer().ranges()][:-1] == list(
+    assert [r.upperValue() for r in analysed.renderer().ranges()][2:-1] == list(
         styles.BFI_BREAKS[1:]
     )
     styles.show_bfi(analysed, quantiles=True)
-    assert analysed.renderer().ranges()[0].lowerValue() == min(
+    assert analysed.renderer().ranges()[2].lowerValue() == min(
         column(in_layer(analysed)[:3], "bfi")
     )
 

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import hashlib
+import math
 from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
 from qgis.core import (
-    QgsApplication,
     QgsDiagramLayerSettings,
     QgsDiagramSettings,
     QgsExpression,
@@ -34,12 +33,17 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QLocale, QSizeF
 from qgis.PyQt.QtGui import QColor
 
-from ..core.topics.catalogue import FIELDS
-from ..core.topics.classes.codes import CLASS_KEYS, CLASS_LABELS
-from ..i18n import tr
-from ..palette import CLASS_COLOURS
-from .layers.features import name_field, plain_request, value_of
-from .layers.layer_notes import recall, remember
+from ...core.run.config import RunConfig
+from ...core.topics.baseflow.methods import HEADLINE
+from ...core.topics.catalogue import FIELDS
+from ...core.topics.classes.codes import CLASS_KEYS, CLASS_LABELS
+from ...i18n import tr
+from ...palette import CLASS_COLOURS
+from ..layers.features import name_field, plain_request, value_of
+from ..layers.layer_notes import recall, remember
+from ..layers.stored_configs import stored_configs
+from .caption import update_caption
+from .own_style import fingerprint, has_default_style, is_as_we_made_it, keep_style
 
 # The ramps darken steadily, for colour-blind readers.
 _BFI_RAMP = ("#fff7d6", "#a1dab4", "#41b6c4", "#2468ae", "#16205e")
@@ -89,7 +93,6 @@ def show_trend(layer: QgsVectorLayer) -> None:
 
 
 def show_class_shares(layer: QgsVectorLayer) -> None:
-    _apply(layer, QgsSingleSymbolRenderer(_symbol(layer, _GREY, 2.0)), "other")
     pie = QgsDiagramSettings()
     pie.categoryAttributes = [f'coalesce("pct_{key}", 0)' for key in CLASS_KEYS]
     pie.categoryLabels = list(CLASS_LABELS)
@@ -102,21 +105,34 @@ def show_class_shares(layer: QgsVectorLayer) -> None:
     renderer.setAttributeLegend(True)
     placement = QgsDiagramLayerSettings()
     placement.setPlacement(QgsDiagramLayerSettings.Placement.OverPoint)
+    root = QgsRuleBasedRenderer.Rule(None)
+    root.appendChild(QgsRuleBasedRenderer.Rule(_symbol(layer, _GREY, 2.0), label=tr("Gauge")))
+    _apply(layer, QgsRuleBasedRenderer(root), "other")
     layer.setDiagramRenderer(renderer)
     layer.setDiagramLayerSettings(placement)
     layer.emitStyleChanged()
     layer.legend().itemsChanged.emit()
 
 
+def show_summary(layer: QgsVectorLayer, configs: Sequence[RunConfig], field: str) -> None:
+    """Polygons by the median of the gauges' `field`, which were analysed with `configs`."""
+    is_index = field == "bfi" or field in HEADLINE
+    breaks = BFI_BREAKS if is_index else _quintiles(layer, "bfi_median")
+    caption = tr("Median BFI") if is_index else tr("Median {0}").format(field)
+    _apply(layer, _graduated(layer, "bfi_median", breaks, _BFI_RAMP, caption), "other")
+    update_caption(layer, configs, field)
+    layer.setOpacity(0.6)  # so that a gauge shows on a polygon of its own colour
+
+
 def style_after_run(layer: QgsVectorLayer) -> bool:
     """Shows the BFI unless that would replace a style of the user's. False if one was kept."""
     _set_map_tip(layer)
     ours = recall(layer, "style")
-    if ours and ours["fingerprint"] == _fingerprint(layer):
+    if is_as_we_made_it(layer):
         if ours["shows"] != "other":
             show_bfi(layer, *ours["shows"] or ())
         return True
-    if not _has_default_style(layer):
+    if not has_default_style(layer):
         return not layer.isSpatial() or _shows_results(layer)
     show_bfi(layer)
     return True
@@ -126,77 +142,23 @@ def _shows_results(layer: QgsVectorLayer) -> bool:
     return bool(layer.renderer().usedAttributes(QgsRenderContext()) & FIELDS.keys() - {"site_no"})
 
 
-def _has_default_style(layer: QgsVectorLayer) -> bool:
-    """Whether the layer has QGIS's default symbol, in one of the colours that QGIS deals out."""
-    renderer = layer.renderer()
-    if (
-        not isinstance(renderer, QgsSingleSymbolRenderer)
-        or renderer.symbol().symbolLayerCount() != 1
-    ):
-        return False
-    symbol, default = renderer.symbol(), QgsSymbol.defaultSymbol(layer.geometryType())
-    offered = QgsApplication.colorSchemeRegistry().randomStyleColorScheme()
-    if offered and symbol.color().name() not in {
-        colour.name() for colour, _ in offered.fetchColors()
-    }:
-        return False
-    default.setColor(symbol.color())
-    return bool(
-        symbol.symbolLayer(0).properties() == default.symbolLayer(0).properties()
-        and symbol.opacity() == 1
-    )
-
-
-def _fingerprint(layer: QgsVectorLayer) -> str:
-    """A digest of the legend, which tells whether the user has edited our style.
-
-    It is stored, so it must come out the same after the project is saved and opened.
-    """
-    renderer = layer.renderer()
-    items = renderer.legendSymbolItems() if renderer else []
-    parts = [
-        (
-            item.label(),
-            symbol.color().name(),
-            symbol.opacity(),
-            symbol.symbolLayerCount(),
-            *(
-                str(symbol.symbolLayer(0).properties().get(key))
-                for key in ("name", "size", "outline_width")
-            ),
-        )
-        for item in items
-        if (symbol := item.symbol())
-    ]
-    return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
-
-
 def _apply(layer: QgsVectorLayer, renderer: QgsFeatureRenderer, shows: object) -> None:
+    """`shows` is what to draw again after a run."""
     if not layer.isSpatial():
         return
-    ours = recall(layer, "style")
-    if shows and not (ours and ours["fingerprint"] == _fingerprint(layer)):
-        _keep_style(layer)
+    if shows and not (is_as_we_made_it(layer) or has_default_style(layer)):
+        keep_style(layer)
     if (diagrams := layer.diagramRenderer()) and "pct_xlow" in "".join(
         diagrams.diagramAttributes()
     ):
         layer.setDiagramRenderer(None)
     layer.setRenderer(renderer)
-    remember(layer, style={"shows": shows, "fingerprint": _fingerprint(layer)})
+    remember(layer, style={"shows": shows, "fingerprint": fingerprint(layer)}, caption=None)
+    update_caption(layer, stored_configs(layer))
     layer.triggerRepaint()
     if (node := QgsProject.instance().layerTreeRoot().findLayer(layer.id())) is not None:
         node.setExpanded(False)  # the node may count as open while its legend is shut
         node.setExpanded(True)
-
-
-def _keep_style(layer: QgsVectorLayer) -> None:
-    """Under the layer's Styles menu, so that nothing is lost."""
-    manager = layer.styleManager()
-    names = (
-        tr("Before Baseflow Mapper {0}").format(number)
-        for number in range(1, len(manager.styles()) + 2)
-    )
-    manager.addStyleFromLayer(next(name for name in names if name not in manager.styles()))
 
 
 def _symbol(layer: QgsVectorLayer, colour: str, size: float = _MARKER_MILLIMETRES) -> QgsSymbol:
@@ -231,8 +193,9 @@ def _graduated(
         for n, (low, high) in enumerate(pairwise(breaks))
     ]
     # A graduated renderer hides NULL, so NULL is given a class of its own below zero.
-    ranges.append(QgsRendererRange(-1, -0.5, _symbol(layer, _GREY, 2.0), _NO_RESULT))
-    renderer = QgsGraduatedSymbolRenderer(f'coalesce("{field}", -1)', ranges)
+    null = min(math.floor(breaks[0]), 0) - 1
+    ranges.append(QgsRendererRange(null, null + 0.5, _symbol(layer, _GREY, 2.0), _NO_RESULT))
+    renderer = QgsGraduatedSymbolRenderer(f'coalesce("{field}", {null})', ranges)
     renderer.setSourceColorRamp(ramp)
     renderer.setUsingSymbolLevels(True)
     return renderer

@@ -1,0 +1,58 @@
+"""The attribute table of an export: the layer's own columns, and where each gauge is."""
+
+from __future__ import annotations
+
+import dataclasses
+from typing import Any
+
+from qgis.core import QgsCoordinateTransform, QgsCsException, QgsFeature, QgsProject, QgsVectorLayer
+
+from ...core.declare.fields import Field
+from ...core.sources.gauge import GAUGE_FIELDS
+from ...core.topics.catalogue import FIELDS
+from ...i18n import tr
+from ..compat import kind_of, python_value
+from ..layers.new_layers import wgs84
+from ..layers.schema import unused_name
+
+_POSITION = tr("In WGS 84. For a catchment, of a point inside it.")
+
+
+class GaugeTable:
+    """Make it on the main thread; a task can then use it."""
+
+    def __init__(self, layer: QgsVectorLayer, ours: set[str], holds_geometry: bool) -> None:
+        is_our_layer = layer.fields().lookupField("rec_years") >= 0
+        known = {f.name: f for f in GAUGE_FIELDS if f.name == "site_no" or is_our_layer}
+        known |= {name: FIELDS[name] for name in ours}
+        self._own = [
+            dataclasses.replace(known[field.name()], kind=kind_of(field))
+            if field.name() in known
+            else Field(
+                field.name(), kind_of(field), field.displayName(), tr("From the gauge layer.")
+            )
+            for field in layer.fields()
+        ]
+        self.fields = list(self._own)
+        self._to_degrees: QgsCoordinateTransform | None = None
+        if not holds_geometry and layer.isSpatial() and layer.crs().isValid():
+            self._to_degrees = QgsCoordinateTransform(layer.crs(), wgs84(), QgsProject.instance())
+            self.fields += [
+                Field(unused_name(name, layer.fields().names()), float, label, _POSITION, "°")
+                for name, label in (("lon", tr("Longitude")), ("lat", tr("Latitude")))
+            ]
+
+    def row(self, feature: QgsFeature) -> list[Any]:
+        values = zip(self._own, map(python_value, feature.attributes()), strict=True)
+        row = [None if value is None else field.kind(value) for field, value in values]
+        return row if self._to_degrees is None else [*row, *self._position(feature)]
+
+    def _position(self, feature: QgsFeature) -> tuple[float | None, float | None]:
+        point = feature.geometry().pointOnSurface()
+        if point.isEmpty():
+            return None, None
+        try:
+            point.transform(self._to_degrees)
+        except QgsCsException:
+            return None, None
+        return round(point.asPoint().x(), 7), round(point.asPoint().y(), 7)

@@ -1,0 +1,135 @@
+"""What a layer stores, row by row. The panel and exports describe this and nothing else."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from qgis.core import QgsFeature, QgsVectorLayer, QgsVectorLayerFeatureSource
+
+from ...core.declare.fields import NOTES, OK, RESULT_SITE, RUN, SITE_NO, STATUS
+from ...core.declare.topic import Values
+from ...core.monitor import Monitor
+from ...core.run.config import RunConfig
+from ...core.run.stored import EVIDENCE, is_same_value
+from ...core.sources.site_ids import is_same_site, site_text
+from ...i18n import tr
+from .failures import noted_failures, row_key
+from .features import gauge_of, name_field, plain_request, value_of
+from .ownership import our_fields
+from .stored_configs import SIGNS_OF_A_RESULT, ConfigParser, has_result
+
+
+@dataclass(frozen=True, slots=True)
+class StoredRow:
+    feature_id: int
+    site: str
+    name: str
+    has_result: bool
+    config: RunConfig | None  # None if its bf_run cannot be read
+    bfi: float | None
+    status: str
+    notes: str
+    failure: str  # why the last run left this row as it was
+    outdated: str  # why the result is no longer that of this feature
+
+    @property
+    def problem(self) -> str:
+        """What most needs saying, if anything."""
+        if self.failure and self.has_result:
+            return tr("Not updated: {0}").format(self.failure)
+        return self.failure or self.outdated or ("" if self.status == OK else self.status)
+
+
+class RowReader:
+    """Make it on the main thread; a task can then use it."""
+
+    def __init__(self, layer: QgsVectorLayer, site_field: str = "") -> None:
+        """`site_field` serves the rows whose own is not known."""
+        self.configs, self.ours = ConfigParser(layer), our_fields(layer)
+        self._site_field, self._name_field = site_field, name_field(layer.fields())
+        self._failures = noted_failures(layer)
+        # A column that was moved to the front is no longer written unasked, but is still shown.
+        names, fields = layer.fields().names(), layer.fields()
+        moved = names[: max(fields.lookupField(STATUS.name), 0)] if self.ours else []
+        self._readable = self.ours | (set(moved) & {"bfi", NOTES.name})
+
+    def row(self, feature: QgsFeature) -> StoredRow:
+        text = self.value(feature, RUN.name)
+        config = self.configs.if_readable(text)
+        is_known = config is not None and feature.fieldNameIndex(config.site_field) >= 0
+        site_field = config.site_field if config and is_known else self._site_field
+        site, number = (site_text(value_of(feature, name)) for name in (site_field, SITE_NO.name))
+        is_result, bfi = bool(self.ours) and has_result(feature), self.value(feature, "bfi")
+        return StoredRow(
+            feature.id(),
+            (number if is_same_site(number, site, loosely=True) else site) or "",
+            str(value_of(feature, self._name_field) or ""),
+            is_result,
+            config,
+            bfi if isinstance(bfi, float) else None,
+            str(self.value(feature, STATUS.name) or ""),
+            str(self.value(feature, NOTES.name) or ""),
+            self._failures.get(row_key(site, value_of(feature, RUN.name)), "")
+            if self._failures
+            else "",
+            self._why_outdated(feature, config) if is_result and config and is_known else "",
+        )
+
+    def value(self, feature: QgsFeature, name: str) -> Any:
+        """None where the field is not ours."""
+        return value_of(feature, name) if name in self._readable else None
+
+    def evidence(self, feature: QgsFeature) -> Values:
+        """What `is_made_from` needs."""
+        return {name: value_of(feature, name) for name in EVIDENCE if name in self.ours}
+
+    def _why_outdated(self, feature: QgsFeature, config: RunConfig) -> str:
+        gauge = gauge_of(feature, config)
+        analysed = site_text(
+            self.value(feature, RESULT_SITE.name) or self.value(feature, SITE_NO.name)
+        )
+        if analysed and not is_same_site(analysed, gauge.site, loosely=True):
+            return tr("The site id has changed: this is the result of site {0}.").format(analysed)
+        area = self.value(feature, "bf_area")
+        if gauge.area_sqmi and "bf_area" in self.ours and not is_same_value(area, gauge.area_sqmi):
+            return tr("The drainage area has changed since this result was made.")
+        return ""
+
+
+def reading_rows(layer: QgsVectorLayer, site_field: str) -> Callable[[Monitor], list[StoredRow]]:
+    """For a task: a function that gives every row that a run has touched."""
+    reader, features = RowReader(layer, site_field), QgsVectorLayerFeatureSource(layer)
+    wanted = {SITE_NO.name, RUN.name, RESULT_SITE.name, NOTES.name, "bfi", "bf_area"}
+    theirs = (name for name in layer.fields().names() if name.lower() not in reader.ours)
+    request = plain_request(layer.fields(), (*wanted, *SIGNS_OF_A_RESULT, *theirs))
+
+    def read(monitor: Monitor) -> list[StoredRow]:
+        rows = []
+        for feature in features.getFeatures(request):
+            monitor.checkpoint()
+            row = reader.row(feature)
+            if row.status or row.has_result or row.failure:
+                rows.append(row)
+        return rows
+
+    return read
+
+
+def rows_by_run(rows: Iterable[StoredRow]) -> list[list[StoredRow]]:
+    """The results in groups that were made alike, the largest first."""
+    by_config: dict[int, list[StoredRow]] = {}
+    for row in rows:
+        if row.has_result:
+            by_config.setdefault(id(row.config), []).append(row)  # rows share their parsed config
+    groups: list[list[StoredRow]] = []
+    for same in by_config.values():
+        config = same[0].config
+        for group in groups:
+            if config and group[0].config and not config.differences_from(group[0].config):
+                group += same
+                break
+        else:
+            groups.append(same)
+    return sorted(groups, key=len, reverse=True)

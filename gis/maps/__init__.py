@@ -1,0 +1,1 @@
+"""Styles for layers of results, and the captions of their legends."""

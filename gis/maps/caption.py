@@ -1,0 +1,118 @@
+"""The lines at the top of a legend that name the method and the period.
+
+A renderer has no title, so they are classes that no gauge falls in. They then show in the layer
+list and in print layouts, and travel with the style.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from qgis.core import (
+    QgsGraduatedSymbolRenderer,
+    QgsRenderContext,
+    QgsRendererRange,
+    QgsRuleBasedRenderer,
+    QgsSymbol,
+    QgsVectorLayer,
+)
+
+from ...core.run.config import RunConfig
+from ...core.run.settings import Settings
+from ...core.topics.baseflow.methods import HEADLINE, METHODS
+from ...core.topics.classes.parameters import SCHEMES
+from ...i18n import tr
+from ..layers.layer_notes import recall, remember
+from .own_style import is_as_we_made_it
+
+_NO_VALUE = -99999
+_NO_FEATURE = "'caption' IS NULL"
+
+
+def update_caption(
+    layer: QgsVectorLayer, configs: Sequence[RunConfig], field: str | None = None
+) -> None:
+    """For the `field` that the map shows. A caption that the user reworded or removed is theirs."""
+    renderer, written = layer.renderer(), recall(layer, "caption")
+    if not isinstance(renderer, QgsGraduatedSymbolRenderer | QgsRuleBasedRenderer):
+        return
+    shown = caption_of(layer)
+    if shown != written if written else not (shown or is_as_we_made_it(layer)):
+        return
+    lines = _lines(configs, field or _field_shown(layer)) if configs else []
+    if lines == shown:
+        return
+    # Changed in a copy, since a map may be drawing with the renderer's symbols.
+    renderer = renderer.clone()
+    if isinstance(renderer, QgsRuleBasedRenderer):
+        _set_rules(renderer.rootRule(), lines)
+    else:
+        _set_ranges(renderer, lines, QgsSymbol.defaultSymbol(layer.geometryType()))
+    layer.setRenderer(renderer)
+    remember(layer, caption=lines or None)
+
+
+def caption_of(layer: QgsVectorLayer) -> list[str]:
+    renderer = layer.renderer()
+    if isinstance(renderer, QgsGraduatedSymbolRenderer):
+        return [r.label() for r in renderer.ranges() if r.upperValue() == _NO_VALUE]
+    rules = renderer.rootRule().children() if isinstance(renderer, QgsRuleBasedRenderer) else []
+    return [rule.label() for rule in rules if rule.filterExpression() == _NO_FEATURE]
+
+
+def period_text(settings: Settings) -> str:
+    start, end = settings["start"], settings["end"]
+    if start and end and start.endswith("-01-01") and end.endswith("-12-31"):
+        return start[:4] if start[:4] == end[:4] else f"{start[:4]} – {end[:4]}"
+    if start and end:
+        return f"{start} – {end}"
+    if start or end:
+        return (tr("From {0}") if start else tr("Until {0}")).format(start or end)
+    return tr("Whole records")
+
+
+def _field_shown(layer: QgsVectorLayer) -> str:
+    used = layer.renderer().usedAttributes(QgsRenderContext())
+    known = ("bfi", *HEADLINE, "bfi_spread", "bfi_trend")
+    return next((name for name in known if name in used), "classes")
+
+
+def _lines(configs: Sequence[RunConfig], field: str) -> list[str]:
+    methods = list(dict.fromkeys(_method_text(config.settings, field) for config in configs))
+    periods = list(dict.fromkeys(period_text(config.settings) for config in configs))
+    lines = [
+        methods[0] if len(methods) == 1 else tr("Mixed methods: {0}").format(", ".join(methods)),
+        periods[0] if len(periods) == 1 else tr("Mixed periods"),
+    ]
+    is_mixed = any(config.differences_from(configs[0]) for config in configs[1:])
+    return (
+        [*lines, tr("Mixed settings")] if is_mixed and len(methods) == len(periods) == 1 else lines
+    )
+
+
+def _method_text(settings: Settings, field: str) -> str:
+    if field in HEADLINE:
+        return HEADLINE[field].label
+    if field == "bfi_spread":
+        return tr("Across the headline methods")
+    if field == "classes":
+        return tr("Classes by {0}").format(SCHEMES[settings["class_method"]].label)
+    return METHODS[settings["method"]].label
+
+
+def _set_rules(root: QgsRuleBasedRenderer.Rule, lines: list[str]) -> None:
+    for index in reversed(range(len(root.children()))):
+        if root.children()[index].filterExpression() == _NO_FEATURE:
+            root.removeChildAt(index)
+    for index, line in enumerate(lines):
+        root.insertChild(index, QgsRuleBasedRenderer.Rule(None, 0, 0, _NO_FEATURE, line))
+
+
+def _set_ranges(renderer: QgsGraduatedSymbolRenderer, lines: list[str], blank: QgsSymbol) -> None:
+    for index in reversed(range(len(renderer.ranges()))):
+        if renderer.ranges()[index].upperValue() == _NO_VALUE:
+            renderer.deleteClass(index)
+    blank.setOpacity(0)
+    for index, line in enumerate(lines):
+        renderer.addClassRange(QgsRendererRange(_NO_VALUE, _NO_VALUE, blank.clone(), line))
+        renderer.moveClass(len(renderer.ranges()) - 1, index)
