@@ -9,6 +9,7 @@ from qgis.PyQt.QtWidgets import QAction
 
 from .gis.icons import icon
 from .gis.layers.project_notes import noted_layer
+from .gis.layers.watcher import LayerWatcher
 from .gis.processing.provider import Provider
 from .gis.tasks import stop_all_tasks
 from .i18n import tr
@@ -24,6 +25,7 @@ class BaseflowMapper:
         self._iface = iface
         self._provider: Provider | None = None
         self._actions: list[QAction] = []
+        self._watcher: LayerWatcher | None = None
         self.workbench: Workbench | None = None
 
     def initProcessing(self) -> None:
@@ -33,6 +35,7 @@ class BaseflowMapper:
 
     def initGui(self) -> None:
         self.initProcessing()
+        self._watcher = LayerWatcher()
         for name, text, command in (
             ("Open", "Baseflow Mapper", self.open),
             ("Demo", tr("Load demo"), lambda: self.open().layer_maker.load_demo()),
@@ -50,7 +53,8 @@ class BaseflowMapper:
         if self.workbench is None:
             from .ui.workbench import Workbench  # qgis_process loads no widgets
 
-            self.workbench = Workbench(self._iface)
+            self._watcher = self._watcher or LayerWatcher()
+            self.workbench = Workbench(self._iface, self._watcher)
         self.workbench.control.setUserVisible(True)
         return self.workbench
 
@@ -59,6 +63,9 @@ class BaseflowMapper:
             self.workbench.unload()
             self.workbench = None
         stop_all_tasks()
+        if self._watcher:
+            self._watcher.unload()
+            self._watcher = None
         if self._actions:
             QgsProject.instance().readProject.disconnect(self._project_read)
         while self._actions:

@@ -9,6 +9,7 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ..gis.layers.layer_notes import recall
 from ..gis.layers.project_notes import note_panel, noted_feature, noted_layer
+from ..gis.layers.schema import has_results
 from .control.dock import ControlDock
 from .hydrograph.navigator import GaugeNavigator
 
@@ -24,7 +25,7 @@ class ProjectLink(QObject):
 
     def restore(self) -> None:
         """Shows the layer and the gauge that were on show when the project was saved."""
-        self._hide_backdrops()
+        self._control.gauges.layers.take_up_gauges()
         if (layer := noted_layer()) is not None:
             self._control.gauges.layers.setLayer(layer)
             if (feature_id := noted_feature()) is not None:
@@ -40,19 +41,17 @@ class ProjectLink(QObject):
             (project.cleared, self._cleared),
             (project.readProject, self.restore),
             (project.writeProject, self._saving),
-            (project.layersAdded, self._hide_backdrops),
+            (project.layersAdded, self._layers_changed),
+            (project.layersRemoved, self._layers_changed),
         ]
+
+    def _layers_changed(self) -> None:
+        self._control.gauges.layers.take_up_gauges()
 
     def _cleared(self) -> None:
         self.closed.emit()
 
     def _saving(self) -> None:
         layer, navigator = self._control.layer, self._navigator
-        is_ours = layer is not None and recall(layer, "panel")
+        is_ours = layer is not None and (recall(layer, "panel") or has_results(layer.fields()))
         note_panel(layer if is_ours else None, navigator.feature_id if navigator.is_open else None)
-
-    def _hide_backdrops(self) -> None:
-        layers = QgsProject.instance().mapLayers().values()
-        self._control.gauges.layers.setExceptedLayerList(
-            [layer for layer in layers if recall(layer, "backdrop")]
-        )

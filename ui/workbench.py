@@ -9,11 +9,11 @@ from qgis.PyQt.QtCore import QObject, Qt
 
 from ..core.run.config import RunConfig
 from ..gis.layers.layer_run import LayerRun
+from ..gis.layers.watcher import LayerWatcher
 from .common.messages import Messages
 from .control.buttons import connect_buttons
 from .control.commands import Commands
 from .control.dock import ControlDock
-from .control.gauge_box import ALL, ANALYSED
 from .control.layer_binding import LayerBinding
 from .control.layer_maker import GaugeLayerMaker
 from .control.run_controller import RunController
@@ -25,9 +25,9 @@ from .project_link import ProjectLink
 
 
 class Workbench(QObject):
-    def __init__(self, iface: Any) -> None:
+    def __init__(self, iface: Any, watcher: LayerWatcher) -> None:
         super().__init__(iface.mainWindow())
-        self._iface = iface
+        self._iface, self.watcher = iface, watcher
         self.messages = messages = Messages(iface)
         self.control = control = ControlDock(iface.mainWindow())
         # Built now, since loading the plots at the end of a run would stall the interface.
@@ -35,7 +35,7 @@ class Workbench(QObject):
         self.pick_tool = PickTool(
             iface.mapCanvas(), lambda: control.layer, control.gauges.pick_button
         )
-        self.layer_maker = GaugeLayerMaker(self, iface, messages)
+        self.layer_maker = GaugeLayerMaker(self, iface, messages, control.valid_config)
         self.runs = RunController(control, messages)
         self.commands = Commands(control, self.layer_maker, messages)
         self.binding = LayerBinding(control, messages, lambda: self.runs.current is not None)
@@ -52,7 +52,10 @@ class Workbench(QObject):
         self.runs.started.connect(self.binding.adopt)
         self.runs.ended.connect(self._run_ended)
         self.plotter.apply_requested.connect(self._apply_to_all)
-        self._project.closed.connect(self._stop_work)
+        self._project.closed.connect(self._project_closed)
+        self.pick_tool.picked.connect(control.gauges.follow_picks)
+        control.results.loaded.connect(self.navigator.follow_rows)
+        watcher.changed.connect(self.binding.rows_changed)
 
         iface.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, self.hydrograph)
         self.hydrograph.hide()
@@ -62,7 +65,7 @@ class Workbench(QObject):
 
     def unload(self) -> None:
         self._stop_work()
-        self.messages.clear()
+        self.watcher.changed.disconnect(self.binding.rows_changed)
         self.navigator.clear()
         self.binding.unload()
         self._project.unload()
@@ -75,8 +78,12 @@ class Workbench(QObject):
     def _stop_work(self) -> None:
         self.runs.abandon()
         self.layer_maker.cancel()
-        self.binding.stop()
+        self.messages.clear()
         self.control.show_idle()
+
+    def _project_closed(self) -> None:
+        self._stop_work()
+        self.binding.start_afresh()
 
     def _show_search(self, is_searching: bool) -> None:
         if self.runs.current:
@@ -98,12 +105,11 @@ class Workbench(QObject):
 
     def _run_ended(self, run: LayerRun) -> None:
         layer = self.control.layer
-        if layer is not None and layer.id() == run.layer_id and run.written:
+        if layer is not None and layer.id() == run.layer_id and run.tally.written:
             if not (run.was_cancelled or run.problem):
-                # The colour of the selection would hide the map that was just made.
-                layer.removeSelection()
-                self.control.gauges.set_scope(
-                    ALL if run.written == layer.featureCount() else ANALYSED
-                )
-            self.navigator.show_again(otherwise=run.first_success)
+                self.control.gauges.rest_after_run()
+                layer.removeSelection()  # its colour would hide the map that was just made
+            self.binding.remember_form()
+            self.navigator.show_again(otherwise=run.tally.first_success)
         self.binding.load_list()
+        self.binding.show_state()

@@ -16,7 +16,7 @@ from baseflow_mapper.core.sources.gauge import GAUGE_FIELDS
 from baseflow_mapper.core.sources.usgs.connection import Connection
 from baseflow_mapper.core.sources.usgs.source import UsgsReader
 from baseflow_mapper.core.topics.catalogue import FIELDS, PARAMETERS, TABLES
-from baseflow_mapper.gis.layers.result_writer import our_fields
+from baseflow_mapper.gis.layers.ownership import our_fields
 from baseflow_mapper.gis.processing.provider import Provider
 
 STORED = Path(__file__).parent / "stored"

@@ -1,7 +1,7 @@
 """Fixtures for the tests that need QGIS."""
 
 import pytest
-from qgis.core import QgsProject
+from qgis.core import QgsProject, QgsSettings
 from qgis.PyQt.QtCore import QCoreApplication, QEvent
 
 from baseflow_mapper.gis.tasks import Task, stop_all_tasks
@@ -19,6 +19,7 @@ def project(qgis_app, qtbot):
     stop_all_tasks()
     qtbot.waitUntil(lambda: not Task.running, timeout=FOR_EVER)
     QgsProject.instance().clear()
+    QgsSettings().remove("baseflow_mapper")
     QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
 

@@ -63,6 +63,18 @@ def make_layer(folder, kind="gpkg", sites=SITES, site_type="string", polygons=Fa
     return QgsProject.instance().addMapLayer(layer)
 
 
+def id_of(layer, value, field="gage"):
+    return next(feature.id() for feature in layer.getFeatures() if feature[field] == value)
+
+
+def add_gauge(layer, site, name="ADDED"):
+    """In the layer's edit session."""
+    feature = QgsFeature(layer.fields())
+    feature.setGeometry(QgsGeometry.fromPointXY(QgsPointXY(-76, 37)))
+    feature["gage"], feature["name"] = site, name
+    assert layer.addFeature(feature)
+
+
 def on_disk(path, table=0):
     """Rows as GDAL reads them afresh."""
     gdal.SetConfigOption("OGR_XLSX_HEADERS", "FORCE")

@@ -7,6 +7,7 @@ from qgis.PyQt.QtWidgets import QApplication, QFileDialog
 import baseflow_mapper
 from baseflow_mapper.gis.tasks import Task
 from tests.support.fixtures import FOR_EVER
+from tests.support.gate import Gate
 from tests.support.interface import Interface
 from tests.support.layers import make_layer
 
@@ -31,7 +32,33 @@ def plugin(iface):
 
 @pytest.fixture
 def bench(plugin):
-    return plugin.open()
+    bench = plugin.open()
+    bench.watcher.timer.setInterval(0)
+    return bench
+
+
+@pytest.fixture
+def gate(monkeypatch):
+    gate = Gate(monkeypatch)
+    yield gate
+    gate.open()
+
+
+@pytest.fixture
+def start_and_hold(gate, bench, qtbot):
+    """Presses Run, and returns once `count` gauges are through and the next is waiting."""
+
+    def start_and_hold(count):
+        gate.hold_after(count)
+        bench.control.run_button.click()
+
+        def is_held():
+            run = bench.runs.current
+            return not run or (gate.is_holding and bench.control.progress.value() >= count)
+
+        qtbot.waitUntil(is_held, timeout=FOR_EVER)
+
+    return start_and_hold
 
 
 @pytest.fixture
@@ -41,9 +68,11 @@ def settle(qtbot, bench):
     def is_idle():
         # What has just ended may have posted the next step.
         QCoreApplication.processEvents()
-        timers = [timer for timer in bench.binding.findChildren(QTimer) if timer.isActive()]
         return not (
-            QgsApplication.taskManager().count() or Task.running or bench.runs.current or timers
+            QgsApplication.taskManager().count()
+            or Task.running
+            or bench.runs.current
+            or bench.watcher.timer.isActive()
         )
 
     def settle():

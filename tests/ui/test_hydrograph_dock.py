@@ -92,6 +92,7 @@ def test_changed_flows_are_pointed_out(dock, usgs, settle):
     dock.next_button.click()
     settle()
     assert "differ from those of the stored result" in dock.readout.text()
+    assert dock.badge.text() == "Not the stored result"
 
 
 def test_calibrating_classes_and_stepping_through_time(dock, rivers, tmp_path, choose_file, settle):
@@ -157,9 +158,45 @@ def test_plots_follow_a_change_of_theme(dock, settle):
 
 
 def test_both_docks_fit_a_small_screen(dock, bench, iface, settle):
+    control = bench.control
     dock.trial_button.click()
-    bench.control.advanced.setCollapsed(False)
+    control.advanced.setCollapsed(False)
+    control.settings.editor("iha_rise_rate").setValue(0.3)
     settle()
     assert (iface.window.width(), iface.window.height()) == (1366, 768)
-    assert not bench.control.widget().horizontalScrollBar().maximum()
+    assert control.form_area.widget().width() <= control.form_area.viewport().width()
+    assert control.form_area.verticalScrollBar().maximum()
+    for widget in (control.run_button, control.mismatch.update_button, control.export_button):
+        assert widget.visibleRegion().boundingRect() == widget.rect()
     assert dock.plots.width() > 500
+    assert (
+        dock.plots.view.panes[0].box.height() > 150
+    )  # with the form open, and a legend of two lines
+
+
+def test_the_trial_form_names_the_method_once(dock):
+    editor = dock.trial.editor
+    editor.editor("method").setCurrentText("Lyne-Hollick")
+    assert editor.groups.currentText() == "The method's parameters"
+    assert editor.editor("lyne_hollick_alpha").isVisibleTo(editor.advanced)
+    assert editor.groups.currentText() == "The method's parameters"
+
+
+def test_a_set_period_is_not_called_the_whole_record(dock):
+    show_view(dock, "annual")
+    spans = [action.text() for action in dock.plots.span_button.menu().actions()]
+    assert "Whole period" in legend(dock) and "Whole period" in spans
+
+
+def test_the_duration_curve_ends_where_the_river_is_dry(dock, usgs, run_all, settle):
+    flow_cache().clear()
+    usgs.series[0].flow = flow = usgs.series[0].flow.copy()
+    flow.iloc[:300] = 0
+    run_all()
+    show_view(dock, "duration")
+    settle()
+    curve = dock.plots.view.panes[0].marks[-1]
+    drawn = curve.y == curve.y
+    assert (curve.x[drawn].max(), curve.y[drawn].min()) == pytest.approx((75, flow[flow > 0].min()))
+    assert "Dry on 25% of days" in legend(dock)
+    assert dock.plots.view.readout(None, 90)[1] == "Q90  ·  dry"

@@ -10,7 +10,7 @@ from qgis.core import (
 )
 from qgis.gui import QgsMapTool
 from qgis.PyQt.QtCore import QCoreApplication, QEvent, QLocale, QPoint, Qt
-from qgis.PyQt.QtWidgets import QAction, QDockWidget, QPushButton
+from qgis.PyQt.QtWidgets import QAction, QDockWidget, QMessageBox, QPushButton
 
 import baseflow_mapper
 from baseflow_mapper import startup
@@ -52,7 +52,7 @@ def test_three_clicks_from_an_empty_project_to_a_map(rivers, usgs, bench, iface,
     )
     assert "bfi" in layer.renderer().classAttribute()
     assert not layer.selectedFeatureCount()
-    assert bench.control.gauges.site_field.currentField() == "site_no"
+    assert bench.control.gauges.site_field.chosen() == "site_no"
 
 
 @pytest.mark.parametrize("polygons", [False, True])
@@ -186,7 +186,7 @@ def german():
 
 
 def test_results_are_shown_in_the_users_locale(german, analysed, bench):
-    assert analysed.renderer().ranges()[0].label() == "BFI 0,00 – 0,20"
+    assert analysed.renderer().ranges()[2].label() == "BFI 0,00 – 0,20"
     assert bench.control.results.model().index(0, 1).data().startswith("0,")
     assert [text for _, text in linear_ticks(50)(0, 5000, 100)] == ["0", "2.000", "4.000"]
 
@@ -266,15 +266,16 @@ def test_export_dialog(analysed, bench, tmp_path, settle, in_dialog):
     assert set(column(on_disk(tmp_path / "out.gpkg", "events"), "site_no")) == {SITES[1]}
 
 
-def test_options_show_and_clear_the_cache(analysed, bench, in_dialog):
+@pytest.mark.parametrize("answer", ["Yes", "No"])
+def test_options_show_the_cache_and_ask_before_clearing_it(answer, analysed, bench, in_dialog):
     def act(dialog):
         assert "KiB" in dialog.cache_size.text()
+        in_dialog(lambda box: box.button(getattr(QMessageBox.StandardButton, answer)).click())
         dialog.clear_button.click()
 
-    assert flow_cache().load(SITES[0])
     in_dialog(act)
     trigger(bench.control.more_button, "Options")
-    assert flow_cache().load(SITES[0]) is None
+    assert (flow_cache().load(SITES[0]) is None) == (answer == "Yes")
 
 
 def test_a_saved_project_reopens_offline(

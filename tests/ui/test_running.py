@@ -10,7 +10,7 @@ from qgis.PyQt.QtWidgets import QMessageBox
 from baseflow_mapper.core.run.settings import Settings
 from baseflow_mapper.core.sources.usgs import batches
 from baseflow_mapper.core.topics.catalogue import FIELDS
-from baseflow_mapper.gis.layers.stored_configs import first_config
+from baseflow_mapper.gis.layers.stored_configs import stored_configs
 from tests.support.fixtures import FOR_EVER
 from tests.support.layers import SITES, bfi_of, column, in_layer, make_layer, on_disk, saved_rows
 
@@ -116,7 +116,7 @@ def test_long_settings_survive_in_a_shapefile(rivers, tmp_path, bench, run_all):
         )
     }
     bench.control.settings.show_settings(Settings(**rates))
-    assert first_config(QgsVectorLayer(run_all().source())).settings == Settings(**rates)
+    assert stored_configs(QgsVectorLayer(run_all().source()))[0].settings == Settings(**rates)
     assert on_disk(tmp_path / "mine.shp")[0]["bf_run"].startswith("#")
 
 
@@ -147,7 +147,7 @@ def test_failed_gauges_can_be_retried(rivers, usgs, tmp_path, bench, run_all, se
     layer = make_layer(tmp_path)
     usgs.fault = lambda request: request.collection == "daily" and SITES[1] in request.sites and 400
     run_all()
-    assert [entry.has_failed for entry in bench.control.results.entries] == [False, True, False]
+    assert [bool(entry.problem) for entry in bench.control.results.entries] == [False, True, False]
     usgs.fault = lambda request: None
     usgs.requests.clear()
     bench.control.retry_button.click()
@@ -158,7 +158,7 @@ def test_failed_gauges_can_be_retried(rivers, usgs, tmp_path, bench, run_all, se
 
 
 @pytest.fixture
-def held_run(rivers, usgs, tmp_path, bench, qtbot, monkeypatch):
+def held_run(rivers, usgs, tmp_path, bench, iface, qtbot, monkeypatch):
     """Starts a run that has written two gauges and waits for the third until the event is set."""
 
     def start(kind="gpkg", editing=False):
@@ -175,7 +175,10 @@ def held_run(rivers, usgs, tmp_path, bench, qtbot, monkeypatch):
             layer.startEditing()
         bench.control.gauges.set_scope("all")
         bench.control.run_button.click()
-        qtbot.waitUntil(lambda: bench.control.progress.value() == 2, timeout=FOR_EVER)
+        qtbot.waitUntil(
+            lambda: bench.control.progress.value() == 2 or not bench.runs.current, timeout=FOR_EVER
+        )
+        assert bench.runs.current, iface.messages
         return release
 
     return start

@@ -8,12 +8,13 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
-from qgis.core import Qgis, QgsMessageLog
+from qgis.core import Qgis
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QMessageBox, QPushButton
 
 from ...core.errors import BaseflowError
+from ...gis.compat import log
 from ...i18n import tr
 from .widgets import ask
 
@@ -35,8 +36,10 @@ class Messages:
 
     def warn(self, text: str) -> None:
         """Stays until it is closed. A flood of warnings goes to the log alone."""
-        QgsMessageLog.logMessage(text, TITLE, Qgis.MessageLevel.Warning, False)
+        log(text, Qgis.MessageLevel.Warning)
         self._shown = [item for item in self._shown if not sip.isdeleted(item)]
+        if any(item.text() == html.escape(text, quote=False) for item in self._shown):
+            return
         if len(self._shown) < _MOST_SHOWN:
             self._push(text, Qgis.MessageLevel.Warning, 0)
         elif len(self._shown) == _MOST_SHOWN:
@@ -44,7 +47,7 @@ class Messages:
             self._push(more, Qgis.MessageLevel.Warning, 0, tr("Show"), self._iface.openMessageLog)
 
     def fail(self, text: str) -> None:
-        QgsMessageLog.logMessage(text, TITLE, Qgis.MessageLevel.Warning, False)
+        log(text, Qgis.MessageLevel.Warning)
         self._push(text, Qgis.MessageLevel.Warning, 0)
 
     def clear(self) -> None:

@@ -13,9 +13,11 @@ from qgis.PyQt.QtWidgets import QCheckBox, QLabel, QSizePolicy, QWidget
 
 from ...core.declare.parameters import Parameter
 from ...i18n import tr
+from .date_box import DateBox
 from .widgets import choice_box, form_layout, narrow, tooltip
 
 _DECIMALS = 4
+_FLOW_DECIMALS = 7  # a trickle in ft³/s is a very small number in m³/s
 _STEPS = {"window": 2, "alpha": 0.005}
 
 Edited = Callable[[Any], None]
@@ -72,7 +74,11 @@ def _editor(parameter: Parameter, edited: Edited) -> Editor:
     if parameter.kind is bool:
         box = QCheckBox(parameter.label, toggled=edited)
         return box, box.setChecked
-    if parameter.kind in (str, datetime.date):
+    if parameter.kind is datetime.date:
+        date = DateBox(parameter)
+        date.edited.connect(edited)
+        return date, date.show_date
+    if parameter.kind is str:
         return _text_editor(parameter, edited)
     return _number_editor(parameter, edited)
 
@@ -94,7 +100,7 @@ class _NumberBox(QgsDoubleSpinBox):
     def textFromValue(self, value: float) -> str:
         """Without trailing zeros, in the user's decimal mark."""
         return (
-            f"{value:.{_DECIMALS}f}".rstrip("0")
+            f"{value:.{max(self.decimals(), 1)}f}".rstrip("0")
             .rstrip(".")
             .replace(".", self.locale().decimalPoint())
         )
@@ -103,7 +109,9 @@ class _NumberBox(QgsDoubleSpinBox):
 def _number_editor(parameter: Parameter, edited: Edited) -> Editor:
     box = _NumberBox(keyboardTracking=False, minimumWidth=90)
     box.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-    box.setDecimals(0 if parameter.kind is int else _DECIMALS)
+    box.setDecimals(
+        0 if parameter.kind is int else _FLOW_DECIMALS if parameter.is_flow else _DECIMALS
+    )
     finest = 10.0 ** -box.decimals()
     low, high = (
         parameter.minimum + finest * parameter.exclusive,

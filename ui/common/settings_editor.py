@@ -9,17 +9,21 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 from qgis.PyQt.QtWidgets import QVBoxLayout, QWidget
 
 from ...core.errors import SettingsError
-from ...core.run.settings import Settings
+from ...core.run.settings import Settings, in_unit
 from ...core.topics.catalogue import GROUPS, PARAMETERS
 from ...i18n import tr
 from .parameter_form import ParameterForm
 from .widgets import choice_box, choose, narrow, plain_label, row, tool_button
+
+_OF_THE_METHOD = "method"
 
 
 class SettingsEditor(QObject):
     """Its owner places `front`, `advanced` and `problem`."""
 
     changed = pyqtSignal(object)  # valid Settings, after an edit by the user
+    contradicted = pyqtSignal()  # after an edit that leaves no valid Settings
+    form_added = pyqtSignal()
 
     def __init__(self, parent: QObject, front_keys: Sequence[str]) -> None:
         super().__init__(parent)
@@ -32,7 +36,10 @@ class SettingsEditor(QObject):
         self.problem.hide()
 
         self.groups = narrow(
-            choice_box({name: g.label for name, g in GROUPS.items() if name != "main"})
+            choice_box(
+                {_OF_THE_METHOD: tr("The method's parameters")}
+                | {name: group.label for name, group in GROUPS.items() if name != "main"}
+            )
         )
         self.groups.setToolTip(tr("The group of parameters to show"))
         self.reset_button = tool_button("mActionUndo", tr("Reset this group"), self._reset_group)
@@ -42,7 +49,9 @@ class SettingsEditor(QObject):
         layout.setSpacing(4)
         layout.addWidget(row(self.groups, self.reset_button))
         self.groups.currentIndexChanged.connect(self._show_chosen_group)
-        self.show_group("ukih")
+        self._no_parameters = plain_label(tr("This method has none."))
+        layout.addWidget(self._no_parameters)
+        self._show_chosen_group()
 
     def settings(self) -> Settings:
         """Raises SettingsError while the values contradict each other."""
@@ -53,10 +62,21 @@ class SettingsEditor(QObject):
         for form in self._forms.values():
             form.show_values(self._values)
         self.problem.hide()
+        self._show_chosen_group()
 
     def show_group(self, name: str) -> None:
-        if name in GROUPS:
-            choose(self.groups, name)
+        choose(self.groups, _OF_THE_METHOD if name == self._values["method"] else name)
+
+    def hidden_changes(self) -> dict[str, Any]:
+        """The values that differ from their defaults, among those that are not up front."""
+        return {
+            key: value
+            for key, value in self._values.items()
+            if key not in self.front.editors and value != PARAMETERS[key].default
+        }
+
+    def reset_hidden(self) -> None:
+        self._show_and_update({key: PARAMETERS[key].default for key in self.hidden_changes()})
 
     def editor(self, key: str) -> QWidget:
         """Brings the widget of one setting into view."""
@@ -70,25 +90,40 @@ class SettingsEditor(QObject):
         form.edited.connect(self._edited)
         return form
 
-    def _show_chosen_group(self) -> None:
+    def _chosen_group(self) -> str:
         chosen = self.groups.currentData()
-        if chosen not in self._forms:
+        return str(self._values["method"] if chosen == _OF_THE_METHOD else chosen)
+
+    def _show_chosen_group(self) -> None:
+        chosen = self._chosen_group()
+        self._no_parameters.setVisible(chosen not in GROUPS)
+        self.reset_button.setEnabled(chosen in GROUPS)
+        if chosen in GROUPS and chosen not in self._forms:
             self.advanced.layout().addWidget(self._new_form(chosen, GROUPS[chosen].keyed))
+            self.form_added.emit()
         for name, form in self._forms.items():
             if form is not self.front:
                 form.setVisible(name == chosen)
 
     def _reset_group(self) -> None:
-        name = self.groups.currentData()
-        defaults = {key: parameter.default for key, parameter in GROUPS[name].keyed.items()}
-        self._forms[name].show_values(defaults)
-        self._update(defaults)
+        keyed = GROUPS[self._chosen_group()].keyed
+        self._show_and_update({key: parameter.default for key, parameter in keyed.items()})
 
     def _edited(self, key: str, value: Any) -> None:
-        if value != self._values[key]:
+        if value == self._values[key]:
+            return
+        if key == "unit":  # a threshold stays the same flow
+            self._show_and_update(in_unit(self._values, self._values[key], value) | {key: value})
+        else:
             self._update({key: value})
-            if key == "method":
-                self.show_group(value)
+        if key == "method":
+            choose(self.groups, _OF_THE_METHOD)
+            self._show_chosen_group()
+
+    def _show_and_update(self, values: dict[str, Any]) -> None:
+        for form in self._forms.values():
+            form.show_values(self._values | values)
+        self._update(values)
 
     def _update(self, values: dict[str, Any]) -> None:
         self._values |= values
@@ -97,6 +132,7 @@ class SettingsEditor(QObject):
         except SettingsError as error:
             self.problem.setText(str(error))
             self.problem.show()
+            self.contradicted.emit()
         else:
             self.problem.hide()
             self.changed.emit(settings)

@@ -3,25 +3,34 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import pairwise
 from typing import Any
 
 from qgis.core import QgsApplication
-from qgis.gui import QgsFieldComboBox
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QIcon, QPainter
 from qgis.PyQt.QtWidgets import (
+    QAbstractSpinBox,
     QComboBox,
     QDialog,
     QDialogButtonBox,
     QFormLayout,
+    QFrame,
+    QGroupBox,
     QHBoxLayout,
     QLabel,
+    QLineEdit,
     QMenu,
+    QMessageBox,
+    QScrollArea,
     QSizePolicy,
     QToolButton,
+    QVBoxLayout,
     QWidget,
 )
+
+from ...i18n import tr
 
 
 def qgis_icon(name: str) -> QIcon:
@@ -57,35 +66,60 @@ class ElidedLabel(QLabel):
         QPainter(self).drawText(self.rect(), Qt.AlignmentFlag.AlignVCenter, text)
 
 
-class FieldBox(QgsFieldComboBox):
-    """Keeps its choice when the layer gains or loses other fields, which QGIS's own box forgets."""
+class Notice(QFrame):
+    """A line that stays for as long as something is so, with buttons to act on it."""
 
-    def __init__(self, tip: str) -> None:
-        super().__init__()
-        self.setToolTip(tip)
-        self._chosen = ""
-        narrow(self)
-        self.activated.connect(self._remember)
-        self.model().modelReset.connect(self._restore, Qt.ConnectionType.QueuedConnection)
-        self.model().rowsInserted.connect(self._restore, Qt.ConnectionType.QueuedConnection)
-
-    def chosen(self) -> str:
-        layer = self.layer()
-        return (
-            self._chosen
-            if layer is not None and layer.fields().lookupField(self._chosen) >= 0
-            else ""
+    def __init__(self, *buttons: QWidget) -> None:
+        super().__init__(objectName="notice", visible=False)
+        self.setStyleSheet(
+            "#notice { background: rgba(230, 159, 0, 45); border-left: 3px solid #e69f00; }"
         )
+        self.label = plain_label()
+        is_beside = len(buttons) == 1
+        layout = QHBoxLayout(self) if is_beside else QVBoxLayout(self)
+        layout.setContentsMargins(8, 3, 3, 3)
+        layout.setSpacing(3)
+        layout.addWidget(self.label, 1)
+        layout.addWidget(buttons[0] if is_beside else row(*buttons, None))
 
-    def choose(self, name: str) -> None:
-        self._chosen = name
-        self._restore()
+    def say(self, text: str, details: str = "") -> None:
+        """No text hides it."""
+        self.label.setText(text)
+        self.label.setToolTip(tooltip(details))
+        self.setVisible(bool(text))
 
-    def _remember(self) -> None:
-        self._chosen = self.currentField()
 
-    def _restore(self) -> None:
-        self.setField(self._chosen)
+def first_few(items: Sequence[str], most: int = 2) -> str:
+    listed = "; ".join(items[:most])
+    return (
+        listed if len(items) <= most else tr("{0}; and {1} more").format(listed, len(items) - most)
+    )
+
+
+def order_tabs(root: QWidget) -> None:
+    """Makes Tab follow the layout, whatever order the widgets were made in."""
+    stops = [w for w in _in_layout_order(root) if w.focusPolicy() != Qt.FocusPolicy.NoFocus]
+    for before, after in pairwise(stops):
+        QWidget.setTabOrder(before, after)
+
+
+def _in_layout_order(widget: QWidget) -> Iterator[QWidget]:
+    if isinstance(widget, QScrollArea):
+        yield from _in_layout_order(widget.widget())
+        return
+    layout = widget.layout()
+    is_one_control = isinstance(widget, QComboBox | QAbstractSpinBox | QLineEdit)
+    if layout is None or is_one_control:
+        yield widget
+        return
+    if isinstance(widget, QGroupBox):  # its button to fold it is in no layout
+        yield from (child for child in widget.children() if isinstance(child, QToolButton))
+    items = [layout.itemAt(index) for index in range(layout.count())]
+    if isinstance(layout, QFormLayout):
+        items = [layout.itemAt(n, QFormLayout.ItemRole.FieldRole) for n in range(layout.rowCount())]
+    for item in items:
+        if item is not None and item.widget() is not None:
+            yield from _in_layout_order(item.widget())
 
 
 def tool_button(
@@ -168,6 +202,17 @@ def ok_and_cancel(dialog: QDialog, ok_text: str = "") -> QDialogButtonBox:
     if ok_text:
         buttons.button(kinds.Ok).setText(ok_text)
     return buttons
+
+
+def confirm(parent: QWidget, question: str) -> bool:
+    buttons = QMessageBox.StandardButton
+    box = QMessageBox(
+        QMessageBox.Icon.Question, "Baseflow Mapper", question, buttons.Yes | buttons.No, parent
+    )
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setDefaultButton(buttons.No)
+    ask(box)
+    return bool(box.standardButton(box.clickedButton()) == buttons.Yes)
 
 
 def ask(dialog: QDialog) -> bool:

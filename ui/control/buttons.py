@@ -35,6 +35,7 @@ def connect_buttons(
     for button, command in (
         (control.run_button, runs.run),
         (control.retry_button, runs.retry),
+        (control.mismatch.update_button, runs.update_the_rest),
         (control.cancel_button, runs.cancel),
         (control.cancel_button, layer_maker.cancel),
         (control.demo_button, layer_maker.load_demo),

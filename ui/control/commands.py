@@ -66,6 +66,7 @@ class Commands:
         task.start()
 
     def save_settings(self) -> None:
+        self._control.finish_typing()
         with self._messages.showing_errors():
             text = self._control.settings.settings().to_json()
             if path := path_to_save(

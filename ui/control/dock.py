@@ -6,31 +6,36 @@ from qgis.core import QgsVectorLayer
 from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsDockWidget
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import (
-    QFrame,
     QGroupBox,
     QProgressBar,
     QPushButton,
-    QScrollArea,
     QSizePolicy,
     QVBoxLayout,
     QWidget,
 )
 
+from ...core.errors import SettingsError
 from ...core.run.config import AREA_UNITS, RunConfig
-from ...core.topics.catalogue import GROUPS
+from ...core.topics.catalogue import GROUPS, setting_text
+from ...gis.layers.features import area_unit_named
 from ...i18n import tr
+from ..common.form_area import FormArea
 from ..common.settings_editor import SettingsEditor
 from ..common.widgets import (
-    FieldBox,
+    Notice,
     choice_box,
     choose,
+    first_few,
     form_layout,
+    order_tabs,
     plain_label,
     qgis_icon,
     row,
     tool_button,
 )
 from .gauge_box import ALL, GaugeBox
+from .layer_choosers import FieldBox
+from .mismatch import MismatchNotice
 from .results_list import ResultsList
 from .source_box import SourceBox
 
@@ -47,30 +52,37 @@ class ControlDock(QgsDockWidget):
         self.source = SourceBox()
         self.settings = SettingsEditor(self, list(GROUPS["main"].keyed))
 
+        self.mismatch = MismatchNotice()
+        self.results = ResultsList()
+        self.results.setMinimumHeight(64)
+        self.results.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+
+        # Only the form scrolls, so that Run and what is said of the results stay in sight.
+        self.form_area = FormArea(self.gauges, self._method_box())
         content = QWidget()
         layout = QVBoxLayout(content)
         layout.setContentsMargins(4, 4, 4, 4)
         layout.setSpacing(4)
         for widget in (
-            self.gauges,
-            self._method_box(),
+            self.form_area,
+            self.changes,
             self.settings.problem,
             self._run_row(),
+            self.mismatch,
             self._hint(),
         ):
             layout.addWidget(widget)
-        self.results = ResultsList()
-        self.results.setMinimumHeight(64)
-        self.results.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         layout.addWidget(self.results, 1)
         layout.addWidget(self._result_buttons())
-        scroll = QScrollArea(widgetResizable=True, frameShape=QFrame.Shape.NoFrame)
-        scroll.setWidget(content)
-        scroll.setMinimumWidth(300)
-        self.setWidget(scroll)
+        self.setWidget(content)
+        order_tabs(content)
 
+        self.settings.form_added.connect(self._order_tabs)
+        self.area_field.activated.connect(self._area_field_chosen)
+        self.edited.connect(self._show_changes)
         for signal in (
             self.settings.changed,
+            self.settings.contradicted,
             self.source.changed,
             self.gauges.site_field.activated,
             self.area_field.activated,
@@ -88,33 +100,45 @@ class ControlDock(QgsDockWidget):
             self.settings.settings(),
             self.gauges.site_field.chosen(),
             area_field=self.area_field.chosen(),
-            area_unit=self.area_unit.currentData(),
+            area_unit=(self.area_unit.currentData() or "") if self.area_field.chosen() else "mi2",
             **self.source.choice(),
         )
+
+    def valid_config(self) -> RunConfig | None:
+        try:
+            return self.config()
+        except SettingsError:
+            return None
+
+    def finish_typing(self) -> None:
+        """A tool button takes no focus, so what is being typed would not count yet."""
+        if (typing := self.focusWidget()) is not None and typing.hasFocus():
+            typing.clearFocus()
+            typing.setFocus()
 
     def show_config(self, config: RunConfig) -> None:
         self.settings.show_settings(config.settings)
         self.source.show_config(config)
-        for combo, field in (
-            (self.gauges.site_field, config.site_field),
-            (self.area_field, config.area_field),
-        ):
-            combo.setLayer(self.layer)
-            combo.choose(field)
-        choose(self.area_unit, config.area_unit)
+        self.gauges.site_field.offer(self.layer, config.site_field)
+        self.area_field.offer(self.layer, config.area_field)
+        choose(self.area_unit, config.area_unit if config.area_field else None)
+        self._show_changes()
 
     def show_state(self, is_running: bool) -> None:
         """Counts, what can be pressed, and what to do next."""
         layer, entries = self.layer, self.results.entries
-        failed = sum(entry.has_failed for entry in entries)
+        failed = len(self.results.failed_ids())
         self.gauges.show_counts(layer, len(entries))
+        count = self.gauges.count_in_scope()
+        self.run_button.setText(tr("Run on {0:,} gauge(s)").format(count) if count else tr("Run"))
+        self.mismatch.compare(self.valid_config(), is_running)
         self.demo_button.setVisible(layer is None)
         for button in (self.map_button, self.export_button):
             button.setEnabled(bool(entries) and not is_running)
         self.retry_button.setEnabled(failed > 0 and not is_running)
         self.retry_button.setText(tr("Retry {0:,}").format(failed) if failed else tr("Retry"))
         if layer is None:
-            hint = tr("Press 'Find gauges', or add a layer with site numbers.")
+            hint = tr("Press 'Find gauges', or choose a layer with site numbers.")
         elif entries or is_running:
             hint = ""
         elif layer.selectedFeatureCount() or self.gauges.scope.currentData() == ALL:
@@ -133,6 +157,19 @@ class ControlDock(QgsDockWidget):
     def show_idle(self) -> None:
         self._show_busy(False)
 
+    def _order_tabs(self) -> None:
+        order_tabs(self.widget())
+
+    def _area_field_chosen(self) -> None:
+        """A name that states no unit leaves it open, and a run then asks for it."""
+        choose(self.area_unit, area_unit_named(self.area_field.chosen()))
+
+    def _show_changes(self) -> None:
+        self.area_unit.setEnabled(bool(self.area_field.chosen()))
+        changed = [setting_text(*item) for item in self.settings.hidden_changes().items()]
+        text = tr("Changed: {0}").format(first_few(changed)) if changed else ""
+        self.changes.say(text, "; ".join(changed))
+
     def _show_busy(self, busy: bool) -> None:
         self.run_button.setVisible(not busy)
         self.progress.setVisible(busy)
@@ -140,10 +177,11 @@ class ControlDock(QgsDockWidget):
 
     def _method_box(self) -> QGroupBox:
         self.area_field = FieldBox(
-            tr("For PART, HYSEP and baseflow depth. Left empty, the source's area is used.")
+            tr("For PART, HYSEP and baseflow depth"),
+            lambda field: field.isNumeric(),
+            tr("from the source"),
         )
-        self.area_field.setAllowEmptyFieldName(True)
-        self.area_unit = choice_box(AREA_UNITS)
+        self.area_unit = choice_box({None: tr("unit?")} | AREA_UNITS)
         self.save_button = tool_button(
             "mActionFileSave", tr("Save…"), tip=tr("Save all settings as a file")
         )
@@ -151,7 +189,7 @@ class ControlDock(QgsDockWidget):
             "mActionFileOpen", tr("Load…"), tip=tr("Load settings from a file")
         )
         self.reset_button = tool_button(
-            "mActionUndo", tr("Reset"), tip=tr("Reset all settings to their defaults")
+            "mActionUndo", tr("Reset all"), tip=tr("Reset all settings to their defaults")
         )
         self.advanced = QgsCollapsibleGroupBoxBasic(tr("Advanced"))
         advanced = form_layout(self.advanced, 4)
@@ -159,13 +197,19 @@ class ControlDock(QgsDockWidget):
         advanced.addRow(self.settings.advanced)
         advanced.addRow(row(self.save_button, self.load_button, self.reset_button, None))
         self.advanced.setCollapsed(True)
+        self.changes_button = tool_button(
+            "",
+            tr("Reset"),
+            self.settings.reset_hidden,
+            tr("Put the advanced settings back to their defaults"),
+        )
+        self.changes = Notice(self.changes_button)
 
         # Both dates share a line, to leave the list room on a small screen.
         front, editors = self.settings.front.layout(), self.settings.front.editors
         for key in ("start", "end"):
             front.labelForField(editors[key]).deleteLater()
             front.takeRow(editors[key])
-            editors[key].setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         front.insertRow(0, tr("Period"), row(editors["start"], editors["end"]))
         front.insertRow(0, tr("Flows"), self.source)
         box = QGroupBox(tr("2  Period and method"))

@@ -1,25 +1,28 @@
-"""Keeps the form, the list and the counts in step with the chosen layer."""
+"""Keeps the form, the list and the counts in step with the chosen layer.
+
+What the layer's rows store comes first. The form as last set is restored only while they are still
+the rows that it was set over.
+"""
 
 from __future__ import annotations
 
 import dataclasses
 from collections.abc import Callable
-from contextlib import suppress
-from typing import Any
 
-from qgis.core import QgsVectorLayer
+from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
+from qgis.PyQt.QtCore import QObject, pyqtSignal
 
-from ...core.errors import BaseflowError
 from ...core.run.config import RunConfig
-from ...core.sources.catalogue import DEFAULT_SOURCE
-from ...gis.layers.features import guess_site_field
+from ...gis.layers.features import guess_site_field, value_of
+from ...gis.layers.flow_paths import relocated
 from ...gis.layers.layer_notes import recall, remember
-from ...gis.layers.stored_configs import first_config
+from ...gis.layers.stored_configs import ConfigParser, digest, stored_texts
+from ...gis.maps.own_style import has_default_style
+from ...gis.maps.styles import style_after_run
 from ..common.messages import Messages
 from .dock import ControlDock
-from .gauge_box import ALL, PICKED
+from .gauge_box import ALL, ANALYSED, PICKED
 
 
 class LayerBinding(QObject):
@@ -32,12 +35,11 @@ class LayerBinding(QObject):
         super().__init__(control)
         self._control, self._messages, self._is_running = control, messages, is_running
         self._watched: QgsVectorLayer | None = None
-        # Edits come in bursts, and one reading of the list serves them all.
-        self._list_timer = QTimer(self, singleShot=True, interval=150, timeout=self.load_list)
         control.gauges.layers.layerChanged.connect(self.bind)
-        control.gauges.scope.activated.connect(self.show_state)
-        control.results.loaded.connect(self.show_state)
-        control.edited.connect(self._remember_form)
+        control.gauges.scope.currentIndexChanged.connect(self.show_state)
+        control.results.loaded.connect(self._rows_loaded)
+        control.edited.connect(self._form_edited)
+        control.mismatch.revert_button.clicked.connect(self._show_stored)
 
     def bind(self) -> None:
         """Takes up the layer that the panel names."""
@@ -45,21 +47,37 @@ class LayerBinding(QObject):
         self._watch(layer)
         self.layer_changed.emit()
         self._control.results.load(None, "")
-        self._control.show_config(self._config_for(layer))
+        config = self._config_for(layer)
+        self._control.show_config(config)
+        is_analysed = layer is not None and bool(stored_texts(layer))
+        if layer is not None and is_analysed and has_default_style(layer):
+            style_after_run(layer)
+        self._control.gauges.rest_at(ANALYSED if is_analysed else _first_scope(config))
         self.load_list()
         self._selection_changed()
 
     def adopt(self, layer: QgsVectorLayer, config: RunConfig) -> None:
         self._control.gauges.layers.setLayer(layer)
         self._control.show_config(config)
-        self._remember_form()
-        self.show_state()
+        self._form_edited()
 
     def adopt_new(self, layer: QgsVectorLayer, config: RunConfig) -> None:
-        """A layer that the plugin has just made. It keeps the settings in the form."""
-        self.adopt(layer, dataclasses.replace(config, settings=self._config_for(None).settings))
-        self._control.gauges.set_scope(PICKED if config.source_kind.downloads else ALL)
-        self.show_state()
+        """A layer that the plugin has just made, and the source that it was made from."""
+        self.adopt(layer, config)
+        self._control.gauges.rest_at(_first_scope(config))
+
+    def start_afresh(self) -> None:
+        """Nothing of one project carries over to the next."""
+        self._control.results.stop()
+        self._control.gauges.layers.setLayer(None)
+        self._control.show_config(RunConfig())
+        self._control.gauges.rest_at(PICKED)
+
+    def rows_changed(self, layer: QgsVectorLayer) -> None:
+        if layer is self._control.layer:
+            self._control.gauges.site_field.offer(layer)
+            self._control.area_field.offer(layer)
+            self.load_list()
 
     def load_list(self) -> None:
         if not self._is_running():
@@ -70,57 +88,74 @@ class LayerBinding(QObject):
     def show_state(self) -> None:
         self._control.show_state(self._is_running())
 
-    def stop(self) -> None:
-        self._list_timer.stop()
-        self._control.results.stop()
+    def remember_form(self) -> None:
+        layer, config = self._control.layer, self._control.valid_config()
+        if layer is not None and config:
+            remember(
+                layer,
+                panel=config.to_json(),
+                panel_over=digest(*sorted(stored_texts(layer))),
+                panel_in=QgsProject.instance().absolutePath(),
+            )
 
     def unload(self) -> None:
+        self._control.results.stop()
         self._watch(None)
         self._control.gauges.layers.layerChanged.disconnect(self.bind)
 
-    def _links(self, layer: QgsVectorLayer) -> list[tuple[Any, Any]]:
-        changes = (layer.editingStopped, layer.editCommandEnded, layer.subsetStringChanged)
-        return [
-            (layer.selectionChanged, self._selection_changed),
-            *((signal, self._layer_edited) for signal in changes),
-        ]
-
     def _watch(self, layer: QgsVectorLayer | None) -> None:
         if self._watched is not None and not sip.isdeleted(self._watched):
-            for signal, slot in self._links(self._watched):
-                signal.disconnect(slot)
+            self._watched.selectionChanged.disconnect(self._selection_changed)
         self._watched = layer
-        for signal, slot in self._links(layer) if layer is not None else ():
-            signal.connect(slot)
+        if layer is not None:
+            layer.selectionChanged.connect(self._selection_changed)
 
-    def _layer_edited(self) -> None:
-        self._list_timer.start()
+    def _rows_loaded(self) -> None:
+        self._control.mismatch.set_rows(self._control.results.entries)
+        self.show_state()
+
+    def _form_edited(self) -> None:
+        self.remember_form()
+        self.show_state()
+
+    def _show_stored(self) -> None:
+        if stored := self._control.mismatch.stored:
+            self._control.show_config(stored)
+            self._form_edited()
 
     def _selection_changed(self) -> None:
-        picked = [] if self._control.layer is None else self._control.layer.selectedFeatureIds()
+        layer = self._control.layer
+        picked = [] if layer is None else layer.selectedFeatureIds()
         self._control.results.highlight(picked)
-        if picked:
-            self._control.gauges.set_scope(PICKED)
+        is_analysed = (
+            layer is not None
+            and len(picked) == 1
+            and bool(value_of(layer.getFeature(picked[0]), "bf_status"))
+        )
+        self._control.gauges.follow_selection(len(picked), is_analysed)
         self.selection_changed.emit()
         self.show_state()
 
     def _config_for(self, layer: QgsVectorLayer | None) -> RunConfig:
-        """What was last set up for a layer, or else the form's, with the site field guessed."""
-        config = RunConfig()
-        with suppress(BaseflowError):
-            config = self._control.config()
+        """The layer's own; or else the form's, with the site field guessed."""
+        config = self._control.valid_config() or RunConfig()
         if layer is None:
             return config
         with self._messages.showing_errors():
-            text = recall(layer, "panel")
-            if stored := RunConfig.from_json(text) if text else first_config(layer):
-                return stored
-        source = config.source if config.source_kind.serves_any_layer else DEFAULT_SOURCE.name
-        return dataclasses.replace(
-            config, site_field=guess_site_field(layer) or "", area_field="", source=source
-        )
+            if own := _own_config(layer):
+                return own
+        if not config.source_kind.serves_any_layer:
+            config = RunConfig(config.settings)
+        return dataclasses.replace(config, site_field=guess_site_field(layer) or "", area_field="")
 
-    def _remember_form(self) -> None:
-        if (layer := self._control.layer) is not None:
-            with suppress(BaseflowError):
-                remember(layer, panel=self._control.config().to_json())
+
+def _own_config(layer: QgsVectorLayer) -> RunConfig | None:
+    texts, form = stored_texts(layer), recall(layer, "panel")
+    if form and (not texts or recall(layer, "panel_over") == digest(*sorted(texts))):
+        here = QgsProject.instance().absolutePath()
+        return relocated(RunConfig.from_json(form), here, recall(layer, "panel_in"))
+    return ConfigParser(layer).for_use(texts[0]) if texts else None
+
+
+def _first_scope(config: RunConfig) -> str:
+    return PICKED if config.source_kind.downloads else ALL

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
@@ -38,8 +39,11 @@ class GaugeLayerMaker(QObject):
     busy = pyqtSignal(bool)
     added = pyqtSignal(object, object)  # the layer, and a RunConfig that names its source
 
-    def __init__(self, parent: QObject, iface: Any, messages: Messages) -> None:
+    def __init__(
+        self, parent: QObject, iface: Any, messages: Messages, form: Callable[[], RunConfig | None]
+    ) -> None:
         super().__init__(parent)
+        self._form = form
         self._iface, self._canvas, self._messages = iface, iface.mapCanvas(), messages
         self._task: Task | None = None
 
@@ -59,10 +63,14 @@ class GaugeLayerMaker(QObject):
     def find(self, search: Search, region: Region | None, zoom: bool) -> None:
         source = UsgsReader(home_folder(), usgs_connection())
         self._make(
-            tr("USGS gauges"), RunConfig(), partial(find_gauges, source, search, region), zoom
+            tr("USGS gauges"),
+            self._with_form(RunConfig()),
+            partial(find_gauges, source, search, region),
+            zoom,
         )
 
     def load_demo(self) -> None:
+        """With the default settings, since a period set for other gauges may miss the demo's."""
         self._make(
             tr("Demo gauges"),
             RunConfig(source=DEMO.name),
@@ -72,13 +80,16 @@ class GaugeLayerMaker(QObject):
         )
 
     def add_from_files(self, gauges: Sequence[GaugeInfo], config: RunConfig) -> None:
-        self._make(tr("Gauges from files"), config, lambda _: gauges, True)
+        self._make(tr("Gauges from files"), self._with_form(config), lambda _: gauges, True)
 
     def cancel(self) -> None:
         if self._task:
             self._task.stop()
             self._task = None
             self.busy.emit(False)
+
+    def _with_form(self, config: RunConfig) -> RunConfig:
+        return dataclasses.replace(config, settings=(self._form() or config).settings)
 
     def _make(
         self,

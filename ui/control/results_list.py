@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from qgis.core import QgsVectorLayer, QgsVectorLayerFeatureSource
+from qgis.core import QgsVectorLayer
 from qgis.PyQt.QtCore import (
     QAbstractTableModel,
     QItemSelection,
@@ -18,9 +18,9 @@ from qgis.PyQt.QtWidgets import QAbstractItemView, QTableView
 
 from ...core.daily.spells import as_list, spells
 from ...core.declare.fields import OK
-from ...core.monitor import Monitor
-from ...core.sources.site_ids import site_text
-from ...gis.layers.features import name_field, plain_request, value_of
+from ...gis.layers.contents import StoredRow, reading_rows
+from ...gis.layers.failures import noted_failures
+from ...gis.layers.schema import has_results
 from ...gis.tasks import LatestTask
 from ...i18n import tr
 from ..common.numbers import number_text
@@ -29,19 +29,20 @@ from ..common.widgets import qgis_icon, tooltip
 _HEADINGS = (tr("Site"), tr("BFI"), tr("Name or reason"))
 
 
-class Entry(NamedTuple):
-    site: str
-    bfi: float | None
-    text: str
-    details: str
-    feature_id: int
-    has_failed: bool
+def _cells(row: StoredRow) -> tuple[str, float | None, str]:
+    return row.site, row.bfi, row.problem or row.name
+
+
+def _details(row: StoredRow) -> str:
+    status = "" if row.status == OK else row.status
+    parts = (row.name and f"{row.name}.", row.problem, row.outdated, status, row.notes)
+    return " ".join(dict.fromkeys(filter(None, parts)))
 
 
 class _Model(QAbstractTableModel):
     def __init__(self, parent: QTableView) -> None:
         super().__init__(parent)
-        self.entries: list[Entry] = []
+        self.entries: list[StoredRow] = []
         self._warning = qgis_icon("mIconWarning")
 
     def rowCount(self, parent: QModelIndex = QModelIndex()) -> int:  # noqa: B008
@@ -62,15 +63,17 @@ class _Model(QAbstractTableModel):
         entry = self.entries[index.row()]
         if role == Qt.ItemDataRole.DisplayRole:
             bfi = "" if entry.bfi is None else number_text(entry.bfi, ".2f")
-            return (entry.site, bfi, entry.text)[index.column()]
-        if role == Qt.ItemDataRole.DecorationRole and index.column() == 1 and entry.has_failed:
+            return (entry.site, bfi, _cells(entry)[2])[index.column()]
+        if role == Qt.ItemDataRole.DecorationRole and index.column() == 1 and entry.problem:
             return self._warning
-        return tooltip(entry.details) if role == Qt.ItemDataRole.ToolTipRole else None
+        return tooltip(_details(entry)) if role == Qt.ItemDataRole.ToolTipRole else None
 
-    def show(self, entries: list[Entry], column: int, descending: bool) -> None:
+    def show(self, entries: list[StoredRow], column: int, descending: bool) -> None:
         self.beginResetModel()
         self.entries = sorted(
-            entries, key=lambda e: (e[column] is not None, e[column]), reverse=descending
+            entries,
+            key=lambda e: (_cells(e)[column] is not None, _cells(e)[column]),
+            reverse=descending,
         )
         self.endResetModel()
 
@@ -87,6 +90,7 @@ class ResultsList(QTableView):
         self._highlighted: set[int] = set()
         self._is_following = False
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.setTabKeyNavigation(False)
         self.verticalHeader().hide()
         self.verticalHeader().setMinimumSectionSize(10)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 4)
@@ -98,35 +102,26 @@ class ResultsList(QTableView):
         header.setSortIndicatorShown(True)
         header.sortIndicatorChanged.connect(lambda: self._show(self.entries))
         self.setColumnWidth(0, self.fontMetrics().horizontalAdvance("0" * 11) + 6)
-        self.setColumnWidth(1, self.fontMetrics().horizontalAdvance("0.00") + 24)
+        self.setColumnWidth(1, self.fontMetrics().horizontalAdvance("0.00") + 34)
         self.selectionModel().selectionChanged.connect(self._rows_chosen)
 
     @property
-    def entries(self) -> list[Entry]:
+    def entries(self) -> list[StoredRow]:
         return self._model.entries
 
     def feature_ids(self) -> list[int]:
         """In the order shown."""
         return [entry.feature_id for entry in self.entries]
 
+    def failed_ids(self) -> list[int]:
+        """The gauges that the last run could not update, and those without a BFI."""
+        return [row.feature_id for row in self.entries if row.failure or row.status != OK]
+
     def load(self, layer: QgsVectorLayer | None, site_field: str) -> None:
         self.stop()
-        if layer is None or layer.fields().lookupField("bf_status") < 0:
+        if layer is None or not (has_results(layer.fields()) or noted_failures(layer)):
             return self._show([])
-        features, name = QgsVectorLayerFeatureSource(layer), name_field(layer.fields()) or ""
-        request = plain_request(
-            layer.fields(), ("site_no", site_field, name, "bfi", "bf_status", "bf_notes")
-        )
-
-        def read(monitor: Monitor) -> list[Entry]:
-            entries = []
-            for feature in features.getFeatures(request):
-                monitor.checkpoint()
-                if status := value_of(feature, "bf_status"):
-                    entries.append(_entry(feature, site_field, name, str(status)))
-            return entries
-
-        self._task.start(read, self._show)
+        self._task.start(reading_rows(layer, site_field), self._show)
 
     def stop(self) -> None:
         self._task.stop()
@@ -150,7 +145,7 @@ class ResultsList(QTableView):
         if len(starts):
             self.scrollTo(self._model.index(int(starts[0]), 0))
 
-    def _show(self, entries: list[Entry]) -> None:
+    def _show(self, entries: list[StoredRow]) -> None:
         header = self.horizontalHeader()
         is_descending = header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
         self._model.show(entries, header.sortIndicatorSection(), is_descending)
@@ -168,23 +163,3 @@ class ResultsList(QTableView):
     def _rows_chosen(self) -> None:
         if not self._is_following:
             self.chosen.emit(self._chosen_ids())
-
-
-def _entry(feature: Any, site_field: str, name_field: str, status: str) -> Entry:
-    site = site_text(value_of(feature, "site_no")) or site_text(value_of(feature, site_field)) or ""
-    name, bfi, has_failed = (
-        str(value_of(feature, name_field) or ""),
-        value_of(feature, "bfi"),
-        status != OK,
-    )
-    details = " ".join(
-        filter(None, (name and f"{name}.", status * has_failed, value_of(feature, "bf_notes")))
-    )
-    return Entry(
-        site,
-        bfi if isinstance(bfi, float) else None,
-        status if has_failed else name,
-        details,
-        feature.id(),
-        has_failed,
-    )

@@ -7,14 +7,14 @@ from typing import Any
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 from qgis.PyQt.QtWidgets import QMessageBox
 
-from ...core.declare.fields import RUN
 from ...core.errors import BaseflowError
 from ...gis.flow_sources import reader_for_run
 from ...gis.layers.layer_run import LayerRun, check_pick
 from ...gis.layers.new_layers import writable_copy
-from ...gis.layers.result_writer import accepts_results, clashing_fields, delete_fields
-from ...gis.layers.stored_configs import distinct_texts, layer_file
-from ...gis.styles import show_bfi, style_after_run
+from ...gis.layers.ownership import clashing_fields
+from ...gis.layers.result_writer import Tally, accepts_results
+from ...gis.layers.stored_configs import layer_file
+from ...gis.maps.styles import show_bfi, style_after_run
 from ...i18n import tr
 from ..common.messages import TITLE, Messages
 from ..common.widgets import ask
@@ -40,13 +40,16 @@ class RunController(QObject):
         self.run_on({PICKED: picked, ANALYSED: analysed, ALL: None}[scope], refresh)
 
     def retry(self) -> None:
-        self.run_on(
-            [entry.feature_id for entry in self._control.results.entries if entry.has_failed]
-        )
+        self.run_on(self._control.results.failed_ids())
+
+    def update_the_rest(self) -> None:
+        """The gauges whose results are not those of the form."""
+        self.run_on(self._control.mismatch.behind)
 
     def run_on(self, feature_ids: list[int] | None, refresh: bool = False) -> None:
         """With the settings in the form. `feature_ids` of None means every feature."""
         self._messages.clear()
+        self._control.finish_typing()
         with self._messages.showing_errors():
             self._start(feature_ids, refresh)
 
@@ -68,17 +71,16 @@ class RunController(QObject):
             if answer == QMessageBox.ButtonRole.RejectRole:
                 return
             needs_copy = answer == QMessageBox.ButtonRole.AcceptRole
-            if not needs_copy:
-                delete_fields(layer, clashing)
         if needs_copy:
             original = layer
             layer, new_ids = writable_copy(original, clashing)
-            feature_ids = feature_ids and [new_ids[old] for old in feature_ids]
+            clashing = set()
+            feature_ids = feature_ids and [new_ids[old] for old in feature_ids if old in new_ids]
             add_on_top(layer)
             text = tr("'{0}' is left as it is. The results go to a copy, saved as {1}.")
             self._messages.info(text.format(original.name(), layer_file(layer)))
 
-        self.current = LayerRun(layer, feature_ids, config, reader)
+        self.current = LayerRun(layer, feature_ids, config, reader, clashing)
         self.current.progressed.connect(self._control.show_progress)
         self.current.warned.connect(self._messages.warn)
         self.current.ended.connect(self._report)
@@ -92,6 +94,7 @@ class RunController(QObject):
 
     def abandon(self) -> None:
         if self.current:
+            self.current.warned.disconnect()
             self.current.abandon()
             self.current = None
 
@@ -114,47 +117,46 @@ class RunController(QObject):
         if run is None:
             return
         self._control.show_idle()
-        layer = run.layer
-        if layer is not None and run.written and not style_after_run(layer):
+        layer, tally = run.layer, run.tally
+        if layer is not None and tally.written and not style_after_run(layer):
             self._messages.info(
-                tr("Your own style was kept."),
-                tr("Map by BFI"),
-                lambda: _map_by_bfi(run),
+                tr("Your own style was kept."), tr("Map by BFI"), lambda: _map_by_bfi(run)
+            )
+        if layer is not None and tally.written and layer.isEditable():
+            self._messages.info(
+                tr("The results are in the layer's unsaved edits. Save them to keep them.")
             )
         if run.problem:
-            self._messages.fail(run.problem)
+            text = tr("{0:,} of {1:,} gauges were written.").format(tally.written, run.total)
+            self._messages.fail(f"{run.problem} {text}" if tally.written else run.problem)
         elif layer is None:
             self._messages.info(tr("The run stopped, because its layer was removed."))
         elif run.was_cancelled:
             self._messages.info(
                 tr("Cancelled. {0:,} of {1:,} gauges were finished, and are kept.").format(
-                    run.written, run.total
+                    tally.written, run.total
                 )
             )
-        elif run.reasons:
-            ((commonest, _),) = run.reasons.most_common(1)
-            text = tr("{0:,} of {1:,} gauges have no BFI.").format(
-                sum(run.reasons.values()), run.written
-            )
-            self._messages.fail(f"{text} {commonest}")
+        elif shortfall := _shortfall(tally, run.total):
+            self._messages.fail(shortfall)
         else:
-            self._messages.success(tr("{0:,} gauge(s) analysed.").format(run.written))
-        if layer is not None and run.written and layer.isEditable():
-            self._messages.info(
-                tr("The results are in the layer's unsaved edits. Save them to keep them.")
-            )
-        if (
-            layer is not None
-            and 0 < run.written < layer.featureCount()
-            and len(distinct_texts(layer, RUN.name)) > 1
-        ):
-            self._messages.info(
-                tr(
-                    "The layer now mixes results of different settings. Run on the analysed gauges "
-                    "to make them alike."
-                )
-            )
+            self._messages.success(tr("{0:,} gauge(s) analysed.").format(tally.written))
         self.ended.emit(run)
+
+
+def _shortfall(tally: Tally, total: int) -> str:
+    """Each way in which gauges got no new BFI, with its commonest reason."""
+    sentences = []
+    for reasons, text in (
+        (tally.left, tr("{0:,} of {1:,} gauges were not updated, and are as they were.")),
+        (tally.without_bfi, tr("{0:,} of {1:,} gauges have no BFI.")),
+    ):
+        if reasons:
+            sentences += [text.format(reasons.total(), total), reasons.most_common(1)[0][0]]
+    if missed := total - tally.written - tally.left.total():
+        text = tr("{0:,} gauge(s) were deleted, hidden or changed meanwhile, and got no result.")
+        sentences.append(text.format(missed))
+    return " ".join(dict.fromkeys(sentences))
 
 
 def _map_by_bfi(run: LayerRun) -> None:

@@ -4,17 +4,19 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from qgis.core import QgsVectorLayer
+from qgis.core import QgsSettings, QgsVectorLayer
 from qgis.gui import QgsFileWidget
 from qgis.PyQt.QtWidgets import QCheckBox, QDialog, QWidget
 
 from ...core.errors import BaseflowError
 from ...core.topics.catalogue import tables_of, topics_on
-from ...gis.export.results import FORMATS, Export, paths_written
+from ...gis.export.results import FORMATS, Export, paths_replaced
 from ...gis.layers.stored_configs import stored_configs
 from ...i18n import tr
-from ..common.widgets import choice_box, form_layout, ok_and_cancel, plain_label
+from ..common.widgets import choice_box, choose, form_layout, ok_and_cancel, plain_label
 from .files import may_replace, suggested_path
+
+_TABLES, _FORMAT = "baseflow_mapper/v1/export_tables", "baseflow_mapper/v1/export_format"
 
 
 class ExportDialog(QDialog):
@@ -22,6 +24,7 @@ class ExportDialog(QDialog):
         super().__init__(parent, windowTitle=tr("Export results"), minimumWidth=480)
         self._layer = layer
         self.format = choice_box(FORMATS)
+        choose(self.format, QgsSettings().value(_FORMAT, "", str))
         self.file = QgsFileWidget()
         self.file.setStorageMode(QgsFileWidget.StorageMode.SaveFile)
         self.file.setConfirmOverwrite(False)
@@ -29,9 +32,10 @@ class ExportDialog(QDialog):
             str(suggested_path(f"{layer.name()} results", self.format.currentData()))
         )
         self.format.currentIndexChanged.connect(lambda: self.file.setFilePath(str(self._path())))
+        ticked = QgsSettings().value(_TABLES, "annual", str).split()
         topics = topics_on(*(config.settings for config in stored_configs(layer)))
         self.tables = {
-            name: QCheckBox(table.label, checked=name == "annual")
+            name: QCheckBox(table.label, checked=name in ticked)
             for name, table in tables_of(topics).items()
         }
         picked = layer.selectedFeatureCount()
@@ -63,7 +67,11 @@ class ExportDialog(QDialog):
         except BaseflowError as error:
             self.problem.setText(str(error))
             return
-        if may_replace(self, paths_written(self.export.path, tables)):
+        if may_replace(self, paths_replaced(self.export.path, tables)):
+            # The ticks of tables that this layer lacks are kept for one that has them.
+            others = set(QgsSettings().value(_TABLES, "", str).split()) - self.tables.keys()
+            QgsSettings().setValue(_TABLES, " ".join([*tables, *sorted(others)]))
+            QgsSettings().setValue(_FORMAT, self.format.currentData())
             super().accept()
 
     def _path(self) -> Path:

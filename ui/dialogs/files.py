@@ -7,9 +7,10 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from qgis.core import QgsProject
-from qgis.PyQt.QtWidgets import QFileDialog, QMessageBox, QWidget
+from qgis.PyQt.QtWidgets import QFileDialog, QWidget
 
 from ...i18n import tr
+from ..common.widgets import confirm
 
 
 def suggested_path(name: str, suffix: str) -> Path:
@@ -35,8 +36,4 @@ def path_to_save(parent: QWidget, title: str, name: str, formats: Mapping[str, s
 def may_replace(parent: QWidget, paths: list[Path]) -> bool:
     existing = [path.name for path in paths if path.exists()]
     question = tr("Replace {0}?").format(", ".join(existing))
-    return (
-        not existing
-        or QMessageBox.question(parent, "Baseflow Mapper", question)
-        == QMessageBox.StandardButton.Yes
-    )
+    return not existing or confirm(parent, question)

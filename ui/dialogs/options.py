@@ -11,7 +11,7 @@ from ...core.sources.usgs.connection import SERVICE_URL
 from ...gis.home import flow_cache
 from ...gis.network import has_api_key, store_api_key
 from ...i18n import tr
-from ..common.widgets import form_layout, ok_and_cancel, plain_label, row, tooltip
+from ..common.widgets import confirm, form_layout, ok_and_cancel, plain_label, row, tooltip
 
 
 class OptionsDialog(QDialog):
@@ -54,6 +54,12 @@ class OptionsDialog(QDialog):
         self._refresh()
 
     def _clear_cache(self) -> None:
+        question = tr(
+            "Delete all cached USGS flows ({0})? Results stay, but hydrographs, tables and new "
+            "runs will need the network again."
+        )
+        if not confirm(self, question.format(self.cache_size.text())):
+            return
         try:
             flow_cache().clear()
         except BaseflowError as error:

@@ -9,7 +9,7 @@ from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QGridLayout, QLabel, QWidget
 
 from ...i18n import tr
-from ..common.widgets import ElidedLabel, row, tool_button
+from ..common.widgets import ElidedLabel, order_tabs, row, tool_button
 from .plot_area import PlotArea
 from .trial_panel import TrialPanel
 
@@ -21,6 +21,7 @@ class Badge(enum.Enum):
 
     STORED = tr("Stored settings"), "#3b6e58"
     TRIAL = tr("Trial: not stored"), "#b3400c"
+    CHANGED = tr("Not the stored result"), "#a31515"
     PREVIEW = tr("Preview: not run yet"), "#666666"
 
 
@@ -31,6 +32,7 @@ class HydrographDock(QgsDockWidget):
         super().__init__(tr("Hydrograph"), parent)
         self.setObjectName("BaseflowMapperHydrograph")
         self._remark = ""
+        self.state: Badge | None = None
         self.plots = PlotArea()
         self.trial = TrialPanel()
         self.readout = ElidedLabel()
@@ -38,7 +40,7 @@ class HydrographDock(QgsDockWidget):
         self.plots.remarked.connect(self.set_remark)
         content = QWidget()
         layout = QGridLayout(content)
-        layout.setContentsMargins(4, 2, 4, 2)
+        layout.setContentsMargins(4, 0, 4, 0)
         layout.setSpacing(2)
         layout.addWidget(self._header(), 0, 0, 1, 2)
         layout.addWidget(self.plots, 1, 0)
@@ -47,6 +49,8 @@ class HydrographDock(QgsDockWidget):
         layout.setColumnStretch(0, 1)
         layout.setRowStretch(1, 1)
         self.setWidget(content)
+        order_tabs(content)
+        self.trial.editor.form_added.connect(self._order_tabs)
 
     def set_remark(self, text: str) -> None:
         """Shown under the plot while the mouse is elsewhere."""
@@ -54,6 +58,7 @@ class HydrographDock(QgsDockWidget):
         self.readout.setText(text)
 
     def show_badge(self, badge: Badge | None) -> None:
+        self.state = badge
         text, colour = badge.value if badge else ("", "")
         if badge and text != self.badge.text():
             self.badge.setText(text)
@@ -63,6 +68,9 @@ class HydrographDock(QgsDockWidget):
             button.setVisible(badge is Badge.TRIAL)
         for widget in (self.save_button, self.trial):
             widget.setEnabled(self.plots.scene is not None)
+
+    def _order_tabs(self) -> None:
+        order_tabs(self.widget())
 
     def _header(self) -> QWidget:
         self.previous_button = tool_button(

@@ -2,87 +2,105 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from qgis.core import QgsVectorLayer
 
+from ...core.declare.fields import RUN
+from ...core.declare.topic import Values
 from ...core.errors import BaseflowError
 from ...core.monitor import Monitor
 from ...core.run.analysis import Analysis
-from ...core.run.batch import Gauge, load_gauges
+from ...core.run.batch import Failure, Gauge, load_gauges
 from ...core.run.config import RunConfig
+from ...core.run.settings import Settings
+from ...core.run.stored import is_made_from
 from ...gis.flow_sources import reader_for_viewing
-from ...gis.layers.features import gauge_of, name_field, value_of
-from ...gis.layers.stored_configs import config_of
+from ...gis.layers.contents import RowReader
+from ...gis.layers.features import gauge_of, value_of
 
 
 @dataclass(frozen=True)
 class PlottedGauge:
     """A feature to plot."""
 
+    feature_id: int
     gauge: Gauge
     title: str
     config: RunConfig
-    is_stored: bool  # whether the layer holds results of this run for it
-    bfi: float | None
+    evidence: Values | None  # of the flows behind its stored result; None if it has none
+    outdated: str
     file_name: str | None
+
+
+@dataclass(frozen=True)
+class Loaded:
+    analysis: Analysis
+    is_as_stored: bool
 
 
 def plotted_gauge(
     layer: QgsVectorLayer, feature_id: int, form_config: Callable[[], RunConfig]
 ) -> PlottedGauge:
-    feature = layer.getFeature(feature_id)
-    stored = config_of(layer, feature)
-    config = stored or form_config()
+    feature, reader = layer.getFeature(feature_id), RowReader(layer)
+    row = reader.row(feature)
+    config = (
+        reader.configs.for_use(value_of(feature, RUN.name) or "")
+        if row.has_result
+        else form_config()
+    )
+    if layer.fields().lookupField(config.site_field) < 0:  # it was renamed
+        config = dataclasses.replace(config, site_field=form_config().site_field)
     gauge = gauge_of(feature, config)
-    title = "  ".join(
-        str(part) for part in (gauge.site, value_of(feature, name_field(layer.fields()))) if part
-    )
     return PlottedGauge(
+        feature_id,
         gauge,
-        title,
+        "  ".join(filter(None, (gauge.site, row.name))),
         config,
-        stored is not None,
-        value_of(feature, "bfi"),
-        value_of(feature, "bf_source"),
+        reader.evidence(feature) if row.has_result else None,
+        row.outdated,
+        None if row.outdated else reader.value(feature, "bf_source"),
     )
 
 
-def loading(plotted: PlottedGauge) -> Callable[[Monitor], Analysis]:
+def loading(plotted: PlottedGauge) -> Callable[[Monitor], Loaded]:
     """Call this on the main thread, and what it returns in a task."""
     reader = reader_for_viewing(plotted.config, plotted.file_name)
 
-    def load(monitor: Monitor) -> Analysis:
-        ((_, _, analysis),) = load_gauges([plotted.gauge], reader, plotted.config.settings, monitor)
-        if isinstance(analysis, str):
-            raise BaseflowError(analysis)
-        return analysis
+    def load(monitor: Monitor) -> Loaded:
+        ((_, found),) = load_gauges([plotted.gauge], reader, plotted.config.settings, monitor)
+        if isinstance(found, Failure):
+            raise BaseflowError(found.reason)
+        evidence = plotted.evidence
+        return Loaded(
+            found, evidence is not None and not plotted.outdated and is_made_from(evidence, found)
+        )
 
     return load
 
 
 def loading_others(
-    others: list[PlottedGauge], config: RunConfig
+    others: list[PlottedGauge], settings: Settings
 ) -> Callable[[Monitor], dict[str, Analysis]]:
-    """Other gauges from the source and with the settings of `config`, in one request."""
-    reader, titles = (
-        reader_for_viewing(config),
-        {plotted.gauge: plotted.title for plotted in others},
-    )
+    """Other gauges, each from its own source, over the period and in the unit of `settings`."""
+    by_source: dict[str, list[PlottedGauge]] = {}
+    for other in others:
+        by_source.setdefault(
+            dataclasses.replace(other.config, settings=settings).to_json(), []
+        ).append(other)
+    readers = [(reader_for_viewing(same[0].config), same) for same in by_source.values()]
 
     def load(monitor: Monitor) -> dict[str, Analysis]:
-        loaded = {
-            gauge: analysis
-            for gauge, _, analysis in load_gauges(list(titles), reader, config.settings, monitor)
-        }
-        for gauge, analysis in loaded.items():
-            if isinstance(analysis, str):
-                monitor.warn(f"{titles[gauge]}: {analysis}")
-        return {
-            title: analysis
-            for gauge, title in titles.items()
-            if isinstance(analysis := loaded[gauge], Analysis)
-        }
+        analyses = {}
+        for reader, same in readers:
+            found = dict(load_gauges([other.gauge for other in same], reader, settings, monitor))
+            for other in same:
+                if isinstance(loaded := found[other.gauge], Failure):
+                    monitor.warn(f"{other.title}: {loaded.reason}")
+                else:
+                    analyses[other.title] = loaded
+        return analyses
 
     return load

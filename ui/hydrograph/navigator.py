@@ -6,11 +6,14 @@ from typing import Any
 
 from qgis.PyQt.QtCore import QObject, Qt
 
+from ...core.sources.site_ids import is_same_site
 from ...gis.layers.features import value_of
 from ..control.dock import ControlDock
 from ..map.ring import Ring
 from .dock import HydrographDock
 from .plotter import GaugePlotter
+
+_SHARE_OF_THE_WINDOW = 0.45
 
 
 class GaugeNavigator(QObject):
@@ -35,7 +38,9 @@ class GaugeNavigator(QObject):
         if not self._is_sized:
             self._is_sized, window = True, self._iface.mainWindow()
             window.resizeDocks(
-                [self._dock], [round(0.4 * window.height())], Qt.Orientation.Vertical
+                [self._dock],
+                [round(_SHARE_OF_THE_WINDOW * window.height())],
+                Qt.Orientation.Vertical,
             )
 
     def show(self, feature_id: int) -> None:
@@ -46,6 +51,22 @@ class GaugeNavigator(QObject):
         self.open()
         self._plotter.show_gauge(layer, feature_id)
         self._ring.put_on(layer, feature)
+        if not layer.selectedFeatureCount():
+            self._control.results.highlight([feature_id])
+
+    def follow_rows(self) -> None:
+        """After an edit or an undo, which may have changed the gauge's result or its feature id."""
+        layer, plotted = self._control.layer, self._plotter.plotted
+        if layer is None or plotted is None or self._plotter.is_current(layer):
+            return
+        if not self.is_open:
+            return self.clear()
+        same = [
+            row.feature_id
+            for row in self._control.results.entries
+            if is_same_site(row.site, plotted.gauge.site, loosely=True)
+        ]
+        self.show(same[0] if same and plotted.feature_id not in same else plotted.feature_id)
 
     def show_again(self, otherwise: int | None) -> None:
         """Plots the same gauge afresh and ends any trial. If none is plotted, plots `otherwise`."""

@@ -27,7 +27,7 @@ _EXTRAS = {
     "flags": tr("Provisional and missing days"),
     "band": tr("Eckhardt uncertainty band"),
 }
-_SPANS = {tr("3 months"): 0.25, tr("1 year"): 1, tr("5 years"): 5, tr("Whole record"): 1000}
+_SPANS = {tr("3 months"): 0.25, tr("1 year"): 1, tr("5 years"): 5, tr("Whole period"): 1000}
 
 
 class PlotArea(QStackedWidget):
@@ -37,7 +37,7 @@ class PlotArea(QStackedWidget):
     remarked = pyqtSignal(str)
 
     def __init__(self) -> None:
-        super().__init__(minimumHeight=150)
+        super().__init__(minimumHeight=170)
         self.message = plain_label()
         self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.addWidget(self.message)

@@ -14,13 +14,13 @@ from ...core.errors import BaseflowError, NotComputableError
 from ...core.run.analysis import Analysis
 from ...core.run.config import RunConfig
 from ...core.run.settings import Settings
-from ...core.topics.baseflow.index import agrees_with, bfi_of
+from ...core.topics.baseflow.index import bfi_of
 from ...gis.tasks import LatestTask
 from ...i18n import tr
 from ..common.messages import Messages
 from ..common.widgets import add_action
 from .dock import Badge, HydrographDock
-from .loading import PlottedGauge, loading, loading_others, plotted_gauge
+from .loading import Loaded, PlottedGauge, loading, loading_others, plotted_gauge
 from .plots.catalogue import VIEWS
 from .saving import save_for_hefr, save_plot
 
@@ -37,6 +37,7 @@ class GaugePlotter(QObject):
         self._dock, self._messages, self._form_config = dock, messages, form_config
         self.plotted: PlottedGauge | None = None
         self._others: list[PlottedGauge] = []
+        self._is_as_stored = True
         self._gauge_task = LatestTask(tr("Loading flows"), dock.plots.show_message)
         self._others_task = LatestTask(tr("Loading flows"), dock.set_remark)
 
@@ -45,9 +46,7 @@ class GaugePlotter(QObject):
         dock.revert_button.clicked.connect(self._end_trial)
         dock.apply_button.clicked.connect(self._apply)
         menu = dock.save_button.menu()
-        add_action(
-            menu, tr("Save plot as PNG or SVG…"), lambda: save_plot(dock, messages, self._is_trial)
-        )
+        add_action(menu, tr("Save plot as PNG or SVG…"), lambda: save_plot(dock, messages))
         add_action(menu, tr("Export flow classes for HEFR…"), lambda: save_for_hefr(dock, messages))
         self.clear()
 
@@ -58,6 +57,7 @@ class GaugePlotter(QObject):
 
     def show_gauge(self, layer: QgsVectorLayer, feature_id: int) -> None:
         self._stop()
+        self._is_as_stored = True  # until its flows say otherwise
         try:
             self.plotted = plotted_gauge(layer, feature_id, self._form_config)
             self._gauge_task.start(loading(self.plotted), self._loaded)
@@ -69,11 +69,20 @@ class GaugePlotter(QObject):
 
     def compare_with(self, layer: QgsVectorLayer) -> None:
         """The layer's other picked gauges join the flow duration view."""
-        shown = self.plotted.gauge.feature_id if self.plotted else None
+        shown = self.plotted.feature_id if self.plotted else None
         picked = sorted(set(layer.selectedFeatureIds()) - {shown})[:MOST_COMPARED]
         with suppress(BaseflowError):
             self._others = [plotted_gauge(layer, other, self._form_config) for other in picked]
         self._load_others()
+
+    def is_current(self, layer: QgsVectorLayer) -> bool:
+        """Whether the layer still holds, under the same feature id, what was plotted."""
+        with suppress(BaseflowError):
+            if self.plotted and layer.getFeature(self.plotted.feature_id).isValid():
+                return self.plotted == plotted_gauge(
+                    layer, self.plotted.feature_id, self._form_config
+                )
+        return False
 
     def clear(self) -> None:
         self._stop()
@@ -100,8 +109,9 @@ class GaugePlotter(QObject):
         self._dock.set_remark("")
         self._show_badge()
 
-    def _loaded(self, analysis: Analysis) -> None:
-        self._draw(analysis)
+    def _loaded(self, loaded: Loaded) -> None:
+        self._is_as_stored = loaded.is_as_stored
+        self._draw(loaded.analysis)
         self._view_changed()
 
     def _try(self, settings: Settings) -> None:
@@ -135,8 +145,10 @@ class GaugePlotter(QObject):
         self._show_badge()
 
     def _what_to_know(self, analysis: Analysis, plotted: PlottedGauge) -> str:
-        if plotted.is_stored and not self._is_trial and not agrees_with(analysis, plotted.bfi):
-            return tr("These flows differ from those of the stored result. Run again to update it.")
+        if plotted.evidence is not None and not self._is_as_stored:
+            return plotted.outdated or tr(
+                "These flows differ from those of the stored result. Run again to update it."
+            )
         try:
             bfi_of(analysis)
         except NotComputableError as error:
@@ -148,8 +160,10 @@ class GaugePlotter(QObject):
             self._dock.show_badge(None)
         elif self._is_trial:
             self._dock.show_badge(Badge.TRIAL)
+        elif self.plotted.evidence is None:
+            self._dock.show_badge(Badge.PREVIEW)
         else:
-            self._dock.show_badge(Badge.STORED if self.plotted.is_stored else Badge.PREVIEW)
+            self._dock.show_badge(Badge.STORED if self._is_as_stored else Badge.CHANGED)
 
     def _view_changed(self) -> None:
         if self.analysis and self.plotted:
@@ -166,7 +180,7 @@ class GaugePlotter(QObject):
         if self._others:
             with self._messages.showing_errors():
                 self._others_task.start(
-                    loading_others(self._others, self.plotted.config), plots.show_others
+                    loading_others(self._others, self.plotted.config.settings), plots.show_others
                 )
         else:
             plots.show_others({})

@@ -3,24 +3,28 @@
 from __future__ import annotations
 
 from ...gis.export.hefr import export_for_hefr
+from ...gis.export.staging import staged
 from ...gis.tasks import Task
 from ...i18n import tr
 from ..common.messages import Messages
 from ..dialogs.files import path_to_save
-from .dock import HydrographDock
+from .dock import Badge, HydrographDock
 from .plots.pictures import save_picture
 
 
-def save_plot(dock: HydrographDock, messages: Messages, is_trial: bool) -> None:
+def save_plot(dock: HydrographDock, messages: Messages) -> None:
     view, scene = dock.plots.view, dock.plots.scene
     if view is None or scene is None:
         return
     title = f"{dock.title.text()}: {view.label}"
+    mark: dict[Badge | None, str] = {
+        Badge.TRIAL: tr("(trial settings)"),
+        Badge.CHANGED: tr("(not the stored result)"),
+    }
     if path := path_to_save(dock, tr("Save plot"), title, {".png": "PNG", ".svg": "SVG"}):
         with messages.showing_errors():
-            save_picture(
-                view, scene, f"{title} {tr('(trial settings)')}" if is_trial else title, path
-            )
+            with staged(path) as scratch:
+                save_picture(view, scene, f"{title} {mark.get(dock.state, '')}".strip(), scratch)
             messages.success(tr("Saved {0}").format(path))
 
 

@@ -6,8 +6,9 @@ from typing import Any
 
 from qgis.PyQt.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
 
+from ...core.daily.units import CFS
 from ...core.errors import BaseflowError
-from ...core.run.settings import Settings
+from ...core.run.settings import Settings, in_unit
 from ...core.topics.catalogue import PARAMETERS
 from ..common.settings_editor import SettingsEditor
 
@@ -18,6 +19,7 @@ class TrialPanel(QScrollArea):
     def __init__(self) -> None:
         super().__init__(widgetResizable=True, frameShape=QFrame.Shape.NoFrame, visible=False)
         self._changes: dict[str, Any] = {}
+        self._unit = CFS  # of the flows among the changes
         self.editor = SettingsEditor(self, ("method",))
         content = QWidget()
         layout = QVBoxLayout(content)
@@ -31,13 +33,14 @@ class TrialPanel(QScrollArea):
 
     def begin(self, tried: Settings, own: Settings) -> None:
         self._changes = {key: tried[key] for key in PARAMETERS if tried[key] != own[key]}
+        self._unit = own["unit"]
 
     def end(self) -> None:
         self._changes = {}
 
     def applied_to(self, own: Settings) -> Settings:
         try:
-            return own.replace(**self._changes)
+            return own.replace(**in_unit(self._changes, self._unit, own["unit"]))
         except BaseflowError:  # the trial contradicts this gauge's own settings
             self.end()
             return own

@@ -17,14 +17,18 @@ from qgis.gui import QgsMapCanvas, QgsMapTool, QgsRubberBand
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QPoint, QRect, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QColor
-from qgis.PyQt.QtWidgets import QAbstractButton
+from qgis.PyQt.QtWidgets import QAbstractButton, QToolTip
+
+from ...i18n import tr
 
 _CLICK_PIXELS = 4
 _REACH_PIXELS = 9
+_SAME_SPOT_PIXELS = 3
 
 
 class PickTool(QgsMapTool):
     clicked = pyqtSignal("qlonglong")  # a gauge's feature id, on a plain click
+    picked = pyqtSignal()  # after a shift-click or a box, which are meant for a run
 
     def __init__(
         self,
@@ -63,18 +67,50 @@ class PickTool(QgsMapTool):
             event.modifiers()
             & (Qt.KeyboardModifier.ShiftModifier | Qt.KeyboardModifier.ControlModifier)
         )
-        before = set(layer.selectedFeatureIds()) if adds else set()
+        selected = set(layer.selectedFeatureIds())
         if is_drag:
-            layer.selectByIds(list(before | set(self._within(layer, QRect(pressed, position)))))
-            return
+            boxed = set(self._within(layer, QRect(pressed, position)))
+            layer.selectByIds(list(boxed | selected if adds else boxed))
+        elif adds:
+            here = self._at(layer, position)
+            more = [id_ for id_ in here if id_ not in selected][:1]
+            layer.selectByIds([*selected, *more] if more else list(selected - set(here)))
+        else:
+            return self._look(layer, position, selected)
+        if layer.selectedFeatureCount():
+            self.picked.emit()
+
+    def _look(self, layer: QgsVectorLayer, position: QPoint, selected: set[int]) -> None:
+        """Where gauges share a spot, each click moves on to the next."""
+        here = self._at(layer, position)
+        if not here:
+            return layer.removeSelection()
+        last = next((n for n, id_ in enumerate(here) if selected == {id_}), -1)
+        number = (last + 1) % len(here)
+        layer.selectByIds([here[number]])
+        self.clicked.emit(here[number])
+        if len(here) > 1:
+            text = tr("Gauge {0} of {1} here. Click again for the next.").format(
+                number + 1, len(here)
+            )
+            QToolTip.showText(self.canvas().mapToGlobal(position), text, self.canvas())
+
+    def _at(self, layer: QgsVectorLayer, position: QPoint) -> list[int]:
+        """The nearest gauge, and those that its symbol covers."""
         reach = QPoint(_REACH_PIXELS, _REACH_PIXELS)
         near = self._within(layer, QRect(position - reach, position + reach))
-        point = QgsGeometry.fromPointXY(self.toLayerCoordinates(layer, position)) if near else None
-        # Of nested catchments, the smallest is the one meant.
-        nearest = sorted(near, key=lambda id_: (near[id_].distance(point), near[id_].area()))[:1]
-        layer.selectByIds(list(before ^ set(nearest)))
-        if nearest and not adds:
-            self.clicked.emit(nearest[0])
+        if not near:
+            return []
+        point, beside = (
+            QgsGeometry.fromPointXY(self.toLayerCoordinates(layer, place))
+            for place in (position, position + QPoint(_SAME_SPOT_PIXELS, 0))
+        )
+        # Of nested catchments, the smallest is the one meant first.
+        order = sorted(near, key=lambda id_: (near[id_].distance(point), near[id_].area(), id_))
+        nearest = near[order[0]]
+        if nearest.area():
+            return [id_ for id_ in order if near[id_].distance(point) == nearest.distance(point)]
+        return [id_ for id_ in order if near[id_].distance(nearest) <= point.distance(beside)]
 
     def deactivate(self) -> None:
         self._reset()

@@ -9,7 +9,7 @@ from qgis.core import QgsVectorLayer
 from qgis.PyQt.QtWidgets import QMenu
 
 from ...core.topics.baseflow.methods import HEADLINE
-from ...gis import styles
+from ...gis.maps import styles
 from ...i18n import tr
 from ..common.widgets import add_action
 

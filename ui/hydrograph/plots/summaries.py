@@ -23,6 +23,8 @@ from .pane import Pane
 from .ticks import linear_ticks, named_ticks, year_ticks
 from .view import Scene, View
 
+_SHARES = np.linspace(0, 100, 201)
+
 
 class SummaryView(View):
     """One pane, with a ready readout for each of some positions."""
@@ -62,7 +64,7 @@ class AnnualView(SummaryView):
         keys = [
             Key(tr("Complete year"), theme.series[0], "dot"),
             Key(tr("Incomplete year"), theme.muted, "ring"),
-            Key(tr("Whole record: {0}").format(number_text(whole, ".2f")), theme.muted, "dash"),
+            Key(tr("Whole period: {0}").format(number_text(whole, ".2f")), theme.muted, "dash"),
         ]
         if trend := annual.trend:
             ends = years[annual.complete][[0, -1]]
@@ -137,29 +139,45 @@ class DurationView(SummaryView):
 
     def draw(self, scene: Scene) -> list[Key]:
         analysis, theme = scene.analysis, self.theme
-        self._positions = x = np.linspace(0, 100, 201)
-        flow = percentiles(analysis.flow, 100 - x)
+        x, flow = _duration_curve(analysis.flow)
         marks: list[Mark] = []
         keys = [Key(tr("This gauge") if scene.others else tr("Flow"), theme.flow, "line")]
         curves = [flow]
         for (name, other), colour in zip(scene.others.items(), theme.series, strict=False):
-            curves.append(percentiles(other.flow, 100 - x))
-            marks.append(Line(x, curves[-1], colour, 1.4))
+            shares, curve = _duration_curve(other.flow)
+            curves.append(curve)
+            marks.append(Line(shares, curve, colour, 1.4))
             keys.append(Key(name, colour, "line"))
         if not scene.others:
-            marks += [
-                Area(x, flow, theme.quickflow),
-                Area(x, percentiles(baseflow_or_blank(analysis), 100 - x), theme.baseflow),
-            ]
+            shares, baseflow = _duration_curve(baseflow_or_blank(analysis))
+            marks += [Area(x, flow, theme.quickflow), Area(shares, baseflow, theme.baseflow)]
             keys.append(Key(tr("Baseflow"), theme.baseflow))
+        if dry := 100 * np.count_nonzero(analysis.flow == 0) / len(analysis.order):
+            marks.append(Rule(100 - dry, theme.muted, upright=True))
+            keys.append(
+                Key(tr("Dry on {0}% of days").format(number_text(dry, ".3g")), theme.muted, "dash")
+            )
         self._pane.show(
-            [*marks, Line(x, flow, theme.flow, 2)], scene.flow_caption, x, curves, scene.log
+            [*marks, Line(x, flow, theme.flow, 2)], scene.flow_caption, _SHARES, curves, scene.log
         )
+        self._positions = _SHARES
         self._readouts = [
-            f"Q{number_text(share)}  ·  {number_text(q)} {scene.unit}"
-            for share, q in zip(x, flow, strict=True)
+            f"Q{number_text(share)}  ·  "
+            + (f"{number_text(q)} {scene.unit}" if share <= 100 - dry else tr("dry"))
+            for share, q in zip(_SHARES, percentiles(analysis.flow, 100 - _SHARES), strict=True)
         ]
         return keys
+
+
+def _duration_curve(flow: Array) -> tuple[Array, Array]:
+    """The flow exceeded on each share of days. It ends at the least flow, where the river dries."""
+    known, wet = flow[~np.isnan(flow)], flow[flow > 0]
+    if not len(wet):
+        return _SHARES, np.full(len(_SHARES), np.nan)
+    shares = np.minimum(_SHARES, 100 * len(wet) / len(known))
+    curve = np.maximum(percentiles(known, 100 - shares), wet.min())
+    curve[1:][shares[1:] == shares[:-1]] = np.nan
+    return shares, curve
 
 
 class RecessionView(SummaryView):

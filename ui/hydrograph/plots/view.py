@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 from qgis.PyQt.QtCore import QEvent, QPointF, pyqtSignal
-from qgis.PyQt.QtGui import QColor, QFont
+from qgis.PyQt.QtGui import QColor, QFont, QFontMetrics
 from qgis.PyQt.QtWidgets import QApplication
 
 from ....core.daily.spells import Array
@@ -25,6 +25,7 @@ from .ticks import Ticker, date_ticks, day_text
 
 _FEWEST_DAYS_SHOWN = 7
 _DAYS_FIRST_SHOWN = 731
+_LOW_PIXELS = 270
 
 
 @dataclass(frozen=True)
@@ -92,8 +93,12 @@ class View(pg.GraphicsLayoutWidget):
         self.legend.keys = self.draw(scene)
         self.resizeEvent(None)
 
+    def fit_height(self) -> None:
+        """Lets a view drop what it can spare when it is low."""
+
     def resizeEvent(self, event: Any) -> None:
         if self.legend and not self.closed:
+            self.fit_height()
             self.ci.layout.setRowFixedHeight(0, self.legend.height_at(self.width() - 12))
             self.ci.layout.activate()
         super().resizeEvent(event)
@@ -190,6 +195,13 @@ class TimeView(View):
             flow = scene.analysis.flow
             self._overview.show([Area(days, flow, self.theme.muted)], "", days, [flow], log=True)
         super().show_scene(scene)
+
+    def fit_height(self) -> None:
+        """The overview keeps its strip, but gives up its dates before the plot gets too low."""
+        if self._overview:
+            axis, is_low = self._overview.bottom, self.height() < _LOW_PIXELS
+            axis.setStyle(showValues=not is_low)
+            axis.setHeight(2 if is_low else QFontMetrics(self._font).height() + 7)
 
     @property
     def period(self) -> tuple[float, float]:
