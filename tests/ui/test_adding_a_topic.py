@@ -5,9 +5,10 @@ import shutil
 import sys
 
 import pytest
-from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingFeedback
+from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingFeedback, QgsVectorLayer
 
 from baseflow_mapper.core import demo_records
+from baseflow_mapper.core.monitor import Monitor
 from scripts.lib import reference
 from scripts.lib.package import own_sources
 from tests.support.layers import SITES, column, make_layer, on_disk, saved_rows
@@ -42,9 +43,28 @@ def plugin(grown, iface):
     plugin.unload()
 
 
-def test_it_adds_nothing_until_it_is_ticked(rivers, tmp_path, run_all):
+def test_it_adds_nothing_until_it_is_ticked(rivers, project, tmp_path, run_all):
     make_layer(tmp_path, q_peak=[1, 2, 3])
+    path = run_all().source()
+    project.clear()
+    project.addMapLayer(QgsVectorLayer(path))  # of which the project now knows nothing
     assert column(saved_rows(run_all()), "q_peak") == [1, 2, 3]
+
+
+def test_a_gauge_that_was_run_without_it_is_exported_without_it(
+    grown, rivers, tmp_path, bench, run_all, settle
+):
+    layer = make_layer(tmp_path)
+    run_all()
+    bench.control.settings.editor("peaks").click()
+    layer.selectByIds([2])
+    bench.control.gauges.set_scope("picked")
+    bench.control.run_button.click()
+    settle()
+    path = tmp_path / "out.gpkg"
+    grown("gis.export.results").Export(layer, path, ["largest", "daily"]).write(Monitor())
+    assert set(column(on_disk(path, "largest"), "site_no")) == {SITES[1]}
+    assert {row["site_no"] for row in on_disk(path, "daily") if row["of_peak"]} == {SITES[1]}
 
 
 def test_it_is_in_the_form_the_layer_and_the_export(
