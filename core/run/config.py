@@ -12,7 +12,7 @@ from ..errors import SettingsError
 from ..sources.catalogue import DEFAULT_SOURCE, SOURCES
 from ..sources.kind import Place, SourceKind
 from ..topics.catalogue import PARAMETERS, setting_text
-from .settings import FORMAT_VERSION, Settings
+from .settings import FORMAT_VERSION, Settings, period_text
 
 AREA_UNITS = {"mi2": "mi²", "km2": "km²"}
 
@@ -43,11 +43,11 @@ class RunConfig:
         path = self.path if self.source_kind.place else ""
         options = {name: value for name, value in self.file_options.items() if value and path}
         listed = ", ".join(f"{name} = {value}" for name, value in options.items())
+        settings, period = self.settings, period_text(self.settings)
+        others = (key for key in PARAMETERS if key not in ("start", "end"))
         return {
-            **{
-                key: (self.settings[key], setting_text(key, self.settings[key]))
-                for key in PARAMETERS
-            },
+            "period": (period, tr("Period: {0}").format(period)),
+            **{key: (settings[key], setting_text(key, settings[key])) for key in others},
             "source": ((self.source, path), tr("Flows: {0}").format(self._source_text())),
             "file options": (options, tr("File options: {0}").format(listed or tr("none"))),
             "site field": (self.site_field, tr("Site field: {0}").format(self.site_field)),

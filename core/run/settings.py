@@ -28,6 +28,17 @@ def in_unit(values: Mapping[str, Any], old: str, new: str) -> dict[str, Any]:
     }
 
 
+def period_text(settings: Settings) -> str:
+    start, end = settings["start"], settings["end"]
+    if start and end and start.endswith("-01-01") and end.endswith("-12-31"):
+        return start[:4] if start[:4] == end[:4] else f"{start[:4]} – {end[:4]}"
+    if start and end:
+        return f"{start} – {end}"
+    if start or end:
+        return (tr("From {0}") if start else tr("Until {0}")).format(start or end)
+    return tr("Whole records")
+
+
 class Settings:
     """The settings of an analysis, checked and frozen.
 

@@ -18,7 +18,7 @@ from qgis.core import (
 )
 
 from ...core.run.config import RunConfig
-from ...core.run.settings import Settings
+from ...core.run.settings import Settings, period_text
 from ...core.topics.baseflow.methods import HEADLINE, METHODS
 from ...core.topics.classes.parameters import SCHEMES
 from ...i18n import tr
@@ -58,17 +58,6 @@ def caption_of(layer: QgsVectorLayer) -> list[str]:
         return [r.label() for r in renderer.ranges() if r.upperValue() == _NO_VALUE]
     rules = renderer.rootRule().children() if isinstance(renderer, QgsRuleBasedRenderer) else []
     return [rule.label() for rule in rules if rule.filterExpression() == _NO_FEATURE]
-
-
-def period_text(settings: Settings) -> str:
-    start, end = settings["start"], settings["end"]
-    if start and end and start.endswith("-01-01") and end.endswith("-12-31"):
-        return start[:4] if start[:4] == end[:4] else f"{start[:4]} – {end[:4]}"
-    if start and end:
-        return f"{start} – {end}"
-    if start or end:
-        return (tr("From {0}") if start else tr("Until {0}")).format(start or end)
-    return tr("Whole records")
 
 
 def _field_shown(layer: QgsVectorLayer) -> str:

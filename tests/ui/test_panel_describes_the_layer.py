@@ -68,7 +68,7 @@ def test_changed_settings_show_while_advanced_is_closed_and_can_be_reset(bench):
 
 def test_the_mark_stays_while_the_form_differs(analysed, bench, settle):
     choose_method(bench, "EWMA")
-    assert mark(bench) == f"The form differs from the layer's results, which have Method: {UKIH}."
+    assert mark(bench) == f"The form differs from the layer's results (Method: {UKIH})."
     assert caption_of(analysed) == [UKIH, "Whole records"]
     bench.control.mismatch.revert_button.click()
     assert (mark(bench), bench.control.config().settings) == ("", Settings())
@@ -118,7 +118,9 @@ def test_runs_that_a_filter_hid_are_marked_and_brought_in_line(analysed, bench, 
     assert not mark(bench)
     analysed.setSubsetString("")
     settle()
-    assert mark(bench) == f"The layer mixes 2 runs. 2 of its results have Method: {UKIH}."
+    assert (
+        mark(bench) == f"The layer mixes 2 runs. 2 result(s) differ from the form (Method: {UKIH})."
+    )
     assert caption_of(analysed)[0] == f"Mixed methods: {UKIH}, EWMA"
     bench.control.mismatch.update_button.click()
     settle()
