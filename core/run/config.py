@@ -27,6 +27,8 @@ class RunConfig:
     area_field: str = ""
     area_unit: str = "mi2"
     version: str = __version__
+    # How many of the path's last parts lay within the project's folder; −1 if it lay outside.
+    depth_in_project: int | None = field(default=None, compare=False)
 
     @property
     def source_kind(self) -> SourceKind:
@@ -63,7 +65,11 @@ class RunConfig:
         stored["file_options"] = {name: value for name, value in self.file_options.items() if value}
         if not self.area_field:
             del stored["area_unit"]
-        kept = {name: value for name, value in stored.items() if value or name == "settings"}
+        kept = {
+            name: value
+            for name, value in stored.items()
+            if value or name == "settings" or value == 0
+        }
         return json.dumps({"format": FORMAT_VERSION} | kept, separators=(",", ":"), sort_keys=True)
 
     @classmethod

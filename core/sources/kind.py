@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import enum
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
@@ -66,6 +66,7 @@ class Request:
     file_options: Mapping[str, Any]
     purpose: Purpose = Purpose.RUN
     likely_file: str | None = None  # the one file that gave the only gauge wanted, if known
+    layer_sites: Callable[[], Collection[str]] = tuple  # every id of the layer, picked or not
 
 
 @dataclass(frozen=True)

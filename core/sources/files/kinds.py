@@ -34,7 +34,7 @@ def _table(request: Request) -> Callable[[], list[Document]]:
 FILES = SourceKind(
     "files",
     tr("File or folder"),
-    open=lambda request: FileReader(_files(request)),
+    open=lambda request: FileReader(_files(request), request.layer_sites()),
     origin=lambda path: PureWindowsPath(path).name,  # it splits at either kind of slash
     place=Place.PATH,
     documents=_files,
@@ -42,7 +42,7 @@ FILES = SourceKind(
 TABLE = SourceKind(
     "table",
     tr("Table in the project"),
-    open=lambda request: FileReader(_table(request)),
+    open=lambda request: FileReader(_table(request), request.layer_sites()),
     origin=lambda path: tr("a table of the project"),
     place=Place.LAYER,
     documents=_table,

@@ -1,10 +1,14 @@
-"""Which files hold a gauge's flows. That depends on its id and the files, never on other gauges."""
+"""Which files hold a gauge's flows.
+
+That depends on its id, the files, and the other ids that its layer has. It never depends on which
+of those are picked.
+"""
 
 from __future__ import annotations
 
 import enum
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -18,8 +22,8 @@ class Fit(enum.IntEnum):
 
     SURE = 0  # the content states the id, or the name says nothing else
     LOST_ZEROS = 1  # the same, but for leading zeros
-    LIKELY = 2  # the name says more, such as "01013500_old" or "ray_b"
-    ANOTHER_NAME = 3  # the name may be another gauge's, as "upper_ray" is for "ray"
+    LIKELY = 2  # the name says more, as "01013500_fish_river" does
+    ANOTHER_NAME = 3  # the name is another river's, as "upper_ray" is for "ray"
     OTHER_QUANTITY = 4  # as in "01013500_conductance"
 
 
@@ -28,75 +32,105 @@ class Claim:
     document: str
     number: int  # among what the document holds
     fit: Fit
+    more: tuple[str, ...] = ()  # what else the name says, unless the file says that it holds flow
 
 
 def chosen(claims: Sequence[Claim]) -> list[Claim]:
+    """Nothing, if the best are guesses that could be different things."""
     best = min((claim.fit for claim in claims), default=Fit.SURE)
-    return [claim for claim in claims if claim.fit == best <= Fit.LIKELY]
+    used = [claim for claim in claims if claim.fit == best <= Fit.LIKELY]
+    return used if len({claim.more for claim in used}) == 1 else []
 
 
 class Matcher:
-    def __init__(self, keys: Sequence[str]) -> None:
+    def __init__(self, keys: Sequence[str], layer_sites: Collection[str] = ()) -> None:
         self.known = {key.casefold() for key in keys}
-        self._without_zeros: dict[str, list[str]] = {}
-        for key in keys:
-            self._without_zeros.setdefault(key.casefold().lstrip("0"), []).append(key)
+        self._wanted, self._in_layer = _by_bare_number(keys), _by_bare_number(layer_sites)
 
     def claims(self, document: str, found: Sequence[Found]) -> Iterator[tuple[str, Claim]]:
         """Each part of a document that may belong to a wanted gauge, with that gauge's key."""
-        stem = Path(document).stem
-        by_content = [
-            (key, Claim(document, number, _checked(fit, _without(stem, key), gauge)))
-            for number, gauge in enumerate(found)
-            if gauge.site or (gauge.sheet and gauge.has_flows)
-            for key, fit in self._by_id(gauge.site or gauge.sheet)
-        ]
-        yield from by_content
+        stem, named = Path(document).stem, set()
+        for number, gauge in enumerate(found):
+            if gauge.site or (gauge.sheet and gauge.has_flows):
+                for key, fit in self._by_id(gauge.site or gauge.sheet):
+                    rest = re.sub(re.escape(key), " ", stem, flags=re.IGNORECASE)
+                    named.add(key)
+                    yield key, Claim(document, number, _checked(fit, _words(rest), gauge))
 
-        named = {key for key, _ in by_content}
         has_flows = any(gauge.has_flows and not gauge.is_by_heading for gauge in found)
         for number, gauge in enumerate(found):
             # Beside flows, a sheet of something else is no fault.
             if gauge.site is None and (gauge.has_flows or not has_flows):
-                fits: dict[str, Fit] = {}
-                for key, fit in self._by_name(stem, gauge):
-                    fits[key] = min(fit, fits.get(key, fit))
-                yield from (
-                    (k, Claim(document, number, f)) for k, f in fits.items() if k not in named
-                )
+                by_name = sorted(self._by_name(stem, gauge), key=lambda match: -match[1])
+                for key, (fit, more) in {key: (fit, more) for key, fit, more in by_name}.items():
+                    if key not in named:
+                        yield key, Claim(document, number, fit, more)
 
     def _by_id(self, site: str) -> Iterator[tuple[str, Fit]]:
-        for key in self._without_zeros.get(bare_id(site).casefold().lstrip("0"), ()):
-            yield key, Fit.SURE if is_same_site(key, site) else Fit.LOST_ZEROS
+        is_anothers = any(is_same_site(site, own) for own in self._in_layer.get(_bare(site), ()))
+        for key in self._wanted.get(_bare(site), ()):
+            if is_same_site(key, site):
+                yield key, Fit.SURE
+            elif not is_anothers:
+                yield key, Fit.LOST_ZEROS
 
-    def _by_name(self, stem: str, gauge: Found) -> Iterator[tuple[str, Fit]]:
-        for start, stop in _phrases(stem):
+    def _by_name(self, stem: str, gauge: Found) -> Iterator[tuple[str, Fit, tuple[str, ...]]]:
+        phrases = _phrases(stem)
+        in_layer = [(a, b) for a, b in phrases if _bare(stem[a:b]) in self._in_layer]
+        for start, stop in phrases:
+            rest = _words(f"{stem[:start]} {stem[stop:]}")
+            more = [w for w in rest if not (words.FILLER.search(w) or words.FLOW.fullmatch(w))]
             for key, fit in self._by_id(stem[start:stop]):
-                rest = f"{stem[:start]} {stem[stop:]}"
-                more = [
-                    word
-                    for word in words.plain(rest).split()
-                    if not (words.FILLER.search(word) or words.FLOW.fullmatch(word))
-                ]
-                if more and not _is_code(key, is_first=start == 0):
-                    is_part = start == 0 and all(len(w) == 1 or w.isdecimal() for w in more)
-                    fit = Fit.LIKELY if is_part else Fit.ANOTHER_NAME
-                elif more and not (gauge.is_stated_flow and len(key) >= 5):
-                    fit = Fit.LIKELY
-                elif rest.strip() and words.YEAR_NUMBER.fullmatch(key):
-                    fit = max(fit, Fit.LIKELY)
-                yield key, _checked(fit, rest, gauge)
+                # A longer id of the layer has the better right to the file.
+                if any(
+                    b - a > stop - start and _bare(stem[a:b]) != _bare(key) for a, b in in_layer
+                ):
+                    fit = Fit.ANOTHER_NAME
+                else:
+                    fit = max(fit, _fit_beside(more, key, start == 0, gauge))
+                telling = (w for w in more if len(w) > 1 and not words.PART.search(w))
+                yield (
+                    key,
+                    _checked(fit, rest, gauge),
+                    () if gauge.is_stated_flow else tuple(telling),
+                )
 
 
-def _checked(fit: Fit, rest_of_name: str, gauge: Found) -> Fit:
-    """A name that speaks of another quantity is believed, unless the file says that it is flow."""
-    if not words.OTHER_QUANTITY.search(words.plain(rest_of_name)):
+def _fit_beside(more: list[str], key: str, is_first: bool, gauge: Found) -> Fit:
+    """Of a name that holds the id `key`, and `more` words that are no mere filler."""
+    is_long_number = key.isdecimal() and len(key) >= 5
+    if len(more) == 1 and words.QUANTITY_CODE.search(more[0]) and not gauge.is_stated_flow:
+        return Fit.OTHER_QUANTITY
+    if not is_long_number and any(map(words.OTHER_RIVER.search, more)):
+        return Fit.ANOTHER_NAME
+    if not more or ((is_first or is_long_number) and all(map(words.PART.search, more))):
+        return Fit.SURE
+    is_plainly_flow = is_long_number and gauge.is_stated_flow and min(map(len, more)) > 1
+    return Fit.SURE if is_plainly_flow else Fit.LIKELY
+
+
+def _checked(fit: Fit, rest_of_name: list[str], gauge: Found) -> Fit:
+    """A name that speaks of another quantity is believed, unless it or the file speaks of flow."""
+    text = " ".join(rest_of_name)
+    if not words.OTHER_QUANTITY.search(text):
         return fit
-    return max(fit, Fit.LIKELY) if gauge.is_stated_flow else Fit.OTHER_QUANTITY
+    is_flow = gauge.is_stated_flow or words.FLOW.search(text)
+    return max(fit, Fit.LIKELY) if is_flow else Fit.OTHER_QUANTITY
 
 
-def _without(stem: str, key: str) -> str:
-    return re.sub(re.escape(key), " ", stem, flags=re.IGNORECASE)
+def _words(text: str) -> list[str]:
+    return words.plain(text).split()
+
+
+def _bare(site: str) -> str:
+    return bare_id(site).casefold().lstrip("0")
+
+
+def _by_bare_number(sites: Collection[str]) -> dict[str, list[str]]:
+    grouped: dict[str, list[str]] = {}
+    for site in sites:
+        grouped.setdefault(_bare(site), []).append(site)
+    return grouped
 
 
 def _phrases(stem: str) -> set[tuple[int, int]]:
@@ -104,10 +138,3 @@ def _phrases(stem: str) -> set[tuple[int, int]]:
     found = [word.span() for word in re.finditer(r"[^\W_]+", stem)]
     phrases = {(start, stop) for start, _ in found for _, stop in found if start < stop}
     return {(0, len(stem))} | phrases | {number.span() for number in re.finditer(r"\d{5,}", stem)}
-
-
-def _is_code(key: str, is_first: bool) -> bool:
-    """Whether an id is too particular to stand by chance among other words."""
-    has_digit = any(map(str.isdigit, key))
-    is_distinct = len(key) >= 4 and not words.YEAR_NUMBER.fullmatch(key)
-    return has_digit and " " not in key and (is_first or is_distinct)

@@ -37,7 +37,7 @@ def preview(
     documents: Sequence[Document], sites: Sequence[str], monitor: Monitor
 ) -> list[PreviewRow]:
     keys = sorted(set(map(bare_id, sites)))
-    matcher = Matcher(keys)
+    matcher = Matcher(keys, keys)
     rows: dict[tuple[str, int], PreviewRow] = {}
     claims: dict[str, list[Claim]] = {key: [] for key in keys}
     for done, document in enumerate(documents):

@@ -203,7 +203,7 @@ class TableReader:
             self._options["flow_column"]
             or self._agency.label
             or words.FLOW.search(self._names[column.column])
-            or find_unit(table.header[column.column])
+            or ((stated := find_unit(table.header[column.column])) and stated.unit)
         )
         return Found(site, record, understood, is_stated_flow)
 

@@ -27,6 +27,7 @@ from .records import Found
 MOST_FILES = 100_000
 # Records beyond this many days are let go while a folder is indexed, and read again later.
 _DAYS_HELD = 5_000_000
+_FILES_NAMED = 3
 _NEVER_FLOWS = {
     ".pdf",
     ".png",
@@ -87,6 +88,7 @@ def table_document(name: str, rows: Callable[[], list[list[str]]], options: Opti
 @dataclass(frozen=True)
 class FileReader:
     documents: Callable[[], list[Document]]
+    layer_sites: Collection[str] = ()  # picked or not
 
     def site_key(self, site: str) -> str:
         return bare_id(site)
@@ -94,7 +96,10 @@ class FileReader:
     def records(
         self, keys: Sequence[str], start: str | None, end: str | None, monitor: Monitor
     ) -> Iterator[tuple[str, Outcome]]:
-        documents, matcher = {found.name: found for found in self.documents()}, Matcher(keys)
+        documents, matcher = (
+            {found.name: found for found in self.documents()},
+            Matcher(keys, self.layer_sites),
+        )
         # A gauge may be spread over files, so all are read before any record is handed out.
         claims: dict[str, list[Claim]] = {key: [] for key in keys}
         held: dict[str, list[Found]] = {}
@@ -138,6 +143,14 @@ def _names(claims: Iterable[Claim]) -> str:
 
 def _match_notes(claims: list[Claim], used: list[Claim]) -> list[str]:
     notes = []
+    if len({claim.document for claim in used}) > 1:
+        notes.append(
+            tr("The record was joined from {0}.").format(
+                _names(used[:_FILES_NAMED]) + ", …" * (len(used) > _FILES_NAMED)
+            )
+        )
+    if used[0].fit == Fit.LOST_ZEROS:
+        notes.append(tr("{0} has this id with other leading zeros.").format(_names(used)))
     if used[0].fit == Fit.LIKELY:
         notes.append(tr("{0} was taken for this gauge's flows by its name.").format(_names(used)))
     if passed_over := _names(claim for claim in claims if used[0].fit < claim.fit <= Fit.LIKELY):
@@ -148,6 +161,10 @@ def _match_notes(claims: list[Claim], used: list[Claim]) -> list[str]:
 def _why_unmatched(claims: list[Claim], unread: list[str], documents: int) -> str:
     if unread and documents == 1:
         return unread[0]
+    if names := _names(claim for claim in claims if claim.fit <= Fit.LIKELY):
+        return tr(
+            "Any of {0} could be this gauge's flows. Name the right one by the id alone."
+        ).format(names)
     parts = [tr("No file or table has this site id in its content or as its name.")]
     if names := _names(claim for claim in claims if claim.fit == Fit.ANOTHER_NAME):
         text = tr("{0} may be another gauge's. If it is this one's, name it by the id alone.")

@@ -65,15 +65,20 @@ NOT_FLOW = _word(
 )
 
 # In a file's name, beside a site id: words that name no other gauge, and other quantities.
-YEAR_NUMBER = re.compile(r"(19|20)\d\d")
 FILLER = _whole(
     "usgs|grdc|nrfa|nwis|wsc|bom|camels|site|station|stn|gauge|gage|pegel|river|daily|day|dv|gdf|"
     "mean|data|export|obs|observed|qc|cmd|m3s?|ft3s?|ls|mld|s|to|00060|00003|"
     r"(1[789]|2[01])\d\d(\d\d|\d{4})?"
 )
+PART = _whole(r"\d{1,3}|part\d*|recent|historic|historical|early|late|update|continued")
+OTHER_RIVER = _whole(
+    "upper|lower|middle|little|big|great|(north|south)?(east|west)|north|south|fork|branch|"
+    "trib|tributary|upstream|downstream|above|below"
+)
+QUANTITY_CODE = _whole("sc|ec|do|ph|pet|et|wt|wl|tss")  # only where a name says nothing else
 OTHER_QUANTITY = _word(
-    "conduct[a-z]*|spcond|sc|ec|salinity|tds|stage|levels?|height|hauteur|niveau|wasserstand|temp|"
-    "temperature?|precip|precipitation|prcp|rain|rainfall|forcing|turbidity|ph|nitrate|sediment|"
+    "conduct[a-z]*|spcond|evap[a-z]*|salinity|tds|stage|levels?|height|hauteur|niveau|wasserstand|temp|"
+    "temperature?|precip|precipitation|prcp|rain|rainfall|forcing|turbidity|nitrate|sediment|"
     r"oxygen|wq|baseflow|quickflow|peaks?|(?!00060|00003)00\d{3}"
 )
 

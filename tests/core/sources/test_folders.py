@@ -13,9 +13,9 @@ from tests.support.rivers import attributes, storms
 FLOW = storms(200).rename("flow")
 
 
-def run(path, *sites):
+def run(path, *sites, layer=()):
     warnings = []
-    files = source.FileReader(lambda: source.file_documents(path, checked_options({})))
+    files = source.FileReader(lambda: source.file_documents(path, checked_options({})), layer)
     gauges = map(Gauge, sites)
     results = analyse_gauges(gauges, files, Settings(), Monitor(warn=warnings.append))
     return {gauge.site: attributes(outcome) for gauge, outcome, _ in results}, warnings
@@ -80,7 +80,7 @@ def test_a_longer_name_is_another_gauge(tmp_path):
     assert "upper_ray.csv may be another gauge's" in run(tmp_path, "ray")[0]["ray"]["bf_status"]
 
 
-@pytest.mark.parametrize("quantity", ["conductance", "stage", "00095", "WaterTemp"])
+@pytest.mark.parametrize("quantity", ["conductance", "stage", "pet", "DO", "00095", "WaterTemp"])
 def test_a_file_named_for_another_quantity_is_not_flow(quantity, tmp_path):
     write_flows(tmp_path, "value", **{f"01013500_{quantity}": 200})
     assert "another quantity" in run(tmp_path, "01013500")[0]["01013500"]["bf_status"]
@@ -99,6 +99,9 @@ def test_a_file_named_for_another_quantity_is_not_flow(quantity, tmp_path):
         ("01013500", "01013500_Fish_River", True),
         ("12", "12_Ray", True),
         ("ray", "ray_b", True),
+        ("ray", "Tagesmittel_ray", True),
+        ("12", "gauge_no_12", True),
+        ("02175000", "02175000_Edisto_River_SC", True),
     ],
 )
 def test_a_name_that_says_more_than_the_id_is_used_with_a_note(site, name, is_guess, tmp_path):
@@ -123,8 +126,36 @@ def test_a_result_never_depends_on_what_else_is_picked(tmp_path):
     def outcome(values):
         return [values[name] for name in ("bf_hash", "bf_source", "bf_notes")]
 
-    alone = {site: run(tmp_path, site)[0][site] for site in sites}
+    alone = {site: run(tmp_path, site, layer=sites)[0][site] for site in sites}
     assert [alone[site]["n_days"] for site in sites[:8]] == [100, 110, 120, 130, 140, 150, 150, 160]
     for picked in (*itertools.combinations(sites, 2), sites):
-        for site, values in run(tmp_path, *picked)[0].items():
+        for site, values in run(tmp_path, *picked, layer=sites)[0].items():
             assert outcome(values) == outcome(alone[site]), picked
+
+
+@pytest.mark.parametrize(
+    ("site", "other"),
+    [("SW001", "SW001_B"), ("ray", "ray_river"), ("Mill", "Mill_2000"), ("11058837", "011058837")],
+)
+def test_another_gauge_of_the_layer_keeps_its_own_file(site, other, tmp_path):
+    write_flows(tmp_path, **{other: 200})
+    assert run(tmp_path, site, layer=[site, other])[0][site]["n_days"] is None
+    write_flows(tmp_path, **{site: 100})
+    assert run(tmp_path, site, layer=[site, other])[0][site]["n_days"] == 100
+
+
+def test_parts_are_joined_with_a_note_and_unlike_guesses_are_not(tmp_path):
+    write_flows(
+        tmp_path,
+        "value",
+        **{"01013500_2000": 100, "01013500_recent": 200, "7_fish": 50, "7_xyz": 60},
+    )
+    results, _ = run(tmp_path, "01013500", "7")
+    assert results["01013500"]["n_days"] == 200
+    assert "joined from 01013500_2000.csv, 01013500_recent.csv" in results["01013500"]["bf_notes"]
+    assert "Any of 7_fish.csv, 7_xyz.csv" in results["7"]["bf_status"]
+
+
+def test_a_depth_unit_does_not_make_rain_a_flow(tmp_path):
+    write_flows(tmp_path, "value (mm/day)", **{"01013500_precip": 200})
+    assert "another quantity" in run(tmp_path, "01013500")[0]["01013500"]["bf_status"]
