@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from qgis.core import QgsProject, QgsVectorLayer, QgsVectorLayerFeatureSource
@@ -16,20 +17,36 @@ from ..core.sources.usgs.connection import Connection
 from ..i18n import tr
 from .compat import python_value
 from .home import home_folder
+from .layers.features import all_sites
 from .network import usgs_connection
 
 
 def reader_for_run(
-    config: RunConfig, refresh: bool = False, table: QgsVectorLayer | None = None
+    config: RunConfig,
+    layer: QgsVectorLayer,
+    refresh: bool = False,
+    table: QgsVectorLayer | None = None,
 ) -> FlowReader:
-    purpose = Purpose.REFRESH if refresh else Purpose.RUN
-    request = Request(QgisHost(table), config.path, config.file_options, purpose)
-    return config.source_kind.open(request)
+    return _open(config, layer, QgisHost(table), Purpose.REFRESH if refresh else Purpose.RUN)
 
 
-def reader_for_viewing(config: RunConfig, likely_file: str | None = None) -> FlowReader:
-    request = Request(QgisHost(), config.path, config.file_options, Purpose.VIEW, likely_file)
-    return config.source_kind.open(request)
+def reader_for_viewing(
+    config: RunConfig, layer: QgsVectorLayer, likely_file: str | None = None
+) -> FlowReader:
+    return _open(config, layer, QgisHost(), Purpose.VIEW, likely_file)
+
+
+def _open(
+    config: RunConfig,
+    layer: QgsVectorLayer,
+    host: QgisHost,
+    purpose: Purpose,
+    likely_file: str | None = None,
+) -> FlowReader:
+    sites = partial(all_sites, layer, config.site_field)
+    return config.source_kind.open(
+        Request(host, config.path, config.file_options, purpose, likely_file, sites)
+    )
 
 
 def documents_for(config: RunConfig) -> Callable[[], list[Document]]:

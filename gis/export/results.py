@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import csv
 import dataclasses
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -57,8 +58,13 @@ def paths_replaced(path: Path, tables: Sequence[str]) -> list[Path]:
 
 
 def _tables_exported_before(path: Path) -> list[str]:
-    """Each has our .csvt beside it, which a file of the user's with such a name has not."""
-    return [name for name in TABLES if csv_path(path, name).with_suffix(".csvt").is_file()]
+    """As that export's own dictionary lists them."""
+    try:
+        with csv_path(path, "fields").open(encoding="utf-8-sig", newline="") as file:
+            listed = {row[0] for row in csv.reader(file) if row}
+    except (OSError, ValueError, csv.Error):
+        return []
+    return [name for name in TABLES if name in listed]
 
 
 def _text_fields(*names: str) -> list[Field]:
@@ -99,7 +105,7 @@ class Export:
         topics = topics_on(*(config.settings for config in self._configs.values()))
         self._tables = {name: table_for(name, topics) for name in tables}
         self._readers: dict[str, FlowReader] = {
-            text: reader_for_viewing(self._rows.configs.for_use(text))
+            text: reader_for_viewing(self._rows.configs.for_use(text), layer)
             for text in self._configs
             if tables
         }
@@ -206,7 +212,9 @@ class Export:
                     continue
                 rows = run.gauges[gauge]
                 if not all(is_made_from(evidence, loaded) for _, evidence in rows):
-                    changed = tr("The flows have changed since the run. Run again.")
+                    changed = tr(
+                        "The flows or the drainage area have changed since the run. Run again."
+                    )
                     run.left_out.append(f"{gauge.site}: {changed}")
                     continue
                 for site in sorted(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 from collections.abc import Mapping
 
 from qgis.core import QgsFeature, QgsVectorLayer
@@ -33,15 +34,24 @@ def reason_to_keep(
     if outcome["n_days"] or outcome["n_prov"] or not (earlier and value_of(feature, "n_days")):
         return None
     # An empty answer is a result too, unless this very source has given flows for those days.
-    start, end = config.settings["start"] or "0", config.settings["end"] or "9"
-    days = (str(value_of(feature, name)) for name in ("date_first", "date_last"))
-    if (
-        (earlier.source, earlier.path) == (config.source, config.path)
-        and is_same_site(value_of(feature, RESULT_SITE.name) or gauge.site, gauge.site)
-        and any(start <= day <= end for day in days)
-    ):
+    is_same_source = (earlier.source, earlier.path) == (config.source, config.path)
+    analysed = value_of(feature, RESULT_SITE.name) or gauge.site
+    if is_same_source and is_same_site(analysed, gauge.site) and _had_flows_in(feature, config):
         return tr("The source gave no flows for days that it has given before. Try again later.")
     return None
+
+
+def _had_flows_in(feature: QgsFeature, config: RunConfig) -> bool:
+    """Whether the run's period holds an end of the row's record, or more days than its gaps."""
+    first, last = (str(value_of(feature, name) or "") for name in ("date_first", "date_last"))
+    start, end = (
+        max(config.settings["start"] or first, first),
+        min(config.settings["end"] or last, last),
+    )
+    if not first or start > end:
+        return False
+    days = (datetime.date.fromisoformat(end) - datetime.date.fromisoformat(start)).days + 1
+    return start == first or end == last or days > (value_of(feature, "n_missing") or 0)
 
 
 def row_key(site: str | None, config_text: object) -> str:

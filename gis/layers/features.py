@@ -122,6 +122,17 @@ def read_gauges(source: Any, fields: QgsFields, config: RunConfig) -> list[Gauge
     return [gauge_of(feature, config) for feature in source.getFeatures(request)]
 
 
+def all_sites(layer: QgsVectorLayer, site_field: str) -> set[str]:
+    """Those that a filter hides too."""
+    index = layer.fields().lookupField(site_field)
+    values = layer.uniqueValues(index) if index >= 0 else set()
+    if index >= 0 and layer.subsetString():
+        unfiltered = layer.clone()
+        unfiltered.setSubsetString("")
+        values = [*values, *unfiltered.uniqueValues(unfiltered.fields().lookupField(site_field))]
+    return {site for value in values if (site := site_text(python_value(value)))}
+
+
 def check_fields(fields: QgsFields, config: RunConfig) -> None:
     if not config.site_field:
         raise BaseflowError(tr("Choose the field that holds the site numbers."))

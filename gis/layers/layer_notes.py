@@ -4,8 +4,7 @@ The layer's own rows stand over all of it, since the project may be older than t
 
     fields, late_fields   the fields that we made; and those of them that `ownership` cannot tell
     panel                 the form as last set, as a RunConfig
-    panel_over, panel_in  a digest of the layer's runs at that time, and the project's folder
-    run_in                the project's folder at the last run
+    panel_over            a digest of the layer's runs at that time
     failures              by reason, the rows that a run left as they were
     style, caption        the map that we made, and the lines that we put in its legend
     backdrop              true for the world map

@@ -100,6 +100,7 @@ class LayerRun(QObject):
         self._task.succeeded.connect(self._analysis_ended)
         self._task.failed.connect(self._analysis_failed)
         self._task.cancelled.connect(self._analysis_cancelled)
+        layer.beforeRollBack.connect(self._edits_discarded)
 
     @property
     def layer(self) -> QgsVectorLayer | None:
@@ -119,6 +120,15 @@ class LayerRun(QObject):
         self._task.stop()
         if (layer := self.layer) is not None:
             self._writer.finish(layer)
+
+    def _edits_discarded(self) -> None:
+        """The results were to join those edits, so they must not go to the file instead."""
+        layer = self.layer
+        if self._timer.isActive() and layer is not None and layer.isModified():
+            self.problem = tr(
+                "The run stopped, because the edits that it was to join were discarded."
+            )
+            self._end()
 
     def _analysis_ended(self) -> None:
         self._is_analysing = False

@@ -15,6 +15,7 @@ from ...core.declare.fields import RESULT_SITE, RUN, SITE_NO, STATUS
 from ...core.run.config import RunConfig
 from ...core.sources.site_ids import is_same_site, site_text
 from ...core.topics import released_order
+from ...core.topics.baseflow.methods import HEADLINE
 from ...core.topics.catalogue import FIELDS, TOPICS, fields_of, topics_on
 from .features import plain_request, value_of
 from .layer_notes import recall, remember
@@ -31,6 +32,8 @@ def our_fields(layer: QgsVectorLayer) -> set[str]:
     if not ours:
         return ours
     ours |= places.keys() & set(recall(layer, "late_fields") or ())
+    if "bfi" in places.keys() - ours and _repeats_a_headline_index(layer):
+        ours.add("bfi")
     return ours | {SITE_NO.name} if _is_site_no_ours(layer, places) else ours
 
 
@@ -44,16 +47,19 @@ def clashing_fields(layer: QgsVectorLayer, config: RunConfig) -> set[str]:
 
 
 def note_new_fields(layer: QgsVectorLayer, names: set[str]) -> None:
-    """Call this once we have added them."""
+    """Call this once we have added some. It may name those that were ours before, too."""
+    places = _places(layer.fields())
+    names = names & places.keys()
     remember(layer, fields=sorted(names | set(recall(layer, "fields") or ())))
-    late = names - _known_by_place(layer, _places(layer.fields()))
+    late = names - _known_by_place(layer, places)
     remember(layer, late_fields=sorted(late | set(recall(layer, "late_fields") or ())))
 
 
 def forget_deleted_fields(layer: QgsVectorLayer) -> None:
     """So that a field which the user then makes under that name is not taken for ours."""
-    if late := recall(layer, "late_fields"):
-        remember(layer, late_fields=sorted(_places(layer.fields()).keys() & set(late)))
+    for note in ("fields", "late_fields"):
+        if noted := recall(layer, note):
+            remember(layer, **{note: sorted(_places(layer.fields()).keys() & set(noted))})
 
 
 def _places(fields: QgsFields) -> dict[str, int]:
@@ -102,11 +108,23 @@ def _was_on(layer: QgsVectorLayer, topic: str) -> bool:
     return topic in topics_on(*(config.settings for config in stored_configs(layer)))
 
 
+def _repeats_a_headline_index(layer: QgsVectorLayer) -> bool:
+    """Analysts rename `bfi` to keep it, and the next run then makes it anew at the end."""
+    field_of = {method.name: name for name, method in HEADLINE.items()}
+    request = plain_request(layer.fields(), ("bfi", "bfi_method", *HEADLINE))
+    pairs = [
+        (bfi, value_of(feature, field_of.get(value_of(feature, "bfi_method"))))
+        for feature in layer.getFeatures(request)
+        if (bfi := value_of(feature, "bfi")) is not None
+    ]
+    return bool(pairs) and all(bfi == headline for bfi, headline in pairs)
+
+
 def _is_site_no_ours(layer: QgsVectorLayer, places: dict[str, int]) -> bool:
     """We add it, just before bf_status, to a layer whose ids are in another field."""
     if places.get(SITE_NO.name, -2) + 1 != places.get(STATUS.name):
         return False
-    if (noted := recall(layer, "fields")) is not None:
+    if STATUS.name in (noted := recall(layer, "fields") or ()):
         return SITE_NO.name in noted
     parser, fields = ConfigParser(layer), layer.fields()
     request = plain_request(fields, fields.names()).setLimit(_ROWS_CHECKED)

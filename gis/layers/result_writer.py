@@ -11,7 +11,6 @@ from qgis.core import (
     QgsFeature,
     QgsField,
     QgsFields,
-    QgsProject,
     QgsVectorDataProvider,
     QgsVectorLayer,
 )
@@ -26,7 +25,6 @@ from ...i18n import tr
 from ..compat import python_value
 from .failures import note_failures, reason_to_keep, row_key
 from .features import value_of
-from .layer_notes import remember
 from .ownership import note_new_fields, our_fields
 from .schema import cut_to_width, qgs_field
 from .stored_configs import ConfigParser, config_text, layer_file
@@ -78,7 +76,7 @@ class ResultWriter:
         self.finder, self.tally = TargetFinder(layer, config), Tally()
         self._config, self._replaced = config, set(replaced)
         self._fields = fields_of(topics_on(config.settings))
-        self._parser = ConfigParser(layer)
+        self._parser, self._ours_before = ConfigParser(layer), our_fields(layer)
         self._failures: dict[str, str | None] = {}
         self._unannounced: set[str] = set()
 
@@ -112,7 +110,7 @@ class ResultWriter:
         """Only once they are all made, since each time an open attribute table is loaded anew."""
         if self._unannounced:
             layer.updateFields()
-            note_new_fields(layer, self._unannounced)
+            note_new_fields(layer, self._unannounced | self._ours_before)
             self._unannounced = set()
 
     def write_as_one_edit(self, layer: QgsVectorLayer, rows: Sequence[Finished]) -> None:
@@ -161,8 +159,6 @@ class ResultWriter:
     def finish(self, layer: QgsVectorLayer) -> None:
         self.announce_fields(layer)
         note_failures(layer, self._failures)
-        if self.tally.written:
-            remember(layer, run_in=QgsProject.instance().absolutePath())
 
     def _change(self, layer: QgsVectorLayer, changes: list[tuple[QgsFeature, Values]]) -> None:
         """Every field of ours is set, so that nothing of an earlier result is left in a row."""

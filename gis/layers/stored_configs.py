@@ -16,7 +16,6 @@ from ...core.run.config import RunConfig
 from ...i18n import tr
 from .features import plain_request, value_of
 from .flow_paths import relocated
-from .layer_notes import recall
 
 # Any one of them will do, since the user may have deleted the others.
 SIGNS_OF_A_RESULT = ("bf_status", "bfi_method", "bf_hash")
@@ -62,7 +61,7 @@ class ConfigParser:
     """Reads the bf_run values of one layer. Make it on the main thread; a task can then use it."""
 
     def __init__(self, layer: QgsVectorLayer) -> None:
-        self._file, self._run_in = layer_file(layer), recall(layer, "run_in")
+        self._file = layer_file(layer)
         self._project_folder = QgsProject.instance().absolutePath()
         self._known: dict[str, RunConfig | None] = {}
 
@@ -72,7 +71,7 @@ class ConfigParser:
 
     def for_use(self, text: str) -> RunConfig:
         """With its flow files where they are now. Raises BaseflowError if it cannot be read."""
-        return relocated(self.as_stored(text), self._project_folder, self._run_in)
+        return relocated(self.as_stored(text), self._project_folder)
 
     def if_readable(self, text: str | None) -> RunConfig | None:
         if text and text not in self._known:

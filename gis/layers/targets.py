@@ -116,6 +116,8 @@ def reopen(layer: QgsVectorLayer) -> None:
     """Drops QGIS's connections to the layer's file, which another writer may have left behind."""
     if not layer.isEditable():
         layer.dataProvider().reloadData()
+        if layer.dataProvider().fields().names() != layer.fields().names():
+            layer.updateFields()
 
 
 def _by_id(layer: QgsVectorLayer, ids: list[int]) -> dict[int, QgsFeature]:

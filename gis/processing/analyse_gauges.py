@@ -39,12 +39,13 @@ from ..compat import python_value
 from ..flow_sources import reader_for_run
 from ..layers.contents import RowReader
 from ..layers.features import area_unit_named, check_fields, gauge_of, value_of
+from ..layers.flow_paths import anchored
 from ..layers.schema import qgs_field, qgs_fields
 from ..layers.watcher import describe_layer
 from ..maps.styles import style_after_run
 from . import parameters
 from .base import Algorithm, Output, Values, monitor_of, plain_errors
-from .result_rows import ResultRows
+from .result_rows import EarlierOutput, ResultRows
 
 
 class AnalyseGauges(Algorithm):
@@ -140,11 +141,13 @@ class AnalyseGauges(Algorithm):
         table = self.parameterAsVectorLayer(values, "FLOW_TABLE", context)
         self._problem = None
         try:
-            self._config = self._read_config(values, context, table, feedback)
-            self._reader = reader_for_run(
-                self._config, self.parameterAsBoolean(values, "REFRESH", context), table
-            )
-            self._earlier = RowReader(self.layer_behind(values, "INPUT", context))
+            layer, project = self.layer_behind(values, "INPUT", context), context.project()
+            config = self._read_config(values, context, table, feedback)
+            self._config = anchored(config, project.absolutePath() if project else "")
+            refresh = self.parameterAsBoolean(values, "REFRESH", context)
+            self._reader = reader_for_run(self._config, layer, refresh, table)
+            self._earlier = RowReader(layer)
+            self._replaced_output = EarlierOutput(self.file_of(values, "OUTPUT", context))
         except BaseflowError as error:
             self._problem = error  # QGIS would reduce an error raised here to "could not prepare"
         return True
@@ -162,7 +165,9 @@ class AnalyseGauges(Algorithm):
             features = list(source.getFeatures(QgsFeatureRequest(), any_shape))
             shape = source.wkbType(), source.sourceCrs()
             destination = self.file_of(values, "OUTPUT", context)
-            rows = ResultRows(source.fields(), self._earlier, self._config, destination)
+            rows = ResultRows(
+                source.fields(), self._earlier, self._config, destination, self._replaced_output
+            )
             for note in rows.notes:
                 feedback.pushWarning(note)
 

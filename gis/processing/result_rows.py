@@ -6,7 +6,7 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsFeature, QgsFields
+from qgis.core import QgsFeature, QgsFields, QgsVectorLayer
 
 from ...core.declare.fields import OK, RESULT_SITE, RUN, SITE_NO, STATUS
 from ...core.declare.topic import Values
@@ -24,12 +24,32 @@ from ..layers.stored_configs import config_text
 _CANCELLED = tr("The run was cancelled before this gauge. Run again.")
 
 
+class EarlierOutput:
+    """The results in the file that the output is about to replace. Make it on the main thread."""
+
+    def __init__(self, destination: Path) -> None:
+        self.by_site: dict[str | None, QgsFeature] = {}
+        self.reader: RowReader | None = None
+        if destination.is_file() and (layer := QgsVectorLayer(str(destination))).isValid():
+            self.reader = RowReader(layer)
+            for feature in layer.getFeatures() if self.reader.ours else ():
+                row = self.reader.row(feature)
+                if row.has_result and row.config and not row.outdated:
+                    self.by_site[gauge_of(feature, row.config).site] = feature
+
+
 class ResultRows:
     def __init__(
-        self, given: QgsFields, earlier: RowReader, config: RunConfig, destination: Path
+        self,
+        given: QgsFields,
+        earlier: RowReader,
+        config: RunConfig,
+        destination: Path,
+        replaced_output: EarlierOutput,
     ) -> None:
         self.without_bfi, self.kept = Counter[str](), Counter[str]()  # gauges, by reason
         self._config, self._earlier, self._destination = config, earlier, destination
+        self._replaced_output = replaced_output
         self._is_shapefile = destination.suffix.lower() in (".shp", ".dbf")
         self._configs: dict[str, tuple[RunConfig | None, str]] = {}
 
@@ -64,31 +84,42 @@ class ResultRows:
     def row(self, feature: QgsFeature, outcomes: dict[Gauge, Values | Failure]) -> list[Any]:
         gauge = gauge_of(feature, self._config)
         outcome = outcomes.get(gauge) or Failure(gauge.site, _CANCELLED)
-        reason = self._earlier.ours and reason_to_keep(
-            feature, gauge, outcome, self._config, self._earlier.configs
-        )
-        if reason:
-            self.kept[reason] += 1
-            values = {name: value_of(feature, name) for name in self._earlier.ours}
-            values.setdefault(SITE_NO.name, gauge.site)
-            values[RUN.name] = self._run_text(values.get(RUN.name) or "?")
+        if kept := self._kept_result(feature, gauge, outcome):
+            values = {SITE_NO.name: gauge.site} | kept
         else:
             values = dict(outcome.attributes if isinstance(outcome, Failure) else outcome)
-            values |= {RUN.name: self._run_text(""), RESULT_SITE.name: gauge.site}
+            values |= {RUN.name: self._run_text("", self._earlier), RESULT_SITE.name: gauge.site}
             if values[STATUS.name] != OK:
-                self.without_bfi[values[STATUS.name]] += 1
+                self.without_bfi[str(values[STATUS.name])] += 1
         own = feature.attributes()
         ours = (cut_to_width(values.get(name), self._width) for name in self._ours)
         return [*(own[index] for index in self._own), *ours]
+
+    def _kept_result(
+        self, feature: QgsFeature, gauge: Gauge, outcome: Values | Failure
+    ) -> Values | None:
+        """The input's result, or else the replaced output's, where `outcome` may not replace it."""
+        output = self._replaced_output
+        for reader, held in (
+            (self._earlier, feature),
+            (output.reader, output.by_site.get(gauge.site)),
+        ):
+            if not (reader and reader.ours) or held is None:
+                continue
+            if reason := reason_to_keep(held, gauge, outcome, self._config, reader.configs):
+                self.kept[reason] += 1
+                values = {name: value_of(held, name) for name in reader.ours}
+                return values | {RUN.name: self._run_text(values.get(RUN.name) or "?", reader)}
+        return None
 
     @property
     def _width(self) -> int:
         return SHAPEFILE_TEXT_BYTES if self._is_shapefile else 0
 
-    def _run_text(self, earlier: str) -> str:
+    def _run_text(self, earlier: str, reader: RowReader) -> str:
         """The output's bf_run for an earlier row's, or for "" this run's."""
         if earlier not in self._configs:
-            parser, config = self._earlier.configs, self._config
+            parser, config = reader.configs, self._config
             if earlier and not parser.if_readable(earlier):
                 self._configs[earlier] = None, earlier
             else:

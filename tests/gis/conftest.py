@@ -11,7 +11,7 @@ from tests.support.layers import SITES, make_layer
 def run_on(project, qtbot):
     def run_on(layer, run=None, feature_ids=None):
         run = run or RunConfig(site_field="gage")
-        layer_run = LayerRun(layer, feature_ids, run, reader_for_run(run))
+        layer_run = LayerRun(layer, feature_ids, run, reader_for_run(run, layer))
         with qtbot.waitSignal(layer_run.ended, timeout=FOR_EVER):
             layer_run.start()
         assert layer_run.problem is None

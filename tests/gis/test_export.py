@@ -115,7 +115,7 @@ def test_a_gauge_whose_flows_changed_is_left_out_of_the_tables_and_named(
     usgs.series[1].flow, warnings = 2 * usgs.series[1].flow, []  # which leaves the BFI as it is
     read = export(analysed, tmp_path / "out.gpkg", ["daily"], Monitor(warn=warnings.append))
     assert set(column(read("daily"), "site_no")) == {SITES[0], SITES[2]}
-    said = f"{SITES[1]}: The flows have changed since the run. Run again."
+    said = f"{SITES[1]}: The flows or the drainage area have changed since the run. Run again."
     assert [row["value"] for row in read("about") if row["item"] == "left_out"] == [said]
     assert [said in warning for warning in warnings] == [True]
 
@@ -238,3 +238,9 @@ def test_a_mixed_export_says_so_and_numbers_its_rows(analysed, run_on, tmp_path)
     )
     assert "Method: EWMA" in warnings[0]
     assert warnings[0] in column(read("about"), "value")
+
+
+def test_another_export_with_the_name_of_a_table_is_left_alone(analysed, tmp_path):
+    export(analysed, tmp_path / "study_annual.csv")
+    export(analysed, tmp_path / "study.csv")
+    assert len(on_disk(tmp_path / "study_annual.csv")) == 4

@@ -375,3 +375,12 @@ def test_a_summary_of_mixed_runs_warns(earlier, process, tmp_path):
     mixed = str(tmp_path / "analysegauges.gpkg")
     process("summarisebypolygons", log, INPUT=mixed, POLYGONS=make_layer(tmp_path, polygons=True))
     assert "mix results of 2 different runs (Method: Lyne-Hollick)" in log.text
+
+
+def test_a_failure_keeps_the_result_in_the_file_that_is_replaced(earlier, usgs):
+    before = on_disk(earlier())
+    flow_cache().clear()
+    usgs.fault = lambda request: request.collection == "daily" and SITES[1] in request.sites and 400
+    rows = on_disk(earlier(METHOD=2))
+    assert column(rows, "bfi_method") == ["lyne_hollick", "ukih", "lyne_hollick"]
+    assert rows[1] == before[1]

@@ -12,6 +12,7 @@ from qgis.core import QgsVectorLayer
 from baseflow_mapper import core
 from baseflow_mapper.core.monitor import Monitor
 from baseflow_mapper.gis.export.results import Export
+from baseflow_mapper.gis.layers.ownership import our_fields
 from tests.support.layers import SITES, on_disk
 from tests.support.shared import ROOT
 
@@ -100,3 +101,10 @@ def test_an_exports_settings_can_be_read_back(file, folder):
     rows = on_disk(folder / "exports" / file, 0 if file.endswith("csv") else "about")
     about = {row["item"]: row["value"] for row in rows}
     assert core.Settings.from_json(about["bf_run"]) == USGS_SETTINGS
+
+
+def test_our_site_no_stays_ours_when_the_layer_gains_newer_fields(folder, project, run_all):
+    project.setFileName(str(folder / "other.qgz"))
+    layer = project.addMapLayer(QgsVectorLayer(str(folder / "mine.shp")))
+    assert run_all() is layer
+    assert {"site_no", "bf_hash"} <= our_fields(layer)

@@ -275,3 +275,71 @@ def test_angle_brackets_reach_the_log(bench, qtbot):
     bench.messages.warn("Not read: <a>.csv has 1 < 2 & more")
     shown = " ".join(page.toPlainText() for page in viewer.findChildren(QPlainTextEdit))
     assert "Not read: <a>.csv has 1 < 2 & more" in shown
+
+
+def test_an_empty_answer_for_a_period_inside_the_record_is_a_failure(
+    analysed, usgs, bench, run_all
+):
+    before = saved_rows(analysed)
+    flow_cache().clear()
+    usgs.series = []
+    bench.control.settings.show_settings(Settings(start="2001", end="2002"))
+    assert saved_rows(run_all()) == before
+
+
+def test_discarding_the_edits_discards_the_run(
+    rivers, tmp_path, bench, iface, start_and_hold, gate, settle
+):
+    layer = make_layer(tmp_path)
+    layer.startEditing()
+    add_gauge(layer, SITES[0])
+    bench.control.gauges.set_scope("all")
+    start_and_hold(1)
+    layer.rollBack()
+    gate.open()
+    settle()
+    assert list(saved_rows(layer)[0]) == ["gage", "name"]
+    assert "edits that it was to join were discarded" in iface.messages
+
+
+def test_a_renamed_index_is_kept_and_the_new_one_is_known_in_any_project(
+    analysed, project, bench, run_all
+):
+    analysed.dataProvider().renameAttributes({analysed.fields().indexOf("bfi"): "bfi_old"})
+    analysed.updateFields()
+    bench.control.settings.show_settings(Settings(start="2002"))
+    path = run_all().source()
+    project.clear()
+    project.addMapLayer(QgsVectorLayer(path))
+    before = on_disk(path)
+    assert saved_rows(run_all()) == before
+    assert [row.bfi for row in bench.control.results.entries] == column(before, "bfi")
+
+
+def test_a_field_is_asked_about_even_after_bf_run_was_deleted(analysed, run_all, in_dialog):
+    analysed.dataProvider().deleteAttributes([analysed.fields().indexOf("bf_run")])
+    analysed.updateFields()
+    replace_q95(analysed, "q95")
+    answer(in_dialog, "Reject")
+    assert column(saved_rows(run_all()), "q95") == [7, None, None]
+
+
+def test_a_field_that_was_deleted_through_a_duplicate_stops_no_run(
+    analysed, bench, project, run_all
+):
+    duplicate = project.addMapLayer(analysed.clone())
+    duplicate.dataProvider().deleteAttributes([duplicate.fields().indexOf("name")])
+    duplicate.updateFields()
+    bench.control.settings.show_settings(Settings(method="ewma"))
+    assert column(saved_rows(run_all()), "bfi_method") == ["ewma"] * 3
+
+
+def test_a_filter_hides_no_other_gauges_claim_to_a_file(tmp_path, bench, run_all):
+    (tmp_path / "flows").mkdir()
+    storms(200).rename("flow").to_csv(tmp_path / "flows" / "black_ray.csv")
+    layer = make_layer(tmp_path, sites=["ray", "black_ray"])
+    layer.setSubsetString("gage = 'ray'")
+    bench.control.show_config(
+        RunConfig(site_field="gage", source="files", path=str(tmp_path / "flows"))
+    )
+    assert "may be another gauge's" in in_layer(run_all())[0]["bf_status"]

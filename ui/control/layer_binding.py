@@ -15,7 +15,7 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ...core.run.config import RunConfig
 from ...gis.layers.features import guess_site_field, value_of
-from ...gis.layers.flow_paths import relocated
+from ...gis.layers.flow_paths import anchored, relocated
 from ...gis.layers.layer_notes import recall, remember
 from ...gis.layers.stored_configs import ConfigParser, digest, stored_texts
 from ...gis.maps.own_style import has_default_style
@@ -93,9 +93,8 @@ class LayerBinding(QObject):
         if layer is not None and config:
             remember(
                 layer,
-                panel=config.to_json(),
+                panel=anchored(config, QgsProject.instance().absolutePath()).to_json(),
                 panel_over=digest(*sorted(stored_texts(layer))),
-                panel_in=QgsProject.instance().absolutePath(),
             )
 
     def unload(self) -> None:
@@ -153,7 +152,7 @@ def _own_config(layer: QgsVectorLayer) -> RunConfig | None:
     texts, form = stored_texts(layer), recall(layer, "panel")
     if form and (not texts or recall(layer, "panel_over") == digest(*sorted(texts))):
         here = QgsProject.instance().absolutePath()
-        return relocated(RunConfig.from_json(form), here, recall(layer, "panel_in"))
+        return relocated(RunConfig.from_json(form), here)
     return ConfigParser(layer).for_use(texts[0]) if texts else None
 
 

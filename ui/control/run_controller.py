@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
+from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 from qgis.PyQt.QtWidgets import QMessageBox
 
 from ...core.errors import BaseflowError
 from ...gis.flow_sources import reader_for_run
+from ...gis.layers.flow_paths import anchored
 from ...gis.layers.layer_run import LayerRun, check_pick
 from ...gis.layers.new_layers import writable_copy
 from ...gis.layers.ownership import clashing_fields
@@ -63,8 +65,9 @@ class RunController(QObject):
             raise BaseflowError(tr("A run is under way. Wait for it, or cancel it."))
         if layer is None:
             raise BaseflowError(tr("There is no gauge layer. Find gauges, or add your own layer."))
+        config = anchored(config, QgsProject.instance().absolutePath())
         check_pick(layer, feature_ids, config)
-        reader = reader_for_run(config, refresh)
+        reader = reader_for_run(config, layer, refresh)
         clashing, needs_copy = clashing_fields(layer, config), not accepts_results(layer)
         if clashing and not needs_copy:
             answer = self._ask_about(clashing)

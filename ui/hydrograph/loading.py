@@ -65,9 +65,9 @@ def plotted_gauge(
     )
 
 
-def loading(plotted: PlottedGauge) -> Callable[[Monitor], Loaded]:
+def loading(layer: QgsVectorLayer, plotted: PlottedGauge) -> Callable[[Monitor], Loaded]:
     """Call this on the main thread, and what it returns in a task."""
-    reader = reader_for_viewing(plotted.config, plotted.file_name)
+    reader = reader_for_viewing(plotted.config, layer, plotted.file_name)
 
     def load(monitor: Monitor) -> Loaded:
         ((_, found),) = load_gauges([plotted.gauge], reader, plotted.config.settings, monitor)
@@ -82,7 +82,7 @@ def loading(plotted: PlottedGauge) -> Callable[[Monitor], Loaded]:
 
 
 def loading_others(
-    others: list[PlottedGauge], settings: Settings
+    layer: QgsVectorLayer, others: list[PlottedGauge], settings: Settings
 ) -> Callable[[Monitor], dict[str, Analysis]]:
     """Other gauges, each from its own source, over the period and in the unit of `settings`."""
     by_source: dict[str, list[PlottedGauge]] = {}
@@ -90,7 +90,7 @@ def loading_others(
         by_source.setdefault(
             dataclasses.replace(other.config, settings=settings).to_json(), []
         ).append(other)
-    readers = [(reader_for_viewing(same[0].config), same) for same in by_source.values()]
+    readers = [(reader_for_viewing(same[0].config, layer), same) for same in by_source.values()]
 
     def load(monitor: Monitor) -> dict[str, Analysis]:
         analyses = {}

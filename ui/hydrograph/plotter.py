@@ -6,7 +6,7 @@ import dataclasses
 from collections.abc import Callable
 from contextlib import suppress
 
-from qgis.core import QgsVectorLayer
+from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ... import __version__
@@ -37,7 +37,7 @@ class GaugePlotter(QObject):
         self._dock, self._messages, self._form_config = dock, messages, form_config
         self.plotted: PlottedGauge | None = None
         self._others: list[PlottedGauge] = []
-        self._is_as_stored = True
+        self._is_as_stored, self._layer_id = True, ""
         self._gauge_task = LatestTask(tr("Loading flows"), dock.plots.show_message)
         self._others_task = LatestTask(tr("Loading flows"), dock.set_remark)
 
@@ -60,7 +60,7 @@ class GaugePlotter(QObject):
         self._is_as_stored = True  # until its flows say otherwise
         try:
             self.plotted = plotted_gauge(layer, feature_id, self._form_config)
-            self._gauge_task.start(loading(self.plotted), self._loaded)
+            self._gauge_task.start(loading(layer, self.plotted), self._loaded)
         except BaseflowError as error:
             self.clear()
             return self._dock.plots.show_message(str(error))
@@ -69,6 +69,7 @@ class GaugePlotter(QObject):
 
     def compare_with(self, layer: QgsVectorLayer) -> None:
         """The layer's other picked gauges join the flow duration view."""
+        self._layer_id = layer.id()
         shown = self.plotted.feature_id if self.plotted else None
         picked = sorted(set(layer.selectedFeatureIds()) - {shown})[:MOST_COMPARED]
         with suppress(BaseflowError):
@@ -177,10 +178,12 @@ class GaugePlotter(QObject):
         if not (self.plotted and self.analysis and plots.chooser.currentData() == "duration"):
             return
         self._others_task.stop()
-        if self._others:
+        layer = QgsProject.instance().mapLayer(self._layer_id)
+        if self._others and layer is not None:
             with self._messages.showing_errors():
                 self._others_task.start(
-                    loading_others(self._others, self.plotted.config.settings), plots.show_others
+                    loading_others(layer, self._others, self.plotted.config.settings),
+                    plots.show_others,
                 )
         else:
             plots.show_others({})
