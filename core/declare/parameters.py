@@ -12,6 +12,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from ...i18n import tr
+from ..daily.units import FLOW_UNITS
 from ..errors import SettingsError
 
 
@@ -113,7 +114,10 @@ class Group:
 
 def in_brackets(parameters: Mapping[str, Parameter], values: Any) -> str:
     """Lists parameters with their values, as in " (Turning factor: 0.9; Blocks: Continuous)"."""
-    parts = [f"{p.label}: {p.describe(values[key])}" for key, p in parameters.items()]
+    unit = " " + FLOW_UNITS[values["unit"]]
+    parts = [
+        f"{p.label}: {p.describe(values[key])}{unit * p.is_flow}" for key, p in parameters.items()
+    ]
     return f" ({'; '.join(parts)})" if parts else ""
 
 

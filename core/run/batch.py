@@ -103,9 +103,18 @@ def _record_for(gauge: Gauge, record: FlowRecord) -> FlowRecord:
     """With the layer's area, and the site number without a prefix."""
     typed, site = bare_id(gauge.site or ""), bare_id(record.site_no)
     changes: dict[str, Any] = {"area_sqmi": gauge.area_sqmi} if gauge.area_sqmi else {}
+    notes = []
+    if (
+        gauge.area_sqmi
+        and record.area_sqmi
+        and not 2 / 3 < gauge.area_sqmi / record.area_sqmi < 1.5
+    ):
+        text = tr("The area field gives {0:,.1f} mi², and the source {1:,.1f}. Check its unit.")
+        notes.append(text.format(gauge.area_sqmi, record.area_sqmi))
     if site != record.site_no:
         changes["site_no"] = site
     if len(site) > len(typed) and site == typed.zfill(len(site)):
-        note = tr("The site number's leading zero was restored: {0}.").format(site)
-        changes["notes"] = (note, *record.notes)
+        notes.append(tr("The site number's leading zero was restored: {0}.").format(site))
+    if notes:
+        changes["notes"] = (*notes, *record.notes)
     return dataclasses.replace(record, **changes) if changes else record

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ...i18n import tr
 from ..topics.catalogue import TOPICS, settings_of, topics_on
-from .config import RunConfig
+from .config import AREA_UNITS, RunConfig
 
 
 def about_config(config: RunConfig, retrieved: str) -> list[tuple[str, str]]:
@@ -13,6 +13,9 @@ def about_config(config: RunConfig, retrieved: str) -> list[tuple[str, str]]:
     names = topics_on(settings)
     topics = [TOPICS[name] for name in names]
     sentences = [_opening_sentence(config, retrieved)]
+    if config.area_field:
+        text = tr("Drainage areas were taken from the field {0}, in {1}, where it held one.")
+        sentences.append(text.format(config.area_field, AREA_UNITS[config.area_unit]))
     sentences += [sentence for topic in topics for sentence in topic.sentences(settings)]
     citations = [citation for topic in topics for citation in topic.citations(settings)]
     citations += config.source_kind.citations

@@ -19,7 +19,7 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ...core.declare.fields import RUN, SITE_NO, Field
+from ...core.declare.fields import RUN, SITE_NO, STATUS, Field
 from ...core.declare.topic import Values
 from ...core.errors import BaseflowError
 from ...core.monitor import Monitor
@@ -35,7 +35,7 @@ from ...i18n import tr
 from ..compat import save_default_style
 from ..flow_sources import reader_for_viewing
 from ..layers.aliases import shared_unit
-from ..layers.contents import RowReader
+from ..layers.contents import RowReader, StoredRow
 from ..layers.features import count_features, gauge_of, value_of, whole
 from ..layers.schema import unused_name
 from ..layers.stored_configs import layer_file, stored_texts
@@ -176,15 +176,17 @@ class Export:
             row, text = self._gauges.row(feature), self._rows.value(feature, RUN.name)
             if self._rows.configs.if_readable(text) and text.startswith("#"):
                 row[feature.fieldNameIndex(RUN.name)] = self._rows.configs.as_stored(text).to_json()
+            stored = self._rows.row(feature)
+            if stored.outdated:  # this sheet gets copied from, so it must not say ok
+                row[feature.fieldNameIndex(STATUS.name)] = stored.outdated
             has_shape = self._kind == ".gpkg" and feature.hasGeometry()
             shape = [bytes(feature.geometry().asWkb())] if has_shape else []
-            rows.append((row, self._count_in(feature, text), shape))
+            rows.append((row, self._count_in(feature, stored, text), shape))
         self._create(files, MAIN_TABLE, self._gauges.fields)
         files.append(MAIN_TABLE, [self._numbered(row, run) + shape for row, run, shape in rows])
 
-    def _count_in(self, feature: QgsFeature, text: str) -> _RunInExport | None:
+    def _count_in(self, feature: QgsFeature, stored: StoredRow, text: str) -> _RunInExport | None:
         """Adds the feature to the run that made its result, if it has one."""
-        stored = self._rows.row(feature)
         if not stored.has_result or text not in self._configs:
             return None
         run = self._runs.setdefault(text, _RunInExport(self._configs[text], len(self._runs) + 1))
@@ -248,7 +250,7 @@ class Export:
         files.create("fields", _text_fields("table_name", "field", "alias", "unit", "meaning"))
         for table, fields in self._columns.items():
             files.append(
-                "fields", [(table, f.name, f.label, f.unit_in(unit), f.meaning) for f in fields]
+                "fields", [(table, f.name, f.label, _unit_text(f, unit), f.meaning) for f in fields]
             )
         files.create("about", _text_fields("run", "item", "value"))
         files.append("about", [("", "export_format", str(FORMAT_VERSION))])
@@ -262,6 +264,10 @@ class Export:
                 *(("left_out", text) for text in run.left_out),
             ]
             files.append("about", [(str(run.number), *row) for row in rows])
+
+
+def _unit_text(field: Field, flow_unit: str | None) -> str:
+    return field.unit_in(flow_unit) or (tr("see flow_unit") if field.unit else "")
 
 
 def _check_not_in_use(paths: list[Path]) -> None:

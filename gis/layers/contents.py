@@ -91,7 +91,9 @@ class RowReader:
             self.value(feature, RESULT_SITE.name) or self.value(feature, SITE_NO.name)
         )
         if analysed and not is_same_site(analysed, gauge.site, loosely=True):
-            return tr("The site id has changed: this is the result of site {0}.").format(analysed)
+            return tr("The site id has changed: the stored result is that of site {0}.").format(
+                analysed
+            )
         area = self.value(feature, "bf_area")
         if gauge.area_sqmi and "bf_area" in self.ours and not is_same_value(area, gauge.area_sqmi):
             return tr("The drainage area has changed since this result was made.")

@@ -40,7 +40,7 @@ def check_pick(layer: QgsVectorLayer, feature_ids: list[int] | None, config: Run
     """The number of gauges, if a run can start."""
     count = count_features(layer) if feature_ids is None else len(feature_ids)
     if not count:
-        raise BaseflowError(tr("No gauge is picked. Pick some on the map, or run on all gauges."))
+        raise BaseflowError(tr("No gauge is picked. Pick some on the map, or set 'Run on' to all."))
     check_count(count)
     check_fields(layer.fields(), config)
     return count

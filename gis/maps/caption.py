@@ -86,7 +86,8 @@ def _method_text(settings: Settings, field: str) -> str:
         return tr("Across the headline methods")
     if field == "classes":
         return tr("Classes by {0}").format(SCHEMES[settings["class_method"]].label)
-    return METHODS[settings["method"]].label
+    is_by_method = field.startswith(("bfi", "bf_m"))
+    return METHODS[settings["method"]].label if is_by_method else tr("Field {0}").format(field)
 
 
 def _set_rules(root: QgsRuleBasedRenderer.Rule, lines: list[str]) -> None:

@@ -114,11 +114,13 @@ def show_class_shares(layer: QgsVectorLayer) -> None:
     layer.legend().itemsChanged.emit()
 
 
-def show_summary(layer: QgsVectorLayer, configs: Sequence[RunConfig], field: str) -> None:
+def show_summary(
+    layer: QgsVectorLayer, configs: Sequence[RunConfig], field: str, label: str
+) -> None:
     """Polygons by the median of the gauges' `field`, which were analysed with `configs`."""
     is_index = field == "bfi" or field in HEADLINE
     breaks = BFI_BREAKS if is_index else _quintiles(layer, "bfi_median")
-    caption = tr("Median BFI") if is_index else tr("Median {0}").format(field)
+    caption = tr("Median BFI") if is_index else tr("Median {0}").format(label)
     _apply(layer, _graduated(layer, "bfi_median", breaks, _BFI_RAMP, caption), "other")
     update_caption(layer, configs, field)
     layer.setOpacity(0.6)  # so that a gauge shows on a polygon of its own colour

@@ -10,6 +10,7 @@ from qgis.core import (
     QgsGeometry,
     QgsProcessing,
     QgsProcessingContext,
+    QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
@@ -20,10 +21,13 @@ from qgis.core import (
 )
 
 from ...core.daily.record import positive_number
+from ...core.declare.fields import FLOW
 from ...core.errors import BaseflowError
 from ...core.regional.summary import SUMMARY_FIELDS, summarise
 from ...core.run.config import RunConfig
+from ...core.topics.catalogue import FIELDS
 from ...i18n import tr
+from ..layers.aliases import shared_unit
 from ..layers.contents import RowReader, rows_by_run
 from ..layers.features import value_of
 from ..layers.schema import qgs_field, qgs_fields, renamed_aside
@@ -104,6 +108,10 @@ class SummariseByPolygons(Algorithm):
                 )
 
         configs = [same[0].config for same in rows_by_run(rows) if same[0].config]
+        declared = FIELDS.get(field)
+        if declared and declared.unit == FLOW and configs and not shared_unit(configs):
+            text = tr("The gauges give '{0}' in different units. Run them alike first.")
+            raise QgsProcessingException(text.format(field))
         if len(configs) > 1:
             text = tr("The gauges mix results of {0} different runs ({1}). Run them alike first.")
             feedback.pushWarning(
@@ -140,7 +148,11 @@ def _present(
     gauge_layer_id: str, configs: list[RunConfig], field: str, layer: QgsVectorLayer
 ) -> None:
     """Styles the summary, and moves it to just under the gauges."""
-    show_summary(layer, configs, field)
+    label = FIELDS[field].alias(shared_unit(configs)) if field in FIELDS else field
+    for summary in SUMMARY_FIELDS:
+        alias = summary.label if field == "bfi" else summary.label.replace("BFI", label)
+        layer.setFieldAlias(layer.fields().lookupField(summary.name), alias)
+    show_summary(layer, configs, field, label)
     root = QgsProject.instance().layerTreeRoot()
     gauges, summary = root.findLayer(gauge_layer_id), root.findLayer(layer.id())
     if gauges is not None and summary is not None:

@@ -244,3 +244,12 @@ def test_another_export_with_the_name_of_a_table_is_left_alone(analysed, tmp_pat
     export(analysed, tmp_path / "study_annual.csv")
     export(analysed, tmp_path / "study.csv")
     assert len(on_disk(tmp_path / "study_annual.csv")) == 4
+
+
+def test_a_row_whose_id_was_changed_is_not_exported_as_ok(analysed, tmp_path):
+    analysed.dataProvider().changeAttributeValues(
+        {1: {analysed.fields().indexOf("gage"): SITES[1]}}
+    )
+    assert (
+        f"that of site {SITES[0]}" in export(analysed, tmp_path / "o.csv")("gauges")[0]["bf_status"]
+    )

@@ -202,7 +202,7 @@ class Study(RuleBasedStateMachine):
         self.layer.selectByIds([id_of(self.layer, name, "name") for name in picked])
         self.control.gauges.set_scope("picked" if picks else "all")
         roles = QMessageBox.ButtonRole
-        self.bench.runs._ask_about = lambda _: (
+        self.bench.runs._ask_about = lambda *_: (
             roles.DestructiveRole if may_replace else roles.RejectRole
         )
         is_refused = "Q95" in self.layer.fields().names() and not may_replace
@@ -249,7 +249,7 @@ class Study(RuleBasedStateMachine):
     @rule()
     def retry_after_the_outage(self):
         self.outage(set())
-        self.bench.runs._ask_about = lambda _: QMessageBox.ButtonRole.DestructiveRole
+        self.bench.runs._ask_about = lambda *_: QMessageBox.ButtonRole.DestructiveRole
         self.control.retry_button.click()
         self.settle()
         assert not self.control.results.failed_ids()

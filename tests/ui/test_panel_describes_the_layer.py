@@ -320,3 +320,12 @@ def test_the_export_dialog_remembers_its_ticks(analysed, bench, tmp_path, settle
         bench.control.export_button.click()
         settle()
     assert seen == ["CSV", "hefr"]
+
+
+def test_the_backdrop_can_be_removed(rivers, bench, project, settle):
+    bench.control.gauges.find_button.click()
+    settle()
+    for name in ("States", "Countries"):
+        project.removeMapLayer(project.mapLayersByName(name)[0])
+    assert bench.control.gauges.layers.count() == 2
+    assert bench.control.layer.name() == "USGS gauges"

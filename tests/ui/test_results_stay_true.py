@@ -94,7 +94,7 @@ def test_a_site_id_that_is_changed_afterwards_is_marked(analysed, rivers, bench,
     analysed.startEditing()
     analysed.changeAttributeValue(1, analysed.fields().indexOf("gage"), SITES[2])
     settle()
-    assert f"result of site {SITES[0]}" in "".join(
+    assert f"that of site {SITES[0]}" in "".join(
         row.problem for row in bench.control.results.entries
     )
     assert bench.hydrograph.badge.text() == "Not the stored result"

@@ -126,6 +126,7 @@ def test_catchments_with_an_area_field(rivers, tmp_path, bench, run_all):
     bench.control.area_unit.setCurrentText("km²")
     rows = saved_rows(run_all())
     assert column(rows, "bf_area") == pytest.approx([1000, 50, 50])
+    assert "gives 1,000.0 mi², and the source 50.0" in rows[0]["bf_notes"]
     assert rows[0]["bfi_part"] == pytest.approx(bfi_of(rivers[SITES[0]], "part", area_sqmi=1000))
 
 

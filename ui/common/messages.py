@@ -20,7 +20,7 @@ from .widgets import ask
 
 TITLE = "Baseflow Mapper"
 _MOST_SHOWN = 4
-_ONE_LINE = 90  # characters that the bar shows on a small screen
+_ONE_LINE = 70  # characters that the bar shows on a small screen
 
 
 class Messages:

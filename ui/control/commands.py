@@ -55,14 +55,18 @@ class Commands:
                 self._write(dialog.export)
 
     def _write(self, export: Export) -> None:
+        warnings: list[str] = []
+
         def finish() -> None:
             export.add_style()
             self._messages.success(tr("Saved {0}").format(export.path))
+            for warning in warnings:  # last, so that they lie on top
+                self._messages.warn(warning)
 
         task = Task(tr("Exporting baseflow results"), export.write)
         task.succeeded.connect(finish)
         task.failed.connect(self._messages.fail)
-        task.warned.connect(self._messages.warn)
+        task.warned.connect(warnings.append)
         task.start()
 
     def save_settings(self) -> None:

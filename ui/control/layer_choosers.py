@@ -33,8 +33,8 @@ class GaugeLayerBox(QgsMapLayerComboBox):
         """After the project has gained or lost layers."""
         layers = QgsProject.instance().mapLayers().values()
         backdrops = [layer for layer in layers if recall(layer, "backdrop")]
-        if backdrops != self.exceptedLayerList():
-            self.setExceptedLayerList(backdrops)
+        # Never read this list back: QGIS leaves deleted layers in it, and crashes on them.
+        self.setExceptedLayerList(backdrops)
         if self.currentLayer() is None:
             offered = (self.layer(index) for index in range(self.count()))
             likely = [

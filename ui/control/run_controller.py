@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsProject
+from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 from qgis.PyQt.QtWidgets import QMessageBox
 
@@ -70,7 +70,7 @@ class RunController(QObject):
         reader = reader_for_run(config, layer, refresh)
         clashing, needs_copy = clashing_fields(layer, config), not accepts_results(layer)
         if clashing and not needs_copy:
-            answer = self._ask_about(clashing)
+            answer = self._ask_about(layer, clashing)
             if answer == QMessageBox.ButtonRole.RejectRole:
                 return
             needs_copy = answer == QMessageBox.ButtonRole.AcceptRole
@@ -101,9 +101,9 @@ class RunController(QObject):
             self.current.abandon()
             self.current = None
 
-    def _ask_about(self, clashing: set[str]) -> Any:
+    def _ask_about(self, layer: QgsVectorLayer, clashing: set[str]) -> Any:
         text = tr("The layer has fields of its own with the names of results: {0}.").format(
-            ", ".join(sorted(clashing))
+            ", ".join(name for name in layer.fields().names() if name.lower() in clashing)
         )
         box = QMessageBox(
             QMessageBox.Icon.Question, TITLE, text, QMessageBox.StandardButton.Cancel, self._control

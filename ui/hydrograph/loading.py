@@ -20,6 +20,7 @@ from ...core.run.stored import is_made_from
 from ...gis.flow_sources import reader_for_viewing
 from ...gis.layers.contents import RowReader
 from ...gis.layers.features import gauge_of, value_of
+from ...i18n import tr
 
 
 @dataclass(frozen=True)
@@ -99,8 +100,13 @@ def loading_others(
             for other in same:
                 if isinstance(loaded := found[other.gauge], Failure):
                     monitor.warn(f"{other.title}: {loaded.reason}")
-                else:
-                    analyses[other.title] = loaded
+                    continue
+                own = Analysis(loaded.record, other.config.settings)
+                is_changed = other.outdated or not (
+                    other.evidence is None or is_made_from(other.evidence, own)
+                )
+                mark = " " + tr("(not the stored result)") if is_changed else ""
+                analyses[other.title + mark] = loaded
         return analyses
 
     return load
