@@ -51,6 +51,8 @@ class FlowRecord:
         For each row of `flow`, the sum of 1 (provisional), 2 (estimated) and 4 (ice).
     source, retrieved, notes : optional
         They are passed on to the fields `bf_source`, `bf_fetched` and `bf_notes`.
+    peaks : sequence of (str, bool), optional
+        For `quality_regulation`: each annual peak's ISO date, and whether it was regulated.
 
     Examples
     --------
@@ -73,6 +75,8 @@ class FlowRecord:
     source: str = ""
     retrieved: str | None = None
     notes: tuple[str, ...] = ()
+    # The date of each annual peak, and whether it was regulated; or why that is not known.
+    peaks: tuple[tuple[str, bool], ...] | str | None = None
 
     def __post_init__(self) -> None:
         check_unit(self.unit)

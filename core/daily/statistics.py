@@ -65,9 +65,13 @@ def index_of(flow: Array, baseflow: Array) -> float | None:
 
 def index_by_group(flow: Array, baseflow: Array, group: Array, groups: int) -> Array:
     # Days that lack either go to a spare group, which saves copying both series.
-    """`index_of` for each of the groups 0 to `groups` − 1. `group` holds each day's."""
+    """`index_of` for each of the groups 0 to `groups` − 1. `group` holds each day's.
+
+    It is capped at 1, which the USGS BFI method's floor would pass on a nearly dry river.
+    """
     group = np.where(np.isnan(flow) | np.isnan(baseflow), groups, group)
-    return ratio(*(np.bincount(group, series, groups)[:groups] for series in (baseflow, flow)))
+    sums = (np.bincount(group, series, groups)[:groups] for series in (baseflow, flow))
+    return np.minimum(ratio(*sums), 1)
 
 
 def mean_by_group(values: Array, group: Array, groups: int) -> Array:

@@ -57,6 +57,13 @@ RESULT_SITE = Field(
     tr("Site analysed"),
     tr("What the site field held when this result was made. It shows if the id has changed since."),
 )
+# The user's own. A run adds it to a layer that lacks it, and never writes to it.
+EXCLUDE = Field(
+    "bf_exclude",
+    str,
+    tr("Set aside because"),
+    tr("Why this gauge is set aside. NULL while it is in use."),
+)
 STATUS = Field("bf_status", str, tr("Status"), tr("'ok', or why there is no BFI."))
 NOTES = Field("bf_notes", str, tr("Notes"), tr("Warnings, and why any other field is NULL."))
 FLOW_UNIT = Field("flow_unit", str, tr("Flow unit"), tr("The unit of this row's flows."))

@@ -18,10 +18,11 @@ SUMMARY_FIELDS = (
     Field("bfi_p75", float, tr("BFI, upper quartile"), tr("Over the gauges.")),
     Field("bfi_wmean", float, tr("BFI, area-weighted mean"), tr("Weighted by drainage area.")),
     Field("n_weighted", int, tr("Gauges with an area"), tr("Those in the weighted mean.")),
+    Field("n_aside", int, tr("Gauges set aside"), tr("Left out of all the other fields.")),
 )
 
 
-def summarise(gauges: list[tuple[float | None, float | None]]) -> list[Any]:
+def summarise(gauges: list[tuple[float | None, float | None]], set_aside: int = 0) -> list[Any]:
     """The values of SUMMARY_FIELDS, from each gauge's BFI and drainage area."""
     known = [bfi for bfi, _ in gauges if bfi is not None]
     weighted = [(bfi, area) for bfi, area in gauges if bfi is not None and area]
@@ -33,4 +34,4 @@ def summarise(gauges: list[tuple[float | None, float | None]]) -> list[Any]:
         if weighted
         else None
     )
-    return [len(known), len(gauges) - len(known), *quartiles, mean, len(weighted)]
+    return [len(known), len(gauges) - len(known), *quartiles, mean, len(weighted), set_aside]

@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Sequence
+
 from ...i18n import tr
 from ..topics.catalogue import TOPICS, settings_of, topics_on
+from ..topics.quality.rules import QUALITIES, QUALITY_LABELS
 from .config import AREA_UNITS, RunConfig
 
 
-def about_config(config: RunConfig, retrieved: str) -> list[tuple[str, str]]:
-    """Rows of item and value. `retrieved` is a date or a range of dates."""
+def about_config(
+    config: RunConfig, retrieved: str, closing: Sequence[str] = ()
+) -> list[tuple[str, str]]:
+    """Rows of item and value. `retrieved` is a date or a range. `closing` ends the methods."""
     settings = config.settings
     names = topics_on(settings)
     topics = [TOPICS[name] for name in names]
@@ -20,7 +26,7 @@ def about_config(config: RunConfig, retrieved: str) -> list[tuple[str, str]]:
     citations = [citation for topic in topics for citation in topic.citations(settings)]
     citations += config.source_kind.citations
     return [
-        ("methods", " ".join(sentences)),
+        ("methods", " ".join([*sentences, *closing])),
         *(("citation", citation) for citation in dict.fromkeys(citations)),
         ("plugin_version", config.version),
         ("source", f"{config.source} {config.path}".strip()),
@@ -28,6 +34,22 @@ def about_config(config: RunConfig, retrieved: str) -> list[tuple[str, str]]:
         ("bf_run", config.to_json()),
         *((key, "" if settings[key] is None else str(settings[key])) for key in settings_of(names)),
     ]
+
+
+def gauge_sentences(qualities: Counter[str], set_aside: Counter[str], total: int) -> list[str]:
+    """How many gauges were left out and why, and how sound the others are."""
+    sentences = [tr("No gauge was set aside.")]
+    if set_aside:
+        reasons = ", ".join(
+            tr("{0:,} for '{1}'").format(count, why) for why, count in set_aside.most_common()
+        )
+        text = tr(
+            "{0:,} of {1:,} gauges were set aside, and left out of class breaks and summaries: {2}."
+        )
+        sentences = [text.format(set_aside.total(), total, reasons)]
+    if graded := [f"{qualities[q]:,} {QUALITY_LABELS[q]}" for q in QUALITIES if qualities[q]]:
+        sentences.append(tr("By quality, the gauges in use are {0}.").format(", ".join(graded)))
+    return sentences
 
 
 def _opening_sentence(config: RunConfig, retrieved: str) -> str:

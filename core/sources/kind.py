@@ -67,6 +67,7 @@ class Request:
     purpose: Purpose = Purpose.RUN
     likely_file: str | None = None  # the one file that gave the only gauge wanted, if known
     layer_sites: Callable[[], Collection[str]] = tuple  # every id of the layer, picked or not
+    with_peaks: bool = False  # records should say which annual peaks were regulated, if they can
 
 
 @dataclass(frozen=True)

@@ -25,6 +25,7 @@ _MODULES = (
     "uncertainty.topic",
     "classes.topic",
     "antecedent.topic",
+    "quality.topic",
 )
 TOPICS: dict[str, Topic] = {
     module.removesuffix(".topic"): importlib.import_module(f".{module}", __package__).TOPIC

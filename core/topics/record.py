@@ -59,6 +59,15 @@ _YEARS_AND_GAPS = (
         30,
     ),
     Parameter(
+        "year_missing_days",
+        tr("Missing days in a complete year"),
+        int,
+        0,
+        tr("A water year with at most this many still counts for the trend."),
+        0,
+        35,
+    ),
+    Parameter(
         "approved_only",
         tr("Leave out provisional days"),
         bool,

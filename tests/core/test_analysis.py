@@ -13,7 +13,8 @@ from baseflow_mapper.core.daily.statistics import trend
 from baseflow_mapper.core.declare.fields import FLOW
 from baseflow_mapper.core.topics.baseflow.methods import HEADLINE, METHODS
 from baseflow_mapper.core.topics.catalogue import FIELDS, TABLES
-from tests.support.rivers import awkward_flows, series, storms
+from tests.support.rivers import series, storms
+from tests.support.strategies import awkward_flows
 
 
 def analyse(flow, unit="ft3/s", area=50, **settings):

@@ -17,9 +17,10 @@ def test_quartiles_take_every_value_and_the_mean_only_those_with_an_area():
             "bfi_p75": 0.7,
             "bfi_wmean": 26 / 50,
             "n_weighted": 3,
+            "n_aside": 0,
         }
     )
 
 
 def test_a_region_without_values_has_only_counts():
-    assert list(summary((None, 5)).values()) == [0, 1, None, None, None, None, 0]
+    assert list(summary((None, 5)).values()) == [0, 1, None, None, None, None, 0, 0]

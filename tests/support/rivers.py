@@ -4,7 +4,6 @@ from collections import defaultdict
 
 import numpy as np
 import pandas as pd
-from hypothesis import strategies as st
 
 
 def attributes(outcome):
@@ -26,13 +25,3 @@ def storms(days=1500, seed=1, start="2000-10-01"):
     flow = np.convolve(rain, response)[400 : days + 400] + 1
     scale = 10.0 ** (2 - np.floor(np.log10(flow)))
     return series(np.rint(flow * scale) / scale, start)
-
-
-@st.composite
-def awkward_flows(draw, longest=400):
-    """Rivers with dry spells, flat spells and gaps, down to no days at all."""
-    flow = storms(draw(st.integers(0, longest)), draw(st.integers(0, 10_000)))
-    for _ in range(draw(st.integers(0, 3))):
-        first = draw(st.integers(0, longest))
-        flow.iloc[first : first + draw(st.integers(1, 60))] = draw(st.sampled_from([0, 13, np.nan]))
-    return flow

@@ -26,6 +26,9 @@ class Series:
     statistic: str = "00003"
     provisional_from: str = "9999"
     qualifiers: dict = field(default_factory=dict)
+    peak_marks: dict = field(
+        default_factory=dict
+    )  # qualifiers of the discharge peak, by water year
 
     def identity(self):
         return {
@@ -53,6 +56,24 @@ class Series:
             "properties": properties,
             "geometry": point,
         }
+
+    def peaks(self):
+        """A discharge peak for each water year, and a stage peak, whose marks say nothing of it."""
+        flow = self.flow.dropna()
+        for year, own in flow.groupby(flow.index.year + (flow.index.month >= 10)):
+            for parameter, marks in (
+                ("00060", self.peak_marks.get(year)),
+                ("00065", ["REGULATED"]),
+            ):
+                properties = self.identity() | {
+                    "parameter_code": parameter,
+                    "time": f"{own.idxmax():%Y-%m-%d}",
+                    "water_year": int(year),
+                    "value": f"{own.max():g}",
+                    "qualifier": marks,
+                }
+                row = f"{self.site}{parameter}{year}"
+                yield {"type": "Feature", "id": row, "properties": properties, "geometry": None}
 
     def days(self, first, last):
         for date, flow in zip(self.flow.index.strftime("%Y-%m-%d"), self.flow, strict=True):
@@ -129,6 +150,13 @@ class StandIn:
             first, last = query.get("time", "../..").split("/")
             found = [
                 day for series in chosen for day in series.days(first, last.replace("..", "9"))
+            ]
+        elif request.collection == "peaks":
+            found = [
+                peak
+                for series in chosen
+                for peak in series.peaks()
+                if query.get("parameter_code") in (None, peak["properties"]["parameter_code"])
             ]
         else:
             found = [series.metadata() for series in chosen if _lies_within(series, query)]

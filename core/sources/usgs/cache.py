@@ -18,6 +18,7 @@ from ....i18n import tr
 from ...errors import BaseflowError
 from ..gauge import GaugeInfo
 from .holdings import Coverage, Holding
+from .service import Peaks
 
 FORMAT_VERSION = 1
 FILE_NAME = "flows.sqlite"
@@ -33,6 +34,8 @@ _SCHEMA = """
     PRAGMA user_version = 1;
     COMMIT;
 """
+# Made when first needed. Older releases pass it over, so the format is still the same.
+_PEAKS_TABLE = "CREATE TABLE IF NOT EXISTS peaks (site TEXT PRIMARY KEY, fetched REAL, peaks TEXT)"
 _BYTES_PER_DAY = 9  # a little-endian double, and a byte of flags
 
 T = TypeVar("T")
@@ -115,6 +118,20 @@ class FlowCache:
         row = place, time.time(), " ".join(gauge.site_no for gauge in gauges)
         self._use(lambda db: db.execute("REPLACE INTO searches VALUES (?, ?, ?)", row))
 
+    def peaks(self, sites: Sequence[str]) -> dict[str, tuple[float, Peaks]]:
+        """With the time at which each site's were fetched."""
+        self._use(lambda db: db.execute(_PEAKS_TABLE))
+        found = {}
+        for site, fetched, listed in self._rows("SELECT * FROM peaks WHERE site = ?", sites):
+            with suppress(ValueError, TypeError):  # a damaged row is asked for again
+                found[site] = fetched, tuple((date, mark) for date, mark in json.loads(listed))
+        return found
+
+    def store_peaks(self, peaks: dict[str, Peaks]) -> None:
+        rows = [(site, time.time(), json.dumps(own)) for site, own in peaks.items()]
+        self._use(lambda db: db.execute(_PEAKS_TABLE))
+        self._use(lambda db: db.executemany("REPLACE INTO peaks VALUES (?, ?, ?)", rows))
+
     def count_request(self) -> None:
         def count(db: sqlite3.Connection) -> None:
             db.execute("DELETE FROM requests WHERE made < ?", (time.time() - 3600,))
@@ -132,7 +149,8 @@ class FlowCache:
 
     def clear(self) -> None:
         script = (
-            "BEGIN; DELETE FROM flows; DELETE FROM gauges; DELETE FROM searches; COMMIT; VACUUM;"
+            "BEGIN; DELETE FROM flows; DELETE FROM gauges; DELETE FROM searches; "
+            "DROP TABLE IF EXISTS peaks; COMMIT; VACUUM;"
         )
         self._use(lambda db: db.executescript(script))
         for path in self.path.parent.glob(FILE_NAME + ".damaged-*"):

@@ -1,4 +1,4 @@
-"""The two questions that we put to USGS: which gauges are there, and what were their flows."""
+"""What we ask USGS: which gauges there are, their flows, and their annual peaks."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from ...daily.spells import Array
 from ...errors import BaseflowError
 from ...monitor import Monitor
 from ..gauge import GaugeInfo
-from ..site_ids import bare_id, with_agency
+from ..site_ids import bare_id, site_text, with_agency
 from ..usgs_codes import usgs_flags
 from .connection import Connection, ServiceError
 
@@ -35,8 +35,11 @@ _GAUGE_COLUMNS = [
     "id",
 ]
 _FLOW_COLUMNS = [_SITE, "time_series_id", "time", "value", "approval_status", "qualifier"]
+_PEAK_COLUMNS = [_SITE, "time", "water_year", "qualifier"]
 # Seasonal gauges pause for months, and `end` lags.
 ACTIVE_WITHIN_DAYS = 365
+
+Peaks = tuple[tuple[str, bool], ...]  # each annual peak's date, and whether it was regulated
 
 
 @dataclass(frozen=True)
@@ -118,6 +121,27 @@ class Service:
         except (ValueError, TypeError):
             text = tr("The reply from USGS holds rows without a site or a date. Run again later.")
             raise ServiceError(text, is_general=False) from None
+
+    def peaks(self, sites: Sequence[str]) -> dict[str, Peaks]:
+        """Of discharge, for each of `sites`."""
+        if not sites:
+            return {}
+        frame = self._ask(
+            "get_peaks",
+            monitoring_location_id=[with_agency(site) for site in sites],
+            parameter_code=_DAILY_MEAN_DISCHARGE["parameter_code"],
+            skip_geometry=True,
+            properties=_PEAK_COLUMNS,
+        )
+        found: dict[str, list[tuple[str, bool]]] = {site: [] for site in sites}
+        for site, time, year, qualifier in frame.reindex(columns=_PEAK_COLUMNS).itertuples(
+            index=False
+        ):
+            # An old peak may have no known day. It is then put in the middle of its water year.
+            date = time[:10] if isinstance(time, str) else f"{site_text(year) or 0:0>4}-04-01"
+            is_regulated = re.search(r"\bREGULATED\b", str(qualifier)) is not None
+            found.get(bare_id(str(site)), []).append((date, is_regulated))
+        return {site: tuple(sorted(peaks)) for site, peaks in found.items()}
 
     def _gauges(self, where: dict[str, Any]) -> list[GaugeInfo]:
         frame = self._ask(

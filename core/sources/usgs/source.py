@@ -33,7 +33,8 @@ from .holdings import (
     day_of,
     iso_date,
 )
-from .service import Search, Service
+from .regulation import annual_peaks
+from .service import Peaks, Search, Service
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,7 @@ class UsgsReader:
     connection: Connection
     refresh: bool = False  # download everything again
     update: bool = True  # ask for new and provisional days once the cached record is a day old
+    with_peaks: bool = False
 
     def site_key(self, site: str) -> str:
         return usgs_site(site)
@@ -65,6 +67,11 @@ class UsgsReader:
     ) -> Iterator[tuple[str, Outcome]]:
         cache = FlowCache(self.home, monitor.warn)
         wanted = day_number(start, EVER), day_number(end, NOW)
+        peaks = (
+            annual_peaks(keys, cache, self.connection, monitor, self.update, self.refresh)
+            if self.with_peaks
+            else {}
+        )
         # A second round downloads the gauges whose cached rows turned out to be damaged or gone.
         for _ in range(2):
             gauges, vanished = cache.gauges(keys), []
@@ -72,7 +79,12 @@ class UsgsReader:
                 if found is None:
                     vanished.append(site)
                 else:
-                    yield site, _outcome(found, wanted, cache, gauges.get(site, GaugeInfo(site)))
+                    yield (
+                        site,
+                        _outcome(
+                            found, wanted, cache, gauges.get(site, GaugeInfo(site)), peaks.get(site)
+                        ),
+                    )
             keys = vanished
         for site in keys:
             yield site, tr("The cache changed during this run. Run again.")
@@ -114,7 +126,11 @@ class UsgsReader:
 
 
 def _outcome(
-    found: Holding | BaseflowError, wanted: Window, cache: FlowCache, gauge: GaugeInfo
+    found: Holding | BaseflowError,
+    wanted: Window,
+    cache: FlowCache,
+    gauge: GaugeInfo,
+    peaks: Peaks | str | None,
 ) -> Outcome:
     notes = []
     if isinstance(found, BaseflowError):
@@ -137,6 +153,7 @@ def _outcome(
         source="USGS",
         retrieved=iso_date(day_of(found.coverage.fetched)),
         notes=(*notes, found.note) if found.note else tuple(notes),
+        peaks=peaks,
     )
 
 
@@ -147,6 +164,7 @@ def _open(request: Request) -> UsgsReader:
         request.host.connection(may_prompt=is_for_run),
         refresh=request.purpose is Purpose.REFRESH,
         update=is_for_run,
+        with_peaks=request.with_peaks,
     )
 
 

@@ -6,19 +6,21 @@ import numpy as np
 
 from ....i18n import tr
 from ...daily import units
-from ...daily.calendar import DAYS_PER_YEAR, SECONDS_PER_DAY
+from ...daily.calendar import DAYS_PER_YEAR, SECONDS_PER_DAY, USABLE_YEAR_DAYS
 from ...daily.seasons import SEASON_LABELS
 from ...daily.statistics import index_by_group
 from ...declare.fields import FLOW, Field
 from ...declare.topic import Draft, Values
 from ...errors import NotComputableError
 from ...run.analysis import Analysis
+from ...run.coverage import thin_months
 from . import eckhardt
 from .index import (
     FEWEST_TREND_YEARS,
     annual_index,
     baseflow_of,
     bfi_of,
+    comparable_indices,
     eckhardt_fit,
     recessions_of,
 )
@@ -31,7 +33,15 @@ FIELDS = (
     BFI,
     Field("bfi_method", str, tr("Method"), tr("The chosen method.")),
     *(Field(name, float, tr("BFI, {0}").format(m.label), _RATIO) for name, m in HEADLINE.items()),
-    Field("bfi_spread", float, tr("BFI spread"), tr("The largest less the smallest headline BFI.")),
+    Field(
+        "bfi_spread",
+        float,
+        tr("BFI spread"),
+        tr(
+            "The largest less the smallest headline BFI; on their shared days, where gaps part "
+            "them."
+        ),
+    ),
     Field("eck_alpha", float, tr("Recession constant"), tr("As used by Eckhardt's filter.")),
     Field("eck_bfimax", float, tr("BFImax"), tr("As used by Eckhardt's filter.")),
     Field("eck_n", int, tr("Recessions"), tr("Recessions long enough to be fitted.")),
@@ -40,7 +50,7 @@ FIELDS = (
         "bf_mm_yr",
         float,
         tr("Baseflow depth"),
-        tr("Mean baseflow over the drainage area."),
+        tr("Mean baseflow over the drainage area. NULL if some months are thinly covered."),
         tr("mm/year"),
     ),
     *(
@@ -56,7 +66,7 @@ FIELDS = (
         "n_years",
         int,
         tr("Complete water years"),
-        tr("With a flow on every day, and an annual BFI."),
+        tr("With an annual BFI, and no more missing days than the settings allow."),
     ),
     Field(
         "bfi_sd",
@@ -102,8 +112,19 @@ def headline_indices(analysis: Analysis, draft: Draft) -> Values:
             values[field] = bfi_of(analysis, method.name)
         except NotComputableError as error:
             draft.notes.append(str(error))
-    if len(values) > 1:
-        values["bfi_spread"] = max(values.values()) - min(values.values())
+    indices, shared_days = comparable_indices(analysis)
+    if len(indices) > 1:
+        values["bfi_spread"] = max(indices.values()) - min(indices.values())
+    if shared_days is not None:
+        text = (
+            tr(
+                "Gaps leave the methods different days, so their spread is over the {0:,} that "
+                "they share."
+            )
+            if indices
+            else tr("Gaps leave the methods only {0:,} days in common, too few for their spread.")
+        )
+        draft.notes.append(text.format(shared_days))
     return values | {"eck_n": len(recessions_of(analysis))}
 
 
@@ -125,7 +146,17 @@ def means_and_seasons(analysis: Analysis, draft: Draft) -> Values:
     )
     values: Values = {f"bfi_s{number}": bfi for number, bfi in enumerate(by_season, start=1)}
     values["bf_mean"] = np.nanmean(baseflow)
-    if analysis.unit and analysis.record.area_sqmi:
+    if lacking := [
+        name for name, bfi in zip(seasons.names, by_season, strict=True) if np.isnan(bfi)
+    ]:
+        draft.notes.append(
+            tr("No BFI for {0}, which has no baseflow day with a flow above 0.").format(
+                ", ".join(lacking)
+            )
+        )
+    if len(thin_months(analysis)):
+        draft.notes.append(tr("A yearly depth of baseflow needs flows from all months alike."))
+    elif analysis.unit and analysis.record.area_sqmi:
         yearly_m3 = (
             values["bf_mean"]
             * units.factor(analysis.unit, "m3/s")
@@ -145,6 +176,8 @@ def change_between_years(analysis: Analysis, draft: Draft) -> Values:
     if len(yearly) > 1:
         values["bfi_sd"] = yearly.std(ddof=1)
         values["bfi_cv"] = values["bfi_sd"] / yearly.mean() if yearly.any() else None
+        if not yearly.any():
+            draft.notes.append(tr("Every annual BFI is 0, so it has no coefficient of variation."))
     if annual.trend:
         values |= {"bfi_trend": 10 * annual.trend.slope, "bfi_p": annual.trend.p}
     else:
@@ -153,4 +186,13 @@ def change_between_years(analysis: Analysis, draft: Draft) -> Values:
                 FEWEST_TREND_YEARS, len(yearly)
             )
         )
+        if (
+            np.count_nonzero(
+                analysis.calendar.days_by_year(~np.isnan(analysis.flow)) >= USABLE_YEAR_DAYS
+            )
+            >= FEWEST_TREND_YEARS
+        ):
+            draft.notes.append(
+                tr("To count more years, allow some missing days in a complete year.")
+            )
     return values

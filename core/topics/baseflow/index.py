@@ -2,20 +2,25 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from ....i18n import tr
 from ...daily.calendar import USABLE_YEAR_DAYS
-from ...daily.spells import SHORTEST_STRETCH, Array, stretches
+from ...daily.spells import SHORTEST_STRETCH, Array, spells, stretches
 from ...daily.statistics import Trend, index_by_group, index_of, trend
 from ...errors import NotComputableError
 from ...run.analysis import Analysis, computed_once
 from . import eckhardt, minima
-from .methods import METHODS
+from .methods import HEADLINE, METHODS
 
 FEWEST_TREND_YEARS = 10
+_FEWEST_SHARED_DAYS = 180
+_ALIKE_DAYS = (
+    0.9  # methods that rest on this share of each other's days can be compared as they are
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +46,11 @@ def baseflow_or_blank(analysis: Analysis, method: str | None = None) -> Array:
 
 def bfi_of(analysis: Analysis, method: str | None = None) -> float:
     """By `method` or the chosen one. Raises NotComputableError with the reason."""
-    method = method or analysis.settings["method"]
+    return _index(analysis, method or analysis.settings["method"])
+
+
+@computed_once
+def _index(analysis: Analysis, method: str) -> float:
     analysis.require_flow()
     if not (analysis.flow > 0).any():
         raise NotComputableError(tr("Every flow is zero, so there is no BFI."))
@@ -64,11 +73,38 @@ def bfi_of(analysis: Analysis, method: str | None = None) -> float:
 
 
 @computed_once
+def comparable_indices(analysis: Analysis) -> tuple[dict[str, float], int | None]:
+    """The headline methods' BFIs by name, and the number of days if they were cut to shared ones.
+
+    Gaps cost some methods far more days than others, and that difference is no disagreement.
+    """
+    indices = {}
+    for method in HEADLINE.values():
+        with suppress(NotComputableError):
+            indices[method.name] = bfi_of(analysis, method.name)
+    if len(indices) < 2 or len(spells(~np.isnan(analysis.flow))[0]) < 2:
+        return indices, None
+    has_baseflow = [~np.isnan(baseflow_of(analysis, name)) for name in indices]
+    shared = np.logical_and.reduce(has_baseflow)
+    days = int(np.count_nonzero(shared))
+    if days >= _ALIKE_DAYS * max(map(np.count_nonzero, has_baseflow)):
+        return indices, None
+    total = analysis.flow.sum(where=shared)
+    if days < _FEWEST_SHARED_DAYS or not total:
+        return {}, days
+    return {
+        name: min(float(baseflow_of(analysis, name).sum(where=shared) / total), 1)
+        for name in indices
+    }, days
+
+
+@computed_once
 def annual_index(analysis: Analysis) -> AnnualIndex:
     flow, calendar, baseflow = analysis.flow, analysis.calendar, baseflow_or_blank(analysis)
     bfi = index_by_group(flow, baseflow, calendar.year_index, len(calendar.years))
+    missing = calendar.year_lengths - calendar.days_by_year(~np.isnan(flow))
     complete = (
-        (calendar.days_by_year(~np.isnan(flow)) == calendar.year_lengths)
+        (missing <= analysis.settings["year_missing_days"])
         & (calendar.days_by_year(~np.isnan(baseflow)) >= USABLE_YEAR_DAYS)
         & ~np.isnan(bfi)
     )

@@ -35,6 +35,9 @@ def _sentences(settings: Settings) -> list[str]:
             "Trends in annual BFI are Sen's slope over complete water years, with a Mann-Kendall "
             "test."
         ),
+        tr("A complete year could lack up to {0} days.").format(settings["year_missing_days"])
+        if settings["year_missing_days"]
+        else tr("A complete year lacks no day."),
     ]
 
 

@@ -20,7 +20,10 @@ def runoff_days(area_sqmi: float | None) -> float:
     """How long surface runoff lasts after a peak."""
     if area_sqmi is None:
         raise NotComputableError(
-            tr("PART and HYSEP need the drainage area. Choose an area field, or give area_sqmi.")
+            tr(
+                "PART, HYSEP and baseflow depth need the drainage area. Choose an area field, or "
+                "give area_sqmi."
+            )
         )
     return max(float(area_sqmi**0.2), 1.0)
 

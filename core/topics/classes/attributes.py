@@ -11,6 +11,7 @@ from ...daily.statistics import QUARTILES, medians_by_group
 from ...declare.fields import DAYS, FLOW, Field
 from ...declare.topic import Draft, Values
 from ...run.analysis import Analysis
+from ...run.coverage import thin_months
 from . import hefr
 from .codes import CLASS_KEYS, CLASS_LABELS, classes_of
 from .events import events_of
@@ -83,6 +84,9 @@ def shares_and_events(analysis: Analysis, draft: Draft) -> Values:
     values: Values = {f"thr_{name}": flow for name, flow in classes.thresholds.items()}
     days = calendar.days_by_year(~np.isnan(analysis.flow))
     usable = days >= USABLE_YEAR_DAYS
+    is_a_year = days.sum() >= USABLE_YEAR_DAYS and len(thin_months(analysis)) <= 2
+    if not (usable.any() or is_a_year):
+        draft.notes.append(tr("Events per year need a year with flows in all months."))
     durations, peaks = (
         medians_by_group(measure, events.flow_class, len(CLASS_KEYS))
         for measure in (events.duration, events.peak)
@@ -95,8 +99,15 @@ def shares_and_events(analysis: Analysis, draft: Draft) -> Values:
         values[f"dur_{key}"], values[f"pk_{key}"] = durations[flow_class], peaks[flow_class]
         if usable.any():
             values[f"frq_{key}"] = calendar.days_by_year(events.peak_day[chosen])[usable].mean()
-        elif days.sum() >= USABLE_YEAR_DAYS:  # a year of flow that straddles two water years
+        elif is_a_year:  # of flow that straddles two water years
             values[f"frq_{key}"] = chosen.sum() * DAYS_PER_YEAR / days.sum()
+    if absent := [
+        label
+        for flow_class, label in enumerate(CLASS_LABELS)
+        if classes.is_defined(flow_class) and np.isnan(durations[flow_class])
+    ]:
+        text = tr("No day is of the class {0}, which therefore has no duration or peak.")
+        draft.notes.append(text.format(", ".join(absent)))
     return values
 
 
@@ -109,6 +120,12 @@ def base_flows(analysis: Analysis, draft: Draft) -> Values:
         for names, period in (year, seasons)
         for row in hefr.base_flow_quartiles(analysis.flow, classes, period, len(names))
     ]
+    lacking = [name for name, row in zip(seasons[0], rows[1:], strict=True) if np.isnan(row[0])]
+    if lacking:
+        text = tr("No day is a low flow in {0}, so there are no base-flow percentiles.")
+        draft.notes.append(
+            text.format(tr("any season") if np.isnan(rows[0][0]) else ", ".join(lacking))
+        )
     for number, row in enumerate(rows):
         prefix = f"s{number}" if number else "low"
         values |= {f"{prefix}_p{level}": flow for level, flow in zip(QUARTILES, row, strict=True)}

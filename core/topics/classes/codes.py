@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -135,10 +136,18 @@ def _floods(
         return *given, ()
     usable = calendar.days_by_year(~np.isnan(flow)) >= USABLE_YEAR_DAYS
     maxima = np.fmax.reduceat(flow, np.searchsorted(calendar.water_year, calendar.years))[usable]
-    periods = np.array([values["small_flood_years"], values["large_flood_years"]])
+    notes = []
+    if not len(maxima):
+        notes.append(
+            tr("No water year has 330 days of flow to define floods: high days count as pulses.")
+        )
+    elif len(maxima) < _RELIABLE_FLOOD_YEARS:
+        notes.append(tr("Flood thresholds rest on only {0} water year(s).").format(len(maxima)))
     small, large = (
-        float(estimate if flood is None else flood)
-        for flood, estimate in zip(given, percentiles(maxima, 100 * (1 - 1 / periods)), strict=True)
+        _estimated_flood(flow, maxima, values[f"{name}_years"], notes)
+        if flood is None
+        else float(flood)
+        for name, flood in zip(("small_flood", "large_flood"), given, strict=True)
     )
     if exceeds(small, large):
         raise NotComputableError(
@@ -147,11 +156,25 @@ def _floods(
                 "both as return periods."
             )
         )
-    notes: tuple[str, ...] = ()
+    return small, large, tuple(notes)
+
+
+def _estimated_flood(flow: Array, maxima: Array, years: float, notes: list[str]) -> float:
+    """NaN, with a note, where the annual maxima cannot give the flood of this return period."""
     if not len(maxima):
-        notes = (
-            tr("No water year has 330 days of flow to define floods: high days count as pulses."),
+        return np.nan
+    # The largest of n maxima has a return period of n + 1 years. Nothing is known of rarer floods.
+    if years > len(maxima) + 1:
+        text = tr(
+            "The {0:g}-year flood needs {1} water years, so its days count in the class below."
         )
-    elif len(maxima) < _RELIABLE_FLOOD_YEARS:
-        notes = (tr("Flood thresholds rest on only {0} water year(s).").format(len(maxima)),)
-    return small, large, notes
+        notes.append(text.format(years, math.ceil(years - 1)))
+        return np.nan
+    flood = float(percentiles(maxima, [100 * (1 - 1 / years)])[0])
+    if flood == 0 or exceeds(float(np.nanmean(flow)), flood):
+        text = tr(
+            "So many years are dry that the {0:g}-year flood is a trickle: it counts as a pulse."
+        )
+        notes.append(text.format(years))
+        return np.nan
+    return flood

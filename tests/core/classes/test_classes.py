@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 
 from baseflow_mapper import core
 from baseflow_mapper.core.topics.classes.high_days import iha_states
-from tests.support.rivers import awkward_flows, series, storms
+from tests.support.rivers import series, storms
+from tests.support.strategies import awkward_flows
 
 FLOW = series(
     [
@@ -171,4 +172,4 @@ def test_extreme_low_among_low_days_only():
 )
 def test_contradictions_are_refused_by_name(method, parameters, named):
     with pytest.raises(core.BaseflowError, match=named):
-        core.classify(storms(), method, **parameters)
+        core.classify(storms(4000), method, **parameters)

@@ -9,8 +9,9 @@ from hypothesis import strategies as st
 
 from baseflow_mapper import core
 from baseflow_mapper.core.topics.baseflow import eckhardt, one_pass
-from tests.support.rivers import awkward_flows, series, storms
+from tests.support.rivers import series, storms
 from tests.support.shared import assert_matches
+from tests.support.strategies import awkward_flows
 
 UNBROKEN = awkward_flows().map(lambda flow: series([5] * 31 + flow.dropna().tolist()))
 ALPHAS = st.floats(0.01, 0.999)

@@ -3,8 +3,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from baseflow_mapper.core.daily.recursion import recurse
-from tests.support.rivers import awkward_flows
 from tests.support.shared import assert_matches
+from tests.support.strategies import awkward_flows
 
 MEMORIES = st.one_of(
     st.floats(-0.99, 1), st.floats(0.9, 1), st.integers(-320, 0).map(lambda power: 10.0**power)

@@ -5,7 +5,8 @@ from hypothesis import given
 
 from baseflow_mapper import core
 from baseflow_mapper.core.topics.baseflow.methods import METHODS
-from tests.support.rivers import awkward_flows, series, storms
+from tests.support.rivers import series, storms
+from tests.support.strategies import awkward_flows
 
 NEEDED = {"eckhardt": {"alpha": 0.97, "bfi_max": 0.7}} | {
     name: {"area_sqmi": 80} for name, method in METHODS.items() if "area_sqmi" in method.needs

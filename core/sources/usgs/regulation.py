@@ -1,0 +1,58 @@
+"""The annual peaks that tell whether USGS takes a river for regulated. They spoil no run."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator, Sequence
+
+from ....i18n import tr
+from ...daily.calendar import SECONDS_PER_DAY
+from ...errors import BaseflowError
+from ...monitor import Monitor
+from .background import Background
+from .cache import FlowCache
+from .connection import Connection
+from .service import Peaks, Service
+
+_FRESH_SECONDS = 30 * SECONDS_PER_DAY  # peaks are published once a year
+_SITES_PER_REQUEST = 100
+
+
+def annual_peaks(
+    sites: Sequence[str],
+    cache: FlowCache,
+    connection: Connection,
+    monitor: Monitor,
+    update: bool,
+    refresh: bool,
+) -> dict[str, Peaks | str]:
+    """Each site's peaks, or the reason why they are not known."""
+    found: dict[str, Peaks | str] = dict.fromkeys(
+        sites, tr("The peaks are not in the cache. Run again.")
+    )
+    try:
+        held = cache.peaks(sites)
+        found |= {site: peaks for site, (_, peaks) in held.items()}
+        fresh = {
+            site
+            for site, (fetched, _) in held.items()
+            if 0 <= time.time() - fetched < _FRESH_SECONDS
+        }
+        lacking = [site for site in sites if update and (refresh or site not in fresh)]
+
+        def ask(own: Monitor) -> Iterator[dict[str, Peaks]]:
+            service = Service(connection, own, cache.count_request)
+            for first in range(0, len(lacking), _SITES_PER_REQUEST):
+                yield service.peaks(lacking[first : first + _SITES_PER_REQUEST])
+
+        with Background(ask, monitor) as background:
+            for peaks in background.items():
+                found |= peaks
+                cache.store_peaks(peaks)
+    except BaseflowError as error:
+        unknown = [site for site, peaks in found.items() if isinstance(peaks, str)]
+        found |= dict.fromkeys(unknown, str(error))
+        if unknown:
+            text = tr("Regulation was not checked at {0:,} gauge(s). {1}")
+            monitor.warn(text.format(len(unknown), error))
+    return found

@@ -1,0 +1,1 @@
+"""How far a gauge's numbers can be trusted. `topic.py` declares it."""

@@ -1,0 +1,232 @@
+"""The rules that raise a doubt. They flag, and never alter a flow."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from statistics import median
+from typing import Any
+
+import numpy as np
+
+from ....i18n import tr
+from ...daily.calendar import DAYS_PER_YEAR
+from ...daily.seasons import MONTH_CODES
+from ...daily.spells import Array, spells
+from ...declare.topic import Values
+from ...run.analysis import Analysis, computed_once
+from ...run.coverage import thin_months
+from ..baseflow.index import comparable_indices
+from ..baseflow.methods import METHODS
+from . import damage
+
+# Stored on layers, so never translated. Best first.
+GOOD, FAIR, POOR = QUALITIES = ("good", "fair", "poor")
+QUALITY_LABELS = {GOOD: tr("good"), FAIR: tr("fair"), POOR: tr("poor")}
+
+_FEWEST_BASEFLOW_DAYS = 180
+_SHARE_THAT_MATTERS = 0.05  # of a record's days, or of its water
+_MOST_MISSING = 0.05  # of the days between the first flow and the last
+_LONG_GAP_DAYS = 30
+_DATES_NAMED = 3
+
+
+@dataclass(frozen=True)
+class Doubt:
+    code: str  # for bf_flags; empty for a remark that lowers no quality
+    note: str
+    is_grave: bool = False  # it makes the quality poor rather than fair
+
+
+@dataclass(frozen=True, eq=False)
+class Damage:
+    spikes: Array
+    flat: Array
+    false_dry: Array
+    shift: damage.Shift | None
+
+
+@computed_once
+def damage_of(analysis: Analysis) -> Damage:
+    flow, settings = analysis.flow, analysis.settings
+    return Damage(
+        damage.spikes(flow, analysis.order, settings["quality_spike_factor"]),
+        damage.flat_days(flow, settings["quality_flat_days"]),
+        damage.false_dry_days(flow, analysis.order),
+        damage.level_shift(flow),
+    )
+
+
+def suspect_days(analysis: Analysis) -> Array:
+    """A mask of the days that a doubt points to."""
+    found, mask = damage_of(analysis), np.zeros(len(analysis.flow), dtype=bool)
+    mask[np.concatenate((found.spikes, found.flat, found.false_dry))] = True
+    if found.shift:
+        mask[found.shift.start : found.shift.stop] = True
+    return mask
+
+
+def doubts(analysis: Analysis, values: Values) -> list[Doubt]:
+    """The grave ones first. `values` holds the other attributes."""
+    limits = analysis.settings.group("quality")
+    found = [doubt for rule in _RULES for doubt in rule(analysis, values, limits)]
+    return sorted(found, key=lambda doubt: not doubt.is_grave)
+
+
+def _spike(analysis: Analysis, values: Values, limits: dict[str, Any]) -> Iterator[Doubt]:
+    if len(days := damage_of(analysis).spikes):
+        share = analysis.flow[days].sum() / np.nansum(analysis.flow)
+        text = tr(
+            "The flow of {0} towers over the rest, and is {1:.0%} of all the water. Look for a "
+            "typing error."
+        )
+        dates = [str(date) for date in analysis.calendar.dates[days[:_DATES_NAMED]]]
+        if len(days) > _DATES_NAMED:
+            dates.append(tr("{0} more day(s)").format(len(days) - _DATES_NAMED))
+        yield Doubt("spike", text.format(", ".join(dates), share), share > _SHARE_THAT_MATTERS)
+
+
+def _flat(analysis: Analysis, values: Values, limits: dict[str, Any]) -> Iterator[Doubt]:
+    found = damage_of(analysis)
+    for days, text in (
+        (
+            found.flat,
+            tr(
+                "From {0} the flow lies on a straight line, on {1:,} days in all. Look for a stuck "
+                "sensor."
+            ),
+        ),
+        (
+            found.false_dry,
+            tr(
+                "On {0} the flow drops to 0 at once, for {1:,} day(s) in all. They may be missing "
+                "days."
+            ),
+        ),
+    ):
+        if len(days):
+            is_grave = len(days) > _SHARE_THAT_MATTERS * values["n_days"]
+            yield Doubt("flat", text.format(analysis.calendar.dates[days[0]], len(days)), is_grave)
+
+
+def _shift(analysis: Analysis, values: Values, limits: dict[str, Any]) -> Iterator[Doubt]:
+    if shift := damage_of(analysis).shift:
+        text = (
+            tr(
+                "From about {0}, flows are some {1:,.0f} times higher. The unit or the river has "
+                "changed."
+            )
+            if shift.factor > 1
+            else tr(
+                "From about {0}, flows are some {1:,.0f} times lower. The unit or the river has "
+                "changed."
+            )
+        )
+        times = max(shift.factor, 1 / shift.factor)
+        yield Doubt("shift", text.format(analysis.calendar.dates[shift.start], times), times >= 5)
+
+
+def _short(analysis: Analysis, values: Values, limits: dict[str, Any]) -> Iterator[Doubt]:
+    days = values["n_bf_days"]
+    if days is not None and days < _FEWEST_BASEFLOW_DAYS:
+        yield Doubt("short", tr("The BFI rests on only {0} day(s).").format(days), True)
+    elif values["n_days"] < limits["fewest_years"] * 365:
+        text = tr("The record has {0:.1f} year(s) of flow, so wet or dry years may sway it.")
+        yield Doubt("short", text.format(values["n_days"] / DAYS_PER_YEAR))
+
+
+def _gaps(analysis: Analysis, values: Values, limits: dict[str, Any]) -> Iterator[Doubt]:
+    starts, stops = spells(np.isnan(analysis.flow))
+    lengths = (stops - starts)[(starts > 0) & (stops < len(analysis.flow))]
+    missing, cover, days = int(lengths.sum()), values["pct_cover"], values["n_days"]
+    if cover < limits["least_cover"]:
+        text = tr("Only {0:.0f}% of the period has a flow.")
+        yield Doubt("gaps", text.format(np.floor(cover)), cover < limits["least_cover"] * 2 / 3)
+    elif missing > _MOST_MISSING * (days + missing):
+        yield Doubt(
+            "gaps", tr("{0:,} days are missing, in {1:,} gap(s).").format(missing, len(lengths))
+        )
+    if missing and (used := values["n_bf_days"]) and _FEWEST_BASEFLOW_DAYS <= used < 0.7 * days:
+        text = tr(
+            "Gaps leave this method only {0:,} of the {1:,} days with a flow. Try filling short "
+            "gaps."
+        )
+        yield Doubt("gaps", text.format(used, days), used < days / 2)
+    if (longest := int(lengths.max(initial=0))) > _LONG_GAP_DAYS:
+        text = tr(
+            "The longest gap lasts {0:,} days, and smoothed minima (UKIH) draws its line across it."
+        )
+        yield Doubt("gaps" if longest > DAYS_PER_YEAR else "", text.format(longest))
+
+
+def _seasonal(analysis: Analysis, values: Values, limits: dict[str, Any]) -> Iterator[Doubt]:
+    if len(thin := thin_months(analysis)):
+        text = tr(
+            "There are few or no flows for {0}, so the results are not those of a whole year."
+        )
+        yield Doubt(
+            "seasonal", text.format(", ".join(MONTH_CODES[m - 1] for m in thin)), len(thin) > 3
+        )
+
+
+def _dry(analysis: Analysis, values: Values, limits: dict[str, Any]) -> Iterator[Doubt]:
+    if values["pct_dry"] > limits["most_dry"]:
+        text = tr(
+            "The river is dry on {0:.0f}% of days, and the methods were made for rivers that "
+            "always flow."
+        )
+        yield Doubt("dry", text.format(values["pct_dry"]))
+
+
+def _disagree(analysis: Analysis, values: Values, limits: dict[str, Any]) -> Iterator[Doubt]:
+    indices, _ = comparable_indices(analysis)
+    chosen = analysis.settings["method"]
+    if len(indices) < 2:
+        return
+    if chosen not in indices and values["bfi"] is not None:
+        indices = indices | {chosen: values["bfi"]}
+    apart = {}
+    for method, bfi in indices.items():
+        others = median(other for name, other in indices.items() if name != method)
+        if abs(bfi - others) > limits["most_apart"]:
+            apart[method] = others
+    if apart:
+        method = chosen if chosen in apart else max(apart, key=lambda m: abs(indices[m] - apart[m]))
+        text = tr("{0} gives a BFI of {1:.2f}, where the other methods give about {2:.2f}.")
+        is_grave = list(apart) == [chosen]
+        yield Doubt(
+            "disagree", text.format(METHODS[method].label, indices[method], apart[method]), is_grave
+        )
+
+
+def _regulated(analysis: Analysis, values: Values, limits: dict[str, Any]) -> Iterator[Doubt]:
+    if not limits["regulation"]:
+        return
+    peaks = analysis.record.peaks
+    if isinstance(peaks, str) or peaks is None:
+        why = peaks or tr("Only USGS flows come with that mark.")
+        yield Doubt("", tr("Regulation was not checked. {0}").format(why))
+        return
+    first, last = str(values["date_first"]), str(values["date_last"])
+    marks = [is_regulated for date, is_regulated in peaks if first <= date <= last]
+    if any(marks):
+        text = tr(
+            "USGS marks {0} of the period's {1} annual peaks as regulated. Releases count as "
+            "baseflow."
+        )
+        yield Doubt("regulated", text.format(sum(marks), len(marks)))
+    elif not marks:
+        yield Doubt("", tr("Regulation was not checked: USGS has no annual peak in this period."))
+
+
+_RULES: tuple[Callable[[Analysis, Values, dict[str, Any]], Iterator[Doubt]], ...] = (
+    _spike,
+    _flat,
+    _shift,
+    _short,
+    _gaps,
+    _seasonal,
+    _dry,
+    _disagree,
+    _regulated,
+)

@@ -1,0 +1,84 @@
+import json
+import time
+
+import pytest
+
+from baseflow_mapper import core
+from baseflow_mapper.core.monitor import Monitor
+from baseflow_mapper.core.run.batch import Gauge, analyse_gauges
+from baseflow_mapper.core.sources.usgs.cache import FlowCache
+from baseflow_mapper.core.sources.usgs.connection import Connection
+from baseflow_mapper.core.sources.usgs.source import UsgsReader
+from tests.support.rivers import storms
+from tests.support.shared import REFERENCE, needs_shared
+
+SITES = ["01000001", "01000002", "02238500"]
+
+
+@pytest.fixture
+def run(usgs, tmp_path):
+    usgs.add(SITES[0], storms(1461), peak_marks={2001: ["ESTIMATED"]})
+    usgs.add(SITES[1], storms(1461), peak_marks={2004: ["ESTIMATED", "REGULATED"]})
+
+    def run(sites=SITES[:2], warn=print, **settings):
+        reader = UsgsReader(tmp_path, Connection(retries=0), with_peaks=True)
+        chosen = core.Settings(quality_regulation=True, **settings)
+        results = analyse_gauges(map(Gauge, sites), reader, chosen, Monitor(warn=warn))
+        by_site = {gauge.site: values for gauge, values, _ in results}
+        return [by_site[site] for site in sites]
+
+    return run
+
+
+def asked(usgs):
+    return [request.sites for request in usgs.requests if request.collection == "peaks"]
+
+
+def test_regulated_peaks_in_the_period_flag_a_gauge(run, usgs):
+    free, dammed = run()
+    assert (free["bf_flags"], dammed["bf_flags"], dammed["bf_quality"]) == (
+        None,
+        "regulated",
+        "fair",
+    )
+    assert "1 of the period's 4 annual peaks" in dammed["bf_notes"]
+    assert run(end="2003-09-30")[1]["bf_flags"] is None
+    assert asked(usgs) == [SITES[:2]]
+
+
+def test_old_peaks_are_asked_for_again_and_serve_while_that_fails(run, usgs, monkeypatch, tmp_path):
+    run()
+    later = time.time() + 31 * 86_400
+    monkeypatch.setattr(time, "time", lambda: later)
+    usgs.fault = lambda request: request.collection == "peaks" and 503
+    assert run()[1]["bf_flags"] == "regulated"
+    assert len(asked(usgs)) == 2
+    FlowCache(tmp_path).clear()
+    assert not FlowCache(tmp_path).peaks(SITES)
+
+
+@pytest.mark.parametrize("fault", [400, 429, 503, "sign-in", "cut"])
+def test_a_failed_check_spoils_no_run_and_is_said(fault, run, usgs):
+    usgs.fault, warnings = lambda request: request.collection == "peaks" and fault, []
+    for values in run(warn=warnings.append):
+        assert (values["bf_status"], values["bf_flags"]) == ("ok", None)
+        assert "Regulation was not checked" in values["bf_notes"]
+    assert len(warnings) == 1
+
+
+def test_other_sources_say_that_they_were_not_checked():
+    result = core.analyse(
+        core.FlowRecord("x", storms(), "m3/s"), core.Settings(quality_regulation=True)
+    )
+    assert "Only USGS flows" in result.attributes["bf_notes"]
+
+
+@needs_shared
+def test_a_recorded_reply(run, usgs, monkeypatch):
+    usgs.add(SITES[2], storms(1461, start="1952-10-01"))
+    rows = json.loads((REFERENCE / "usgs" / "peaks_2rows.json").read_text("utf-8"))["features"]
+    features = usgs.features
+    monkeypatch.setattr(
+        usgs, "features", lambda r: rows[1:] if r.collection == "peaks" else features(r)
+    )
+    assert run(SITES[2:])[0]["bf_flags"] == "regulated"
