@@ -45,7 +45,15 @@ def _open(
 ) -> FlowReader:
     sites = partial(all_sites, layer, config.site_field)
     return config.source_kind.open(
-        Request(host, config.path, config.file_options, purpose, likely_file, sites)
+        Request(
+            host,
+            config.path,
+            config.file_options,
+            purpose,
+            likely_file,
+            sites,
+            config.settings["quality_regulation"],
+        )
     )
 
 

@@ -17,11 +17,14 @@ from .control.dock import ControlDock
 from .control.layer_binding import LayerBinding
 from .control.layer_maker import GaugeLayerMaker
 from .control.run_controller import RunController
+from .control.set_aside_menu import SetAsideMenu
 from .hydrograph.dock import HydrographDock
 from .hydrograph.navigator import GaugeNavigator
 from .hydrograph.plotter import GaugePlotter
 from .map.pick_tool import PickTool
+from .map.style_menu import StyleMenu
 from .project_link import ProjectLink
+from .region.records_dock import RecordsDock
 
 
 class Workbench(QObject):
@@ -41,9 +44,17 @@ class Workbench(QObject):
         self.binding = LayerBinding(control, messages, lambda: self.runs.current is not None)
         self.plotter = GaugePlotter(self.hydrograph, messages, control.config)
         self.navigator = GaugeNavigator(iface, control, self.hydrograph, self.plotter)
+        self.records = RecordsDock(iface.mainWindow())
+        self.set_aside = SetAsideMenu(control, messages)
+        self.maps = StyleMenu(
+            control.map_button.menu(), iface.mapCanvas(), messages, lambda: control.layer
+        )
         self._project = ProjectLink(control, self.navigator)
 
         connect_buttons(control, self.layer_maker, self.runs, self.commands, self.navigator.open)
+        self.set_aside.changed.connect(watcher.look_at)
+        self.maps.gauge_requested.connect(self.navigator.show_in_view)
+        self._connect_records()
         self.pick_tool.clicked.connect(self.navigator.clicked)
         self.binding.layer_changed.connect(self.navigator.clear)
         self.binding.selection_changed.connect(self.navigator.selection_changed)
@@ -58,7 +69,10 @@ class Workbench(QObject):
         watcher.changed.connect(self.binding.rows_changed)
 
         iface.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, self.hydrograph)
+        iface.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, self.records)
+        iface.mainWindow().tabifyDockWidget(self.hydrograph, self.records)
         self.hydrograph.hide()
+        self.records.hide()
         iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, control)
         self.binding.bind()
         self._project.restore()
@@ -70,14 +84,25 @@ class Workbench(QObject):
         self.binding.unload()
         self._project.unload()
         self._iface.mapCanvas().unsetMapTool(self.pick_tool)
-        for dock in (self.hydrograph, self.control):
+        for dock in (self.records, self.hydrograph, self.control):
             self._iface.removeDockWidget(dock)
-        for owned in (self.pick_tool, self.hydrograph, self.control, self):
+        for owned in (self.pick_tool, self.records, self.hydrograph, self.control, self):
             owned.deleteLater()
+
+    def _connect_records(self) -> None:
+        control, records = self.control, self.records
+        control.records_button.clicked.connect(lambda: self.navigator.open(records))
+        control.results.loaded.connect(
+            lambda: records.show_rows(control.layer, control.results.entries)
+        )
+        self.binding.selection_changed.connect(lambda: records.show_selection(control.layer))
+        records.period_chosen.connect(control.set_period)
+        records.gauges_chosen.connect(self.navigator.choose)
 
     def _stop_work(self) -> None:
         self.runs.abandon()
         self.layer_maker.cancel()
+        self.records.stop()
         self.messages.clear()
         self.control.show_idle()
 

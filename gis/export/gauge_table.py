@@ -7,7 +7,7 @@ from typing import Any
 
 from qgis.core import QgsCoordinateTransform, QgsCsException, QgsFeature, QgsProject, QgsVectorLayer
 
-from ...core.declare.fields import Field
+from ...core.declare.fields import EXCLUDE, Field
 from ...core.sources.gauge import GAUGE_FIELDS
 from ...core.topics.catalogue import FIELDS
 from ...i18n import tr
@@ -24,7 +24,7 @@ class GaugeTable:
     def __init__(self, layer: QgsVectorLayer, ours: set[str], holds_geometry: bool) -> None:
         is_our_layer = layer.fields().lookupField("rec_years") >= 0
         known = {f.name: f for f in GAUGE_FIELDS if f.name == "site_no" or is_our_layer}
-        known |= {name: FIELDS[name] for name in ours}
+        known |= {name: FIELDS[name] for name in ours} | {EXCLUDE.name: EXCLUDE}
         self._own = [
             dataclasses.replace(known[field.name()], kind=kind_of(field))
             if field.name() in known

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import csv
 import dataclasses
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -26,7 +27,7 @@ from ...core.monitor import Monitor
 from ...core.run.analysis import Analysis
 from ...core.run.batch import Failure, Gauge, load_gauges
 from ...core.run.config import RunConfig
-from ...core.run.report import about_config
+from ...core.run.report import about_config, gauge_sentences
 from ...core.run.stored import is_made_from
 from ...core.sources.kind import FlowReader
 from ...core.sources.site_ids import joining_id
@@ -47,6 +48,10 @@ from .workbook import Workbook
 
 FORMAT_VERSION = 1
 FORMATS = {".gpkg": "GeoPackage", ".xlsx": tr("Excel workbook"), ".csv": "CSV"}
+_OLDER_RESULTS = tr(
+    "Some results are of release 1.0, which also gave floods rarer than a record is long. The "
+    "tables do not, so their flood classes may differ from those attributes until you run again."
+)
 
 
 def paths_replaced(path: Path, tables: Sequence[str]) -> list[Path]:
@@ -78,6 +83,7 @@ class _RunInExport:
     config: RunConfig
     number: int
     count: int = 0
+    qualities: Counter[str] = field(default_factory=Counter)  # of those in use
     retrieved: set[str] = field(default_factory=set)
     # For the tables: each row's site_no, and the evidence of its flows.
     gauges: dict[Gauge, list[tuple[Any, Values]]] = field(default_factory=dict)
@@ -131,9 +137,10 @@ class Export:
         self._style.readFromLayer(layer)
         self._runs: dict[str, _RunInExport] = {}
         self._columns: dict[str, list[Field]] = {}
+        self._set_aside, self._has_older_results = Counter[str](), False
 
     def write(self, monitor: Monitor) -> None:
-        self._runs, self._columns = {}, {}
+        self._runs, self._columns, self._set_aside = {}, {}, Counter()
         types = [path.with_suffix(".csvt") for path in self._replaced if self._kind == ".csv"]
         with staged(self.path, [*self._replaced, *types]) as scratch:
             files = self._open(scratch)
@@ -177,6 +184,8 @@ class Export:
             if self._rows.configs.if_readable(text) and text.startswith("#"):
                 row[feature.fieldNameIndex(RUN.name)] = self._rows.configs.as_stored(text).to_json()
             stored = self._rows.row(feature)
+            if stored.set_aside:
+                self._set_aside[stored.set_aside] += 1
             if stored.outdated:  # this sheet gets copied from, so it must not say ok
                 row[feature.fieldNameIndex(STATUS.name)] = stored.outdated
             has_shape = self._kind == ".gpkg" and feature.hasGeometry()
@@ -191,6 +200,8 @@ class Export:
             return None
         run = self._runs.setdefault(text, _RunInExport(self._configs[text], len(self._runs) + 1))
         run.count += 1
+        self._has_older_results |= not stored.fingerprint
+        run.qualities[stored.quality] += not stored.set_aside
         run.retrieved.update(filter(None, [self._rows.value(feature, "bf_fetched")]))
         if stored.outdated:
             run.left_out.append(f"{stored.site}: {stored.outdated}")
@@ -256,10 +267,16 @@ class Export:
         files.append("about", [("", "export_format", str(FORMAT_VERSION))])
         if mixed := self._mixed_warning():
             files.append("about", [("", "warning", mixed)])
+        if self._has_older_results and self._tables.keys() & {"daily", "events", "iha"}:
+            files.append("about", [("", "warning", _OLDER_RESULTS)])
         for run in self._runs.values():
             dates = sorted({min(run.retrieved), max(run.retrieved)}) if run.retrieved else []
             rows = [
-                *about_config(run.config, " – ".join(dates)),
+                *about_config(
+                    run.config,
+                    " – ".join(dates),
+                    gauge_sentences(run.qualities, self._set_aside, self._count),
+                ),
                 ("gauges", str(run.count)),
                 *(("left_out", text) for text in run.left_out),
             ]

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from qgis.core import QgsVectorLayer
 
 from ...core.daily.units import FLOW_UNITS
+from ...core.declare.fields import EXCLUDE
 from ...core.run.config import RunConfig
 from ...core.sources.gauge import GAUGE_FIELDS
 from ...core.topics.catalogue import FIELDS
@@ -22,7 +23,8 @@ def shared_unit(configs: Sequence[RunConfig]) -> str | None:
 def label_fields(layer: QgsVectorLayer, configs: Sequence[RunConfig]) -> None:
     """Gives our fields their aliases, unless the user has chosen others."""
     unit, fields = shared_unit(configs), layer.fields()
-    for field in map(FIELDS.__getitem__, our_fields(layer)):
+    ours = [FIELDS[name] for name in our_fields(layer)]
+    for field in [*ours, EXCLUDE] if fields.lookupField(EXCLUDE.name) >= 0 else ours:
         index = fields.lookupField(field.name)
         alias = fields.at(index).alias()
         is_ours = alias in ("", field.alias(None), *map(field.alias, FLOW_UNITS))

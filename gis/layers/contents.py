@@ -8,15 +8,17 @@ from typing import Any
 
 from qgis.core import QgsFeature, QgsVectorLayer, QgsVectorLayerFeatureSource
 
+from ...core.daily.calendar import DAYS_PER_YEAR
 from ...core.declare.fields import NOTES, OK, RESULT_SITE, RUN, SITE_NO, STATUS
 from ...core.declare.topic import Values
 from ...core.monitor import Monitor
+from ...core.run.batch import Gauge
 from ...core.run.config import RunConfig
 from ...core.run.stored import EVIDENCE, is_same_value
 from ...core.sources.site_ids import is_same_site, site_text
 from ...i18n import tr
 from .failures import noted_failures, row_key
-from .features import gauge_of, name_field, plain_request, value_of
+from .features import gauge_of, name_field, plain_request, set_aside_for, value_of
 from .ownership import our_fields
 from .stored_configs import SIGNS_OF_A_RESULT, ConfigParser, has_result
 
@@ -33,6 +35,13 @@ class StoredRow:
     notes: str
     failure: str  # why the last run left this row as it was
     outdated: str  # why the result is no longer that of this feature
+    set_aside: str  # and why
+    quality: str
+    flags: str
+    years: float | None  # of flow
+    cover: float | None
+    gauge: Gauge | None
+    fingerprint: str
 
     @property
     def problem(self) -> str:
@@ -75,6 +84,15 @@ class RowReader:
             if self._failures
             else "",
             self._why_outdated(feature, config) if is_result and config and is_known else "",
+            set_aside_for(feature),
+            str(self.value(feature, "bf_quality") or ""),
+            str(self.value(feature, "bf_flags") or ""),
+            days / DAYS_PER_YEAR
+            if isinstance(days := self.value(feature, "n_days"), int)
+            else None,
+            cover if isinstance(cover := self.value(feature, "pct_cover"), float) else None,
+            gauge_of(feature, config) if config and is_known else None,
+            str(self.value(feature, "bf_hash") or ""),
         )
 
     def value(self, feature: QgsFeature, name: str) -> Any:
@@ -103,7 +121,18 @@ class RowReader:
 def reading_rows(layer: QgsVectorLayer, site_field: str) -> Callable[[Monitor], list[StoredRow]]:
     """For a task: a function that gives every row that a run has touched."""
     reader, features = RowReader(layer, site_field), QgsVectorLayerFeatureSource(layer)
-    wanted = {SITE_NO.name, RUN.name, RESULT_SITE.name, NOTES.name, "bfi", "bf_area"}
+    wanted = {
+        SITE_NO.name,
+        RUN.name,
+        RESULT_SITE.name,
+        NOTES.name,
+        "bfi",
+        "bf_area",
+        "bf_quality",
+        "bf_flags",
+        "n_days",
+        "pct_cover",
+    }
     theirs = (name for name in layer.fields().names() if name.lower() not in reader.ours)
     request = plain_request(layer.fields(), (*wanted, *SIGNS_OF_A_RESULT, *theirs))
 

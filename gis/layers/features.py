@@ -10,7 +10,7 @@ from qgis.core import QgsFeature, QgsFeatureRequest, QgsFields, QgsVectorLayer, 
 
 from ...core.daily.record import positive_number
 from ...core.daily.units import KM2_PER_SQMI
-from ...core.declare.fields import RESULT_SITE
+from ...core.declare.fields import EXCLUDE, RESULT_SITE
 from ...core.errors import BaseflowError
 from ...core.run.batch import Gauge
 from ...core.run.config import AREA_UNITS, RunConfig
@@ -61,6 +61,12 @@ def value_of(feature: QgsFeature, name: str | None) -> Any:
     """None where the value is NULL or the field absent."""
     index = feature.fieldNameIndex(name) if name else -1
     return python_value(feature.attribute(index)) if index >= 0 else None
+
+
+def set_aside_for(feature: QgsFeature) -> str:
+    """The reason in bf_exclude; empty for a gauge that is in use."""
+    reason = value_of(feature, EXCLUDE.name)
+    return "" if reason is None else str(reason).strip()
 
 
 def guess_site_field(layer: QgsVectorLayer) -> str | None:

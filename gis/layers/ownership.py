@@ -22,6 +22,7 @@ from .layer_notes import recall, remember
 from .stored_configs import ConfigParser, stored_configs
 
 _FIRST_BLOCK = frozenset(released_order.ATTRIBUTES) - {SITE_NO.name}
+_KNOWN_BY_NAME = frozenset({RESULT_SITE.name, "bf_hash"})
 _ROWS_CHECKED = 50
 
 
@@ -91,16 +92,25 @@ def _known_by_place(layer: QgsVectorLayer, places: dict[str, int]) -> set[str]:
 
 def _later_blocks(layer: QgsVectorLayer, places: dict[str, int], noted: set[str]) -> set[str]:
     """The fields that came after release 1.0, which a layer gains a topic at a time."""
-    ours = {name for name in places.keys() - _FIRST_BLOCK if name.startswith("bf_")}
+    ours = places.keys() & _KNOWN_BY_NAME
     for name, topic in TOPICS.items():
-        block = [f.name for f in topic.fields if f.name in places and f.name not in _FIRST_BLOCK]
-        if not set(block) - ours or places[block[0]] < places.get(RUN.name, 0):
-            continue
-        if ours & set(block) or (topic.switch and (block[0] in noted or _was_on(layer, name))):
-            ours.add(block[0])
-            for before, field in pairwise(block):
-                if places[field] == places[before] + 1 and before in ours:
-                    ours.add(field)
+        declared = [f.name for f in topic.fields if f.name not in _FIRST_BLOCK | _KNOWN_BY_NAME]
+        after_run = (field for field in declared if places.get(field, -1) > places.get(RUN.name, 0))
+        present = sorted(after_run, key=places.__getitem__)
+        blocks = [[field] for field in present[:1]]
+        for before, field in pairwise(present):
+            if places[field] == places[before] + 1 and declared.index(field) > declared.index(
+                before
+            ):
+                blocks[-1].append(field)
+            else:
+                blocks.append([field])
+        block = max(blocks, key=len, default=[])
+        # A field or two may as well be the user's.
+        if len(block) > max(1, len(declared) // 2) or (
+            block and (block[0] in noted or (topic.switch and _was_on(layer, name)))
+        ):
+            ours.update(block)
     return ours
 
 

@@ -15,7 +15,7 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ...core.declare.fields import OK, RESULT_SITE, RUN, SITE_NO, STATUS, Field
+from ...core.declare.fields import EXCLUDE, OK, RESULT_SITE, RUN, SITE_NO, STATUS, Field
 from ...core.declare.topic import Values
 from ...core.errors import BaseflowError
 from ...core.run.batch import Failure
@@ -75,7 +75,7 @@ class ResultWriter:
         """`replaced` are fields of the user's that may go, once a result takes their place."""
         self.finder, self.tally = TargetFinder(layer, config), Tally()
         self._config, self._replaced = config, set(replaced)
-        self._fields = fields_of(topics_on(config.settings))
+        self._fields = fields_of(topics_on(config.settings)) | {EXCLUDE.name: EXCLUDE}
         self._parser, self._ours_before = ConfigParser(layer), our_fields(layer)
         self._failures: dict[str, str | None] = {}
         self._unannounced: set[str] = set()
@@ -87,13 +87,13 @@ class ResultWriter:
                 return False
             _delete_fields(layer, self._replaced)
             self._replaced = set()
-        is_shapefile, provider = layer.storageType() == _SHAPEFILE, layer.dataProvider()
+        provider = layer.dataProvider()
         held = {name.lower() for name in (*layer.fields().names(), *self._unannounced)}
         missing = [field for name, field in self._fields.items() if name not in held]
         if not missing:
             self.announce_fields(layer)
             return False
-        new = [_bare(field, is_shapefile) for field in missing[:at_most]]
+        new = [bare_field(field, layer) for field in missing[:at_most]]
         if layer.isEditable():
             for made in new:
                 layer.addAttribute(made)
@@ -225,9 +225,9 @@ def _delete_fields(layer: QgsVectorLayer, names: set[str]) -> None:
         )
 
 
-def _bare(field: Field, is_shapefile: bool) -> QgsField:
+def bare_field(field: Field, layer: QgsVectorLayer) -> QgsField:
     """The field without its alias, since QGIS cannot commit one that its file does not keep."""
-    made = qgs_field(field, None, is_shapefile)
+    made = qgs_field(field, None, layer.storageType() == _SHAPEFILE)
     made.setAlias("")
     return made
 

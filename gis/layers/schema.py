@@ -21,6 +21,8 @@ _SHORT_TEXTS = {
     "date_last": 10,
     "bf_fetched": 10,
     "bf_hash": 16,
+    "bf_quality": 4,
+    "bf_flags": 70,
     "bf_site": 100,
 }
 

@@ -10,6 +10,7 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from ..maps.caption import update_caption
+from ..maps.styles import redraw_if_outdated
 from .aliases import label_fields
 from .ownership import forget_deleted_fields
 from .schema import has_results
@@ -20,6 +21,7 @@ def describe_layer(layer: QgsVectorLayer) -> None:
     if has_results(layer.fields()):
         configs = stored_configs(layer)
         label_fields(layer, configs)
+        redraw_if_outdated(layer)
         update_caption(layer, configs)
 
 
@@ -49,6 +51,10 @@ class LayerWatcher(QObject):
         QgsProject.instance().layersAdded.connect(self._watch)
         QgsProject.instance().layersRemoved.connect(self._forget)
         self._watch(list(QgsProject.instance().mapLayers().values()))
+
+    def look_at(self, layer: QgsVectorLayer) -> None:
+        """After a change past the edit buffer, of which a layer gives no signal."""
+        self._schedule(layer.id())
 
     def unload(self) -> None:
         self.timer.stop()

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
-from itertools import pairwise
 
 import numpy as np
 from qgis.core import (
@@ -12,58 +10,59 @@ from qgis.core import (
     QgsDiagramSettings,
     QgsExpression,
     QgsFeatureRenderer,
-    QgsFillSymbol,
-    QgsGradientColorRamp,
-    QgsGradientStop,
-    QgsGraduatedSymbolRenderer,
-    QgsLineSymbol,
-    QgsMarkerSymbol,
+    QgsLinearlyInterpolatedDiagramRenderer,
     QgsPieDiagram,
     QgsProject,
     QgsRenderContext,
-    QgsRendererRange,
     QgsRuleBasedRenderer,
-    QgsSingleCategoryDiagramRenderer,
     QgsSingleSymbolRenderer,
-    QgsSymbol,
     QgsUnitTypes,
     QgsVectorLayer,
-    QgsWkbTypes,
 )
-from qgis.PyQt.QtCore import QLocale, QSizeF
+from qgis.PyQt.QtCore import QSizeF
 from qgis.PyQt.QtGui import QColor
 
+from ...core.declare.fields import EXCLUDE
 from ...core.run.config import RunConfig
 from ...core.topics.baseflow.methods import HEADLINE
 from ...core.topics.catalogue import FIELDS
 from ...core.topics.classes.codes import CLASS_KEYS, CLASS_LABELS
 from ...i18n import tr
 from ...palette import CLASS_COLOURS
-from ..layers.features import name_field, plain_request, value_of
+from ..layers.features import name_field, plain_request, set_aside_for, value_of
 from ..layers.layer_notes import recall, remember
 from ..layers.stored_configs import stored_configs
 from .caption import update_caption
+from .doubt_marks import IS_SET_ASIDE
 from .own_style import fingerprint, has_default_style, is_as_we_made_it, keep_style
-
-# The ramps darken steadily, for colour-blind readers.
-_BFI_RAMP = ("#fff7d6", "#a1dab4", "#41b6c4", "#2468ae", "#16205e")
-_SPREAD_RAMP = ("#fcffa4", "#f98e09", "#bc3754", "#57106e")
-_GREY = "#b8b8b8"
+from .symbols import (
+    BFI_RAMP,
+    GREY,
+    NO_RESULT,
+    SPREAD_RAMP,
+    gauge_symbol,
+    graduated,
+    with_sample_rules,
+)
 
 BFI_BREAKS = (0, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 1)
 _SPREAD_BREAKS = (0, 0.05, 0.1, 0.15, 0.2, 0.3, 1)
 _SIGNIFICANCE = 0.05
-_MARKER_MILLIMETRES = 3.2
-_NO_RESULT = tr("No result")
+_PIE_MILLIMETRES = 6
 
 
 def show_plain_gauges(layer: QgsVectorLayer) -> None:
-    _apply(layer, QgsSingleSymbolRenderer(_symbol(layer, "#ffffff", 2.4)), None)
+    _apply(layer, QgsSingleSymbolRenderer(gauge_symbol(layer, "#ffffff", 2.4)), None)
 
 
 def show_bfi(layer: QgsVectorLayer, field: str = "bfi", quantiles: bool = False) -> None:
     breaks = _quintiles(layer, field) if quantiles else BFI_BREAKS
-    _apply(layer, _graduated(layer, field, breaks, _BFI_RAMP, "BFI"), [field, quantiles])
+    _apply(
+        layer,
+        graduated(layer, field, breaks, BFI_RAMP, "BFI"),
+        [field, quantiles],
+        breaks=list(breaks),
+    )
 
 
 def shown_bfi_field(layer: QgsVectorLayer) -> str:
@@ -73,7 +72,9 @@ def shown_bfi_field(layer: QgsVectorLayer) -> str:
 
 def show_disagreement(layer: QgsVectorLayer) -> None:
     _apply(
-        layer, _graduated(layer, "bfi_spread", _SPREAD_BREAKS, _SPREAD_RAMP, tr("Spread")), "other"
+        layer,
+        graduated(layer, "bfi_spread", _SPREAD_BREAKS, SPREAD_RAMP, tr("Spread")),
+        "disagreement",
     )
 
 
@@ -86,10 +87,12 @@ def show_trend(layer: QgsVectorLayer) -> None:
         (tr("No change"), '"bfi_trend" = 0', "#ffffff", 3.0),
         (tr("Falling, not significant"), f'"bfi_trend" < 0 AND {unclear}', "#fdd0a2", 3.0),
         (tr("BFI falling (p < 0.05)"), f'"bfi_trend" < 0 AND {clear}', "#d55e00", 4.0),
-        (_NO_RESULT, '"bfi_trend" IS NULL', _GREY, 2.0),
+        (NO_RESULT, '"bfi_trend" IS NULL', GREY, 2.0),
     ):
-        root.appendChild(QgsRuleBasedRenderer.Rule(_symbol(layer, colour, size), 0, 0, rule, label))
-    _apply(layer, QgsRuleBasedRenderer(root), "other")
+        root.appendChild(
+            QgsRuleBasedRenderer.Rule(gauge_symbol(layer, colour, size), 0, 0, rule, label)
+        )
+    _apply(layer, with_sample_rules(layer, root), "trend")
 
 
 def show_class_shares(layer: QgsVectorLayer) -> None:
@@ -97,17 +100,33 @@ def show_class_shares(layer: QgsVectorLayer) -> None:
     pie.categoryAttributes = [f'coalesce("pct_{key}", 0)' for key in CLASS_KEYS]
     pie.categoryLabels = list(CLASS_LABELS)
     pie.categoryColors = [QColor(colour) for colour in CLASS_COLOURS]
-    pie.size, pie.sizeType = QSizeF(6, 6), QgsUnitTypes.RenderUnit.RenderMillimeters
+    pie.size, pie.sizeType = (
+        QSizeF(_PIE_MILLIMETRES, _PIE_MILLIMETRES),
+        QgsUnitTypes.RenderUnit.RenderMillimeters,
+    )
     pie.penColor, pie.penWidth = QColor("#333333"), 0.1
-    renderer = QgsSingleCategoryDiagramRenderer()
+    # A gauge that is set aside gets a pie of size 0. Hiding it by a property crashes QGIS 3.22.
+    renderer = QgsLinearlyInterpolatedDiagramRenderer()
+    can_be_aside = layer.fields().lookupField(EXCLUDE.name) >= 0
+    renderer.setClassificationAttributeIsExpression(True)
+    renderer.setClassificationAttributeExpression(
+        f"if({IS_SET_ASIDE}, 0, 1)" if can_be_aside else "1"
+    )
+    renderer.setLowerValue(0)
+    renderer.setLowerSize(QSizeF(0, 0))
+    renderer.setUpperValue(1)
+    renderer.setUpperSize(pie.size)
     renderer.setDiagram(QgsPieDiagram())
     renderer.setDiagramSettings(pie)
     renderer.setAttributeLegend(True)
     placement = QgsDiagramLayerSettings()
     placement.setPlacement(QgsDiagramLayerSettings.Placement.OverPoint)
     root = QgsRuleBasedRenderer.Rule(None)
-    root.appendChild(QgsRuleBasedRenderer.Rule(_symbol(layer, _GREY, 2.0), label=tr("Gauge")))
-    _apply(layer, QgsRuleBasedRenderer(root), "other")
+    # It hides under the pie, but for the corners of a doubtful gauge's mark.
+    root.appendChild(
+        QgsRuleBasedRenderer.Rule(gauge_symbol(layer, GREY, _PIE_MILLIMETRES), label=tr("Gauge"))
+    )
+    _apply(layer, with_sample_rules(layer, root), "classes")
     layer.setDiagramRenderer(renderer)
     layer.setDiagramLayerSettings(placement)
     layer.emitStyleChanged()
@@ -121,7 +140,7 @@ def show_summary(
     is_index = field == "bfi" or field in HEADLINE
     breaks = BFI_BREAKS if is_index else _quintiles(layer, "bfi_median")
     caption = tr("Median BFI") if is_index else tr("Median {0}").format(label)
-    _apply(layer, _graduated(layer, "bfi_median", breaks, _BFI_RAMP, caption), "other")
+    _apply(layer, graduated(layer, "bfi_median", breaks, BFI_RAMP, caption), "other")
     update_caption(layer, configs, field)
     layer.setOpacity(0.6)  # so that a gauge shows on a polygon of its own colour
 
@@ -129,10 +148,8 @@ def show_summary(
 def style_after_run(layer: QgsVectorLayer) -> bool:
     """Shows the BFI unless that would replace a style of the user's. False if one was kept."""
     _set_map_tip(layer)
-    ours = recall(layer, "style")
     if is_as_we_made_it(layer):
-        if ours["shows"] != "other":
-            show_bfi(layer, *ours["shows"] or ())
+        _redraw(layer)
         return True
     if not has_default_style(layer):
         return not layer.isSpatial() or _shows_results(layer)
@@ -140,11 +157,51 @@ def style_after_run(layer: QgsVectorLayer) -> bool:
     return True
 
 
+def redraw_if_outdated(layer: QgsVectorLayer) -> None:
+    """When the layer gains the fields for marks, or gauges leave or join the quantiles."""
+    ours = recall(layer, "style")
+    if not (ours and ours["shows"] and is_as_we_made_it(layer)):
+        return
+    is_outdated = ours.get("marks", []) != _mark_fields(layer)
+    if isinstance(shows := ours["shows"], list) and shows[1]:
+        is_outdated |= ours.get("breaks") != _quintiles(layer, shows[0])
+    if is_outdated:
+        _redraw(layer)
+
+
+def _redraw(layer: QgsVectorLayer) -> None:
+    shows = recall(layer, "style")["shows"]
+    if shows == "other":  # release 1.0 did not say which
+        used = layer.renderer().usedAttributes(QgsRenderContext())
+        shows = (
+            "disagreement"
+            if "bfi_spread" in used
+            else "trend"
+            if "bfi_trend" in used
+            else "classes"
+        )
+    if isinstance(shows, str):
+        {"disagreement": show_disagreement, "trend": show_trend, "classes": show_class_shares}[
+            shows
+        ](layer)
+    else:
+        show_bfi(layer, *shows or ())
+
+
+def _mark_fields(layer: QgsVectorLayer) -> list[str]:
+    return [name for name in ("bf_quality", EXCLUDE.name) if layer.fields().lookupField(name) >= 0]
+
+
 def _shows_results(layer: QgsVectorLayer) -> bool:
     return bool(layer.renderer().usedAttributes(QgsRenderContext()) & FIELDS.keys() - {"site_no"})
 
 
-def _apply(layer: QgsVectorLayer, renderer: QgsFeatureRenderer, shows: object) -> None:
+def _apply(
+    layer: QgsVectorLayer,
+    renderer: QgsFeatureRenderer,
+    shows: object,
+    breaks: list[float] | None = None,
+) -> None:
     """`shows` is what to draw again after a run."""
     if not layer.isSpatial():
         return
@@ -155,7 +212,16 @@ def _apply(layer: QgsVectorLayer, renderer: QgsFeatureRenderer, shows: object) -
     ):
         layer.setDiagramRenderer(None)
     layer.setRenderer(renderer)
-    remember(layer, style={"shows": shows, "fingerprint": fingerprint(layer)}, caption=None)
+    remember(
+        layer,
+        style={
+            "shows": shows,
+            "fingerprint": fingerprint(layer),
+            "marks": _mark_fields(layer),
+            "breaks": breaks,
+        },
+        caption=None,
+    )
     update_caption(layer, stored_configs(layer))
     layer.triggerRepaint()
     if (node := QgsProject.instance().layerTreeRoot().findLayer(layer.id())) is not None:
@@ -163,51 +229,9 @@ def _apply(layer: QgsVectorLayer, renderer: QgsFeatureRenderer, shows: object) -
         node.setExpanded(True)
 
 
-def _symbol(layer: QgsVectorLayer, colour: str, size: float = _MARKER_MILLIMETRES) -> QgsSymbol:
-    outlined = {"outline_color": "#333333", "outline_width": "0.2"}
-    if layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry:
-        symbol = QgsFillSymbol.createSimple(outlined)
-    elif layer.geometryType() == QgsWkbTypes.GeometryType.LineGeometry:
-        symbol = QgsLineSymbol.createSimple({"line_width": "0.8"})
-    else:
-        symbol = QgsMarkerSymbol.createSimple(outlined | {"size": str(size)})
-    symbol.setColor(QColor(colour))
-    # Gauges without a result lie under the others, however many they are.
-    symbol.symbolLayer(0).setRenderingPass(int(colour != _GREY))
-    return symbol
-
-
-def _graduated(
-    layer: QgsVectorLayer, field: str, breaks: Sequence[float], colours: Sequence[str], caption: str
-) -> QgsGraduatedSymbolRenderer:
-    stops = [
-        QgsGradientStop(n / (len(colours) - 1), QColor(colours[n]))
-        for n in range(1, len(colours) - 1)
-    ]
-    ramp = QgsGradientColorRamp(QColor(colours[0]), QColor(colours[-1]), False, stops)
-    ranges = [
-        QgsRendererRange(
-            low,
-            high,
-            _symbol(layer, ramp.color(n / max(len(breaks) - 2, 1)).name()),
-            f"{caption} {low:.2f} – {high:.2f}".replace(".", QLocale().decimalPoint()),
-        )
-        for n, (low, high) in enumerate(pairwise(breaks))
-    ]
-    # A graduated renderer hides NULL, so NULL is given a class of its own below zero.
-    null = min(math.floor(breaks[0]), 0) - 1
-    ranges.append(QgsRendererRange(null, null + 0.5, _symbol(layer, _GREY, 2.0), _NO_RESULT))
-    renderer = QgsGraduatedSymbolRenderer(f'coalesce("{field}", {null})', ranges)
-    renderer.setSourceColorRamp(ramp)
-    renderer.setUsingSymbolLevels(True)
-    return renderer
-
-
 def _quintiles(layer: QgsVectorLayer, field: str) -> list[float]:
-    values = [
-        value_of(feature, field)
-        for feature in layer.getFeatures(plain_request(layer.fields(), [field]))
-    ]
+    features = layer.getFeatures(plain_request(layer.fields(), [field, EXCLUDE.name]))
+    values = [value_of(feature, field) for feature in features if not set_aside_for(feature)]
     known = [value for value in values if value is not None]
     if not known:
         return list(BFI_BREAKS)
@@ -226,6 +250,13 @@ def _set_map_tip(layer: QgsVectorLayer) -> None:
     layer.setMapTipTemplate(
         "<b>{}</b><br>{}".format(
             escaped(f"""coalesce({name}, "site_no", '')"""),
-            escaped("""coalesce('BFI ' || format_number("bfi", 2), "bf_status", '')"""),
+            escaped(
+                """coalesce('BFI ' || format_number("bfi", 2), "bf_status", '')"""
+                + (
+                    """ || coalesce(' · ' || "bf_quality" || ': ' || "bf_flags", '')"""
+                    if "bf_quality" in _mark_fields(layer)
+                    else ""
+                )
+            ),
         )
     )

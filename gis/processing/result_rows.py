@@ -8,7 +8,7 @@ from typing import Any
 
 from qgis.core import QgsFeature, QgsFields, QgsVectorLayer
 
-from ...core.declare.fields import OK, RESULT_SITE, RUN, SITE_NO, STATUS
+from ...core.declare.fields import EXCLUDE, OK, RESULT_SITE, RUN, SITE_NO, STATUS
 from ...core.declare.topic import Values
 from ...core.run.batch import Failure, Gauge
 from ...core.run.config import RunConfig
@@ -17,7 +17,7 @@ from ...i18n import tr
 from ..layers.aliases import shared_unit
 from ..layers.contents import RowReader
 from ..layers.failures import reason_to_keep
-from ..layers.features import gauge_of, value_of
+from ..layers.features import gauge_of, set_aside_for, value_of
 from ..layers.schema import SHAPEFILE_TEXT_BYTES, cut_to_width, qgs_field, qgs_fields, renamed_aside
 from ..layers.stored_configs import config_text
 
@@ -56,6 +56,7 @@ class ResultRows:
         # The user's site_no stays as it is, unless it is a number, which has no leading zero.
         replaced = earlier.ours - ({SITE_NO.name} & {config.site_field.lower()})
         written = fields_of(topics_on(config.settings)).keys() | replaced
+        replaced = replaced | {EXCLUDE.name}  # it is copied as it is, to the end
         theirs = {
             field.name().lower(): field for field in given if field.name().lower() not in replaced
         }
@@ -78,7 +79,8 @@ class ResultRows:
     def fields(self) -> QgsFields:
         """Call this after `row`, since rows that were kept may be in another unit."""
         unit = shared_unit([config for config, _ in self._configs.values() if config])
-        ours = [qgs_field(FIELDS[name], unit, self._is_shapefile) for name in self._ours]
+        declared = (*map(FIELDS.__getitem__, self._ours), EXCLUDE)
+        ours = [qgs_field(field, unit, self._is_shapefile) for field in declared]
         return qgs_fields([*(self._copies[index] for index in self._own), *ours])
 
     def row(self, feature: QgsFeature, outcomes: dict[Gauge, Values | Failure]) -> list[Any]:
@@ -93,7 +95,8 @@ class ResultRows:
                 self.without_bfi[str(values[STATUS.name])] += 1
         own = feature.attributes()
         ours = (cut_to_width(values.get(name), self._width) for name in self._ours)
-        return [*(own[index] for index in self._own), *ours]
+        reason = cut_to_width(set_aside_for(feature) or None, self._width)
+        return [*(own[index] for index in self._own), *ours, reason]
 
     def _kept_result(
         self, feature: QgsFeature, gauge: Gauge, outcome: Values | Failure

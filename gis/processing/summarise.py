@@ -29,7 +29,7 @@ from ...core.topics.catalogue import FIELDS
 from ...i18n import tr
 from ..layers.aliases import shared_unit
 from ..layers.contents import RowReader, rows_by_run
-from ..layers.features import value_of
+from ..layers.features import set_aside_for, value_of
 from ..layers.schema import qgs_field, qgs_fields, renamed_aside
 from ..maps.styles import show_summary
 from .base import Algorithm, Values, plain_errors
@@ -45,7 +45,8 @@ class SummariseByPolygons(Algorithm):
     def shortHelpString(self) -> str:
         return tr(
             "Gives each polygon the count, median, quartiles and area-weighted mean of the BFI of "
-            "the gauges in it. Gauges without a value are counted apart.\n\nThe weights are "
+            "the gauges in it. Gauges without a value, or set aside, are counted "
+            "apart.\n\nThe weights are "
             "drainage areas, so nested gauges count their shared area more than once. A gauge "
             "drawn as a catchment belongs to the polygon that holds a point inside it."
         )
@@ -93,14 +94,17 @@ class SummariseByPolygons(Algorithm):
                     tr("The gauges have no field '{0}'. Analyse them first.").format(field)
                 )
 
-        index, rows = QgsSpatialIndex(), []
+        index, rows, aside = QgsSpatialIndex(), [], set()
         points: list[tuple[QgsGeometry, float | None, float | None]] = []
         request = QgsFeatureRequest().setDestinationCrs(
             polygons.sourceCrs(), context.transformContext()
         )
         for gauge in gauges.getFeatures(request):
             if gauge.hasGeometry():
-                rows.append(self._rows.row(gauge))
+                if set_aside_for(gauge):
+                    aside.add(len(points))
+                else:
+                    rows.append(self._rows.row(gauge))
                 point = gauge.geometry().pointOnSurface()
                 index.addFeature(len(points), point.boundingBox())
                 points.append(
@@ -136,9 +140,12 @@ class SummariseByPolygons(Algorithm):
                 if feedback.isCanceled():
                     break
                 shape: QgsGeometry = polygon.geometry()
-                near = (points[number] for number in index.intersects(shape.boundingBox()))
-                inside = [(bfi, area) for point, bfi, area in near if shape.intersects(point)]
-                output.add(polygon.attributes() + summarise(inside), polygon)
+                near = index.intersects(shape.boundingBox())
+                inside = [number for number in near if shape.intersects(points[number][0])]
+                in_use = [points[number][1:] for number in inside if number not in aside]
+                output.add(
+                    polygon.attributes() + summarise(in_use, len(inside) - len(in_use)), polygon
+                )
                 feedback.setProgress(100 * done / max(polygons.featureCount(), 1))
             output.when_loaded(context, partial(_present, self._gauge_layer_id, configs, field))
             return {"OUTPUT": output.destination}

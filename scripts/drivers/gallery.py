@@ -5,8 +5,13 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+from qgis.core import QgsProject
+from qgis.PyQt.QtCore import QPoint, Qt
+
 from scripts.drivers.demo import run_demo
-from scripts.lib.desktop import Desktop
+from scripts.lib.desktop import Desktop, mouse
+from tests.support.rivers import storms
 
 LONG_RECORD = "05406500"
 
@@ -31,6 +36,48 @@ def main(desktop: Desktop, folder: str) -> None:
     ):
         action.trigger()
         desktop.photograph(out / f"map-{name}.png")
+    _damaged_region(desktop, workbench, out)
+
+
+def _damaged_region(desktop: Desktop, workbench: Any, out: Path) -> None:
+    """Made-up rivers at some of the demo's places, a few of them damaged on purpose."""
+    from baseflow_mapper import core
+    from baseflow_mapper.core.run.config import RunConfig
+    from baseflow_mapper.core.sources.gauge import GaugeInfo
+    from baseflow_mapper.ui.map.backdrop import VIRGINIA, zoom_to
+
+    QgsProject.instance().clear()
+    folder, gauges, random = Path("region").absolute(), [], np.random.default_rng(1)
+    folder.mkdir()
+    for number, record in enumerate(core.demo_records()[:190:5], start=1):
+        years = int(random.integers(14, 35))
+        flow = storms(365 * years, number, f"{2015 - years - random.integers(0, 6)}-10-01")
+        if number == 4:
+            flow.iloc[2000] = 999_999
+        elif number == 11:
+            flow.iloc[3000:] /= 35.3
+        elif number in (17, 30):
+            flow.iloc[1500:2600] = np.nan
+        elif number == 23:
+            flow = flow.where(flow.index.month.isin(range(4, 10)))
+        flow.rename("flow (cfs)").to_csv(folder / f"G{number:02}.csv")
+        gauges.append(
+            GaugeInfo(f"G{number:02}", f"Made-up creek {number}", position=record.position)
+        )
+    workbench.layer_maker.add_from_files(gauges, RunConfig(source="files", path=str(folder)))
+    desktop.settle()
+    desktop.press(workbench.control.run_button)
+    desktop.settle()
+    desktop.press(workbench.control.records_button)
+    workbench.control.results.horizontalHeader().setSortIndicator(2, Qt.SortOrder.DescendingOrder)
+    workbench.messages.clear()
+    desktop.settle()
+    zoom_to(desktop.canvas, VIRGINIA)
+    bars = workbench.records.bars
+    mouse(
+        bars.viewport(), *(QPoint(round(bars.x_of(365.25 * year)), 30) for year in (25.75, 39.75))
+    )
+    desktop.photograph(out / "records.png")
 
 
 def _views(desktop: Desktop, workbench: Any, out: Path) -> None:

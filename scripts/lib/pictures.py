@@ -11,6 +11,7 @@ THEMES = {"light": "default", "dark": "Night Mapping"}
 IN_THE_DOCS = (
     "map-bfi",
     "map-disagreement",
+    "records",
     "trial",
     "view-annual",
     "view-classes",

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from types import ModuleType
 
-from baseflow_mapper.core.declare.fields import Field
+from baseflow_mapper.core.declare.fields import EXCLUDE, Field
 from baseflow_mapper.core.declare.parameters import Parameter
 from baseflow_mapper.core.regional.summary import SUMMARY_FIELDS
 from baseflow_mapper.core.sources.files.options import OPTIONS
@@ -51,10 +51,11 @@ def _parameters(title: str, parameters: Mapping[str, Parameter]) -> str:
 def pages(declared: ModuleType = catalogue) -> dict[str, str]:
     fields = [
         f"# Fields\n\n{_ORIGIN}\n\n"
-        "A value that cannot be computed is NULL, and `bf_status` or `bf_notes` says why. The "
-        "units\n*flow* and *volume* follow the reporting unit. Exported tables also carry "
+        "A value that cannot be computed is NULL, and `bf_status` or `bf_notes` says why. So is "
+        "one that\nthe settings do not ask for, such as a fourth season of two. The "
+        "units *flow* and *volume* follow the reporting unit. Exported tables also carry "
         "`site_no` and\n`flow_unit`.\n",
-        _fields("Results", declared.fields_of(declared.topics_on()).values()),
+        _fields("Results", [*declared.fields_of(declared.topics_on()).values(), EXCLUDE]),
         *(
             _fields(f"Results with `{topic.switch.name}` on", topic.fields)
             for topic in declared.TOPICS.values()

@@ -122,7 +122,7 @@ def test_from_files_with_a_settings_file_and_again_on_its_own_output(process, tm
         **given,
     )
     row, unmatched, _ = on_disk(again["OUTPUT"])
-    assert list(row) == ["gage", "name", *FIELDS]
+    assert list(row) == ["gage", "name", *FIELDS, "bf_exclude"]
     assert (row["bfi"], row["q_mean"]) == pytest.approx(
         (bfi_of(storms(500), block_days=7, factor=0.8), 1000 * storms(500).mean())
     )
@@ -175,9 +175,9 @@ def test_summary_by_polygons(process, tmp_path):
         ]
     )
     assert [list(row.values())[2:] for row in rows] == [
-        pytest.approx([3, 0, 0.2, 0.4, 0.9, 0.35, 2]),
-        [1, 1, 0.5, 0.5, 0.5, None, 0],
-        [0, 2, None, None, None, None, 0],
+        pytest.approx([3, 0, 0.2, 0.4, 0.9, 0.35, 2, 0]),
+        [1, 1, 0.5, 0.5, 0.5, None, 0, 0],
+        [0, 2, None, None, None, None, 0, 0],
     ]
 
 

@@ -70,7 +70,7 @@ def test_every_map_shows_every_gauge_and_failures_in_grey(polygons, rivers, tmp_
 
 def test_fixed_breaks_compare_and_quantiles_follow_the_data(analysed):
     styles.show_bfi(analysed)
-    assert [r.upperValue() for r in analysed.renderer().ranges()][2:-1] == list(
+    assert [r.upperValue() for r in analysed.renderer().ranges()][2:-4] == list(
         styles.BFI_BREAKS[1:]
     )
     styles.show_bfi(analysed, quantiles=True)
@@ -112,7 +112,7 @@ def test_a_users_style_is_kept(analysed):
 
     styles.show_bfi(analysed)
     edited = QgsMarkerSymbol.createSimple({"color": "#123456"})
-    analysed.renderer().updateRangeSymbol(len(analysed.renderer().ranges()) - 1, edited)
+    analysed.renderer().updateRangeSymbol(len(analysed.renderer().ranges()) - 4, edited)
     styles.style_after_run(analysed)
     assert colours(analysed)[-1] == "#123456"
     assert analysed.styleManager().setCurrentStyle("Before Baseflow Mapper 1")

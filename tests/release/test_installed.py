@@ -22,7 +22,7 @@ def test_an_analyst_finds_picks_runs_and_sees(plugin_zip, rivers, usgs, tmp_path
     assert column(rows, "site_no") == [*SITES, "09999999"]
     assert column(rows, "bfi") == pytest.approx([*map(bfi_of, rivers.values()), None])
     assert [request.page for request in usgs.daily_requests] == [1, 2, 3, 4, 5, 6]
-    assert seen.pop("legend")[-2:] == ["BFI 0.80 – 1.00", "No result"]
+    assert seen.pop("legend")[-5:-3] == ["BFI 0.80 – 1.00", "No result"]
     assert seen == {
         "plotted": f"Smoothed minima (UKIH) baseflow: BFI {bfi_of(rivers[SITES[1]]):.2f}",
         "size": [1366, 768],

@@ -13,7 +13,8 @@ from baseflow_mapper.core.run.analysis import Analysis
 from baseflow_mapper.ui.hydrograph.plots.catalogue import SLOW_PARTS, VIEWS
 from baseflow_mapper.ui.hydrograph.plots.theme import DARK, LIGHT
 from baseflow_mapper.ui.hydrograph.plots.view import Scene
-from tests.support.rivers import awkward_flows, series, storms
+from tests.support.rivers import series, storms
+from tests.support.strategies import awkward_flows
 
 
 def study_of(flow):

@@ -36,8 +36,13 @@ def layers(folder, project, bench, settle):
 
 
 def numbers(rows):
+    """But for floods: release 1.0 took the largest flow of three years for the 10-year flood."""
     return [
-        {name: value for name, value in row.items() if isinstance(value, int | float)}
+        {
+            name: value
+            for name, value in row.items()
+            if isinstance(value, int | float) and "flood" not in name
+        }
         for row in rows
     ]
 
@@ -62,7 +67,8 @@ def test_the_geopackage_runs_again_from_the_cache_to_the_same_numbers(layers, ru
     released = on_disk(layers["USGS gauges"].source())
     rows = on_disk(run_all().source())
     assert list(rows[0])[: len(released[0])] == list(released[0])
-    assert_holds(numbers(rows), numbers(released))
+    assert_holds(rows, numbers(released))
+    assert "The 10-year flood needs 9 water years" in rows[0]["bf_notes"]
 
 
 def test_the_shapefile_finds_its_settings_and_its_moved_flows(layers, bench, settle):

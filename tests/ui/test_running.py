@@ -32,7 +32,7 @@ def test_a_second_run_updates_the_same_fields(kind, editing, rivers, tmp_path, b
         assert layer.commitChanges(), layer.commitErrors()
 
     rows = saved_rows(layer)
-    assert layer.fields().names() == [*own, *FIELDS]
+    assert layer.fields().names() == [*own, *FIELDS, "bf_exclude"]
     assert column(rows, "bfi") == pytest.approx(
         [*(bfi_of(rivers[site], "lyne_hollick") for site in SITES[:2]), None, None]
     )
@@ -98,7 +98,7 @@ def test_a_result_file_is_recognised_in_another_project(analysed, project, bench
         "gage",
     )
     assert run_all() is layer
-    assert list(on_disk(path)[0]) == ["gage", "name", *FIELDS]
+    assert list(on_disk(path)[0]) == ["gage", "name", *FIELDS, "bf_exclude"]
 
 
 def test_long_settings_survive_in_a_shapefile(rivers, tmp_path, bench, run_all):

@@ -76,7 +76,7 @@ class SettingsEditor(QObject):
         }
 
     def reset_hidden(self) -> None:
-        self._show_and_update({key: PARAMETERS[key].default for key in self.hidden_changes()})
+        self.edit({key: PARAMETERS[key].default for key in self.hidden_changes()})
 
     def editor(self, key: str) -> QWidget:
         """Brings the widget of one setting into view."""
@@ -107,20 +107,21 @@ class SettingsEditor(QObject):
 
     def _reset_group(self) -> None:
         keyed = GROUPS[self._chosen_group()].keyed
-        self._show_and_update({key: parameter.default for key, parameter in keyed.items()})
+        self.edit({key: parameter.default for key, parameter in keyed.items()})
 
     def _edited(self, key: str, value: Any) -> None:
         if value == self._values[key]:
             return
         if key == "unit":  # a threshold stays the same flow
-            self._show_and_update(in_unit(self._values, self._values[key], value) | {key: value})
+            self.edit(in_unit(self._values, self._values[key], value) | {key: value})
         else:
             self._update({key: value})
         if key == "method":
             choose(self.groups, _OF_THE_METHOD)
             self._show_chosen_group()
 
-    def _show_and_update(self, values: dict[str, Any]) -> None:
+    def edit(self, values: dict[str, Any]) -> None:
+        """As if the user had entered them."""
         for form in self._forms.values():
             form.show_values(self._values | values)
         self._update(values)

@@ -8,7 +8,6 @@ from typing import Any
 from ...core.sources.files.kinds import FILES
 from ...i18n import tr
 from ..common.widgets import add_action
-from ..map.style_menu import fill_map_menu
 from .commands import Commands
 from .dock import ControlDock
 from .layer_maker import GaugeLayerMaker
@@ -29,7 +28,6 @@ def connect_buttons(
     add_action(more, tr("Show hydrograph"), show_hydrograph)
     add_action(more, tr("Run with a full refresh from USGS"), lambda: runs.run(refresh=True))
     add_action(more, tr("Options: API key and cache…"), commands.edit_options)
-    fill_map_menu(control.map_button.menu(), lambda: control.layer)
     control.gauges.find_requested.connect(layer_maker.find_in_view)
     control.source.import_requested.connect(commands.import_flows)
     for button, command in (

@@ -110,6 +110,9 @@ class ControlDock(QgsDockWidget):
         except SettingsError:
             return None
 
+    def set_period(self, start: str, end: str) -> None:
+        self.settings.edit({"start": start, "end": end})
+
     def finish_typing(self) -> None:
         """A tool button takes no focus, so what is being typed would not count yet."""
         if (typing := self.focusWidget()) is not None and typing.hasFocus():
@@ -133,9 +136,10 @@ class ControlDock(QgsDockWidget):
         self.run_button.setText(tr("Run on {0:,} gauge(s)").format(count) if count else tr("Run"))
         self.mismatch.compare(self.valid_config(), is_running)
         self.demo_button.setVisible(layer is None)
-        for button in (self.map_button, self.export_button):
+        for button in (self.map_button, self.records_button, self.aside_button, self.export_button):
             button.setEnabled(bool(entries) and not is_running)
         self.retry_button.setEnabled(failed > 0 and not is_running)
+        self.retry_button.setVisible(self.retry_button.isEnabled())
         self.retry_button.setText(tr("Retry {0:,}").format(failed) if failed else tr("Retry"))
         if layer is None:
             hint = tr("Press 'Find gauges', or choose a layer with site numbers.")
@@ -227,7 +231,12 @@ class ControlDock(QgsDockWidget):
         self.progress = QProgressBar(format=tr("%v of %m"))
         self.cancel_button = QPushButton(tr("Cancel"))
         self.more_button = tool_button("mActionOptions", tr("More"), menu=True)
-        holder = row(self.run_button, self.progress, self.cancel_button, self.more_button)
+        self.retry_button = tool_button(
+            "mActionRefresh", tr("Retry"), tip=tr("Run the failed gauges again")
+        )
+        holder = row(
+            self.run_button, self.retry_button, self.progress, self.cancel_button, self.more_button
+        )
         self.show_idle()
         return holder
 
@@ -243,13 +252,14 @@ class ControlDock(QgsDockWidget):
         return holder
 
     def _result_buttons(self) -> QWidget:
-        self.map_button = tool_button(
-            "propertyicons/symbology", tr("Map"), tip=tr("Style the layer"), menu=True
+        self.map_button = tool_button("", tr("Map"), tip=tr("Style the layer"), menu=True)
+        self.export_button = tool_button("", tr("Export…"), tip=tr("Save the results and tables"))
+        self.records_button = tool_button(
+            "", tr("Records"), tip=tr("See which years each gauge covers")
         )
-        self.export_button = tool_button(
-            "mActionSharingExport", tr("Export…"), tip=tr("Save the results and tables")
+        self.aside_button = tool_button(
+            "", tr("Set aside"), tip=tr("Leave gauges out of maps' breaks and summaries"), menu=True
         )
-        self.retry_button = tool_button(
-            "mActionRefresh", tr("Retry"), tip=tr("Run the failed gauges again")
+        return row(
+            self.map_button, self.records_button, self.aside_button, self.export_button, None
         )
-        return row(self.map_button, self.export_button, self.retry_button, None)

@@ -9,6 +9,7 @@ from qgis.gui import QgsMapLayerComboBox
 from qgis.PyQt.QtCore import QModelIndex
 from qgis.PyQt.QtWidgets import QComboBox
 
+from ...core.declare.fields import EXCLUDE
 from ...gis.layers.features import looks_like_gauges
 from ...gis.layers.layer_notes import recall
 from ...gis.layers.ownership import our_fields
@@ -77,7 +78,7 @@ class FieldBox(QComboBox):
 
     def offer(self, layer: QgsVectorLayer | None, wanted: str | None = None) -> None:
         wanted = self._wanted if wanted is None else wanted
-        results = set() if layer is None else our_fields(layer) - {"site_no"}
+        results = set() if layer is None else our_fields(layer) - {"site_no"} | {EXCLUDE.name}
         self.clear()
         if self._no_field:
             self.addItem(self._no_field, "")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
@@ -14,28 +15,63 @@ from qgis.PyQt.QtCore import (
     Qt,
     pyqtSignal,
 )
+from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import QAbstractItemView, QTableView
 
 from ...core.daily.spells import as_list, spells
 from ...core.declare.fields import OK
+from ...core.topics.quality.rules import FAIR, POOR, QUALITIES, QUALITY_LABELS
 from ...gis.layers.contents import StoredRow, reading_rows
 from ...gis.layers.failures import noted_failures
 from ...gis.layers.schema import has_results
 from ...gis.tasks import LatestTask
 from ...i18n import tr
+from ...palette import NO_QUALITY_COLOUR, QUALITY_COLOURS
 from ..common.numbers import number_text
 from ..common.widgets import qgis_icon, tooltip
 
-_HEADINGS = (tr("Site"), tr("BFI"), tr("Name or reason"))
+_HEADINGS = (tr("Site"), tr("BFI"), tr("Quality"), tr("Years"), tr("Cover"), tr("Name"))
+_TIPS = (
+    "",
+    "",
+    tr("Sorts the doubtful together"),
+    tr("Years of flow"),
+    tr("Share of the period with a flow"),
+    "",
+)
+_BFI, _QUALITY = 1, 2
+_MOST_SPANS = 2000
 
 
-def _cells(row: StoredRow) -> tuple[str, float | None, str]:
-    return row.site, row.bfi, row.problem or row.name
+def _sort_values(row: StoredRow) -> tuple[Any, ...]:
+    rank = (
+        len(QUALITIES)
+        if row.set_aside
+        else QUALITIES.index(row.quality)
+        if row.quality in QUALITIES
+        else None
+    )
+    return row.site, row.bfi, rank, row.years, row.cover, row.name
+
+
+def _texts(row: StoredRow) -> tuple[str, ...]:
+    """A problem takes the room of all the cells from the quality on."""
+    bfi, years, cover = (
+        "" if value is None else number_text(value, spec)
+        for value, spec in (
+            (row.bfi, ".2f"),
+            (row.years, ".0f" if (row.years or 0) >= 10 else ".1f"),
+            (row.cover and math.floor(row.cover), ".0f"),
+        )
+    )
+    quality = tr("aside") if row.set_aside else QUALITY_LABELS.get(row.quality, "")
+    return row.site, bfi, row.problem or quality, years, cover and f"{cover}%", row.name
 
 
 def _details(row: StoredRow) -> str:
     status = "" if row.status == OK else row.status
-    parts = (row.name and f"{row.name}.", row.problem, row.outdated, status, row.notes)
+    aside = row.set_aside and tr("Set aside: {0}.").format(row.set_aside)
+    parts = (row.name and f"{row.name}.", aside, row.problem, row.outdated, status, row.notes)
     return " ".join(dict.fromkeys(filter(None, parts)))
 
 
@@ -44,6 +80,9 @@ class _Model(QAbstractTableModel):
         super().__init__(parent)
         self.entries: list[StoredRow] = []
         self._warning = qgis_icon("mIconWarning")
+        self._tints = {quality: QColor(QUALITY_COLOURS[quality]) for quality in (FAIR, POOR)}
+        self._tints[FAIR].setAlpha(55)
+        self._tints[POOR].setAlpha(95)
 
     def rowCount(self, parent: QModelIndex = QModelIndex()) -> int:  # noqa: B008
         return 0 if parent.isValid() else len(self.entries)
@@ -57,22 +96,31 @@ class _Model(QAbstractTableModel):
         is_heading = (
             role == Qt.ItemDataRole.DisplayRole and orientation == Qt.Orientation.Horizontal
         )
+        if role == Qt.ItemDataRole.ToolTipRole:
+            return _TIPS[section]
         return _HEADINGS[section] if is_heading else None
 
     def data(self, index: QModelIndex, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         entry = self.entries[index.row()]
         if role == Qt.ItemDataRole.DisplayRole:
-            bfi = "" if entry.bfi is None else number_text(entry.bfi, ".2f")
-            return (entry.site, bfi, _cells(entry)[2])[index.column()]
-        if role == Qt.ItemDataRole.DecorationRole and index.column() == 1 and entry.problem:
+            return _texts(entry)[index.column()]
+        if role == Qt.ItemDataRole.DecorationRole and index.column() == _QUALITY and entry.problem:
             return self._warning
+        if role == Qt.ItemDataRole.ForegroundRole and entry.set_aside:
+            return QColor(NO_QUALITY_COLOUR)
+        if (
+            role == Qt.ItemDataRole.BackgroundRole
+            and index.column() in (_BFI, _QUALITY)
+            and not entry.set_aside
+        ):
+            return self._tints.get(entry.quality)
         return tooltip(_details(entry)) if role == Qt.ItemDataRole.ToolTipRole else None
 
     def show(self, entries: list[StoredRow], column: int, descending: bool) -> None:
         self.beginResetModel()
         self.entries = sorted(
             entries,
-            key=lambda e: (_cells(e)[column] is not None, _cells(e)[column]),
+            key=lambda e: ((value := _sort_values(e)[column]) is not None, value),
             reverse=descending,
         )
         self.endResetModel()
@@ -101,8 +149,10 @@ class ResultsList(QTableView):
         header.setSortIndicator(0, Qt.SortOrder.AscendingOrder)
         header.setSortIndicatorShown(True)
         header.sortIndicatorChanged.connect(lambda: self._show(self.entries))
-        self.setColumnWidth(0, self.fontMetrics().horizontalAdvance("0" * 11) + 6)
-        self.setColumnWidth(1, self.fontMetrics().horizontalAdvance("0.00") + 34)
+        header.setMinimumSectionSize(30)
+        for column, widest in enumerate(("0" * 10, "0.00", *_HEADINGS[2:5], "0" * 24)):
+            self.setColumnWidth(column, self.fontMetrics().horizontalAdvance(widest) + 10)
+        self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
         self.selectionModel().selectionChanged.connect(self._rows_chosen)
 
     @property
@@ -129,7 +179,7 @@ class ResultsList(QTableView):
     def highlight(self, feature_ids: list[int]) -> None:
         """Follows the map, without announcing a choice."""
         self._highlighted = set(feature_ids)
-        if self._highlighted == set(self._chosen_ids()):
+        if self._highlighted == set(self.chosen_ids()):
             return
         starts, stops = spells(
             np.array([entry.feature_id in self._highlighted for entry in self.entries], dtype=bool)
@@ -149,10 +199,14 @@ class ResultsList(QTableView):
         header = self.horizontalHeader()
         is_descending = header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
         self._model.show(entries, header.sortIndicatorSection(), is_descending)
+        self.clearSpans()
+        troubled = [number for number, entry in enumerate(self.entries) if entry.problem]
+        for number in troubled[:_MOST_SPANS]:
+            self.setSpan(number, _QUALITY, 1, len(_HEADINGS) - _QUALITY)
         self.highlight(list(self._highlighted))
         self.loaded.emit()
 
-    def _chosen_ids(self) -> list[int]:
+    def chosen_ids(self) -> list[int]:
         spans = self.selectionModel().selection()
         return [
             entry.feature_id
@@ -162,4 +216,4 @@ class ResultsList(QTableView):
 
     def _rows_chosen(self) -> None:
         if not self._is_following:
-            self.chosen.emit(self._chosen_ids())
+            self.chosen.emit(self.chosen_ids())

@@ -10,6 +10,7 @@ from qgis.PyQt.QtWidgets import QGridLayout, QLabel, QWidget
 
 from ...i18n import tr
 from ..common.widgets import ElidedLabel, order_tabs, row, tool_button
+from .notes_line import NotesLine
 from .plot_area import PlotArea
 from .trial_panel import TrialPanel
 
@@ -35,6 +36,7 @@ class HydrographDock(QgsDockWidget):
         self.state: Badge | None = None
         self.plots = PlotArea()
         self.trial = TrialPanel()
+        self.notes = NotesLine()
         self.readout = ElidedLabel()
         self.plots.hovered.connect(lambda text: self.readout.setText(text or self._remark))
         self.plots.remarked.connect(self.set_remark)
@@ -43,11 +45,12 @@ class HydrographDock(QgsDockWidget):
         layout.setContentsMargins(4, 0, 4, 0)
         layout.setSpacing(2)
         layout.addWidget(self._header(), 0, 0, 1, 2)
-        layout.addWidget(self.plots, 1, 0)
-        layout.addWidget(self.trial, 1, 1)
-        layout.addWidget(self._footer(), 2, 0, 1, 2)
+        layout.addWidget(self.notes, 1, 0, 1, 2)
+        layout.addWidget(self.plots, 2, 0)
+        layout.addWidget(self.trial, 2, 1)
+        layout.addWidget(self._footer(), 3, 0, 1, 2)
         layout.setColumnStretch(0, 1)
-        layout.setRowStretch(1, 1)
+        layout.setRowStretch(2, 1)
         self.setWidget(content)
         order_tabs(content)
         self.trial.editor.form_added.connect(self._order_tabs)

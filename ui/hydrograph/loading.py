@@ -33,6 +33,7 @@ class PlottedGauge:
     config: RunConfig
     evidence: Values | None  # of the flows behind its stored result; None if it has none
     outdated: str
+    set_aside: str
     file_name: str | None
 
 
@@ -62,6 +63,7 @@ def plotted_gauge(
         config,
         reader.evidence(feature) if row.has_result else None,
         row.outdated,
+        row.set_aside,
         None if row.outdated else reader.value(feature, "bf_source"),
     )
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from qgis.gui import QgsDockWidget
 from qgis.PyQt.QtCore import QObject, Qt
 
 from ...core.sources.site_ids import is_same_site
@@ -27,28 +28,35 @@ class GaugeNavigator(QObject):
         self._is_sized = False
         dock.stepped.connect(self._step)
         dock.closed.connect(self._ring.remove)
-        control.results.chosen.connect(self._rows_chosen)
+        control.results.chosen.connect(self.choose)
 
     @property
     def is_open(self) -> bool:
         return not self._dock.isHidden()
 
-    def open(self) -> None:
-        self._dock.setUserVisible(True)
+    def open(self, dock: QgsDockWidget | None = None) -> None:
+        """The hydrograph's dock, or one that shares its place."""
+        dock = dock or self._dock
+        dock.setUserVisible(True)
         if not self._is_sized:
             self._is_sized, window = True, self._iface.mainWindow()
             window.resizeDocks(
-                [self._dock],
-                [round(_SHARE_OF_THE_WINDOW * window.height())],
-                Qt.Orientation.Vertical,
+                [dock], [round(_SHARE_OF_THE_WINDOW * window.height())], Qt.Orientation.Vertical
             )
+
+    def show_in_view(self, feature_id: int, view: str) -> None:
+        chooser = self._dock.plots.chooser
+        chooser.setCurrentIndex(chooser.findData(view))
+        self.open()
+        self.show(feature_id)
 
     def show(self, feature_id: int) -> None:
         layer = self._control.layer
         if layer is None or not (feature := layer.getFeature(feature_id)).isValid():
             return self.clear()
         self.feature_id = feature_id
-        self.open()
+        if not self.is_open:  # an open one may lie behind the Records view, and stays there
+            self.open()
         self._plotter.show_gauge(layer, feature_id)
         self._ring.put_on(layer, feature)
         if not layer.selectedFeatureCount():
@@ -99,7 +107,8 @@ class GaugeNavigator(QObject):
         else:
             self._plotter.compare_with(layer)
 
-    def _rows_chosen(self, feature_ids: list[int]) -> None:
+    def choose(self, feature_ids: list[int]) -> None:
+        """Selects gauges that were chosen in a list, and plots a single one."""
         if (layer := self._control.layer) is not None:
             layer.selectByIds(feature_ids)
             if len(feature_ids) == 1:

@@ -10,11 +10,12 @@ from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ... import __version__
-from ...core.errors import BaseflowError, NotComputableError
+from ...core.declare.fields import OK
+from ...core.errors import BaseflowError
 from ...core.run.analysis import Analysis
 from ...core.run.config import RunConfig
+from ...core.run.result import attributes_of
 from ...core.run.settings import Settings
-from ...core.topics.baseflow.index import bfi_of
 from ...gis.tasks import LatestTask
 from ...i18n import tr
 from ..common.messages import Messages
@@ -107,6 +108,7 @@ class GaugePlotter(QObject):
     def _show_blank(self, title: str, message: str) -> None:
         self._dock.title.setText(title)
         self._dock.plots.show_message(message)
+        self._dock.notes.show_notes(None, "")
         self._dock.set_remark("")
         self._show_badge()
 
@@ -141,20 +143,26 @@ class GaugePlotter(QObject):
             self._dock.trial.editor.show_settings(settings)
         if analysis.settings != settings:
             analysis = Analysis(analysis.record, settings)
+        self._show_notes(analysis, self.plotted)
         self._dock.plots.show_analysis(analysis)
-        self._dock.set_remark(self._what_to_know(analysis, self.plotted))
+        self._dock.set_remark(self._what_to_know(self.plotted))
         self._show_badge()
 
-    def _what_to_know(self, analysis: Analysis, plotted: PlottedGauge) -> str:
+    def _what_to_know(self, plotted: PlottedGauge) -> str:
         if plotted.evidence is not None and not self._is_as_stored:
             return plotted.outdated or tr(
                 "These flows differ from those of the stored result. Run again to update it."
             )
-        try:
-            bfi_of(analysis)
-        except NotComputableError as error:
-            return str(error)
-        return " ".join(analysis.record.notes)
+        return ""
+
+    def _show_notes(self, analysis: Analysis, plotted: PlottedGauge) -> None:
+        """Those of what is plotted, so that they follow a trial too."""
+        if analysis.settings["uncertainty"]:  # the bootstrap is slow, and raises no doubt
+            analysis = Analysis(analysis.record, analysis.settings.replace(uncertainty=False))
+        values = attributes_of(analysis)
+        status = "" if values["bf_status"] == OK else values["bf_status"]
+        notes = " ".join(filter(None, (status, values["bf_notes"])))
+        self._dock.notes.show_notes(values["bf_quality"], notes, plotted.set_aside)
 
     def _show_badge(self) -> None:
         if self.plotted is None:
@@ -170,7 +178,7 @@ class GaugePlotter(QObject):
         if self.analysis and self.plotted:
             group = VIEWS[self._dock.plots.chooser.currentData()].settings_group
             self._dock.trial.editor.show_group(group or self.analysis.settings["method"])
-            self._dock.set_remark(self._what_to_know(self.analysis, self.plotted))
+            self._dock.set_remark(self._what_to_know(self.plotted))
             self._load_others()
 
     def _load_others(self) -> None:

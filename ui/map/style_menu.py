@@ -1,38 +1,97 @@
-"""The menu of one-click maps."""
+"""The menu of one-click maps. A map that would be all grey says why instead."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
 
-from qgis.core import QgsVectorLayer
+from qgis.core import QgsFeatureRequest, QgsVectorLayer
+from qgis.gui import QgsMapCanvas
+from qgis.PyQt.QtCore import QObject, pyqtSignal
 from qgis.PyQt.QtWidgets import QMenu
 
+from ...core.topics.baseflow.index import FEWEST_TREND_YEARS
 from ...core.topics.baseflow.methods import HEADLINE
+from ...gis.layers.features import name_field, value_of
+from ...gis.layers.stored_configs import has_result
 from ...gis.maps import styles
 from ...i18n import tr
+from ..common.messages import Messages
 from ..common.widgets import add_action
 
+Style = Callable[[QgsVectorLayer], None]
 
-def fill_map_menu(menu: QMenu, layer: Callable[[], QgsVectorLayer | None]) -> None:
-    def apply(style: Callable[[QgsVectorLayer], None]) -> None:
-        if (current := layer()) is not None:
-            style(current)
 
-    def by_bfi(field: str) -> None:
-        apply(partial(styles.show_bfi, field=field, quantiles=quantiles.isChecked()))
+class StyleMenu(QObject):
+    gauge_requested = pyqtSignal("qlonglong", str)  # a feature's id, and the view to show it in
 
-    add_action(menu, tr("BFI"), partial(by_bfi, "bfi"))
-    by_method = menu.addMenu(tr("BFI by method"))
-    for field, method in HEADLINE.items():
-        add_action(by_method, method.label, partial(by_bfi, field))
-    quantiles = add_action(
-        menu,
-        tr("Quantiles instead of fixed breaks"),
-        lambda: apply(lambda shown: by_bfi(styles.shown_bfi_field(shown))),
-    )
-    quantiles.setCheckable(True)
-    menu.addSeparator()
-    add_action(menu, tr("Disagreement between methods"), partial(apply, styles.show_disagreement))
-    add_action(menu, tr("Trend in annual BFI"), partial(apply, styles.show_trend))
-    add_action(menu, tr("Flow class shares"), partial(apply, styles.show_class_shares))
+    def __init__(
+        self,
+        menu: QMenu,
+        canvas: QgsMapCanvas,
+        messages: Messages,
+        layer: Callable[[], QgsVectorLayer | None],
+    ) -> None:
+        super().__init__(menu)
+        self._canvas, self._messages, self._layer = canvas, messages, layer
+        add_action(menu, tr("BFI"), partial(self._show_bfi, "bfi"))
+        by_method = menu.addMenu(tr("BFI by method"))
+        for field, method in HEADLINE.items():
+            add_action(by_method, method.label, partial(self._show_bfi, field))
+        self._quantiles = add_action(
+            menu, tr("Quantiles instead of fixed breaks"), self._show_bfi_again
+        )
+        self._quantiles.setCheckable(True)
+        menu.addSeparator()
+        for label, style, field in (
+            (tr("Disagreement between methods"), styles.show_disagreement, "bfi_spread"),
+            (tr("Trend in annual BFI"), styles.show_trend, "bfi_trend"),
+            (tr("Flow class shares"), styles.show_class_shares, "pct_low"),
+        ):
+            add_action(menu, label, partial(self._show, style, field))
+
+    def _show_bfi(self, field: str) -> None:
+        self._show(
+            partial(styles.show_bfi, field=field, quantiles=self._quantiles.isChecked()), field
+        )
+
+    def _show_bfi_again(self) -> None:
+        if (layer := self._layer()) is not None:
+            self._show_bfi(styles.shown_bfi_field(layer))
+
+    def _show(self, style: Style, field: str) -> None:
+        if (layer := self._layer()) is None:
+            return
+        view = self._canvas.mapSettings().mapToLayerCoordinates(layer, self._canvas.extent())
+        in_view = [f for f in layer.getFeatures(QgsFeatureRequest(view)) if has_result(f)]
+        if any(value_of(feature, field) is not None for feature in in_view):
+            return style(layer)
+        known = [f for f in layer.getFeatures() if value_of(f, field) is not None]
+        if not known:
+            return self._messages.info(
+                tr("No gauge has a value for this map.") + " " + _why_blank(field)
+            )
+        if not in_view:
+            return style(layer)
+        longest = max(known, key=lambda feature: value_of(feature, "n_days") or 0)
+        name = value_of(longest, name_field(layer.fields())) or value_of(longest, "site_no")
+        self._messages.info(
+            tr("No gauge in view has a value for this map.") + " " + _why_blank(field),
+            tr("Show {0}").format(str(name)[:24].replace("&", "&&")),
+            partial(self._go_to, layer.id(), longest.id(), style, field),
+        )
+
+    def _go_to(self, layer_id: str, feature_id: int, style: Style, field: str) -> None:
+        if (layer := self._layer()) is not None and layer.id() == layer_id:
+            self._messages.clear()
+            style(layer)
+            self._canvas.panToFeatureIds(layer, [feature_id])
+            self.gauge_requested.emit(feature_id, "annual" if field == "bfi_trend" else "methods")
+
+
+def _why_blank(field: str) -> str:
+    if field == "bfi_trend":
+        return tr("A trend needs {0} complete water years.").format(FEWEST_TREND_YEARS)
+    if field in HEADLINE and "area_sqmi" in HEADLINE[field].needs:
+        return tr("This method needs the drainage area.")
+    return tr("Each gauge's notes say why.")

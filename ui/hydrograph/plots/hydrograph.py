@@ -7,14 +7,15 @@ from contextlib import suppress
 import numpy as np
 
 from ....core.daily.record import Flag
-from ....core.daily.spells import Array
+from ....core.daily.spells import Array, spells
 from ....core.errors import NotComputableError
 from ....core.run.analysis import Analysis
 from ....core.topics.baseflow.index import baseflow_or_blank, bfi_of, ukih_points_of
 from ....core.topics.baseflow.methods import HEADLINE, METHODS
 from ....core.topics.classes.codes import CLASS_LABELS, LOW_FLOW, SMALL_FLOOD, classes_of
+from ....core.topics.quality.rules import suspect_days
 from ....i18n import tr
-from ....palette import CLASS_COLOURS
+from ....palette import CLASS_COLOURS, QUALITY_COLOURS
 from ...common.numbers import number_text
 from .legend import Key
 from .marks import Area, Days, Line, Mark, Points
@@ -65,6 +66,7 @@ class HydrographView(TimeView):
         self._flags, self._classes = analysis.flags, np.full(len(x), np.nan)
         self.readings = {tr("flow"): flow, tr("baseflow"): baseflow}
         marks: list[Mark] = [Area(x, flow, theme.quickflow), Area(x, baseflow, theme.baseflow)]
+        self._suspect = suspect_days(analysis)
         keys = [
             Key(tr("Flow"), theme.flow, "line"),
             Key(
@@ -96,6 +98,11 @@ class HydrographView(TimeView):
                 Points(x[points], flow[points], theme.accent, 1.9, least_spacing=5),
             ]
             keys.append(Key(tr("Turning point"), theme.accent, "dot"))
+        if self._suspect.any():
+            marks.insert(0, Days(x, self._suspect, theme.suspect))
+            first, _ = spells(self._suspect)
+            marks.append(Points(x[first], flow[first], QUALITY_COLOURS["poor"], 5, hollow=True))
+            keys.append(Key(tr("Suspect"), theme.suspect))
         for label, mark in self._day_marks(scene):
             if mark.mask.any():
                 marks.append(mark)
@@ -110,7 +117,9 @@ class HydrographView(TimeView):
 
     def remarks(self, day: int) -> list[str]:
         flagged = [text for flag, text in _REMARKS.items() if self._flags[day] & flag]
-        return class_remark(self._classes[day]) + flagged
+        return (
+            class_remark(self._classes[day]) + flagged + [tr("suspect")] * bool(self._suspect[day])
+        )
 
     def _day_marks(self, scene: Scene) -> list[tuple[str, Days]]:
         flow, x, theme = scene.analysis.flow, self.days, self.theme

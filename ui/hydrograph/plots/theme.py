@@ -15,6 +15,7 @@ class Theme:
     grid: str
     muted: str
     missing: str
+    suspect: str
     flow: str
     quickflow: str
     baseflow: str
@@ -29,6 +30,7 @@ LIGHT = Theme(
     grid="#e6e9ec",
     muted="#9aa3ab",
     missing="#dadada",
+    suspect="#f7b9b4",
     flow="#14324a",
     quickflow="#dcebf5",
     baseflow="#7fb9de",
@@ -41,6 +43,7 @@ DARK = Theme(
     grid="#363c42",
     muted="#7d8790",
     missing="#4a4a4a",
+    suspect="#8a3434",
     flow="#eaf3fa",
     quickflow="#34485a",
     baseflow="#2f7db3",

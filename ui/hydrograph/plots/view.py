@@ -14,11 +14,13 @@ from qgis.PyQt.QtWidgets import QApplication
 from ....core.daily.spells import Array
 from ....core.daily.units import FLOW_UNITS
 from ....core.run.analysis import Analysis
+from ....core.topics.quality.rules import suspect_days
 from ....i18n import tr
+from ....palette import QUALITY_COLOURS
 from ...common.numbers import number_text
 from .graph import pg
 from .legend import Key, Legend
-from .marks import Area
+from .marks import Area, Days
 from .pane import Pane
 from .theme import Theme
 from .ticks import Ticker, date_ticks, day_text
@@ -150,6 +152,7 @@ class TimeView(View):
         self._time_panes: list[Pane] = []
         self._overview: Pane | None = None
         self._is_moving = False
+        self._record: object = None
         super().__init__(theme, for_print)
 
     def add_time_pane(self, row: int, column: int = 0, labelled: bool = True) -> Pane:
@@ -181,6 +184,7 @@ class TimeView(View):
         is_new = not len(self.days) or (days[0], days[-1]) != (self.days[0], self.days[-1])
         was_zoomed = len(self.days) and before[1] - before[0] < len(self.days) - 1
         self.days = days
+        suspect = suspect_days(scene.analysis)
         if is_new:
             first, last = days[0] - 0.5, max(days[-1] + 0.5, days[0] + _FEWEST_DAYS_SHOWN)
             for pane in self._time_panes:
@@ -191,9 +195,22 @@ class TimeView(View):
             # Stepping through gauges keeps the period, where the next gauge has it.
             is_kept = was_zoomed and first <= before[0] and before[1] <= last
             self.show_period(*(before if is_kept else (last - _DAYS_FIRST_SHOWN, last)))
+        if suspect.any() and scene.analysis.record is not self._record:
+            # A doubt that nobody scrolls to is not seen.
+            self.show_period(*(days[suspect.argmax()] + np.array([-0.5, 0.5]) * _DAYS_FIRST_SHOWN))
+        self._record = scene.analysis.record
         if self._overview:
             flow = scene.analysis.flow
-            self._overview.show([Area(days, flow, self.theme.muted)], "", days, [flow], log=True)
+            self._overview.show(
+                [
+                    Area(days, flow, self.theme.muted),
+                    Days(days, suspect, QUALITY_COLOURS["poor"], "bottom"),
+                ],
+                "",
+                days,
+                [flow],
+                log=True,
+            )
         super().show_scene(scene)
 
     def fit_height(self) -> None:

@@ -1,0 +1,158 @@
+"""Sets gauges aside, and brings them back. They keep their results, and no run changes this."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+
+from qgis.core import QgsExpression, QgsFeature, QgsFeatureRequest, QgsVectorLayer
+
+from ...core.declare.fields import EXCLUDE
+from ...core.errors import BaseflowError
+from ...core.topics.quality.rules import FAIR, POOR
+from ...i18n import tr
+from .features import plain_request, set_aside_for, value_of
+from .result_writer import accepts_results, bare_field
+from .schema import cut_to_width
+from .stored_configs import has_result
+from .watcher import show_new_values
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A gauge is set aside if it meets any part."""
+
+    qualities: tuple[str, ...] = ()
+    fewest_years: int = 0
+    least_cover: float = 0
+    regulated: bool = False
+    expression: str = ""
+    expression_reason: str = ""
+
+    def tests(self, layer: QgsVectorLayer) -> list[tuple[str, Callable[[QgsFeature], bool]]]:
+        """Each part's reason, and how to tell whether a feature meets it."""
+
+        def below(name: str, least: float) -> Callable[[QgsFeature], bool]:
+            return lambda feature: has_result(feature) and (value_of(feature, name) or 0) < least
+
+        def has(name: str, word: str) -> Callable[[QgsFeature], bool]:
+            return lambda feature: word in str(value_of(feature, name)).split(",")
+
+        parts = {
+            "bf_quality": [
+                (reason, has("bf_quality", quality))
+                for quality, reason in ((POOR, tr("poor quality")), (FAIR, tr("fair quality")))
+                if quality in self.qualities
+            ],
+            "n_years": [
+                (
+                    tr("fewer than {0} complete years").format(self.fewest_years),
+                    below("n_years", self.fewest_years),
+                )
+            ]
+            if self.fewest_years
+            else [],
+            "pct_cover": [
+                (
+                    tr("coverage under {0:g}%").format(self.least_cover),
+                    below("pct_cover", self.least_cover),
+                )
+            ]
+            if self.least_cover
+            else [],
+            "bf_flags": [(tr("regulated"), has("bf_flags", "regulated"))] if self.regulated else [],
+        }
+        for name, tests in parts.items():
+            if tests and layer.fields().lookupField(name) < 0:
+                raise BaseflowError(
+                    tr("The layer has no field '{0}' yet. Run again first.").format(name)
+                )
+        found = [test for tests in parts.values() for test in tests]
+        if self.expression.strip():
+            found.append(
+                (
+                    self.expression_reason.strip() or self.expression.strip(),
+                    _evaluator(layer, self.expression),
+                )
+            )
+        return found
+
+
+def matching(layer: QgsVectorLayer, rule: Rule) -> dict[int, str]:
+    """The reason for each gauge in use that meets the rule."""
+    tests, reasons = rule.tests(layer), {}
+    for feature in layer.getFeatures() if tests else ():
+        met = [reason for reason, is_met in tests if is_met(feature)]
+        if met and not set_aside_for(feature):
+            reasons[feature.id()] = "; ".join(met)
+    return reasons
+
+
+def _evaluator(layer: QgsVectorLayer, text: str) -> Callable[[QgsFeature], bool]:
+    expression, context = QgsExpression(text), layer.createExpressionContext()
+    problem = tr("The expression cannot be used: {0}")
+    if expression.hasParserError():
+        raise BaseflowError(problem.format(expression.parserErrorString().strip()))
+    for name in expression.referencedColumns() - {QgsFeatureRequest.ALL_ATTRIBUTES}:
+        if layer.fields().lookupField(name) < 0:
+            raise BaseflowError(problem.format(tr("the layer has no field '{0}'.").format(name)))
+    expression.prepare(context)
+
+    def is_met(feature: QgsFeature) -> bool:
+        context.setFeature(feature)
+        value = expression.evaluate(context)
+        if expression.hasEvalError():
+            raise BaseflowError(problem.format(expression.evalErrorString()))
+        return bool(value)
+
+    return is_met
+
+
+def ids_set_aside(layer: QgsVectorLayer) -> list[int]:
+    request = plain_request(layer.fields(), [EXCLUDE.name])
+    return [feature.id() for feature in layer.getFeatures(request) if set_aside_for(feature)]
+
+
+def bring_back(layer: QgsVectorLayer, feature_ids: Iterable[int]) -> None:
+    set_aside(layer, dict.fromkeys(feature_ids))
+
+
+def set_aside(layer: QgsVectorLayer, reasons: Mapping[int, str | None]) -> None:
+    """By feature id. In an edit session it is one step for Undo."""
+    if not reasons:
+        return
+    if not accepts_results(layer):
+        text = tr("'{0}' cannot be changed. Save it as a GeoPackage, and set gauges aside there.")
+        raise BaseflowError(text.format(layer.name()))
+    if layer.isEditable():
+        layer.beginEditCommand(tr("Set gauges aside, or bring them back"))
+    try:
+        is_written = _write(layer, reasons)
+    finally:
+        if layer.isEditable():
+            layer.endEditCommand()
+    show_new_values(layer)
+    if not is_written:
+        text = tr(
+            "The field bf_exclude of '{0}' cannot be written. It must be a text field, in a file "
+            "that no other program holds."
+        )
+        raise BaseflowError(text.format(layer.name()))
+
+
+def _write(layer: QgsVectorLayer, reasons: Mapping[int, str | None]) -> bool:
+    target = layer if layer.isEditable() else layer.dataProvider()
+    if layer.fields().lookupField(EXCLUDE.name) < 0:  # a layer of release 1.0
+        field = bare_field(EXCLUDE, layer)
+        layer.addAttribute(field) if layer.isEditable() else target.addAttributes([field])
+        layer.updateFields()
+    index = target.fields().lookupField(EXCLUDE.name)
+    if index < 0 or target.fields().at(index).isNumeric():
+        return False
+    width = target.fields().at(index).length()
+    values = {id_: cut_to_width(reason, width) for id_, reason in reasons.items()}
+    if layer.isEditable():
+        return all(layer.changeAttributeValue(id_, index, value) for id_, value in values.items())
+    return bool(
+        target.changeAttributeValues({id_: {index: value} for id_, value in values.items()})
+    )

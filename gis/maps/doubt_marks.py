@@ -1,0 +1,87 @@
+"""Marks doubtful gauges, and fades those that are set aside, on the symbols of any map.
+
+Shape and outline both change, so that the marks need no eye for colour.
+"""
+
+from __future__ import annotations
+
+from qgis.core import (
+    QgsFields,
+    QgsFillSymbol,
+    QgsLineSymbol,
+    QgsMarkerSymbol,
+    QgsProperty,
+    QgsSymbol,
+    QgsSymbolLayer,
+)
+
+from ...core.declare.fields import EXCLUDE
+from ...core.topics.quality.rules import FAIR, POOR
+from ...i18n import tr
+from ...palette import QUALITY_COLOURS
+
+IS_SET_ASIDE = f"""coalesce(trim("{EXCLUDE.name}"), '') <> ''"""
+_FADED_PERCENT = 22
+_OUTLINE = "#333333"
+# A marker's shape and growth, and the colour and width of any outline.
+_LOOKS = {
+    FAIR: ("diamond", 1.25, _OUTLINE, 0.35),
+    POOR: ("triangle", 1.3, QUALITY_COLOURS[POOR], 0.7),
+}
+
+
+def mark_doubts(symbol: QgsSymbol, fields: QgsFields) -> None:
+    """Makes `symbol` follow each feature's quality and bf_exclude, where the layer has them."""
+    if fields.lookupField(EXCLUDE.name) >= 0:
+        faded = QgsProperty.fromExpression(f"if({IS_SET_ASIDE}, {_FADED_PERCENT}, 100)")
+        symbol.setDataDefinedProperty(QgsSymbol.Property.PropertyOpacity, faded)
+    if fields.lookupField("bf_quality") < 0:
+        return
+    keys, looks = (
+        QgsSymbolLayer.Property,
+        {quality: _properties(symbol, quality) for quality in _LOOKS},
+    )
+    for name, key in (
+        ("name", keys.PropertyName),
+        ("size", keys.PropertySize),
+        ("outline_color", keys.PropertyStrokeColor),
+        ("outline_width", keys.PropertyStrokeWidth),
+        ("outline_style", keys.PropertyStrokeStyle),
+    ):
+        cases = [
+            f"""WHEN "bf_quality" = '{q}' THEN '{own[name]}'"""
+            for q, own in looks.items()
+            if name in own
+        ]
+        if cases:  # NULL, for a good gauge, leaves the symbol as it is
+            symbol.symbolLayer(0).setDataDefinedProperty(
+                key, QgsProperty.fromExpression(f"CASE {' '.join(cases)} END")
+            )
+
+
+def legend_samples(plain: QgsSymbol, fields: QgsFields) -> list[tuple[str, QgsSymbol]]:
+    """Labels and symbols that explain the marks. `plain` is an unmarked symbol."""
+    samples = []
+    if fields.lookupField("bf_quality") >= 0:
+        for quality, label in ((FAIR, tr("Fair quality")), (POOR, tr("Poor quality"))):
+            properties = plain.symbolLayer(0).properties() | _properties(plain, quality)
+            if isinstance(plain, QgsLineSymbol):
+                properties["line_style"] = properties["outline_style"]
+            samples.append((label, type(plain).createSimple(properties)))
+    if fields.lookupField(EXCLUDE.name) >= 0:
+        samples.append((tr("Set aside"), plain.clone()))
+        samples[-1][1].setOpacity(_FADED_PERCENT / 100)
+    return samples
+
+
+def _properties(symbol: QgsSymbol, quality: str) -> dict[str, str]:
+    shape, growth, colour, width = _LOOKS[quality]
+    outline = {"outline_color": colour, "outline_width": str(width)}
+    if isinstance(symbol, QgsMarkerSymbol):
+        return outline | {"name": shape, "size": f"{growth * symbol.size():.2f}"}
+    if isinstance(symbol, QgsFillSymbol):
+        return outline | {
+            "outline_style": "dash" if quality == FAIR else "solid",
+            "outline_width": str(2 * width),
+        }
+    return {"outline_style": "dash" if quality == FAIR else "dot"}  # a line's colour is its value

@@ -1,0 +1,105 @@
+"""The symbols and renderers that the maps are made of."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+
+from qgis.core import (
+    QgsFillSymbol,
+    QgsGradientColorRamp,
+    QgsGradientStop,
+    QgsGraduatedSymbolRenderer,
+    QgsLineSymbol,
+    QgsMarkerSymbol,
+    QgsRendererRange,
+    QgsRuleBasedRenderer,
+    QgsSymbol,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
+from qgis.PyQt.QtCore import QLocale
+from qgis.PyQt.QtGui import QColor
+
+from ...i18n import tr
+from .doubt_marks import legend_samples, mark_doubts
+
+# The ramps darken steadily, for colour-blind readers.
+BFI_RAMP = ("#fff7d6", "#a1dab4", "#41b6c4", "#2468ae", "#16205e")
+SPREAD_RAMP = ("#fcffa4", "#f98e09", "#bc3754", "#57106e")
+GREY = "#b8b8b8"
+
+_MARKER_MILLIMETRES = 3.2
+_SAMPLE_VALUE = -99998  # the class of a symbol that only explains a mark
+NO_RESULT = tr("No result")
+
+
+def with_sample_rules(
+    layer: QgsVectorLayer, root: QgsRuleBasedRenderer.Rule
+) -> QgsRuleBasedRenderer:
+    for label, sample in _samples(layer):
+        root.appendChild(QgsRuleBasedRenderer.Rule(sample, 0, 0, "'sample' IS NULL", label))
+    return QgsRuleBasedRenderer(root)
+
+
+def _samples(layer: QgsVectorLayer) -> list[tuple[str, QgsSymbol]]:
+    return legend_samples(_plain_symbol(layer, BFI_RAMP[2], _MARKER_MILLIMETRES), layer.fields())
+
+
+def gauge_symbol(
+    layer: QgsVectorLayer, colour: str, size: float = _MARKER_MILLIMETRES
+) -> QgsSymbol:
+    symbol = _plain_symbol(layer, colour, size)
+    mark_doubts(symbol, layer.fields())
+    return symbol
+
+
+def _plain_symbol(layer: QgsVectorLayer, colour: str, size: float) -> QgsSymbol:
+    outlined = {"outline_color": "#333333", "outline_width": "0.2"}
+    if layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry:
+        symbol = QgsFillSymbol.createSimple(outlined)
+    elif layer.geometryType() == QgsWkbTypes.GeometryType.LineGeometry:
+        symbol = QgsLineSymbol.createSimple({"line_width": "0.8"})
+    else:
+        symbol = QgsMarkerSymbol.createSimple(outlined | {"size": str(size)})
+    symbol.setColor(QColor(colour))
+    # Gauges without a result lie under the others, however many they are.
+    symbol.symbolLayer(0).setRenderingPass(int(colour != GREY))
+    return symbol
+
+
+def graduated(
+    layer: QgsVectorLayer, field: str, breaks: Sequence[float], colours: Sequence[str], caption: str
+) -> QgsGraduatedSymbolRenderer:
+    stops = [
+        QgsGradientStop(n / (len(colours) - 1), QColor(colours[n]))
+        for n in range(1, len(colours) - 1)
+    ]
+    ramp = QgsGradientColorRamp(QColor(colours[0]), QColor(colours[-1]), False, stops)
+    ranges = [
+        QgsRendererRange(
+            low,
+            high,
+            gauge_symbol(layer, ramp.color(n / max(len(breaks) - 2, 1)).name()),
+            f"{caption} {low:.2f} – {high:.2f}".replace(".", QLocale().decimalPoint()),
+        )
+        for n, (low, high) in enumerate(pairwise(breaks))
+    ]
+    # A graduated renderer hides NULL, so NULL is given a class of its own below zero.
+    null = min(math.floor(breaks[0]), 0) - 1
+    ranges.append(QgsRendererRange(null, null + 0.5, gauge_symbol(layer, GREY, 2.0), NO_RESULT))
+    ranges += [
+        QgsRendererRange(_SAMPLE_VALUE, _SAMPLE_VALUE, sample, label)
+        for label, sample in _samples(layer)
+    ]
+    # A gauge that is set aside may lie beyond the quantiles of the others.
+    value = (
+        f'"{field}"'
+        if (breaks[0], breaks[-1]) == (0, 1)
+        else f'clamp({breaks[0]!r}, "{field}", {breaks[-1]!r})'
+    )
+    renderer = QgsGraduatedSymbolRenderer(f"coalesce({value}, {null})", ranges)
+    renderer.setSourceColorRamp(ramp)
+    renderer.setUsingSymbolLevels(True)
+    return renderer

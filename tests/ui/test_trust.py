@@ -1,0 +1,271 @@
+"""Doubts show in the map, list, plot and Records view, and gauges can be set aside."""
+
+import numpy as np
+import pytest
+from qgis.core import (
+    QgsApplication,
+    QgsFeature,
+    QgsMapRendererSequentialJob,
+    QgsMapSettings,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsRectangle,
+    QgsVectorLayer,
+    QgsVectorLayerJoinInfo,
+)
+from qgis.PyQt.QtCore import QPoint, QSize, Qt
+from qgis.PyQt.QtWidgets import QPushButton
+
+from baseflow_mapper.core.monitor import Monitor
+from baseflow_mapper.core.regional.records import RecordSpans
+from baseflow_mapper.core.run.settings import Settings
+from baseflow_mapper.gis.compat import new_field
+from baseflow_mapper.gis.export.results import Export
+from baseflow_mapper.gis.layers.ownership import our_fields
+from baseflow_mapper.gis.layers.set_aside import set_aside
+from baseflow_mapper.gis.maps import styles
+from baseflow_mapper.palette import QUALITY_COLOURS
+from scripts.lib.desktop import mouse
+from tests.support.layers import SITES, column, id_of, in_layer, make_layer, on_disk, saved_rows
+from tests.support.rivers import storms
+
+GOOD, FAIR, POOR = SITES
+MAPS = [styles.show_bfi, styles.show_disagreement, styles.show_trend, styles.show_class_shares]
+
+
+@pytest.fixture
+def region(usgs, tmp_path, run_all):
+    """Twelve water years at a sound gauge, with two of them missing, and with a mistyped day."""
+    usgs.add(GOOD, storms(4383, 1))
+    usgs.add(FAIR, storms(4383, 2), peak_marks={2001: ["REGULATED"]}).flow.iloc[1461:2191] = np.nan
+    usgs.add(POOR, storms(4383, 3)).flow.iloc[700] = 1e6
+
+    def region(kind="gpkg", **options):
+        make_layer(tmp_path, kind, **options)
+        return run_all()
+
+    return region
+
+
+def drawn(layer, site):
+    """The pixels around one gauge."""
+    centre = layer.getFeature(id_of(layer, site)).geometry().centroid().asPoint()
+    settings = QgsMapSettings()
+    settings.setLayers([layer])
+    settings.setDestinationCrs(layer.crs())
+    settings.setExtent(QgsRectangle.fromCenterAndSize(centre, 0.8, 0.8))
+    settings.setOutputSize(QSize(60, 60))
+    job = QgsMapRendererSequentialJob(settings)
+    job.start()
+    job.waitForFinished()
+    return [job.renderedImage().pixelColor(x, y) for x in range(60) for y in range(60)]
+
+
+@pytest.mark.parametrize("polygons", [False, True])
+@pytest.mark.parametrize("show", MAPS)
+def test_every_map_marks_doubts_and_fades_what_is_set_aside(show, polygons, region, settle):
+    layer = region(polygons=polygons)
+    show(layer)
+    red = [QUALITY_COLOURS["poor"] in {c.name() for c in drawn(layer, site)} for site in SITES]
+    assert red == [False, False, True]
+    labels = [item.label() for item in layer.renderer().legendSymbolItems()]
+    assert labels[-3:] == ["Fair quality", "Poor quality", "Set aside"]
+    as_fair = drawn(layer, FAIR)
+    layer.dataProvider().changeAttributeValues({2: {layer.fields().indexOf("bf_quality"): "good"}})
+    assert drawn(layer, FAIR) != as_fair
+    set_aside(layer, {3: "typing error"})
+    assert 150 < min(colour.lightness() for colour in drawn(layer, POOR)) < 250
+
+
+def test_the_list_shows_and_sorts_quality_years_and_cover(region, bench):
+    region()
+    results = bench.control.results
+    for heading, order in ((2, [POOR, FAIR, GOOD]), (4, [FAIR])):
+        results.horizontalHeader().setSortIndicator(heading, Qt.SortOrder(heading == 2))
+        assert [row.site for row in results.entries][: len(order)] == order
+    assert [results.model().index(0, n).data() for n in (2, 3, 4)] == ["fair", "10", "83%"]
+
+
+def test_the_plot_opens_on_the_suspect_day_under_the_notes(region, bench, settle):
+    layer, dock = region(), bench.hydrograph
+    assert dock.notes.isHidden()
+    layer.selectByIds([3])
+    settle()
+    assert (dock.notes.isVisible(), dock.notes.chip.text()) == (True, "poor")
+    assert "2002-09-01 towers" in dock.notes.text.text()
+    view = dock.plots.view
+    assert view.period[0] < view.days[700] < view.period[1]
+    assert "Suspect" in [key.label for key in view.legend.keys]
+    assert view.readout(view.panes[0], view.days[700])[1].endswith("suspect")
+
+
+@pytest.mark.parametrize("editing", [False, True])
+@pytest.mark.parametrize("kind", ["gpkg", "shp", "memory"])
+def test_set_aside_by_hand_survives_runs_until_one_step_brings_all_back(
+    kind, editing, region, bench, in_dialog, run_all, settle
+):
+    layer = region(kind)
+    if editing:
+        layer.startEditing()
+    bench.control.results.selectRow(2)
+    in_dialog(lambda dialog: (dialog.setTextValue("Río <dammed>"), dialog.accept()))
+    bench.set_aside.by_hand.trigger()
+    bench.control.settings.show_settings(Settings(method="ewma"))
+    rows = in_layer(run_all())
+    assert column(rows, "bf_exclude") == [None, None, "Río <dammed>"]
+    assert rows[2]["bfi_method"] == "ewma"
+    assert bench.control.results.model().index(2, 2).data() == "aside"
+    assert bench.hydrograph.notes.text.text().startswith("Set aside: Río <dammed>.")
+    bench.set_aside.all_back.trigger()
+    settle()
+    assert not editing or layer.commitChanges()
+    assert column(saved_rows(layer), "bf_exclude") == [None] * 3
+    assert not any(row.set_aside for row in bench.control.results.entries)
+
+
+@pytest.mark.parametrize(
+    ("fill", "expected"),
+    [
+        (lambda d: d.quality.setCurrentText("Poor"), [None, None, "poor quality"]),
+        (
+            lambda d: d.quality.setCurrentText("Poor or fair"),
+            [None, "fair quality", "poor quality"],
+        ),
+        (lambda d: d.years.setValue(11), [None, "fewer than 11 complete years", None]),
+        (lambda d: d.regulated.click(), [None, "regulated", None]),
+        (
+            lambda d: (d.cover.setValue(90), d.expression.setExpression("gages_reference = 0")),
+            ["gages_reference = 0", "coverage under 90%; gages_reference = 0", None],
+        ),
+    ],
+)
+def test_set_aside_by_rule(fill, expected, region, bench, project, in_dialog):
+    bench.control.settings.editor("quality_regulation").click()
+    layer = region()
+    table = project.addMapLayer(
+        QgsVectorLayer("None?field=id:string&field=reference:integer", "gages", "memory")
+    )
+    for site in (GOOD, FAIR):
+        (feature := QgsFeature()).setAttributes([site, 0])
+        table.dataProvider().addFeatures([feature])
+    join = QgsVectorLayerJoinInfo()
+    join.setJoinLayer(table)
+    join.setJoinFieldName("id")
+    join.setTargetFieldName("gage")
+    layer.addJoin(join)
+
+    def act(dialog):
+        dialog.quality.setCurrentIndex(0)
+        dialog.expression.setExpression("no_such_field = 1")
+        dialog.accept()
+        assert "no field 'no_such_field'" in dialog.count.text()
+        dialog.expression.setExpression("")
+        fill(dialog)
+        dialog.accept()
+
+    in_dialog(act)
+    bench.set_aside.by_rule.trigger()
+    assert column(saved_rows(layer), "bf_exclude") == expected
+
+
+def test_what_is_set_aside_stays_out_of_breaks_and_summaries_and_is_reported(
+    region, tmp_path, settle
+):
+    layer = region()
+    styles.show_bfi(layer, quantiles=True)
+    set_aside(layer, {3: "typing error"})
+    settle()
+    good, fair, poor = column(in_layer(layer), "bfi")
+    assert poor < layer.renderer().ranges()[2].lowerValue() == min(good, fair)
+    assert len({colour.name() for colour in drawn(layer, POOR)}) > 1
+
+    def process(name, **values):
+        algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"baseflow:{name}")
+        values |= {"INPUT": layer, "OUTPUT": str(tmp_path / f"{name}.gpkg")}
+        return on_disk(
+            algorithm.run(values, QgsProcessingContext(), QgsProcessingFeedback())[0]["OUTPUT"]
+        )
+
+    summary = process("summarisebypolygons", POLYGONS=make_layer(tmp_path, "memory", polygons=True))
+    assert [(row["bfi_median"], row["n_gauges"], row["n_aside"]) for row in summary] == [
+        (good, 1, 0),
+        (fair, 1, 0),
+        (None, 0, 1),
+    ]
+    assert column(process("analysegauges", SITE_FIELD="gage"), "bf_exclude") == [
+        None,
+        None,
+        "typing error",
+    ]
+
+    Export(layer, tmp_path / "out.gpkg", []).write(Monitor())
+    (methods,) = (
+        row["value"] for row in on_disk(tmp_path / "out.gpkg", "about") if row["item"] == "methods"
+    )
+    assert "1 of 3 gauges were set aside" in methods
+    assert "1 for 'typing error'" in methods and "1 good, 1 fair." in methods
+
+
+def test_a_users_own_quality_field_on_an_older_layer_is_not_taken_for_ours(region):
+    layer = region()
+    provider = layer.dataProvider()
+    provider.deleteAttributes(
+        list(range(layer.fields().indexOf("bf_run") + 1, layer.fields().count()))
+    )
+    provider.addAttributes([new_field("bf_quality", str), new_field("bf_flags", str)])
+    assert not {"bf_quality", "bf_flags"} & our_fields(QgsVectorLayer(layer.source()))
+
+
+def test_records_are_drawn_with_their_gaps_and_a_dragged_period_is_counted(region, bench, settle):
+    layer, dock = region(), bench.records
+    bench.control.records_button.click()
+    settle()
+    assert [record.row.site for record in dock.records] == [POOR, FAIR, GOOD]
+    bars = dock.bars
+
+    def at(date, number):
+        return QPoint(
+            round(bars.x_of(np.datetime64(date).astype(int))), round(bars.y_of(number)) + 5
+        )
+
+    picture = bars.viewport().grab().toImage()
+    assert [picture.pixelColor(at("2005-08-15", n)).name() for n in range(3)] == [
+        QUALITY_COLOURS["poor"],
+        "#ffffff",
+        QUALITY_COLOURS["good"],
+    ]
+    mouse(bars.viewport(), at("2009-11-01", 0), at("2003-08-20", 2))
+    assert dock.summary.text().startswith("2 of 3 gauges cover 2003-10-01 to 2009-09-30")
+    dock.pick_button.click()
+    assert sorted(layer.selectedFeatureIds()) == [1, 3]
+    dock.least_cover.setValue(66)
+    assert dock.summary.text().startswith("3 of 3")
+    dock.use_button.click()
+    assert bench.control.config().settings == Settings(start="2003-10-01", end="2009-09-30")
+    mouse(bars.viewport(), at("2002-01-01", 1))
+    assert layer.selectedFeatureIds() == [2]
+
+
+def test_cover_and_shares_count_days():
+    spans = RecordSpans(
+        [np.array([[0, 10], [15, 20]]), np.empty((0, 2), dtype=int), np.array([[18, 40]])]
+    )
+    assert spans.extent == (0, 40)
+    assert spans.cover(5, 25).tolist() == [50, 0, 35]
+    assert spans.shares(0, np.array([-10, 0, 12, 20, 40])).tolist() == [0, 10 / 12, 5 / 8, 0]
+
+
+def test_the_demos_trend_map_says_why_and_leads_to_the_long_record(bench, iface, settle, run_all):
+    bench.control.demo_button.click()
+    settle()
+    layer = run_all()
+    next(a for a in bench.control.map_button.menu().actions() if "Trend" in a.text()).trigger()
+    assert "A trend needs 10 complete water years" in iface.messages
+    assert "bfi" in layer.renderer().classAttribute()
+    next(b for b in iface.bar.currentItem().findChildren(QPushButton) if "Show" in b.text()).click()
+    settle()
+    assert "Trend" in bench.hydrograph.plots.view.legend.keys[-1].label
+    assert bench.plotter.analysis.record.site_no == "05406500"
+    assert "BFI rising (p < 0.05)" in [
+        item.label() for item in layer.renderer().legendSymbolItems()
+    ]

@@ -1,0 +1,1 @@
+"""The dock that shows all the gauges of a layer together."""

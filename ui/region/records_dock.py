@@ -1,0 +1,291 @@
+"""The Records view: which years each gauge covers, and which period most of them share."""
+
+from __future__ import annotations
+
+import dataclasses
+import datetime
+import html
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from qgis.core import QgsProject, QgsVectorLayer
+from qgis.gui import QgsDockWidget
+from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtWidgets import QCheckBox, QLabel, QSpinBox, QVBoxLayout, QWidget
+
+from ...core.daily.spells import Array
+from ...core.errors import BaseflowError
+from ...core.monitor import Monitor
+from ...core.regional.records import RecordSpans, stretches_of
+from ...core.run.batch import Failure, load_gauges
+from ...core.topics.quality.rules import QUALITIES, QUALITY_LABELS
+from ...gis.flow_sources import reader_for_viewing
+from ...gis.layers.contents import StoredRow, rows_by_run
+from ...gis.tasks import LatestTask
+from ...i18n import tr
+from ...palette import NO_QUALITY_COLOUR, QUALITY_COLOURS
+from ..common.widgets import ElidedLabel, choice_box, row, tool_button
+from ..hydrograph.plots.ticks import date_of
+from .record_bars import Bar, RecordBars
+
+_LEAST_YEARS_TO_SNAP = 4  # a shorter view snaps to months
+
+
+@dataclass(frozen=True, eq=False)
+class GaugeRecord:
+    row: StoredRow
+    stretches: Array
+
+
+def _first_day(record: GaugeRecord) -> float:
+    return float(record.stretches[0, 0]) if len(record.stretches) else np.inf
+
+
+_ORDERS: dict[str, tuple[str, Callable[[GaugeRecord], tuple[object, ...]]]] = {
+    "quality": (
+        tr("Doubtful first"),
+        lambda record: (
+            bool(record.row.set_aside),
+            -QUALITIES.index(record.row.quality) if record.row.quality in QUALITIES else -9,
+            _first_day(record),
+        ),
+    ),
+    "start": (tr("Earliest first"), lambda record: (_first_day(record),)),
+    "site": (tr("By site"), lambda record: (record.row.site,)),
+}
+
+
+class RecordsDock(QgsDockWidget):
+    period_chosen = pyqtSignal(str, str)
+    gauges_chosen = pyqtSignal(list)  # feature ids
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(tr("Records"), parent)
+        self.setObjectName("BaseflowMapperRecords")
+        self.records: list[GaugeRecord] = []
+        self._rows: list[StoredRow] = []
+        self._spans = RecordSpans([])
+        self._picked: set[int] = set()
+        self._known: dict[tuple[object, ...], Array] = {}
+        self._remark = self._layer_id = ""
+        self._task = LatestTask(tr("Reading the records"), self._set_remark)
+
+        self.bars = RecordBars()
+        self.order = choice_box({name: label for name, (label, _) in _ORDERS.items()})
+        self.names = QCheckBox(tr("Names"), toolTip=tr("Rows tall enough for their names"))
+        self.least_cover = QSpinBox(minimum=1, maximum=100, value=95, suffix="%")
+        self.least_cover.setToolTip(
+            tr("A gauge covers the period if it has flows on this share of its days")
+        )
+        self.summary, self.readout = ElidedLabel(), ElidedLabel()
+        self.use_button = tool_button(
+            "", tr("Use this period"), self._use_period, tr("Put it in the panel's form")
+        )
+        self.pick_button = tool_button(
+            "", tr("Pick these"), self._pick, tr("Pick the gauges that cover it")
+        )
+
+        header = row(self.summary, self.least_cover, self.use_button, self.pick_button)
+        footer = row(self.readout, _legend(), self.order, self.names)
+        content = QWidget()
+        layout = QVBoxLayout(content)
+        layout.setContentsMargins(4, 0, 4, 0)
+        layout.setSpacing(2)
+        for widget in (header, self.bars, footer):
+            layout.addWidget(widget)
+        for line in (header, footer):
+            line.layout().setStretch(0, 1)
+        self.setWidget(content)
+
+        self.order.currentIndexChanged.connect(self._arrange)
+        self.names.toggled.connect(self._show_names)
+        self.least_cover.valueChanged.connect(self._count)
+        self.bars.dragged.connect(self._dragged)
+        self.bars.hovered.connect(self._hovered)
+        self.bars.clicked.connect(self._clicked)
+        self.visibilityChanged.connect(self._load)
+        self._count()
+
+    def show_rows(self, layer: QgsVectorLayer | None, rows: list[StoredRow]) -> None:
+        """The flows are read only while the view is on show."""
+        self._layer_id = "" if layer is None else layer.id()
+        self._rows = [row for row in rows if row.has_result and row.config and row.gauge]
+        self._task.stop()
+        if not self._rows:
+            self.bars.period, self._known = None, {}
+        self._load()
+
+    def show_selection(self, layer: QgsVectorLayer | None) -> None:
+        self._picked = set() if layer is None else set(layer.selectedFeatureIds())
+        self._mark_picked()
+
+    def stop(self) -> None:
+        self._task.stop()
+
+    def _load(self) -> None:
+        layer = QgsProject.instance().mapLayer(self._layer_id)
+        unread = [row for row in self._rows if _identity(row) not in self._known]
+        if layer is None or not unread:
+            return self._loaded({})
+        if not self.isVisible():
+            return
+        try:
+            self._task.start(_reading(layer, unread), self._loaded)
+            self.summary.setText(tr("Reading the records…"))
+        except BaseflowError as error:
+            self._loaded({})
+            self._set_remark(str(error))
+
+    def _loaded(self, stretches: dict[tuple[object, ...], Array]) -> None:
+        known = self._known | stretches
+        self._known = {key: known[key] for key in map(_identity, self._rows) if key in known}
+        self.records = [
+            GaugeRecord(row, self._known[key])
+            for row in self._rows
+            if (key := _identity(row)) in self._known
+        ]
+        lacking = len(self._rows) - len(self.records)
+        self._set_remark(
+            tr("The flows of {0:,} gauge(s) cannot be had.").format(lacking) if lacking else ""
+        )
+        self._arrange()
+
+    def _arrange(self) -> None:
+        self.records.sort(key=_ORDERS[self.order.currentData()][1])
+        self._spans = RecordSpans([record.stretches for record in self.records])
+        bars = [
+            Bar(
+                f"{row.site}  {row.name}",
+                QUALITY_COLOURS.get(row.quality, NO_QUALITY_COLOUR),
+                bool(row.set_aside),
+            )
+            for row in (record.row for record in self.records)
+        ]
+        self.bars.show_bars(bars, self._spans)
+        self._mark_picked()
+        self._count()
+
+    def _mark_picked(self) -> None:
+        self.bars.marked = {
+            n for n, record in enumerate(self.records) if record.row.feature_id in self._picked
+        }
+        self.bars.refresh()
+
+    def _show_names(self, has_names: bool) -> None:
+        self.bars.has_names = has_names
+        self.bars.refresh()
+
+    def _dragged(self, first: float, last: float) -> None:
+        start, stop = self._spans.extent or (0, 0)
+        config = self.records[0].row.config
+        month = (
+            config.settings["water_year_start"]
+            if config and stop - start > 365 * _LEAST_YEARS_TO_SNAP
+            else None
+        )
+        first, last = _snapped(first, month), _snapped(last, month)
+        self.bars.period = (first, last) if first < last else None
+        self._count()
+
+    def _count(self) -> None:
+        period, in_use = self.bars.period, self._in_use()
+        for widget in (self.least_cover, self.use_button, self.pick_button):
+            widget.setVisible(period is not None)
+        if period is None:
+            self.bars.covering = None
+            self.summary.setText(
+                tr("Drag across the bars to try a common period.")
+                if self.records
+                else tr("Run some gauges first.")
+            )
+        else:
+            self.bars.covering = in_use & (self._spans.cover(*period) >= self.least_cover.value())
+            text = tr("{2:,} of {3:,} gauges cover {0} to {1}, at least")
+            self.summary.setText(
+                text.format(*self._dates(), int(self.bars.covering.sum()), int(in_use.sum()))
+            )
+        self.bars.refresh()
+
+    def _in_use(self) -> Array:
+        return np.array([not record.row.set_aside for record in self.records], dtype=bool)
+
+    def _dates(self) -> tuple[str, str]:
+        start, stop = self.bars.period or (0, 1)
+        return date_of(start).isoformat(), date_of(stop - 1).isoformat()
+
+    def _use_period(self) -> None:
+        self.period_chosen.emit(*self._dates())
+
+    def _pick(self) -> None:
+        if self.bars.covering is not None:
+            self.gauges_chosen.emit(
+                [self.records[n].row.feature_id for n in np.flatnonzero(self.bars.covering)]
+            )
+
+    def _clicked(self, number: int) -> None:
+        self.gauges_chosen.emit([self.records[number].row.feature_id])
+
+    def _hovered(self, number: int) -> None:
+        if number < 0:
+            return self.readout.setText(self._remark)
+        row = self.records[number].row
+        parts = [row.site, row.name, row.flags.replace(",", ", ")]
+        if self.bars.period:
+            parts.insert(1, f"{np.floor(self._spans.cover(*self.bars.period)[number]):.0f}%")
+        self.readout.setText("  ·  ".join(filter(None, parts)))
+
+    def _set_remark(self, text: str) -> None:
+        self._remark = text
+        self.readout.setText(text)
+
+
+def _legend() -> QLabel:
+    keys = (
+        f'<font color="{QUALITY_COLOURS[name]}">■</font> {html.escape(QUALITY_LABELS[name])}'
+        for name in QUALITIES
+    )
+    return QLabel(" &nbsp;".join(keys))
+
+
+def _snapped(day: float, month: int | None) -> int:
+    """The nearest first day of `month`, or of any month."""
+    date = date_of(day)
+    starts = (
+        datetime.date(date.year + step, number, 1).toordinal()
+        - datetime.date(1970, 1, 1).toordinal()
+        for step in (-1, 0, 1)
+        for number in ([month] if month else range(1, 13))
+    )
+    return min(starts, key=lambda start: abs(start - day))
+
+
+def _identity(row: StoredRow) -> tuple[object, ...]:
+    """Rows that share this have the same bar."""
+    return row.gauge, row.fingerprint, row.config and (row.config.source, row.config.path)
+
+
+def _reading(
+    layer: QgsVectorLayer, rows: list[StoredRow]
+) -> Callable[[Monitor], dict[tuple[object, ...], Array]]:
+    """For a task: all that the source holds of each gauge, which may reach beyond its period."""
+    runs = [
+        (same, config, reader_for_viewing(config, layer))
+        for same in rows_by_run(rows)
+        if (config := same[0].config)
+    ]
+
+    def read(monitor: Monitor) -> dict[tuple[object, ...], Array]:
+        found: dict[tuple[object, ...], Array] = {}
+        quiet = dataclasses.replace(monitor, warn=lambda text: None)
+        for same, config, reader in runs:
+            gauges = (row.gauge for row in same if row.gauge)
+            loaded = {
+                gauge: stretches_of(analysis.record)
+                for gauge, analysis in load_gauges(gauges, reader, config.settings, quiet)
+                if not isinstance(analysis, Failure)
+            }
+            found |= {_identity(row): loaded[row.gauge] for row in same if row.gauge in loaded}
+        return found
+
+    return read
