@@ -37,10 +37,9 @@ def mark_doubts(symbol: QgsSymbol, fields: QgsFields) -> None:
         symbol.setDataDefinedProperty(QgsSymbol.Property.PropertyOpacity, faded)
     if fields.lookupField("bf_quality") < 0:
         return
-    keys, looks = (
-        QgsSymbolLayer.Property,
-        {quality: _properties(symbol, quality) for quality in _LOOKS},
-    )
+    keys, plain = QgsSymbolLayer.Property, symbol.symbolLayer(0).properties()
+    plain.setdefault("outline_style", "solid")  # a line calls it otherwise
+    looks = {quality: _properties(symbol, quality) for quality in _LOOKS}
     for name, key in (
         ("name", keys.PropertyName),
         ("size", keys.PropertySize),
@@ -53,10 +52,12 @@ def mark_doubts(symbol: QgsSymbol, fields: QgsFields) -> None:
             for q, own in looks.items()
             if name in own
         ]
-        if cases:  # NULL, for a good gauge, leaves the symbol as it is
-            symbol.symbolLayer(0).setDataDefinedProperty(
-                key, QgsProperty.fromExpression(f"CASE {' '.join(cases)} END")
-            )
+        if cases:
+            # On NULL, QGIS keeps the look of the feature before. @value is the symbol's own, so
+            # that it can still be restyled; the shape and the outline's style have no such value.
+            own = f"'{plain[name]}'" if name in ("name", "outline_style") else "@value"
+            rule = f"CASE {' '.join(cases)} ELSE {own} END"
+            symbol.symbolLayer(0).setDataDefinedProperty(key, QgsProperty.fromExpression(rule))
 
 
 def legend_samples(plain: QgsSymbol, fields: QgsFields) -> list[tuple[str, QgsSymbol]]:

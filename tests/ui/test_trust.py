@@ -25,6 +25,7 @@ from baseflow_mapper.gis.layers.ownership import our_fields
 from baseflow_mapper.gis.layers.set_aside import set_aside
 from baseflow_mapper.gis.maps import styles
 from baseflow_mapper.palette import QUALITY_COLOURS
+from baseflow_mapper.ui.region.record_bars import Bar, RecordBars
 from scripts.lib.desktop import mouse
 from tests.support.layers import SITES, column, id_of, in_layer, make_layer, on_disk, saved_rows
 from tests.support.rivers import storms
@@ -47,18 +48,19 @@ def region(usgs, tmp_path, run_all):
     return region
 
 
-def drawn(layer, site):
+def drawn(layer, site, degrees=0.8, pixels=60):
     """The pixels around one gauge."""
     centre = layer.getFeature(id_of(layer, site)).geometry().centroid().asPoint()
     settings = QgsMapSettings()
     settings.setLayers([layer])
     settings.setDestinationCrs(layer.crs())
-    settings.setExtent(QgsRectangle.fromCenterAndSize(centre, 0.8, 0.8))
-    settings.setOutputSize(QSize(60, 60))
+    settings.setExtent(QgsRectangle.fromCenterAndSize(centre, degrees, degrees))
+    settings.setOutputSize(QSize(pixels, pixels))
     job = QgsMapRendererSequentialJob(settings)
     job.start()
     job.waitForFinished()
-    return [job.renderedImage().pixelColor(x, y) for x in range(60) for y in range(60)]
+    image, middle = job.renderedImage(), range(pixels // 2 - 30, pixels // 2 + 30)
+    return [image.pixelColor(x, y) for x in middle for y in middle]
 
 
 @pytest.mark.parametrize("polygons", [False, True])
@@ -75,6 +77,18 @@ def test_every_map_marks_doubts_and_fades_what_is_set_aside(show, polygons, regi
     assert drawn(layer, FAIR) != as_fair
     set_aside(layer, {3: "typing error"})
     assert 150 < min(colour.lightness() for colour in drawn(layer, POOR)) < 250
+
+
+@pytest.mark.parametrize("doubt", ["fair", "poor"])
+def test_a_good_gauge_does_not_take_the_marks_of_the_one_drawn_before_it(doubt, region):
+    layer = region()
+    bfi, quality = (layer.fields().indexOf(name) for name in ("bfi", "bf_quality"))
+    pictures = []
+    for others in ("good", doubt):
+        changes = {n: {bfi: 0.55, quality: others if n < 3 else "good"} for n in (1, 2, 3)}
+        layer.dataProvider().changeAttributeValues(changes)
+        pictures.append(drawn(layer, SITES[2], degrees=8, pixels=800))
+    assert pictures[0] == pictures[1]
 
 
 def test_the_list_shows_and_sorts_quality_years_and_cover(region, bench):
@@ -244,6 +258,21 @@ def test_records_are_drawn_with_their_gaps_and_a_dragged_period_is_counted(regio
     assert bench.control.config().settings == Settings(start="2003-10-01", end="2009-09-30")
     mouse(bars.viewport(), at("2002-01-01", 1))
     assert layer.selectedFeatureIds() == [2]
+
+
+def test_doubtful_records_stay_tall_among_a_thousand(qtbot):
+    bars = RecordBars()
+    qtbot.addWidget(bars)
+    bars.resize(600, 300)
+    bars.show()
+    entries = [Bar(str(n), "#000000", is_doubtful=n < 5) for n in range(1000)]
+    bars.show_bars(entries, RecordSpans([np.array([[0, 4000]])] * 1000))
+    heights = np.diff([bars.y_of(n) for n in range(1001)])
+    assert heights[:5].min() >= 10 and set(heights[5:]) == {1}
+    bars.verticalScrollBar().setValue(bars.verticalScrollBar().maximum())
+    with qtbot.waitSignal(bars.clicked) as click:
+        mouse(bars.viewport(), QPoint(300, int(bars.y_of(999))))
+    assert click.args == [999]
 
 
 def test_cover_and_shares_count_days():

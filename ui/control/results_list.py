@@ -150,7 +150,8 @@ class ResultsList(QTableView):
         header.setSortIndicatorShown(True)
         header.sortIndicatorChanged.connect(lambda: self._show(self.entries))
         header.setMinimumSectionSize(30)
-        for column, widest in enumerate(("0" * 10, "0.00", *_HEADINGS[2:5], "0" * 24)):
+        with_arrows = (f"{heading}0" for heading in _HEADINGS[2:5])  # room for the sort's mark
+        for column, widest in enumerate(("0" * 10, "0.00", *with_arrows, "0" * 24)):
             self.setColumnWidth(column, self.fontMetrics().horizontalAdvance(widest) + 10)
         self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
         self.selectionModel().selectionChanged.connect(self._rows_chosen)

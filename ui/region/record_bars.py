@@ -22,6 +22,8 @@ _TALLEST_ROW = 22
 _CLICK_PIXELS = 4
 _GAP_SHADE = 0.55  # at most, for a pixel that holds any missing day, so that no gap is lost
 _FAINT = 0.3
+_STRIPE = 0.8  # of every other row, where rows are too thin for a line between them
+_ROOM_FOR_DOUBTS = 0.55
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +31,7 @@ class Bar:
     label: str
     colour: str
     is_faint: bool = False
+    is_doubtful: bool = False
 
 
 class RecordBars(QAbstractScrollArea):
@@ -52,15 +55,20 @@ class RecordBars(QAbstractScrollArea):
         self._pressed: int | None = None
         self._is_drag = False
         self._picture: tuple[Any, QImage] | None = None
+        self._tops = np.zeros(1, dtype=int)  # of every row, and then the bottom of the last
+        self._shows_names = False
 
     def show_bars(self, bars: Sequence[Bar], spans: RecordSpans) -> None:
         self.bars, self._spans, self._picture, self.covering = bars, spans, None, None
         self.refresh()
 
     def refresh(self) -> None:
-        rows = len(self.bars) * self._row_height - self._plot.height()
-        self.verticalScrollBar().setRange(0, max(int(np.ceil(rows / self._row_height)), 0))
-        self.verticalScrollBar().setPageStep(int(self._plot.height() / self._row_height))
+        room, heights = int(self._plot.height()), self._row_heights()
+        self._tops = np.append(0, np.cumsum(heights))
+        self._shows_names = self._fits_a_name(heights.max(initial=0))
+        self.verticalScrollBar().setRange(0, max(int(self._tops[-1]) - room, 0))
+        self.verticalScrollBar().setPageStep(room)
+        self.verticalScrollBar().setSingleStep(self._line)
         self.viewport().update()
 
     def x_of(self, day: float) -> float:
@@ -69,7 +77,7 @@ class RecordBars(QAbstractScrollArea):
 
     def y_of(self, number: int) -> float:
         """The top of a bar's row."""
-        return float((number - self.verticalScrollBar().value()) * self._row_height)
+        return float(self._tops[number] - self.verticalScrollBar().value())
 
     def resizeEvent(self, event: Any) -> None:
         self.refresh()
@@ -122,20 +130,21 @@ class RecordBars(QAbstractScrollArea):
                 painter.drawLine(QLineF(x, 0, x, plot.height()))
 
     def _paint_rows(self, painter: QPainter, ink: str) -> None:
-        plot, height, first = self._plot, self._row_height, self.verticalScrollBar().value()
-        shown = range(first, min(first + int(plot.height() / height) + 1, len(self.bars)))
+        plot = self._plot
+        shown = range(self._row_at(0), min(self._row_at(plot.height()) + 1, len(self.bars)))
         picture = self._bars_as_pixels(shown, int(plot.width()))
-        gap = 0 if height < 3 else 1 if height < 10 else 3
         for place, number in enumerate(shown):
             top, bar = self.y_of(number), self.bars[number]
+            height = self.y_of(number + 1) - top
+            gap = 0 if height < 3 else 1 if height < 10 else 3
             is_faint = bar.is_faint or (self.covering is not None and not self.covering[number])
-            painter.setOpacity(_FAINT if is_faint else 1)
+            painter.setOpacity(_FAINT if is_faint else _STRIPE if number % 2 and not gap else 1)
             row = QRectF(plot.left(), top, plot.width(), height - gap)
             painter.drawImage(row, picture, QRectF(0, place, picture.width(), 1))
             painter.setOpacity(1)
             if number in self.marked:
                 painter.fillRect(QRectF(plot.left() - 7, top, 5, max(height - gap, 3)), QColor(ink))
-            if self._shows_names:
+            if self._fits_a_name(height):
                 painter.setPen(pen(ink))
                 label = self.fontMetrics().elidedText(
                     bar.label, Qt.TextElideMode.ElideRight, int(plot.left()) - 14
@@ -161,14 +170,20 @@ class RecordBars(QAbstractScrollArea):
     def _line(self) -> int:
         return int(self.fontMetrics().height())
 
-    @property
-    def _row_height(self) -> int:
-        fitting = (self.viewport().height() - self._line - 6) // max(len(self.bars), 1)
-        return int(min(max(fitting, self._line if self.has_names else 1), _TALLEST_ROW))
+    def _row_heights(self) -> Array:
+        """All rows fit the view if they can. Doubtful ones stay tall when the rest grow thin."""
+        room, count = self._plot.height(), len(self.bars)
+        least = self._line if self.has_names else 1
+        even = np.clip(room // max(count, 1), least, _TALLEST_ROW)
+        doubtful = np.array([bar.is_doubtful for bar in self.bars], dtype=bool)
+        tall = min(_ROOM_FOR_DOUBTS * room // max(doubtful.sum(), 1), self._line - 2)
+        if tall <= even or doubtful.all():
+            return np.full(count, int(even))
+        thin = max((room - tall * doubtful.sum()) // (~doubtful).sum(), 1)
+        return np.where(doubtful, tall, thin).astype(int)
 
-    @property
-    def _shows_names(self) -> bool:
-        return self._row_height >= self._line - 2
+    def _fits_a_name(self, height: float) -> bool:
+        return bool(height >= self._line - 2)
 
     @property
     def _plot(self) -> QRectF:
@@ -181,6 +196,9 @@ class RecordBars(QAbstractScrollArea):
         share = min(max((x - self._plot.left()) / self._plot.width(), 0), 1)
         return float(first + share * (stop - first))
 
+    def _row_at(self, y: float) -> int:
+        return int(np.searchsorted(self._tops, y + self.verticalScrollBar().value(), "right")) - 1
+
     def _number_at(self, y: float) -> int:
-        number = self.verticalScrollBar().value() + int(y // self._row_height)
+        number = self._row_at(y)
         return number if 0 <= y < self._plot.height() and number < len(self.bars) else -1

@@ -19,7 +19,7 @@ from ...core.errors import BaseflowError
 from ...core.monitor import Monitor
 from ...core.regional.records import RecordSpans, stretches_of
 from ...core.run.batch import Failure, load_gauges
-from ...core.topics.quality.rules import QUALITIES, QUALITY_LABELS
+from ...core.topics.quality.rules import FAIR, POOR, QUALITIES, QUALITY_LABELS
 from ...gis.flow_sources import reader_for_viewing
 from ...gis.layers.contents import StoredRow, rows_by_run
 from ...gis.tasks import LatestTask
@@ -158,7 +158,8 @@ class RecordsDock(QgsDockWidget):
             Bar(
                 f"{row.site}  {row.name}",
                 QUALITY_COLOURS.get(row.quality, NO_QUALITY_COLOUR),
-                bool(row.set_aside),
+                is_faint=bool(row.set_aside),
+                is_doubtful=row.quality in (FAIR, POOR) and not row.set_aside,
             )
             for row in (record.row for record in self.records)
         ]

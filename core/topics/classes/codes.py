@@ -173,7 +173,7 @@ def _estimated_flood(flow: Array, maxima: Array, years: float, notes: list[str])
     flood = float(percentiles(maxima, [100 * (1 - 1 / years)])[0])
     if flood == 0 or exceeds(float(np.nanmean(flow)), flood):
         text = tr(
-            "So many years are dry that the {0:g}-year flood is a trickle: it counts as a pulse."
+            "The {0:g}-year flood is a trickle beside the mean flow, so it counts as a pulse."
         )
         notes.append(text.format(years))
         return np.nan
