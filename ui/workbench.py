@@ -135,6 +135,7 @@ class Workbench(QObject):
                 self.control.gauges.rest_after_run()
                 layer.removeSelection()  # its colour would hide the map that was just made
             self.binding.remember_form()
+            self.records.learn(run.stretches)
             self.navigator.show_again(otherwise=run.tally.first_success)
         self.binding.load_list()
         self.binding.show_state()

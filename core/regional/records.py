@@ -8,6 +8,9 @@ import numpy as np
 
 from ..daily.record import FlowRecord, first_day
 from ..daily.spells import Array, spells
+from ..run.batch import Gauge
+
+KnownStretches = dict[tuple[Gauge | None, str], Array]  # by gauge and bf_hash
 
 
 def stretches_of(record: FlowRecord) -> Array:

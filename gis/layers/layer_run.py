@@ -16,6 +16,7 @@ from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from ...core.errors import BaseflowError
 from ...core.monitor import Monitor
+from ...core.regional.records import KnownStretches, stretches_of
 from ...core.run.batch import analyse_gauges, check_count
 from ...core.run.config import RunConfig
 from ...core.sources.kind import FlowReader
@@ -68,6 +69,7 @@ class LayerRun(QObject):
         self.layer_id, self.config = layer.id(), config
         self.was_cancelled = False
         self.problem: str | None = None
+        self.stretches: KnownStretches = {}  # for the Records view, to spare it reading the flows
 
         self._writer = ResultWriter(layer, config, replaced)
         self.tally = self._writer.tally
@@ -85,13 +87,16 @@ class LayerRun(QObject):
             self._writer.finder,
             self._arriving,
         )
+        stretches = self.stretches
         is_small = finder.count <= _MOST_READ_AT_ONCE
         read_already = finder.read(features, feature_ids) if is_small else None
 
         def work(monitor: Monitor) -> None:
             targets = finder.read(features, feature_ids) if read_already is None else read_already
             outcomes = analyse_gauges(targets, reader, config.settings, monitor)
-            for done, (gauge, outcome, _) in enumerate(outcomes, start=1):
+            for done, (gauge, outcome, analysis) in enumerate(outcomes, start=1):
+                if analysis:
+                    stretches[gauge, analysis.fingerprint] = stretches_of(analysis.record)
                 _hand_over(arriving, (targets[gauge], outcome), monitor)
                 monitor.progress(100 * done // len(targets))
 

@@ -260,6 +260,18 @@ def test_records_are_drawn_with_their_gaps_and_a_dragged_period_is_counted(regio
     assert layer.selectedFeatureIds() == [2]
 
 
+def test_records_come_from_the_run_itself_and_later_from_the_source(region, bench, settle):
+    layer = region()
+    bench.control.records_button.click()
+    drawn_at_once = [record.stretches.tolist() for record in bench.records.records]
+    assert [len(stretches) for stretches in drawn_at_once] == [1, 2, 1]
+    bench.records.show_rows(None, [])
+    bench.records.show_rows(layer, bench.control.results.entries)
+    assert not bench.records.records
+    settle()
+    assert [record.stretches.tolist() for record in bench.records.records] == drawn_at_once
+
+
 def test_doubtful_records_stay_tall_among_a_thousand(qtbot):
     bars = RecordBars()
     qtbot.addWidget(bars)

@@ -17,8 +17,8 @@ from qgis.PyQt.QtWidgets import QCheckBox, QLabel, QSpinBox, QVBoxLayout, QWidge
 from ...core.daily.spells import Array
 from ...core.errors import BaseflowError
 from ...core.monitor import Monitor
-from ...core.regional.records import RecordSpans, stretches_of
-from ...core.run.batch import Failure, load_gauges
+from ...core.regional.records import KnownStretches, RecordSpans, stretches_of
+from ...core.run.batch import Failure, Gauge, load_gauges
 from ...core.topics.quality.rules import FAIR, POOR, QUALITIES, QUALITY_LABELS
 from ...gis.flow_sources import reader_for_viewing
 from ...gis.layers.contents import StoredRow, rows_by_run
@@ -67,7 +67,7 @@ class RecordsDock(QgsDockWidget):
         self._rows: list[StoredRow] = []
         self._spans = RecordSpans([])
         self._picked: set[int] = set()
-        self._known: dict[tuple[object, ...], Array] = {}
+        self._known: KnownStretches = {}
         self._remark = self._layer_id = ""
         self._task = LatestTask(tr("Reading the records"), self._set_remark)
 
@@ -116,6 +116,9 @@ class RecordsDock(QgsDockWidget):
             self.bars.period, self._known = None, {}
         self._load()
 
+    def learn(self, stretches: KnownStretches) -> None:
+        self._known |= stretches
+
     def show_selection(self, layer: QgsVectorLayer | None) -> None:
         self._picked = set() if layer is None else set(layer.selectedFeatureIds())
         self._mark_picked()
@@ -137,7 +140,7 @@ class RecordsDock(QgsDockWidget):
             self._loaded({})
             self._set_remark(str(error))
 
-    def _loaded(self, stretches: dict[tuple[object, ...], Array]) -> None:
+    def _loaded(self, stretches: KnownStretches) -> None:
         known = self._known | stretches
         self._known = {key: known[key] for key in map(_identity, self._rows) if key in known}
         self.records = [
@@ -261,14 +264,12 @@ def _snapped(day: float, month: int | None) -> int:
     return min(starts, key=lambda start: abs(start - day))
 
 
-def _identity(row: StoredRow) -> tuple[object, ...]:
+def _identity(row: StoredRow) -> tuple[Gauge | None, str]:
     """Rows that share this have the same bar."""
-    return row.gauge, row.fingerprint, row.config and (row.config.source, row.config.path)
+    return row.gauge, row.fingerprint
 
 
-def _reading(
-    layer: QgsVectorLayer, rows: list[StoredRow]
-) -> Callable[[Monitor], dict[tuple[object, ...], Array]]:
+def _reading(layer: QgsVectorLayer, rows: list[StoredRow]) -> Callable[[Monitor], KnownStretches]:
     """For a task: all that the source holds of each gauge, which may reach beyond its period."""
     runs = [
         (same, config, reader_for_viewing(config, layer))
@@ -276,8 +277,8 @@ def _reading(
         if (config := same[0].config)
     ]
 
-    def read(monitor: Monitor) -> dict[tuple[object, ...], Array]:
-        found: dict[tuple[object, ...], Array] = {}
+    def read(monitor: Monitor) -> KnownStretches:
+        found: KnownStretches = {}
         quiet = dataclasses.replace(monitor, warn=lambda text: None)
         for same, config, reader in runs:
             gauges = (row.gauge for row in same if row.gauge)
