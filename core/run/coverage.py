@@ -26,10 +26,13 @@ def days_asked_for(analysis: Analysis) -> int:
 
 @computed_once
 def thin_months(analysis: Analysis) -> Array:
-    """The months, 1 to 12, that have flows in under half as many years as the well-covered ones.
+    """The months, 1 to 12, that have flows in far fewer years than the well-covered ones.
 
     A mean over such a record is not that of a year.
     """
     months = analysis.calendar.month[~np.isnan(analysis.flow)]
     years = np.bincount(months, minlength=13)[1:] / _MONTH_DAYS
-    return np.flatnonzero((years < 0.45 * np.sort(years)[-3]) | (years == 0)) + 1
+    # Where the record starts and ends makes a difference of one year, and any one gap another.
+    is_often_missing = (years < 0.7 * years.max()) & (years.max() - years > 2.5)
+    is_scarce = (years < 0.45 * np.sort(years)[-3]) | (years == 0)
+    return np.flatnonzero(is_often_missing | is_scarce) + 1

@@ -36,7 +36,9 @@ def about_config(
     ]
 
 
-def gauge_sentences(qualities: Counter[str], set_aside: Counter[str], total: int) -> list[str]:
+def gauge_sentences(
+    qualities: Counter[str], set_aside: Counter[str], total: int, is_part: bool
+) -> list[str]:
     """How many gauges were left out and why, and how sound the others are."""
     sentences = [tr("No gauge was set aside.")]
     if set_aside:
@@ -47,7 +49,10 @@ def gauge_sentences(qualities: Counter[str], set_aside: Counter[str], total: int
             "{0:,} of {1:,} gauges were set aside, and left out of class breaks and summaries: {2}."
         )
         sentences = [text.format(set_aside.total(), total, reasons)]
+    if is_part:
+        sentences.append(tr("This counts only the gauges that a filter or selection let through."))
     if graded := [f"{qualities[q]:,} {QUALITY_LABELS[q]}" for q in QUALITIES if qualities[q]]:
+        graded += [tr("{0:,} not graded").format(qualities[""])] if qualities[""] else []
         sentences.append(tr("By quality, the gauges in use are {0}.").format(", ".join(graded)))
     return sentences
 

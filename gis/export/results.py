@@ -118,6 +118,7 @@ class Export:
 
         self._features = QgsVectorLayerFeatureSource(layer)
         self._request, self._count = QgsFeatureRequest(), count_features(layer)
+        self._is_part = selected_only or bool(layer.subsetString())
         if selected_only:
             self._request.setFilterFids(layer.selectedFeatureIds())
             self._count = sum(
@@ -275,7 +276,7 @@ class Export:
                 *about_config(
                     run.config,
                     " – ".join(dates),
-                    gauge_sentences(run.qualities, self._set_aside, self._count),
+                    gauge_sentences(run.qualities, self._set_aside, self._count, self._is_part),
                 ),
                 ("gauges", str(run.count)),
                 *(("left_out", text) for text in run.left_out),

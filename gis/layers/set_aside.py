@@ -63,10 +63,8 @@ class Rule:
             "bf_flags": [(tr("regulated"), has("bf_flags", "regulated"))] if self.regulated else [],
         }
         for name, tests in parts.items():
-            if tests and layer.fields().lookupField(name) < 0:
-                raise BaseflowError(
-                    tr("The layer has no field '{0}' yet. Run again first.").format(name)
-                )
+            if tests:
+                _check_known(layer, name)
         found = [test for tests in parts.values() for test in tests]
         if self.expression.strip():
             found.append(
@@ -76,6 +74,21 @@ class Rule:
                 )
             )
         return found
+
+
+def _check_known(layer: QgsVectorLayer, name: str) -> None:
+    """Results of release 1.0 have no quality, and no rule may take that for good or bad."""
+    if layer.fields().lookupField(name) < 0:
+        raise BaseflowError(tr("The layer has no field '{0}' yet. Run again first.").format(name))
+    if name == "n_years":
+        return
+    ungraded = sum(
+        value_of(feature, "n_days") is not None and value_of(feature, "pct_cover") is None
+        for feature in layer.getFeatures(plain_request(layer.fields(), ["n_days", "pct_cover"]))
+    )
+    if ungraded:
+        text = tr("{0:,} gauge(s) have results without a quality. Run them again first.")
+        raise BaseflowError(text.format(ungraded))
 
 
 def matching(layer: QgsVectorLayer, rule: Rule) -> dict[int, str]:
@@ -96,6 +109,8 @@ def _evaluator(layer: QgsVectorLayer, text: str) -> Callable[[QgsFeature], bool]
     for name in expression.referencedColumns() - {QgsFeatureRequest.ALL_ATTRIBUTES}:
         if layer.fields().lookupField(name) < 0:
             raise BaseflowError(problem.format(tr("the layer has no field '{0}'.").format(name)))
+    # QGIS decides what is true, as in its own filters: the text '0' is not.
+    expression = QgsExpression(f"CASE WHEN ({text}\n) THEN 1 ELSE 0 END")
     expression.prepare(context)
 
     def is_met(feature: QgsFeature) -> bool:

@@ -29,11 +29,14 @@ class EarlierOutput:
 
     def __init__(self, destination: Path) -> None:
         self.by_site: dict[str | None, QgsFeature] = {}
+        self.set_aside: dict[str | None, str] = {}  # the reasons, by site
         self.reader: RowReader | None = None
         if destination.is_file() and (layer := QgsVectorLayer(str(destination))).isValid():
             self.reader = RowReader(layer)
             for feature in layer.getFeatures() if self.reader.ours else ():
                 row = self.reader.row(feature)
+                if row.set_aside and row.config:
+                    self.set_aside[gauge_of(feature, row.config).site] = row.set_aside
                 if row.has_result and row.config and not row.outdated:
                     self.by_site[gauge_of(feature, row.config).site] = feature
 
@@ -95,8 +98,8 @@ class ResultRows:
                 self.without_bfi[str(values[STATUS.name])] += 1
         own = feature.attributes()
         ours = (cut_to_width(values.get(name), self._width) for name in self._ours)
-        reason = cut_to_width(set_aside_for(feature) or None, self._width)
-        return [*(own[index] for index in self._own), *ours, reason]
+        reason = set_aside_for(feature) or self._replaced_output.set_aside.get(gauge.site)
+        return [*(own[index] for index in self._own), *ours, cut_to_width(reason, self._width)]
 
     def _kept_result(
         self, feature: QgsFeature, gauge: Gauge, outcome: Values | Failure

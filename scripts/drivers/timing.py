@@ -10,10 +10,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtCore import QPoint, QTimer
 from qgis.PyQt.QtWidgets import QApplication
 
-from scripts.lib.desktop import Desktop, pause
+from scripts.lib.desktop import Desktop, mouse, pause
 
 
 def resident_megabytes() -> float:
@@ -77,7 +77,7 @@ def _region(desktop: Desktop, workbench: Any, cache: Any) -> dict[str, float]:
         "Longest stall of the interface, ms": heartbeat.longest_ms,
         "Requests": cache.requests_this_hour(),
         "Cache, MB": cache.size_bytes() / 1e6,
-    }
+    } | _records(desktop, workbench)
     # Gauges that were downloaded are downloaded again, so that the same kind of run is cancelled.
     workbench.runs.run(refresh=measured["Requests"] > 0)
     pause(int(1000 * min(3, seconds / 5)))
@@ -85,6 +85,24 @@ def _region(desktop: Desktop, workbench: Any, cache: Any) -> dict[str, float]:
         raise RuntimeError("The run ended before it could be cancelled.")
     desktop.press(control.cancel_button)
     return measured | {"From Cancel to idle, ms": milliseconds(wait_for_end)}
+
+
+def _records(desktop: Desktop, workbench: Any) -> dict[str, float]:
+    bars = workbench.records.bars
+
+    def open_view() -> None:
+        desktop.press(workbench.control.records_button)
+        desktop.wait_until(lambda: bars.bars)
+        bars.viewport().repaint()
+
+    def drag_to(x: int) -> None:
+        mouse(bars.viewport(), QPoint(250, 20), QPoint(x, 20))
+        bars.viewport().repaint()
+
+    opening = milliseconds(open_view)
+    drags = [milliseconds(partial(drag_to, x)) for x in range(300, 600, 30)]
+    workbench.records.close()
+    return {"Records: opening, ms": opening, "Records: a drag, ms": statistics.median(drags)}
 
 
 def _century(desktop: Desktop, workbench: Any, sites: list[str]) -> dict[str, float]:

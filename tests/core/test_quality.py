@@ -52,6 +52,14 @@ def test_a_sound_record_is_good_and_has_no_notes():
         (changed(slice(4000, None), times=35.3), "poor", "shift", pytest.approx(3305, abs=15)),
         (changed(slice(4000, None), times=0.1), "poor", "shift", pytest.approx(3305, abs=15)),
         (changed(slice(3000, 3900), times=28.3), "poor", "shift", pytest.approx(900, abs=15)),
+        (changed(slice(-300, None), times=35.3), "poor", "shift", 300),
+        (changed(slice(0, 200), times=0.001), "poor", "shift", 200),
+        (changed(slice(3000, 3300), times=1000), "poor", "shift", 300),
+        (changed(slice(1000, None), times=35.3), "poor", "shift", pytest.approx(1000, abs=15)),
+        (changed(np.arange(100, 7100, 20), to=999_999), "poor", "spike", 350),
+        (changed(slice(3000, 4000), to=200 + np.arange(1000) % 2), "poor", "flat", 1000),
+        (changed(slice(3000, 4000), to=([77.7] * 39 + [np.nan]) * 25), "poor", "flat", 975),
+        (changed(slice(0, 500), to=0), "poor", "flat", 500),
         (changed(slice(200, None), times=0.0283, flow=SOUND[:400]), "poor", "shift", 10),
     ],
 )
@@ -69,6 +77,30 @@ def test_a_mistyped_day_is_found_even_below_the_largest_flood():
     assert result.daily["flow"][day] < SOUND.max()
     assert np.flatnonzero(result.daily["suspect"]).tolist() == [day]
     assert str(SOUND.index[day].date()) in result.attributes["bf_notes"]
+
+
+def test_errors_of_a_few_days_do_not_hide_each_other():
+    falling = np.flatnonzero((SOUND < 25) & (SOUND.diff().rolling(3).max().shift(-2) < 0))[
+        [10, 50, 90]
+    ]
+    days = np.ravel([falling, falling + 1], "F")
+    result = analyse(changed(days, to=SOUND.max() * np.repeat([3, 9, 27], 2)))
+    assert np.flatnonzero(result.daily["suspect"]).tolist() == days.tolist()
+
+
+def test_a_record_that_lacks_its_winters_in_half_the_years_has_no_yearly_depth():
+    dates = SOUND.index
+    values = analyse(SOUND.mask((dates.year > 2010) & dates.month.isin([11, 12, 1, 2]))).attributes
+    assert "seasonal" in values["bf_flags"] and values["bf_mm_yr"] is None
+
+
+@needs_shared
+@pytest.mark.parametrize("years", [3, 5])
+def test_no_drought_of_a_flashy_river_is_taken_for_damage(years):
+    flow, _ = river("lavaca")
+    for year in range(flow.index[0].year, flow.index[-1].year - years):
+        _, flags = verdict(flow[f"{year}-10" : f"{year + years}-09"])
+        assert not set(str(flags).split(",")) & DAMAGE, year
 
 
 def test_the_limits_can_be_changed():

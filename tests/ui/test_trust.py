@@ -16,13 +16,14 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QPoint, QSize, Qt
 from qgis.PyQt.QtWidgets import QPushButton
 
+from baseflow_mapper.core.errors import BaseflowError
 from baseflow_mapper.core.monitor import Monitor
 from baseflow_mapper.core.regional.records import RecordSpans
 from baseflow_mapper.core.run.settings import Settings
 from baseflow_mapper.gis.compat import new_field
 from baseflow_mapper.gis.export.results import Export
 from baseflow_mapper.gis.layers.ownership import our_fields
-from baseflow_mapper.gis.layers.set_aside import set_aside
+from baseflow_mapper.gis.layers.set_aside import Rule, matching, set_aside
 from baseflow_mapper.gis.maps import styles
 from baseflow_mapper.palette import QUALITY_COLOURS
 from baseflow_mapper.ui.region.record_bars import Bar, RecordBars
@@ -310,3 +311,34 @@ def test_the_demos_trend_map_says_why_and_leads_to_the_long_record(bench, iface,
     assert "BFI rising (p < 0.05)" in [
         item.label() for item in layer.renderer().legendSymbolItems()
     ]
+
+
+def test_an_expression_is_true_where_qgis_takes_it_for_true(region):
+    layer = region()
+    rule = Rule(expression=f"if(site_no = '{FAIR}', '1', '0') -- text", expression_reason="dam")
+    assert matching(layer, rule) == {2: "dam"}
+
+
+@pytest.mark.parametrize("rule", [Rule(least_cover=50), Rule(qualities=("poor",))])
+def test_no_rule_judges_results_that_have_no_quality(rule, region):
+    layer = region()
+    blank = {layer.fields().indexOf(name): None for name in ("bf_quality", "pct_cover")}
+    layer.dataProvider().changeAttributeValues({3: blank})
+    with pytest.raises(BaseflowError, match=r"1 gauge.* without a quality"):
+        matching(layer, rule)
+
+
+def test_processing_keeps_the_reasons_of_the_output_that_it_replaces(region, tmp_path):
+    layer, output = region(), str(tmp_path / "output.gpkg")
+
+    def analyse():
+        algorithm = QgsApplication.processingRegistry().createAlgorithmById(
+            "baseflow:analysegauges"
+        )
+        given = {"INPUT": layer, "SITE_FIELD": "site_no", "OUTPUT": output}
+        assert algorithm.run(given, QgsProcessingContext(), QgsProcessingFeedback())[1]
+
+    analyse()
+    set_aside(QgsVectorLayer(output), {3: "typing error"})
+    analyse()
+    assert column(QgsVectorLayer(output), "bf_exclude") == [None, None, "typing error"]

@@ -19,6 +19,7 @@ from ...run.coverage import thin_months
 from ..baseflow.index import comparable_indices
 from ..baseflow.methods import METHODS
 from . import damage
+from .shifts import Shift, level_shift
 
 # Stored on layers, so never translated. Best first.
 GOOD, FAIR, POOR = QUALITIES = ("good", "fair", "poor")
@@ -43,18 +44,17 @@ class Damage:
     spikes: Array
     flat: Array
     false_dry: Array
-    shift: damage.Shift | None
+    shift: Shift | None
 
 
 @computed_once
 def damage_of(analysis: Analysis) -> Damage:
     flow, settings = analysis.flow, analysis.settings
-    return Damage(
-        damage.spikes(flow, analysis.order, settings["quality_spike_factor"]),
-        damage.flat_days(flow, settings["quality_flat_days"]),
-        damage.false_dry_days(flow, analysis.order),
-        damage.level_shift(flow),
-    )
+    spikes = damage.spikes(flow, analysis.order, settings["quality_spike_factor"])
+    flat = damage.flat_days(flow, settings["quality_flat_days"])
+    if shift := level_shift(flow):  # it explains the high days within it
+        spikes = spikes[(spikes < shift.start) | (spikes >= shift.stop) | (shift.factor < 1)]
+    return Damage(spikes, flat, damage.false_dry_days(flow, analysis.order), shift)
 
 
 def suspect_days(analysis: Analysis) -> Array:
@@ -112,18 +112,14 @@ def _flat(analysis: Analysis, values: Values, limits: dict[str, Any]) -> Iterato
 def _shift(analysis: Analysis, values: Values, limits: dict[str, Any]) -> Iterator[Doubt]:
     if shift := damage_of(analysis).shift:
         text = (
-            tr(
-                "From about {0}, flows are some {1:,.0f} times higher. The unit or the river has "
-                "changed."
-            )
+            tr("From about {0} to {1}, flows are some {2:,.0f} times higher than usual.")
             if shift.factor > 1
-            else tr(
-                "From about {0}, flows are some {1:,.0f} times lower. The unit or the river has "
-                "changed."
-            )
+            else tr("From about {0} to {1}, flows are some {2:,.0f} times lower than usual.")
         )
         times = max(shift.factor, 1 / shift.factor)
-        yield Doubt("shift", text.format(analysis.calendar.dates[shift.start], times), times >= 5)
+        dates = analysis.calendar.dates[[shift.start, shift.stop - 1]]
+        note = text.format(*dates, times) + " " + tr("The unit or the river has changed.")
+        yield Doubt("shift", note, times >= 5)
 
 
 def _short(analysis: Analysis, values: Values, limits: dict[str, Any]) -> Iterator[Doubt]:

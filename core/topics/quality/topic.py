@@ -167,7 +167,8 @@ def _sentences(settings: Settings) -> list[str]:
     sentences = [text.format(in_brackets(limits, settings))]
     if settings["quality_regulation"]:
         marked = tr(
-            "USGS gauges were flagged as regulated if an annual peak in the period is marked so."
+            "USGS gauges were flagged as regulated if an annual peak in the period is marked so; "
+            "bf_notes names those that could not be checked."
         )
         sentences += [marked, REGULATION_LIMITS]
     return sentences
