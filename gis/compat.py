@@ -6,7 +6,16 @@ import datetime
 import html
 from typing import Any
 
-from qgis.core import NULL, Qgis, QgsField, QgsMessageLog, QgsTask, QgsVectorLayer
+from qgis.core import (
+    NULL,
+    Qgis,
+    QgsField,
+    QgsMessageLog,
+    QgsRuleBasedRenderer,
+    QgsSymbol,
+    QgsTask,
+    QgsVectorLayer,
+)
 from qgis.PyQt import QtCore
 
 if Qgis.QGIS_VERSION_INT >= 33800:
@@ -69,3 +78,11 @@ def save_default_style(layer: QgsVectorLayer) -> None:
     """Into the layer's GeoPackage."""
     save = getattr(layer, "saveStyleToDatabaseV2", layer.saveStyleToDatabase)
     save(layer.name(), "Baseflow Mapper", True, "")
+
+
+def new_rule(symbol: QgsSymbol | None = None, test: str = "", label: str = "") -> Any:
+    """A renderer's rule that QGIS may delete at any time.
+
+    In 3.22, one made by Python writes to freed memory if its wrapper outlives it. A clone does not.
+    """
+    return QgsRuleBasedRenderer.Rule(symbol, 0, 0, test, label).clone()

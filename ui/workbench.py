@@ -97,6 +97,7 @@ class Workbench(QObject):
         )
         self.binding.selection_changed.connect(lambda: records.show_selection(control.layer))
         records.period_chosen.connect(control.set_period)
+        records.aside_requested.connect(self.set_aside.set_aside)
         records.gauges_chosen.connect(self.navigator.choose)
 
     def _stop_work(self) -> None:

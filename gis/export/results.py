@@ -83,6 +83,7 @@ class _RunInExport:
     config: RunConfig
     number: int
     count: int = 0
+    set_aside: int = 0  # and therefore not in the tables
     qualities: Counter[str] = field(default_factory=Counter)  # of those in use
     retrieved: set[str] = field(default_factory=set)
     # For the tables: each row's site_no, and the evidence of its flows.
@@ -95,8 +96,14 @@ class Export:
     """Made on the main thread; `write` runs in a task, and `add_style` follows it."""
 
     def __init__(
-        self, layer: QgsVectorLayer, path: Path, tables: Sequence[str], selected_only: bool = False
+        self,
+        layer: QgsVectorLayer,
+        path: Path,
+        tables: Sequence[str],
+        selected_only: bool = False,
+        tables_of_set_aside: bool = False,
     ) -> None:
+        self._tables_of_set_aside = tables_of_set_aside
         self.path, self._kind = path, path.suffix.lower()
         if self._kind not in FORMATS:
             raise BaseflowError(
@@ -206,6 +213,8 @@ class Export:
         run.retrieved.update(filter(None, [self._rows.value(feature, "bf_fetched")]))
         if stored.outdated:
             run.left_out.append(f"{stored.site}: {stored.outdated}")
+        elif stored.set_aside and not self._tables_of_set_aside:
+            run.set_aside += 1
         elif self._rows.value(feature, "n_days") != 0:
             evidence = value_of(feature, SITE_NO.name), self._rows.evidence(feature)
             run.gauges.setdefault(gauge_of(feature, run.config), []).append(evidence)
@@ -281,6 +290,9 @@ class Export:
                 ("gauges", str(run.count)),
                 *(("left_out", text) for text in run.left_out),
             ]
+            if run.set_aside and self._tables:
+                text = tr("{0:,} gauge(s) that are set aside are in the table of gauges alone.")
+                rows.append(("left_out", text.format(run.set_aside)))
             files.append("about", [(str(run.number), *row) for row in rows])
 
 

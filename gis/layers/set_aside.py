@@ -19,7 +19,7 @@ from .watcher import show_new_values
 
 
 @dataclass(frozen=True)
-class Rule:
+class SetAsideRule:
     """A gauge is set aside if it meets any part."""
 
     qualities: tuple[str, ...] = ()
@@ -91,7 +91,7 @@ def _check_known(layer: QgsVectorLayer, name: str) -> None:
         raise BaseflowError(text.format(ungraded))
 
 
-def matching(layer: QgsVectorLayer, rule: Rule) -> dict[int, str]:
+def matching(layer: QgsVectorLayer, rule: SetAsideRule) -> dict[int, str]:
     """The reason for each gauge in use that meets the rule."""
     tests, reasons = rule.tests(layer), {}
     for feature in layer.getFeatures() if tests else ():

@@ -10,11 +10,11 @@ from pathlib import Path
 
 from qgis.core import QgsFeature, QgsProject, QgsProviderRegistry, QgsVectorLayer
 
-from ...core.declare.fields import OK, RUN
+from ...core.declare.fields import EXCLUDE, OK, RUN
 from ...core.errors import BaseflowError
 from ...core.run.config import RunConfig
 from ...i18n import tr
-from .features import plain_request, value_of
+from .features import plain_request, set_aside_for, value_of
 from .flow_paths import relocated
 
 # Any one of them will do, since the user may have deleted the others.
@@ -81,8 +81,11 @@ class ConfigParser:
         return self._known.get(text or "")
 
 
-def stored_texts(layer: QgsVectorLayer) -> list[str]:
-    """The bf_run values of the results, commonest first; or without results, of the failures."""
+def stored_texts(layer: QgsVectorLayer, in_use: bool = False) -> list[str]:
+    """The bf_run values of the results, commonest first; or without results, of the failures.
+
+    With `in_use`, gauges that are set aside count only if there are no others.
+    """
     fields = layer.fields()
     index = fields.lookupField(RUN.name)
     if index < 0:
@@ -90,17 +93,19 @@ def stored_texts(layer: QgsVectorLayer) -> list[str]:
     # QGIS's own list is quicker, but in an edit session it still holds the replaced values.
     if not layer.isModified() and len(layer.uniqueValues(index, 2)) < 2:
         return [text for text in layer.uniqueValues(index, 2) if isinstance(text, str) and text]
-    results, failures = Counter[str](), Counter[str]()
-    for feature in layer.getFeatures(plain_request(fields, (RUN.name, *SIGNS_OF_A_RESULT))):
+    results, aside, failures = Counter[str](), Counter[str](), Counter[str]()
+    names = (RUN.name, EXCLUDE.name, *SIGNS_OF_A_RESULT)
+    for feature in layer.getFeatures(plain_request(fields, names)):
         if isinstance(text := value_of(feature, RUN.name), str) and text:
-            (results if has_result(feature) else failures)[text] += 1
-    return [text for text, _ in (results or failures).most_common()]
+            counted = aside if in_use and set_aside_for(feature) else results
+            (counted if has_result(feature) else failures)[text] += 1
+    return [text for text, _ in (results or aside or failures).most_common()]
 
 
-def stored_configs(layer: QgsVectorLayer) -> list[RunConfig]:
+def stored_configs(layer: QgsVectorLayer, in_use: bool = False) -> list[RunConfig]:
     """Those that can be read, the commonest first."""
     parser = ConfigParser(layer)
-    return [config for text in stored_texts(layer) if (config := parser.if_readable(text))]
+    return [config for text in stored_texts(layer, in_use) if (config := parser.if_readable(text))]
 
 
 def has_result(feature: QgsFeature) -> bool:

@@ -19,10 +19,9 @@ from .stored_configs import layer_file, stored_configs
 
 def describe_layer(layer: QgsVectorLayer) -> None:
     if has_results(layer.fields()):
-        configs = stored_configs(layer)
-        label_fields(layer, configs)
+        label_fields(layer, stored_configs(layer))
         redraw_if_outdated(layer)
-        update_caption(layer, configs)
+        update_caption(layer, stored_configs(layer, in_use=True))
 
 
 def show_new_values(layer: QgsVectorLayer) -> None:

@@ -22,6 +22,7 @@ from ...core.run.settings import Settings, period_text
 from ...core.topics.baseflow.methods import HEADLINE, METHODS
 from ...core.topics.classes.parameters import SCHEMES
 from ...i18n import tr
+from ..compat import new_rule
 from ..layers.layer_notes import recall, remember
 from .own_style import is_as_we_made_it
 
@@ -95,7 +96,7 @@ def _set_rules(root: QgsRuleBasedRenderer.Rule, lines: list[str]) -> None:
         if root.children()[index].filterExpression() == _NO_FEATURE:
             root.removeChildAt(index)
     for index, line in enumerate(lines):
-        root.insertChild(index, QgsRuleBasedRenderer.Rule(None, 0, 0, _NO_FEATURE, line))
+        root.insertChild(index, new_rule(None, _NO_FEATURE, line))
 
 
 def _set_ranges(renderer: QgsGraduatedSymbolRenderer, lines: list[str], blank: QgsSymbol) -> None:

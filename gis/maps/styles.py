@@ -14,7 +14,6 @@ from qgis.core import (
     QgsPieDiagram,
     QgsProject,
     QgsRenderContext,
-    QgsRuleBasedRenderer,
     QgsSingleSymbolRenderer,
     QgsUnitTypes,
     QgsVectorLayer,
@@ -29,6 +28,7 @@ from ...core.topics.catalogue import FIELDS
 from ...core.topics.classes.codes import CLASS_KEYS, CLASS_LABELS
 from ...i18n import tr
 from ...palette import CLASS_COLOURS
+from ..compat import new_rule
 from ..layers.features import name_field, plain_request, set_aside_for, value_of
 from ..layers.layer_notes import recall, remember
 from ..layers.stored_configs import stored_configs
@@ -80,7 +80,7 @@ def show_disagreement(layer: QgsVectorLayer) -> None:
 
 def show_trend(layer: QgsVectorLayer) -> None:
     clear, unclear = f'"bfi_p" < {_SIGNIFICANCE}', f'"bfi_p" >= {_SIGNIFICANCE}'
-    root = QgsRuleBasedRenderer.Rule(None)
+    root = new_rule()
     for label, rule, colour, size in (
         (tr("BFI rising (p < 0.05)"), f'"bfi_trend" > 0 AND {clear}', "#2166ac", 4.0),
         (tr("Rising, not significant"), f'"bfi_trend" > 0 AND {unclear}', "#b7d7ea", 3.0),
@@ -89,9 +89,7 @@ def show_trend(layer: QgsVectorLayer) -> None:
         (tr("BFI falling (p < 0.05)"), f'"bfi_trend" < 0 AND {clear}', "#d55e00", 4.0),
         (NO_RESULT, '"bfi_trend" IS NULL', GREY, 2.0),
     ):
-        root.appendChild(
-            QgsRuleBasedRenderer.Rule(gauge_symbol(layer, colour, size), 0, 0, rule, label)
-        )
+        root.appendChild(new_rule(gauge_symbol(layer, colour, size), rule, label))
     _apply(layer, with_sample_rules(layer, root), "trend")
 
 
@@ -121,16 +119,15 @@ def show_class_shares(layer: QgsVectorLayer) -> None:
     renderer.setAttributeLegend(True)
     placement = QgsDiagramLayerSettings()
     placement.setPlacement(QgsDiagramLayerSettings.Placement.OverPoint)
-    root = QgsRuleBasedRenderer.Rule(None)
+    root = new_rule()
     # It hides under the pie, but for the corners of a doubtful gauge's mark.
-    root.appendChild(
-        QgsRuleBasedRenderer.Rule(gauge_symbol(layer, GREY, _PIE_MILLIMETRES), label=tr("Gauge"))
-    )
+    root.appendChild(new_rule(gauge_symbol(layer, GREY, _PIE_MILLIMETRES), label=tr("Gauge")))
     _apply(layer, with_sample_rules(layer, root), "classes")
     layer.setDiagramRenderer(renderer)
     layer.setDiagramLayerSettings(placement)
     layer.emitStyleChanged()
     layer.legend().itemsChanged.emit()
+    _open_legend(layer)
 
 
 def show_summary(
@@ -222,8 +219,12 @@ def _apply(
         },
         caption=None,
     )
-    update_caption(layer, stored_configs(layer))
+    update_caption(layer, stored_configs(layer, in_use=True))
     layer.triggerRepaint()
+    _open_legend(layer)
+
+
+def _open_legend(layer: QgsVectorLayer) -> None:
     if (node := QgsProject.instance().layerTreeRoot().findLayer(layer.id())) is not None:
         node.setExpanded(False)  # the node may count as open while its legend is shut
         node.setExpanded(True)

@@ -23,6 +23,7 @@ from qgis.PyQt.QtCore import QLocale
 from qgis.PyQt.QtGui import QColor
 
 from ...i18n import tr
+from ..compat import new_rule
 from .doubt_marks import legend_samples, mark_doubts
 
 # The ramps darken steadily, for colour-blind readers.
@@ -39,7 +40,7 @@ def with_sample_rules(
     layer: QgsVectorLayer, root: QgsRuleBasedRenderer.Rule
 ) -> QgsRuleBasedRenderer:
     for label, sample in _samples(layer):
-        root.appendChild(QgsRuleBasedRenderer.Rule(sample, 0, 0, "'sample' IS NULL", label))
+        root.appendChild(new_rule(sample, "'sample' IS NULL", label))
     return QgsRuleBasedRenderer(root)
 
 

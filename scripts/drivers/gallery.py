@@ -30,7 +30,7 @@ def main(desktop: Desktop, folder: str) -> None:
     workbench.hydrograph.close()
     desktop.settle()
     for name, action in zip(
-        ("disagreement", "trend", "classes"),
+        ("disagreement", "trend-of-the-demo", "classes"),
         workbench.control.map_button.menu().actions()[-3:],
         strict=True,
     ):
@@ -70,14 +70,17 @@ def _damaged_region(desktop: Desktop, workbench: Any, out: Path) -> None:
     desktop.settle()
     desktop.press(workbench.control.records_button)
     workbench.control.results.horizontalHeader().setSortIndicator(2, Qt.SortOrder.DescendingOrder)
-    workbench.messages.clear()
     desktop.settle()
+    desktop.iface.messageBar().clearWidgets()
     zoom_to(desktop.canvas, VIRGINIA)
     bars = workbench.records.bars
     mouse(
         bars.viewport(), *(QPoint(round(bars.x_of(365.25 * year)), 30) for year in (25.75, 39.75))
     )
     desktop.photograph(out / "records.png")
+    workbench.records.close()
+    workbench.control.map_button.menu().actions()[-2].trigger()
+    desktop.photograph(out / "map-trend.png")
 
 
 def _views(desktop: Desktop, workbench: Any, out: Path) -> None:

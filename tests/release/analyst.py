@@ -12,6 +12,7 @@ from scripts.lib.desktop import mouse, place_on
 
 
 def main(desktop, clicked, shift_clicked, boxed):
+    from baseflow_mapper.gis.maps import styles
     from baseflow_mapper.ui.map.backdrop import zoom_to
 
     path_before = list(sys.path)
@@ -44,6 +45,11 @@ def main(desktop, clicked, shift_clicked, boxed):
         "gdal_array": bool(importlib.import_module("osgeo.gdal_array")),
         "dialogs": _open_processing_dialogs(),
     }
+
+    for show in (styles.show_trend, styles.show_class_shares, styles.show_disagreement):
+        show(layer)
+        desktop.settle()
+        desktop.window.grab()  # which paints the legend
 
     for _ in range(3):
         _as_an_event(qgis.utils.reloadPlugin)

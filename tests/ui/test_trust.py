@@ -23,8 +23,9 @@ from baseflow_mapper.core.run.settings import Settings
 from baseflow_mapper.gis.compat import new_field
 from baseflow_mapper.gis.export.results import Export
 from baseflow_mapper.gis.layers.ownership import our_fields
-from baseflow_mapper.gis.layers.set_aside import Rule, matching, set_aside
+from baseflow_mapper.gis.layers.set_aside import SetAsideRule, matching, set_aside
 from baseflow_mapper.gis.maps import styles
+from baseflow_mapper.gis.maps.caption import caption_of
 from baseflow_mapper.palette import QUALITY_COLOURS
 from baseflow_mapper.ui.region.record_bars import Bar, RecordBars
 from scripts.lib.desktop import mouse
@@ -315,11 +316,13 @@ def test_the_demos_trend_map_says_why_and_leads_to_the_long_record(bench, iface,
 
 def test_an_expression_is_true_where_qgis_takes_it_for_true(region):
     layer = region()
-    rule = Rule(expression=f"if(site_no = '{FAIR}', '1', '0') -- text", expression_reason="dam")
+    rule = SetAsideRule(
+        expression=f"if(site_no = '{FAIR}', '1', '0') -- text", expression_reason="dam"
+    )
     assert matching(layer, rule) == {2: "dam"}
 
 
-@pytest.mark.parametrize("rule", [Rule(least_cover=50), Rule(qualities=("poor",))])
+@pytest.mark.parametrize("rule", [SetAsideRule(least_cover=50), SetAsideRule(qualities=("poor",))])
 def test_no_rule_judges_results_that_have_no_quality(rule, region):
     layer = region()
     blank = {layer.fields().indexOf(name): None for name in ("bf_quality", "pct_cover")}
@@ -341,4 +344,33 @@ def test_processing_keeps_the_reasons_of_the_output_that_it_replaces(region, tmp
     analyse()
     set_aside(QgsVectorLayer(output), {3: "typing error"})
     analyse()
-    assert column(QgsVectorLayer(output), "bf_exclude") == [None, None, "typing error"]
+    assert column(on_disk(output), "bf_exclude") == [None, None, "typing error"]
+
+
+def test_a_common_period_ends_in_one_caption_and_no_warning(region, bench, settle, iface):
+    layer, records = region(), bench.records
+    bench.control.records_button.click()
+    records.bars.dragged.emit(*np.array(["2003-10-01", "2009-10-01"], "M8[D]").astype(float))
+    for button in (records.use_button, records.pick_button, bench.control.run_button):
+        button.click()
+        settle()
+    assert "Mixed periods" in caption_of(layer) and bench.control.mismatch.behind == [2]
+    records.aside_button.click()
+    settle()
+    reasons = [None, "under 95% of 2003-10-01 to 2009-09-30", None]
+    assert column(in_layer(layer), "bf_exclude") == reasons
+    assert "2003" in caption_of(layer)[1] and not bench.control.mismatch.behind
+
+    bench.set_aside.all_back.trigger()
+    assert column(in_layer(layer), "bf_exclude") == [None] * 3
+    next(b for b in iface.bar.currentItem().findChildren(QPushButton) if b.text() == "Undo").click()
+    assert column(in_layer(layer), "bf_exclude") == reasons
+
+
+@pytest.mark.parametrize(("asked", "sites"), [(False, {GOOD, FAIR}), (True, set(SITES))])
+def test_the_tables_of_an_export_leave_out_what_is_set_aside(asked, sites, region, tmp_path):
+    layer, path = region(), tmp_path / "export.gpkg"
+    set_aside(layer, {3: "typing error"})
+    Export(layer, path, ["annual"], tables_of_set_aside=asked).write(Monitor())
+    assert set(column(on_disk(path, "annual"), "site_no")) == sites
+    assert ("gauges alone" in str(on_disk(path, "about"))) != asked

@@ -22,6 +22,7 @@ class MismatchNotice(Notice):
         self._outdated: list[StoredRow] = []
 
     def set_rows(self, rows: list[StoredRow]) -> None:
+        rows = [row for row in rows if not row.set_aside]  # they are no part of the study
         self._runs = rows_by_run(rows)
         self._outdated = [row for row in rows if row.outdated]
 
@@ -44,7 +45,7 @@ class MismatchNotice(Notice):
                 "The layer mixes {runs} runs. {count:,} result(s) differ from the form ({what})."
             )
         else:
-            text = tr("The form differs from the layer's results ({what}).")
+            text = tr("The form differs from the layer's results, which have {what}.")
         if others:
             sentences.append(
                 text.format(runs=len(self._runs), count=len(unlike), what=first_few(differences))

@@ -148,7 +148,7 @@ class ResultsList(QTableView):
         header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
         header.setSortIndicator(0, Qt.SortOrder.AscendingOrder)
         header.setSortIndicatorShown(True)
-        header.sortIndicatorChanged.connect(lambda: self._show(self.entries))
+        header.sortIndicatorChanged.connect(self._sort)
         header.setMinimumSectionSize(30)
         with_arrows = (f"{heading}0" for heading in _HEADINGS[2:5])  # room for the sort's mark
         for column, widest in enumerate(("0" * 10, "0.00", *with_arrows, "0" * 24)):
@@ -195,6 +195,10 @@ class ResultsList(QTableView):
         self._is_following = False
         if len(starts):
             self.scrollTo(self._model.index(int(starts[0]), 0))
+
+    def _sort(self) -> None:
+        self._show(self.entries)
+        self.scrollToTop()  # one sorts to see the best or the worst
 
     def _show(self, entries: list[StoredRow]) -> None:
         header = self.horizontalHeader()

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 
-from qgis.core import QgsVectorLayer
+from qgis.core import QgsFeature, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, QPoint, Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QInputDialog
 
+from ...core.declare.fields import RESULT_SITE
+from ...gis.layers.features import set_aside_for, value_of
 from ...gis.layers.set_aside import bring_back, ids_set_aside, set_aside
 from ...i18n import tr
 from ..common.messages import Messages
@@ -36,6 +39,9 @@ class SetAsideMenu(QObject):
         menu.aboutToShow.connect(self._show_counts)
         control.results.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         control.results.customContextMenuRequested.connect(self._pop_up)
+
+    def set_aside(self, reasons: dict[int, str]) -> None:
+        self._on_layer(lambda layer: self._write(layer, reasons))
 
     def _pop_up(self, place: QPoint) -> None:
         if self._control.aside_button.isEnabled():
@@ -83,8 +89,11 @@ class SetAsideMenu(QObject):
 
     def _apply_rule(self, layer: QgsVectorLayer) -> None:
         if ask(dialog := SetAsideDialog(self._control, layer)):
-            set_aside(layer, dialog.reasons)
-            self._messages.success(tr("{0:,} gauge(s) set aside.").format(len(dialog.reasons)))
+            self._write(layer, dialog.reasons)
+
+    def _write(self, layer: QgsVectorLayer, reasons: dict[int, str]) -> None:
+        set_aside(layer, reasons)
+        self._messages.success(tr("{0:,} gauge(s) set aside.").format(len(reasons)))
 
     def _bring_chosen_back(self, layer: QgsVectorLayer) -> None:
         self._bring_back(layer, set(self._chosen()) & set(ids_set_aside(layer)))
@@ -93,5 +102,23 @@ class SetAsideMenu(QObject):
         self._bring_back(layer, set(ids_set_aside(layer)))
 
     def _bring_back(self, layer: QgsVectorLayer, feature_ids: set[int]) -> None:
+        before = {id_: layer.getFeature(id_) for id_ in feature_ids}
         bring_back(layer, feature_ids)
-        self._messages.success(tr("{0:,} gauge(s) brought back.").format(len(feature_ids)))
+        self._messages.info(
+            tr("{0:,} gauge(s) brought back.").format(len(feature_ids)),
+            tr("Undo"),
+            partial(self._set_aside_again, layer.id(), before),
+        )
+
+    def _set_aside_again(self, layer_id: str, before: dict[int, QgsFeature]) -> None:
+        """Saving a shapefile can shift its ids, so each must still hold the same site."""
+        layer, site = self._control.layer, RESULT_SITE.name
+        if layer is not None and layer.id() == layer_id:
+            self._messages.clear()
+            self.set_aside(
+                {
+                    id_: set_aside_for(old)
+                    for id_, old in before.items()
+                    if value_of(layer.getFeature(id_), site) == value_of(old, site)
+                }
+            )

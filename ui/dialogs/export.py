@@ -11,6 +11,7 @@ from qgis.PyQt.QtWidgets import QCheckBox, QDialog, QWidget
 from ...core.errors import BaseflowError
 from ...core.topics.catalogue import tables_of, topics_on
 from ...gis.export.results import FORMATS, Export, paths_replaced
+from ...gis.layers.set_aside import ids_set_aside
 from ...gis.layers.stored_configs import stored_configs
 from ...i18n import tr
 from ..common.widgets import choice_box, choose, form_layout, ok_and_cancel, plain_label
@@ -42,6 +43,10 @@ class ExportDialog(QDialog):
         self.picked_only = QCheckBox(
             tr("Only the picked gauges ({0:,})").format(picked), enabled=picked > 0
         )
+        aside = len(ids_set_aside(layer))
+        self.with_set_aside = QCheckBox(
+            tr("Also for the gauges that are set aside ({0:,})").format(aside), enabled=aside > 0
+        )
         self.problem = plain_label(
             tr(
                 "The attribute table, a field dictionary, the settings and a methods paragraph are "
@@ -55,6 +60,7 @@ class ExportDialog(QDialog):
         form.addRow("", self.picked_only)
         for number, box in enumerate(self.tables.values()):
             form.addRow("" if number else tr("Tables"), box)
+        form.addRow("", self.with_set_aside)
         form.addRow(self.problem)
         form.addRow(ok_and_cancel(self, tr("Export")))
 
@@ -63,7 +69,13 @@ class ExportDialog(QDialog):
         try:
             if not Path(self.file.filePath()).is_absolute():
                 raise BaseflowError(tr("Choose the folder and name of the file."))
-            self.export = Export(self._layer, self._path(), tables, self.picked_only.isChecked())
+            self.export = Export(
+                self._layer,
+                self._path(),
+                tables,
+                self.picked_only.isChecked(),
+                self.with_set_aside.isChecked(),
+            )
         except BaseflowError as error:
             self.problem.setText(str(error))
             return

@@ -12,7 +12,7 @@ from qgis.PyQt.QtWidgets import QCheckBox, QDialog, QLineEdit, QSpinBox, QWidget
 from ...core.errors import BaseflowError
 from ...core.topics.quality.rules import FAIR, POOR
 from ...core.topics.quality.topic import REGULATION_LIMITS
-from ...gis.layers.set_aside import Rule, matching
+from ...gis.layers.set_aside import SetAsideRule, matching
 from ...gis.layers.stored_configs import stored_configs
 from ...i18n import tr
 from ..common.widgets import choice_box, form_layout, ok_and_cancel, plain_label, tooltip
@@ -73,7 +73,7 @@ class SetAsideDialog(QDialog):
         self.recount()
 
     def recount(self) -> None:
-        rule = Rule(
+        rule = SetAsideRule(
             tuple(self.quality.currentData().split()),
             self.years.value(),
             self.cover.value(),

@@ -13,11 +13,11 @@ from ...palette import NO_QUALITY_COLOUR, QUALITY_COLOURS
 from ..common.widgets import plain_label, tool_button, tooltip
 
 _CHIP = "color: {0}; background: {1}; border-radius: 3px; padding: 1px 6px;"
-_LINES_SHOWN = 2
+_LOW_DOCK_PIXELS = 360
 
 
 class NotesLine(QWidget):
-    """It takes no room for a good gauge without notes, and two lines until asked for all."""
+    """It takes no room for a good gauge without notes, and a line or two until asked for all."""
 
     def __init__(self) -> None:
         super().__init__(visible=False)
@@ -54,6 +54,6 @@ class NotesLine(QWidget):
         whole = metrics.boundingRect(
             0, 0, max(width, 100), 0, Qt.TextFlag.TextWordWrap, self.text.text()
         ).height()
-        few = _LINES_SHOWN * metrics.lineSpacing()
+        few = (1 if self.parentWidget().height() < _LOW_DOCK_PIXELS else 2) * metrics.lineSpacing()
         self.more_button.setVisible(whole > few + 2)
         self.text.setFixedHeight(whole if self.more_button.isChecked() else min(whole, few))

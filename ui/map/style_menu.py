@@ -12,7 +12,7 @@ from qgis.PyQt.QtWidgets import QMenu
 
 from ...core.topics.baseflow.index import FEWEST_TREND_YEARS
 from ...core.topics.baseflow.methods import HEADLINE
-from ...gis.layers.features import name_field, value_of
+from ...gis.layers.features import value_of
 from ...gis.layers.stored_configs import has_result
 from ...gis.maps import styles
 from ...i18n import tr
@@ -74,10 +74,9 @@ class StyleMenu(QObject):
         if not in_view:
             return style(layer)
         longest = max(known, key=lambda feature: value_of(feature, "n_days") or 0)
-        name = value_of(longest, name_field(layer.fields())) or value_of(longest, "site_no")
         self._messages.info(
-            tr("No gauge in view has a value for this map.") + " " + _why_blank(field),
-            tr("Show {0}").format(str(name)[:24].replace("&", "&&")),
+            _why_blank(field) + " " + tr("None in view has a value."),
+            tr("Show the longest record"),
             partial(self._go_to, layer.id(), longest.id(), style, field),
         )
 

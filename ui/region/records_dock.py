@@ -59,6 +59,7 @@ _ORDERS: dict[str, tuple[str, Callable[[GaugeRecord], tuple[object, ...]]]] = {
 class RecordsDock(QgsDockWidget):
     period_chosen = pyqtSignal(str, str)
     gauges_chosen = pyqtSignal(list)  # feature ids
+    aside_requested = pyqtSignal(dict)  # reasons, by feature id
 
     def __init__(self, parent: QWidget) -> None:
         super().__init__(tr("Records"), parent)
@@ -74,19 +75,27 @@ class RecordsDock(QgsDockWidget):
         self.bars = RecordBars()
         self.order = choice_box({name: label for name, (label, _) in _ORDERS.items()})
         self.names = QCheckBox(tr("Names"), toolTip=tr("Rows tall enough for their names"))
-        self.least_cover = QSpinBox(minimum=1, maximum=100, value=95, suffix="%")
+        self.least_cover = QSpinBox(minimum=1, maximum=100, value=95, prefix="≥ ", suffix="%")
         self.least_cover.setToolTip(
             tr("A gauge covers the period if it has flows on this share of its days")
         )
         self.summary, self.readout = ElidedLabel(), ElidedLabel()
         self.use_button = tool_button(
-            "", tr("Use this period"), self._use_period, tr("Put it in the panel's form")
+            "", tr("Use period"), self._use_period, tr("Put it in the panel's form")
         )
         self.pick_button = tool_button(
             "", tr("Pick these"), self._pick, tr("Pick the gauges that cover it")
         )
 
-        header = row(self.summary, self.least_cover, self.use_button, self.pick_button)
+        self.aside_button = tool_button(
+            "",
+            tr("Set the rest aside"),
+            self._set_rest_aside,
+            tr("The faded ones, which do not cover it"),
+        )
+        self._period_tools = self.least_cover, self.use_button, self.pick_button, self.aside_button
+
+        header = row(self.summary, *self._period_tools)
         footer = row(self.readout, _legend(), self.order, self.names)
         content = QWidget()
         layout = QVBoxLayout(content)
@@ -194,7 +203,7 @@ class RecordsDock(QgsDockWidget):
 
     def _count(self) -> None:
         period, in_use = self.bars.period, self._in_use()
-        for widget in (self.least_cover, self.use_button, self.pick_button):
+        for widget in self._period_tools:
             widget.setVisible(period is not None)
         if period is None:
             self.bars.covering = None
@@ -205,7 +214,7 @@ class RecordsDock(QgsDockWidget):
             )
         else:
             self.bars.covering = in_use & (self._spans.cover(*period) >= self.least_cover.value())
-            text = tr("{2:,} of {3:,} gauges cover {0} to {1}, at least")
+            text = tr("{2:,} of {3:,} gauges cover {0} to {1}")
             self.summary.setText(
                 text.format(*self._dates(), int(self.bars.covering.sum()), int(in_use.sum()))
             )
@@ -226,6 +235,12 @@ class RecordsDock(QgsDockWidget):
             self.gauges_chosen.emit(
                 [self.records[n].row.feature_id for n in np.flatnonzero(self.bars.covering)]
             )
+
+    def _set_rest_aside(self) -> None:
+        if self.bars.covering is not None:
+            reason = tr("under {2}% of {0} to {1}").format(*self._dates(), self.least_cover.value())
+            rest = np.flatnonzero(self._in_use() & ~self.bars.covering)
+            self.aside_requested.emit({self.records[n].row.feature_id: reason for n in rest})
 
     def _clicked(self, number: int) -> None:
         self.gauges_chosen.emit([self.records[number].row.feature_id])

@@ -21,8 +21,9 @@ def runoff_days(area_sqmi: float | None) -> float:
     if area_sqmi is None:
         raise NotComputableError(
             tr(
-                "PART, HYSEP and baseflow depth need the drainage area. Choose an area field, or "
-                "give area_sqmi."
+                "PART, HYSEP and baseflow depth need the drainage area. Choose an area field under "
+                "Advanced, or "
+                "in Python give area_sqmi."
             )
         )
     return max(float(area_sqmi**0.2), 1.0)

@@ -181,18 +181,17 @@ def _disagree(analysis: Analysis, values: Values, limits: dict[str, Any]) -> Ite
         return
     if chosen not in indices and values["bfi"] is not None:
         indices = indices | {chosen: values["bfi"]}
-    apart = {}
-    for method, bfi in indices.items():
-        others = median(other for name, other in indices.items() if name != method)
-        if abs(bfi - others) > limits["most_apart"]:
-            apart[method] = others
+    distances = {
+        method: abs(bfi - median(other for name, other in indices.items() if name != method))
+        for method, bfi in indices.items()
+    }
+    apart = [method for method in indices if distances[method] > limits["most_apart"]]
     if apart:
-        method = chosen if chosen in apart else max(apart, key=lambda m: abs(indices[m] - apart[m]))
-        text = tr("{0} gives a BFI of {1:.2f}, where the other methods give about {2:.2f}.")
-        is_grave = list(apart) == [chosen]
-        yield Doubt(
-            "disagree", text.format(METHODS[method].label, indices[method], apart[method]), is_grave
-        )
+        method = chosen if chosen in apart else max(apart, key=distances.__getitem__)
+        others = [bfi for name, bfi in indices.items() if name != method]
+        text = tr("{0} gives a BFI of {1:.2f}, where the other methods give {2:.2f} to {3:.2f}.")
+        note = text.format(METHODS[method].label, indices[method], min(others), max(others))
+        yield Doubt("disagree", note, is_grave=apart == [chosen])
 
 
 def _regulated(analysis: Analysis, values: Values, limits: dict[str, Any]) -> Iterator[Doubt]:
