@@ -24,7 +24,7 @@ def about_config(
         sentences.append(text.format(config.area_field, AREA_UNITS[config.area_unit]))
     sentences += [sentence for topic in topics for sentence in topic.sentences(settings)]
     citations = [citation for topic in topics for citation in topic.citations(settings)]
-    citations += config.source_kind.citations
+    citations += config.source_kind.citations(retrieved)
     return [
         ("methods", " ".join([*sentences, *closing])),
         *(("citation", citation) for citation in dict.fromkeys(citations)),

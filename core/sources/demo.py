@@ -15,7 +15,7 @@ from ..daily.units import CFS
 from ..monitor import Monitor
 from .kind import Outcome, SourceKind
 from .site_ids import usgs_site
-from .usgs_codes import USGS_CITATION
+from .usgs_codes import usgs_citations
 
 DEMO_FILE = Path(__file__).parents[2] / "resources" / "demo_flows.json.gz"
 
@@ -69,6 +69,6 @@ DEMO = SourceKind(
     tr("Demo data"),
     open=lambda request: DemoReader(),
     origin=lambda path: tr("the USGS records in the plugin's demo"),
-    citations=(USGS_CITATION,),
+    citations=usgs_citations,
     serves_any_layer=False,
 )

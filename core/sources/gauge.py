@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import datetime
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ...i18n import tr
 from ..daily.calendar import DAYS_PER_YEAR
@@ -38,7 +38,11 @@ class GaugeInfo:
     rec_end: str | None = None
     position: tuple[float, float] | None = None
     position_crs: str = "EPSG:4326"
+    # Of USGS gauges alone.
     primary_series: tuple[str, ...] = ()
+    used_series: tuple[str, ...] = ()
+    unused_series: tuple[str, ...] = ()
+    described: float = field(default=0, compare=False)  # when, in Unix time
 
     @property
     def rec_years(self) -> float | None:

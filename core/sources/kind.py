@@ -76,7 +76,7 @@ class SourceKind:
     label: str
     open: Callable[[Request], FlowReader]
     origin: Callable[[str], str]  # from a run's path, what follows "Daily mean flows from"
-    citations: tuple[str, ...] = ()
+    citations: Callable[[str], list[str]] = lambda retrieved: []
     place: Place | None = None
     # For the preview: gives a function, to call in a task, that lists the files or the table.
     documents: Callable[[Request], Callable[[], list[Document]]] | None = None

@@ -8,7 +8,6 @@ from functools import lru_cache
 from ...i18n import tr
 from ..daily.record import Flag
 
-USGS_CITATION = "U.S. Geological Survey. USGS Water Data for the Nation. doi:10.5066/F7P55KJN."
 _PATTERNS = {
     Flag.PROVISIONAL: r"\bPe?\b|(?i:\bprovisional)",
     Flag.ESTIMATED: r"\b[AP]?e\b|(?i:\bestimated)",
@@ -22,18 +21,21 @@ def usgs_flags(codes: str) -> int:
     return sum(flag for flag, pattern in _PATTERNS.items() if re.search(pattern, codes))
 
 
-def choose_series(
-    values_in: dict[str, int], primary: tuple[str, ...] = ()
-) -> tuple[str, str | None]:
-    """The primary series, or else the one with most values; and a note if there was a choice."""
-    chosen = max(sorted(values_in), key=lambda series: (series in primary, values_in[series]))
+def usgs_citations(retrieved: str) -> list[str]:
+    """`retrieved` is an ISO date or a range of them, if it is known."""
+    year, when = (retrieved[-10:-6], f", accessed {retrieved}") if retrieved else ("n.d.", "")
+    return [
+        f"U.S. Geological Survey ({year}). USGS Water Data for the Nation: U.S. Geological Survey "
+        f"National Water Information System database{when}. doi:10.5066/F7P55KJN."
+    ]
+
+
+def choose_series(values_in: dict[str, int]) -> tuple[str, str | None]:
+    """Of a file's series, the one with most values; and a note if there was a choice."""
+    chosen = max(sorted(values_in), key=values_in.__getitem__)
     if len(values_in) == 1:
         return chosen, None
-    text = (
-        tr("The site has {count} discharge series; the primary one ({series}) was used.")
-        if chosen in primary
-        else tr(
-            "The site has {count} discharge series; the one with most values ({series}) was used."
-        )
+    text = tr(
+        "The site has {count} discharge series; the one with most values ({series}) was used."
     )
     return chosen, text.format(count=len(values_in), series=chosen)

@@ -66,6 +66,7 @@ class FindGauges(Algorithm):
                 0,
             ),
             QgsProcessingParameterBoolean("ACTIVE_ONLY", tr("Active gauges only"), False),
+            QgsProcessingParameterBoolean("WITH_TIDAL", tr("Also tidal streams and canals"), False),
             QgsProcessingParameterFeatureSink("OUTPUT", tr("USGS gauges"), points),
         ):
             self.addParameter(parameter)
@@ -85,6 +86,7 @@ class FindGauges(Algorithm):
                 huc=self.parameterAsString(values, "HUC", context).strip() or None,
                 least_years=self.parameterAsDouble(values, "MIN_YEARS", context),
                 active_only=self.parameterAsBoolean(values, "ACTIVE_ONLY", context),
+                with_tidal=self.parameterAsBoolean(values, "WITH_TIDAL", context),
             )
             regions = self._regions(values, context)
             try:

@@ -11,7 +11,7 @@ import numpy as np
 
 from baseflow_mapper.core.sources.gauge import GaugeInfo
 from baseflow_mapper.core.sources.usgs.cache import FlowCache
-from baseflow_mapper.core.sources.usgs.holdings import EVER, Coverage, Holding, day_of
+from baseflow_mapper.core.sources.usgs.holdings import EVER, Coverage, Holding, basis_of, day_of
 from scripts.lib.launch import drive
 from scripts.lib.package import build
 from tests.support.standin import Request, StandIn
@@ -36,16 +36,18 @@ class QuickStandIn(StandIn):
 def add_gauges(cache: FlowCache, count: int, years: int, service: StandIn | None) -> list[str]:
     """Their flows go to `service`, or without one into the cache."""
     random, today = np.random.default_rng(years), day_of(time.time())
-    gauges = []
+    gauges, now = [], time.time()
     for number in range(count):
         site, flow = f"{years:03}{number:05}", flow_of(years, number)
         first, last = (str(day.date()) for day in flow.index[[0, -1]])
         place = random.uniform(-120, -75), random.uniform(30, 48)
-        gauges.append(GaugeInfo(site, f"CREEK {site}", AREA_SQMI, None, first, last, place))
+        gauges.append(
+            GaugeInfo(site, f"CREEK {site}", AREA_SQMI, None, first, last, place, described=now)
+        )
         if service:
             service.add(site, flow)
             continue
-        coverage = Coverage(EVER, today, today + 1, time.time())
+        coverage = Coverage(EVER, today, today + 1, now, now, basis_of(gauges[-1]))
         start, flags = int(np.datetime64(first).astype(int)), np.zeros(len(flow), np.uint8)
         cache.store({site: Holding(coverage, start, flow.to_numpy(), flags)})
     cache.store_gauges(gauges)

@@ -54,10 +54,11 @@ def main(desktop: Desktop, job: str, sites: list[str]) -> dict[str, float]:
     workbench.control.gauges.set_scope("all")
     if job == "century":
         return _century(desktop, workbench, sites)
-    return _region(desktop, workbench, flow_cache())
+    return _region(desktop, workbench, flow_cache(), sites)
 
 
-def _region(desktop: Desktop, workbench: Any, cache: Any) -> dict[str, float]:
+def _region(desktop: Desktop, workbench: Any, cache: Any, sites: list[str]) -> dict[str, float]:
+    is_download = not cache.coverages(sites[:1])
     control, idle, heartbeat = workbench.control, resident_megabytes(), Heartbeat()
 
     def wait_for_end() -> None:
@@ -75,11 +76,10 @@ def _region(desktop: Desktop, workbench: Any, cache: Any) -> dict[str, float]:
         "From Run to the styled layer, s": seconds,
         "Peak memory above idle, MB": heartbeat.peak_megabytes - idle,
         "Longest stall of the interface, ms": heartbeat.longest_ms,
-        "Requests": cache.requests_this_hour(),
         "Cache, MB": cache.size_bytes() / 1e6,
     } | _records(desktop, workbench)
     # Gauges that were downloaded are downloaded again, so that the same kind of run is cancelled.
-    workbench.runs.run(refresh=measured["Requests"] > 0)
+    workbench.runs.run(refresh=is_download)
     pause(int(1000 * min(3, seconds / 5)))
     if not workbench.runs.current:
         raise RuntimeError("The run ended before it could be cancelled.")

@@ -20,6 +20,7 @@ PRIVATE = "baseflow_mapper._vendor"
 UNUSED = (
     "anyio/pytest_plugin.py",
     "certifi/tests",
+    "dataretrieval/nldi.py",
     "httpx/_main.py",
     "pyqtgraph/canvas",
     "pyqtgraph/configfile.py",
@@ -33,8 +34,26 @@ UNUSED = (
     "pyqtgraph/widgets/RemoteGraphicsView.py",
 )
 
+_NO_GEOPANDAS = "    import geopandas as gpd\n", "    raise ImportError\n"
+
 # Module names held in strings, and the imports of the parts above.
 EDITS = (
+    # We need no geopandas, and a damaged one would break every request.
+    ("dataretrieval/nwis.py", *_NO_GEOPANDAS),
+    ("dataretrieval/ogc/shaping.py", *_NO_GEOPANDAS),
+    (
+        "dataretrieval/ogc/shaping.py",
+        "if not GEOPANDAS:\n    logger.warning(",
+        "if not GEOPANDAS:\n    logger.debug(",
+    ),
+    # The user's settings for their own dataretrieval, in a file or the environment, are not ours.
+    ("dataretrieval/configuration.py", "    _check_env_not_refused(name)\n", ""),
+    ("dataretrieval/configuration.py", "from_env = _resolve_from_env(name)", "from_env = None"),
+    (
+        "dataretrieval/configuration.py",
+        "return _resolve_from_file(name, scoped)",
+        "return None, _BUILT_IN, _DEFAULT",
+    ),
     ("anyio/_core/_eventloop.py", 'f"anyio._backends.', f'f"{PRIVATE}.anyio._backends.'),
     ("certifi/core.py", '("certifi"', f'("{PRIVATE}.certifi"'),
     ("pyqtgraph/__init__.py", "from .widgets.RemoteGraphicsView import RemoteGraphicsView", ""),

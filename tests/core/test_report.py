@@ -53,7 +53,7 @@ def test_the_methods_and_the_source_are_cited_once_each():
     config = RunConfig()
     cited = [value for item, value in about_config(config, "") if item == "citation"]
     assert len(cited) == len(set(cited))
-    assert set(config.source_kind.citations) < set(cited)
+    assert sum("F7P55KJN" in citation for citation in cited) == 1
     assert sum("Eckhardt" in citation for citation in cited) == 1
 
 
@@ -81,3 +81,13 @@ def test_a_run_from_an_unknown_source_asks_for_an_update():
 
 def test_settings_that_differ_are_unequal():
     assert core.Settings(method="part") != core.Settings() == core.Settings(method="ukih")
+
+
+@pytest.mark.parametrize("uncertainty", [False, True])
+def test_citations_are_dated_and_follow_what_was_used(uncertainty):
+    config = RunConfig(settings=core.Settings(uncertainty=uncertainty))
+    rows = about_config(config, "2025-12-30 – 2026-01-02")
+    cited = " ".join(value for item, value in rows if item == "citation")
+    for part in ("Survey (2026)", "accessed 2025-12-30 – 2026-01-02", "version 7.1", "SAC-2011-01"):
+        assert part in cited
+    assert ("Variabilities of Baseflow" in cited) == uncertainty

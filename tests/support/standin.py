@@ -1,6 +1,7 @@
 """A loopback stand-in for the USGS Water Data service: wire format, shuffled rows and paging."""
 
 import json
+import math
 import random
 import socket
 import threading
@@ -22,6 +23,7 @@ class Series:
     huc: str = "020700050101"
     series_id: str = "a1"
     primary: bool = True
+    site_type: str = "ST"
     parameter: str = "00060"
     statistic: str = "00003"
     provisional_from: str = "9999"
@@ -102,11 +104,16 @@ class Request:
 
 
 class StandIn:
-    """`fault(request)` may give an HTTP status, "hang", "cut", "sign-in", "json" or None."""
+    """`fault(request)` may give an HTTP status, "hang", "cut", "sign-in", "json", "empty" or None.
+
+    Like the service, it cancels a query for more than `most_sites` or `most_rows`.
+    """
 
     def __init__(self, tls=None):
         self.series, self.requests = [], []
         self.page_size = 50_000
+        self.most_sites = self.most_rows = math.inf
+        self.requests_left = None  # for the rate-limit headers, which not every reply has
         self.fault = lambda request: None
         self.closing = threading.Event()
         self._server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
@@ -168,6 +175,8 @@ class StandIn:
 
 
 def _lies_within(series, query):
+    if series.site_type not in query.get("site_type_code", series.site_type).split(","):
+        return False
     if "bbox" in query and series.position:
         west, south, east, north = map(float, query["bbox"].split(","))
         if not (west <= series.position[0] <= east and south <= series.position[1] <= north):
@@ -185,7 +194,9 @@ class _Handler(BaseHTTPRequestHandler):
         query = dict(parse_qsl(address.query))
         sites = query.get("monitoring_location_id", "").split(",")
         if body := self.rfile.read(int(self.headers.get("Content-Length", 0))):
-            sites = json.loads(body)["args"][0]["args"][1]
+            lists = {a["args"][0]["property"]: a["args"][1] for a in json.loads(body)["args"]}
+            query |= {name: ",".join(values) for name, values in lists.items()}
+            sites = lists.get("monitoring_location_id", [])
         sites = [site.removeprefix("USGS-") for site in sites if site]
         page = int(query.get("cursor", 1))
         request = Request(
@@ -203,10 +214,21 @@ class _Handler(BaseHTTPRequestHandler):
             self._reply(200, b"<html><body>Please sign in</body></html>", "text/html")
         elif fault == "json":
             self._reply(200, b'{"captive": true}')
+        elif fault == "empty":
+            self._reply(200, b'{"type": "FeatureCollection", "features": [], "links": []}')
         elif fault:
             self._reply(fault, b'{"code": "Error"}')
+        elif (
+            len(sites) > standin.most_sites
+            or len(features := standin.features(request)) > standin.most_rows
+        ):
+            error = {
+                "code": "InvalidQuery",
+                "description": "Long running query has been cancelled.",
+            }
+            self._reply(400, json.dumps(error).encode())
         else:
-            features, size = standin.features(request), standin.page_size
+            size = standin.page_size
             following = f"{standin.url}{address.path}?{urlencode(query | {'cursor': page + 1})}"
             links = [{"rel": "next", "href": following}] if len(features) > page * size else []
             features = features[(page - 1) * size : page * size]
@@ -219,6 +241,8 @@ class _Handler(BaseHTTPRequestHandler):
         self.send_response(status)
         self.send_header("Content-Type", kind)
         self.send_header("Content-Length", str(length or len(body)))
+        if (left := self.server.standin.requests_left) is not None:
+            self.send_header("X-RateLimit-Remaining", str(left))
         if status == 429:
             self.send_header("Retry-After", "1500")
         self.end_headers()

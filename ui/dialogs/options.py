@@ -26,8 +26,8 @@ class OptionsDialog(QDialog):
         )
         self.problem = plain_label()
         advice = tr(
-            'A <a href="{0}">free key</a> raises the USGS limit from about 50 requests an hour to '
-            "1,000. QGIS keeps it encrypted under its master password."
+            'A <a href="{0}">free key</a> may raise the number of requests that USGS allows you. '
+            "QGIS keeps it encrypted under its master password."
         )
         form = form_layout(self, 10)
         form.addRow(tr("USGS API key"), row(self.key, self.remove_button))

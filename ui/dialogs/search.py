@@ -37,6 +37,10 @@ class SearchDialog(QDialog):
         self.huc = QLineEdit(placeholderText=tr("2 to 12 digits, such as 0207"))
         self.least_years = QgsSpinBox(maximum=200, suffix=tr(" years"))
         self.active_only = QCheckBox(tr("Only gauges with a flow in the past year"))
+        self.with_tidal = QCheckBox(tr("Also tidal streams and canals"))
+        self.with_tidal.setToolTip(
+            tr("Tides and gates move their flows, so a BFI means little there")
+        )
         self.problem = plain_label()
         self.polygons.activated.connect(self.in_polygons.click)
         self.state.textEdited.connect(self.in_state.click)
@@ -48,7 +52,12 @@ class SearchDialog(QDialog):
         form.addRow(self.in_state, self.state)
         form.addRow(self.in_huc, self.huc)
         form.addRow(tr("Record of at least"), self.least_years)
-        for widget in (self.active_only, self.problem, ok_and_cancel(self, tr("Find"))):
+        for widget in (
+            self.active_only,
+            self.with_tidal,
+            self.problem,
+            ok_and_cancel(self, tr("Find")),
+        ):
             form.addRow(widget)
 
     def accept(self) -> None:
@@ -67,6 +76,7 @@ class SearchDialog(QDialog):
             huc=self.huc.text().strip() if self.in_huc.isChecked() else None,
             least_years=self.least_years.value(),
             active_only=self.active_only.isChecked(),
+            with_tidal=self.with_tidal.isChecked(),
         )
 
     def _region(self) -> Region | None:

@@ -28,6 +28,7 @@ MOST_FILES = 100_000
 # Records beyond this many days are let go while a folder is indexed, and read again later.
 _DAYS_HELD = 5_000_000
 _FILES_NAMED = 3
+_SYSTEM_FILE = re.compile(r"(^|/)(\.|~\$|desktop\.ini$|(eh)?thumbs\.db$|__MACOSX/)", re.IGNORECASE)
 _NEVER_FLOWS = {
     ".pdf",
     ".png",
@@ -69,7 +70,7 @@ def file_documents(path: Path, options: Options) -> list[Document]:
     for file in path.rglob("*") if path.is_dir() else [path]:
         name = file.relative_to(path).as_posix() if file != path else file.name
         is_hidden = file != path and (
-            re.search(r"(^|/)(\.|~\$)", name) or file.suffix.lower() in _NEVER_FLOWS
+            _SYSTEM_FILE.search(name) or file.suffix.lower() in _NEVER_FLOWS
         )
         if file.is_file() and not is_hidden:
             documents.append(Document(name, partial(read_file, file, options)))

@@ -40,9 +40,9 @@ class Batch:
     def requests(self) -> int:
         return max(1, math.ceil(sum(part.rows for part in self.parts) / PAGE_ROWS))
 
-    def halves(self) -> list[Batch]:
-        middle = len(self.parts) // 2
-        return [Batch(self.parts[:middle]), Batch(self.parts[middle:])]
+    def split(self, count: int) -> list[Batch]:
+        """The first `count` sites, and any others."""
+        return [Batch(parts) for parts in (self.parts[:count], self.parts[count:]) if parts]
 
 
 def expected_rows(gauge: GaugeInfo | None, window: Window, today: int) -> int:

@@ -34,8 +34,24 @@ _SCHEMA = """
     PRAGMA user_version = 1;
     COMMIT;
 """
-# Made when first needed. Older releases pass it over, so the format is still the same.
-_PEAKS_TABLE = "CREATE TABLE IF NOT EXISTS peaks (site TEXT PRIMARY KEY, fetched REAL, peaks TEXT)"
+# Release 1.0 passes these over, so the format is still the same. A check holds only for the flows
+# that were fetched with it.
+_LATER_TABLES = """
+    CREATE TABLE IF NOT EXISTS peaks (site TEXT PRIMARY KEY, fetched REAL, peaks TEXT);
+    CREATE TABLE IF NOT EXISTS checks (
+        site TEXT PRIMARY KEY, fetched REAL, checked REAL, basis TEXT, listed_end INTEGER);
+    CREATE TABLE IF NOT EXISTS sizes (
+        name TEXT PRIMARY KEY, found REAL, sites INTEGER, days INTEGER);
+"""
+_COVERAGE = """
+    SELECT site, covered_from, covered_to, unsettled_from, fetched, checked, basis, listed_end
+    FROM flows LEFT JOIN checks USING (site, fetched) WHERE site = ?
+"""
+_HOLDING = """
+    SELECT first_day, series, note, days,
+        covered_from, covered_to, unsettled_from, fetched, checked, basis, listed_end
+    FROM flows LEFT JOIN checks USING (site, fetched) WHERE site = ?
+"""
 _BYTES_PER_DAY = 9  # a little-endian double, and a byte of flags
 
 T = TypeVar("T")
@@ -53,17 +69,13 @@ class FlowCache:
         self._warn = warn
 
     def coverages(self, sites: Sequence[str]) -> dict[str, Coverage]:
-        query = (
-            "SELECT site, covered_from, covered_to, unsettled_from, fetched "
-            "FROM flows WHERE site = ?"
-        )
-        return {site: Coverage(*rest) for site, *rest in self._rows(query, sites)}
+        return {site: _coverage(rest) for site, *rest in self._rows(_COVERAGE, sites)}
 
     def load(self, site: str) -> Holding | None:
         """None if the gauge is not held. A row that fails its checksum is dropped."""
-        for row in self._rows("SELECT * FROM flows WHERE site = ?", [site]):
+        for first, series, note, compressed, *coverage in self._rows(_HOLDING, [site]):
             try:
-                packed = zlib.decompress(row[8])
+                packed = zlib.decompress(compressed)
             except (zlib.error, TypeError):
                 self._use(lambda db: db.execute("DELETE FROM flows WHERE site = ?", (site,)))
                 return None
@@ -72,14 +84,14 @@ class FlowCache:
                 np.frombuffer(packed, "<f8", days),
                 np.frombuffer(packed, "u1", offset=8 * days),
             )
-            return Holding(Coverage(*row[1:5]), row[5], flow, flags, row[6], row[7])
+            return Holding(_coverage(coverage), first, flow, flags, series, note)
         return None
 
     def store(self, holdings: dict[str, Holding]) -> None:
         rows = [
             (
                 site,
-                *astuple(held.coverage),
+                *astuple(held.coverage)[:4],
                 held.first,
                 held.series,
                 held.note,
@@ -87,7 +99,13 @@ class FlowCache:
             )
             for site, held in holdings.items()
         ]
-        self._use(lambda db: db.executemany("REPLACE INTO flows VALUES (?,?,?,?,?,?,?,?,?)", rows))
+        checks = [(site, *astuple(held.coverage)[3:]) for site, held in holdings.items()]
+
+        def write(db: sqlite3.Connection) -> None:
+            db.executemany("REPLACE INTO flows VALUES (?,?,?,?,?,?,?,?,?)", rows)
+            db.executemany("REPLACE INTO checks VALUES (?,?,?,?,?)", checks)
+
+        self._use(write)
 
     def gauges(self, sites: Sequence[str]) -> dict[str, GaugeInfo]:
         found = {}
@@ -120,7 +138,6 @@ class FlowCache:
 
     def peaks(self, sites: Sequence[str]) -> dict[str, tuple[float, Peaks]]:
         """With the time at which each site's were fetched."""
-        self._use(lambda db: db.execute(_PEAKS_TABLE))
         found = {}
         for site, fetched, listed in self._rows("SELECT * FROM peaks WHERE site = ?", sites):
             with suppress(ValueError, TypeError):  # a damaged row is asked for again
@@ -129,20 +146,16 @@ class FlowCache:
 
     def store_peaks(self, peaks: dict[str, Peaks]) -> None:
         rows = [(site, time.time(), json.dumps(own)) for site, own in peaks.items()]
-        self._use(lambda db: db.execute(_PEAKS_TABLE))
         self._use(lambda db: db.executemany("REPLACE INTO peaks VALUES (?, ?, ?)", rows))
 
-    def count_request(self) -> None:
-        def count(db: sqlite3.Connection) -> None:
-            db.execute("DELETE FROM requests WHERE made < ?", (time.time() - 3600,))
-            db.execute("INSERT INTO requests VALUES (?)", (time.time(),))
+    def size_that_worked(self, name: str, since: float) -> tuple[int, int] | None:
+        """The most sites and days in a request, if a larger one was too much for the server."""
+        rows = self._rows("SELECT found, sites, days FROM sizes WHERE name = ?", [name])
+        return next(((sites, days) for found, sites, days in rows if found >= since), None)
 
-        with suppress(CacheError):  # the count only feeds a warning
-            self._use(count)
-
-    def requests_this_hour(self) -> int:
-        query = "SELECT count(*) FROM requests WHERE made >= ?"
-        return int(self._rows(query, [time.time() - 3600])[0][0])
+    def store_size(self, name: str, size: tuple[int, int]) -> None:
+        row = name, time.time(), *size
+        self._use(lambda db: db.execute("REPLACE INTO sizes VALUES (?, ?, ?, ?)", row))
 
     def size_bytes(self) -> int:
         return sum(path.stat().st_size for path in self.path.parent.glob(FILE_NAME + "*"))
@@ -150,7 +163,7 @@ class FlowCache:
     def clear(self) -> None:
         script = (
             "BEGIN; DELETE FROM flows; DELETE FROM gauges; DELETE FROM searches; "
-            "DROP TABLE IF EXISTS peaks; COMMIT; VACUUM;"
+            "DELETE FROM peaks; DELETE FROM checks; DELETE FROM sizes; COMMIT; VACUUM;"
         )
         self._use(lambda db: db.executescript(script))
         for path in self.path.parent.glob(FILE_NAME + ".damaged-*"):
@@ -192,6 +205,7 @@ class FlowCache:
                 raise CacheError(text.format(self.path))
             if version == 0:
                 db.executescript(_SCHEMA)
+            db.executescript(_LATER_TABLES)
             return action(db)
 
     def _set_aside(self) -> None:
@@ -203,3 +217,8 @@ class FlowCache:
                 aside.name
             )
         )
+
+
+def _coverage(values: list[Any]) -> Coverage:
+    """A row of release 1.0 has no check."""
+    return Coverage(*values[:4]) if values[4] is None else Coverage(*values)

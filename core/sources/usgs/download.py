@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ....i18n import tr
@@ -13,15 +14,55 @@ from ...monitor import Monitor
 from ..gauge import GaugeInfo
 from .batches import SITES_PER_REQUEST, Batch, SiteWindow, expected_rows, pack
 from .cache import CacheError, FlowCache
-from .connection import Connection, ServiceError, key_advice
-from .holdings import Holding, Window, day_of, iso_date, updated
-from .service import Rows, Service
+from .connection import Connection
+from .daily_rows import DailyRows, Rows
+from .failures import ServiceError, TooMuchError, TooSlowError, key_advice
+from .holdings import (
+    EVER,
+    Coverage,
+    Holding,
+    Window,
+    day_number,
+    day_of,
+    is_fresh,
+    iso_date,
+    updated,
+)
+from .request_size import FEWEST_DAYS, RequestSize, in_parts
+from .service import Service
 
 # A failed batch is halved to find the gauge at fault. This many failures in a row mean an outage.
 _FAILURES_BEFORE_GIVING_UP = 5
+_FIRST_SITES = 10  # as USGS's own R client asks for
+_EARLIEST_RECORD = "1850-01-01"  # to divide the years of a gauge without a description
 
 # None: the cached part of the record has gone, so the gauge must be planned again.
 Finished = tuple[str, Holding | BaseflowError | None]
+
+
+@dataclass(frozen=True)
+class Need:
+    """What a run wants of the cache."""
+
+    wanted: Window
+    refresh: bool  # everything again
+    update: bool  # whatever may have changed; without it, only days that were never asked for
+
+    def describes(self, gauge: GaugeInfo | None) -> bool:
+        return self.refresh or gauge is None or not is_fresh(gauge.described, time.time())
+
+    def windows(
+        self, coverage: Coverage | None, gauge: GaugeInfo | None
+    ) -> tuple[list[Window], bool]:
+        """The days to ask for, and whether they extend the cached record or replace it."""
+        if coverage is None:
+            return [self.wanted], False
+        lacking = coverage.lacking(
+            self.wanted, gauge, time.time() if self.update else coverage.fetched
+        )
+        if self.refresh or ((self.update or lacking) and coverage.is_outdated(gauge, time.time())):
+            return [(min(self.wanted[0], coverage.start), max(self.wanted[1], coverage.end))], False
+        return lacking, True
 
 
 class Download:
@@ -33,100 +74,119 @@ class Download:
         monitor: Monitor,
     ) -> None:
         """`gauges` holds the descriptions that are known, and gains the rest."""
-        self._cache, self._connection, self._gauges, self._monitor = (
-            cache,
-            connection,
-            gauges,
-            monitor,
-        )
-        self._service = Service(connection, monitor, cache.count_request)
+        self._cache, self._gauges, self._monitor = cache, gauges, monitor
+        self._service, self._has_key = Service(connection, monitor), bool(connection.key)
+        self._size = RequestSize(cache, "daily", _FIRST_SITES)
         self._windows_left: Counter[str] = Counter()
         self._half_updated: dict[str, Holding] = {}
+        self._has_warned = False
 
-    def run(
-        self, lacking: dict[str, list[Window]], cached: set[str], describe: Sequence[str]
-    ) -> Iterator[Finished]:
-        """One item for each site of `lacking`. The windows of `cached` sites extend their rows."""
-        self._windows_left.update({site: max(1, len(windows)) for site, windows in lacking.items()})
+    def run(self, coverages: dict[str, Coverage | None], need: Need) -> Iterator[Finished]:
+        """One item for each site of `coverages`."""
+        self._windows_left.update(coverages.keys())
         try:
-            self._describe(describe)
-            today = day_of(time.time())
-            batches = pack(
-                [
-                    SiteWindow(
-                        site,
-                        window,
-                        site in cached,
-                        expected_rows(self._gauges.get(site), window, today),
-                    )
-                    for site, windows in lacking.items()
+            self._describe([site for site in coverages if need.describes(self._gauges.get(site))])
+            parts, today = [], day_of(time.time())
+            for site, coverage in coverages.items():
+                gauge = self._gauges.get(site)
+                windows, extends = need.windows(coverage, gauge)
+                self._windows_left[site] = max(1, len(windows))
+                parts += [
+                    SiteWindow(site, window, extends, expected_rows(gauge, window, today))
                     for window in windows
                 ]
-            )
-            self._warn_of_quota(sum(batch.requests for batch in batches))
-            for site in [site for site, windows in lacking.items() if not windows]:
-                yield from self._finish(site, self._cache.load(site))
-            yield from self._fetch(deque(batches))
+                if not windows:
+                    yield from self._finish(site, self._cache.load(site))
+            yield from self._fetch(deque(pack(parts)))
         except ServiceError as error:
             for site in list(self._windows_left):
                 yield from self._finish(site, error)
 
     def _describe(self, sites: Sequence[str]) -> None:
-        for first in range(0, len(sites), SITES_PER_REQUEST):
-            some = sites[first : first + SITES_PER_REQUEST]
-            try:
-                found = {gauge.site_no: gauge for gauge in self._service.describe(some)}
-            except ServiceError as error:
-                if error.is_general:
-                    raise
-                self._monitor.warn(tr("Names and drainage areas are missing. {0}").format(error))
-                return
-            # Unknown sites are kept too, so that they are not asked about again.
-            described = {site: found.get(site, GaugeInfo(site)) for site in some}
-            self._gauges.update(described)
-            self._keep(self._cache.store_gauges, described.values())
+        size = RequestSize(self._cache, "descriptions", SITES_PER_REQUEST)
+        try:
+            for some, listed in in_parts(sites, self._service.describe, size):
+                # A site that USGS does not list is kept too, with what was known of it before.
+                described = {
+                    site: replace(self._gauges.get(site, GaugeInfo(site)), described=time.time())
+                    for site in some
+                } | {gauge.site_no: gauge for gauge in listed}
+                self._gauges.update(described)
+                self._keep(self._cache.store_gauges, described.values())
+        except ServiceError as error:
+            if error.is_general:
+                raise
+            text = tr("Names and drainage areas could not be brought up to date. {0}")
+            self._monitor.warn(text.format(error))
 
-    def _warn_of_quota(self, requests: int) -> None:
-        quota = self._connection.hourly_quota
-        left = max(0, quota - self._cache.requests_this_hour())
-        if requests > left:
+    def _warn_of_quota(self, batches: deque[Batch]) -> None:
+        if (left := self._service.requests_left) is None or self._has_warned:
+            return
+        if (requests := sum(batch.requests for batch in batches)) > left:
+            self._has_warned = True
             text = tr(
-                "This run needs about {requests} requests, but USGS allows about {quota} an hour "
-                "and {left} are left. It will stop at the limit, and a later run carries on."
-            ).format(requests=requests, quota=quota, left=left)
-            self._monitor.warn(text if self._connection.key else text + " " + key_advice())
+                "This run needs at least {0:,} more requests, and USGS says that {1:,} are left "
+                "for now. It will stop at the limit, and a later run carries on."
+            ).format(requests, left)
+            self._monitor.warn(text if self._has_key else text + " " + key_advice())
 
     def _fetch(self, batches: deque[Batch]) -> Iterator[Finished]:
         failures = 0
         while batches:
-            batch = batches.popleft()
+            self._warn_of_quota(batches)
+            batch, *rest = batches.popleft().split(self._size.sites)
+            batches.extendleft(rest)
             try:
-                reply = self._service.daily(
-                    [part.site for part in batch.parts], *map(iso_date, batch.window)
-                )
+                reply = self._ask(batch)
             except ServiceError as error:
+                count = len(batch.parts)
+                if isinstance(error, TooMuchError) and count > 1:
+                    self._size.too_many_sites(count)
+                    batches.appendleft(batch)
+                    continue
                 failures += 1
                 if error.is_general or failures >= _FAILURES_BEFORE_GIVING_UP:
                     raise
-                if len(batch.parts) > 1:
-                    batches.extend(batch.halves())
+                if count > 1:
+                    batches.extend(batch.split(count // 2))
                 else:
                     yield from self._finish(batch.parts[0].site, error)
-                continue
-            failures = 0
-            outcomes = {
-                part.site: self._merge(part, reply.get(part.site, {})) for part in batch.parts
-            }
-            del reply
-            self._keep(
-                self._cache.store, {s: h for s, h in outcomes.items() if isinstance(h, Holding)}
-            )
-            for site, outcome in outcomes.items():
-                if isinstance(outcome, Holding) and self._windows_left[site] > 1:
-                    self._windows_left[site] -= 1
-                    self._half_updated[site] = outcome
-                else:
-                    yield from self._finish(site, outcome)
+            else:
+                failures = 0
+                yield from self._take(batch, reply)
+
+    def _ask(self, batch: Batch) -> dict[str, dict[str, Rows]]:
+        """For a single site, in as many stretches of years as the server needs."""
+        sites, rows = [part.site for part in batch.parts], DailyRows()
+        start, end = batch.window
+        gauge = self._gauges.get(sites[0], GaugeInfo(sites[0]))
+        last = min(end, day_number(gauge.rec_end, day_of(time.time())))
+        while start <= end:
+            first = max(start, day_number(gauge.rec_begin or _EARLIEST_RECORD, EVER))
+            stop = end if last - first < self._size.days else first + self._size.days - 1
+            try:
+                self._service.daily(sites, iso_date(start), iso_date(stop), rows)
+            except TooSlowError:
+                if len(sites) > 1:
+                    raise
+                if (days := min(stop, last) - first + 1) <= FEWEST_DAYS:
+                    self._size.start_afresh()
+                    raise
+                self._size.too_many_days(days)
+            else:
+                self._size.answered(len(sites))
+                start = stop + 1
+        return rows.by_site()
+
+    def _take(self, batch: Batch, reply: dict[str, dict[str, Rows]]) -> Iterator[Finished]:
+        outcomes = {part.site: self._merge(part, reply.pop(part.site, {})) for part in batch.parts}
+        self._keep(self._cache.store, {s: h for s, h in outcomes.items() if isinstance(h, Holding)})
+        for site, outcome in outcomes.items():
+            if isinstance(outcome, Holding) and self._windows_left[site] > 1:
+                self._windows_left[site] -= 1
+                self._half_updated[site] = outcome
+            else:
+                yield from self._finish(site, outcome)
 
     def _merge(self, part: SiteWindow, offered: dict[str, Rows]) -> Holding | BaseflowError | None:
         held = None
@@ -139,9 +199,9 @@ class Download:
                 or part.window[1] < held.coverage.start - 1
             ):
                 return None
-        primary = self._gauges[part.site].primary_series if part.site in self._gauges else ()
+        gauge = self._gauges.get(part.site, GaugeInfo(part.site))
         try:
-            return updated(held, part.window, offered, primary, time.time())
+            return updated(held, part.window, offered, gauge, time.time())
         except BaseflowError as error:
             return error
 

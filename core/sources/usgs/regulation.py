@@ -12,6 +12,7 @@ from ...monitor import Monitor
 from .background import Background
 from .cache import FlowCache
 from .connection import Connection
+from .request_size import RequestSize, in_parts
 from .service import Peaks, Service
 
 _FRESH_SECONDS = 30 * SECONDS_PER_DAY  # peaks are published once a year
@@ -41,9 +42,8 @@ def annual_peaks(
         lacking = [site for site in sites if update and (refresh or site not in fresh)]
 
         def ask(own: Monitor) -> Iterator[dict[str, Peaks]]:
-            service = Service(connection, own, cache.count_request)
-            for first in range(0, len(lacking), _SITES_PER_REQUEST):
-                yield service.peaks(lacking[first : first + _SITES_PER_REQUEST])
+            size = RequestSize(cache, "peaks", _SITES_PER_REQUEST)
+            return (peaks for _, peaks in in_parts(lacking, Service(connection, own).peaks, size))
 
         with Background(ask, monitor) as background:
             for peaks in background.items():

@@ -17,16 +17,15 @@ from ...monitor import Monitor
 from ..gauge import GaugeInfo
 from ..kind import Outcome, Purpose, Request, SourceKind
 from ..site_ids import usgs_site
-from ..usgs_codes import USGS_CITATION
+from ..usgs_codes import usgs_citations
 from .background import Background
 from .cache import FlowCache
 from .connection import Connection
-from .download import Download, Finished
+from .download import Download, Finished, Need
 from .holdings import (
     EVER,
     FRESH_SECONDS,
     NOW,
-    Coverage,
     Holding,
     Window,
     day_number,
@@ -50,12 +49,12 @@ class UsgsReader:
 
     def find_gauges(self, search: Search, monitor: Monitor) -> list[GaugeInfo]:
         cache = FlowCache(self.home, monitor.warn)
-        place = repr((search.bbox, search.state, search.huc))
+        place = repr((search.bbox, search.state, search.huc)) + " tidal" * search.with_tidal
         gauges = cache.searched(place, since=time.time() - FRESH_SECONDS)
         if gauges is None:
 
             def ask(own: Monitor) -> list[list[GaugeInfo]]:
-                return [Service(self.connection, own, cache.count_request).search(search)]
+                return [Service(self.connection, own).search(search)]
 
             with Background(ask, monitor) as background:
                 (gauges,) = background.items()
@@ -98,17 +97,18 @@ class UsgsReader:
         monitor: Monitor,
     ) -> Iterator[Finished]:
         coverages = cache.coverages(sites)
-        windows = {site: self._lacking(coverages.get(site), wanted) for site in sites}
-        lacking = {s: w for s, w in windows.items() if w or (self.update and s not in gauges)}
-        describe = [site for site in lacking if self.refresh or site not in gauges]
-        extended = set() if self.refresh else set(coverages)
+        need = Need(wanted, self.refresh, self.update)
+        lacking = {
+            site: coverages.get(site)
+            for site in sites
+            if need.windows(coverages.get(site), gauges.get(site))[0]
+            or (self.update and need.describes(gauges.get(site)))
+        }
 
         def download(own: Monitor) -> Iterator[Finished]:
             if lacking:
                 own_cache = FlowCache(self.home, own.warn)
-                yield from Download(own_cache, self.connection, gauges, own).run(
-                    lacking, extended, describe
-                )
+                yield from Download(own_cache, self.connection, gauges, own).run(lacking, need)
 
         with Background(download, monitor) as background:
             for site in sites:
@@ -116,13 +116,6 @@ class UsgsReader:
                 if site not in lacking:
                     yield site, cache.load(site)
             yield from background.items()
-
-    def _lacking(self, coverage: Coverage | None, wanted: Window) -> list[Window]:
-        if coverage is None:
-            return [wanted]
-        if self.refresh:
-            return [(min(wanted[0], coverage.start), max(wanted[1], coverage.end))]
-        return coverage.lacking(wanted, time.time() if self.update else coverage.fetched)
 
 
 def _outcome(
@@ -173,6 +166,6 @@ USGS = SourceKind(
     tr("USGS"),
     open=_open,
     origin=lambda path: tr("the USGS Water Data service"),
-    citations=(USGS_CITATION,),
+    citations=usgs_citations,
     downloads=True,
 )

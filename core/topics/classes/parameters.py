@@ -50,7 +50,14 @@ def _flood(name: str, label: str, default: float) -> tuple[Parameter, ...]:
 _UPPER = _threshold("upper", tr("Upper"), 75.0, tr("Every day above this is a high flow."))
 _LOWER_HELP = tr("Every day below this is a low flow.")
 _IHA = (
-    "The Nature Conservancy (2007). Indicators of Hydrologic Alteration, version 7: user's manual."
+    "The Nature Conservancy (2009). Indicators of Hydrologic Alteration, version 7.1: "
+    "user's manual."
+)
+HEFR_CITATION = (
+    "Senate Bill 3 Science Advisory Committee for Environmental Flows (2011). Use of hydrologic "
+    "data in the development of instream flow recommendations for the environmental flows "
+    "allocation process and the Hydrology-Based Environmental Flow Regime (HEFR) methodology, "
+    "third edition. Report SAC-2011-01."
 )
 
 SCHEMES = {
@@ -110,8 +117,7 @@ SCHEMES = {
                 "pure", tr("Pure"), bool, False, tr("Ignores the upper and lower thresholds.")
             ),
         ),
-        "The hydrographic separation spreadsheet of the Hydrology-based Environmental Flow "
-        "Regime (HEFR) method, Texas.",
+        HEFR_CITATION,
     ),
     "single": Scheme(tr("Single threshold"), _UPPER, _IHA),
 }

@@ -8,7 +8,7 @@ from ....i18n import tr
 from ...declare.parameters import Group, in_brackets
 from ...declare.topic import Topic
 from . import attributes, tables
-from .parameters import CLASS_METHOD, SCHEMES, SHARED, check_order
+from .parameters import CLASS_METHOD, HEFR_CITATION, SCHEMES, SHARED, check_order
 
 if TYPE_CHECKING:
     from ...run.settings import Settings
@@ -50,5 +50,5 @@ TOPIC = Topic(
     tables=tables.TABLES,
     extra_columns={"daily": tables.DAILY_COLUMNS},
     sentences=_sentences,
-    citations=lambda settings: [SCHEMES[settings["class_method"]].citation],
+    citations=lambda settings: [SCHEMES[settings["class_method"]].citation, HEFR_CITATION],
 )

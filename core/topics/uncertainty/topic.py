@@ -95,6 +95,12 @@ def _daily_columns(analysis: Analysis, checkpoint: Checkpoint) -> Columns:
     return {f"eck_{name}": daily[name].to_numpy() for name in ("sd", "lower", "upper")}
 
 
+_CHESAPEAKE = (
+    "Quantification of Variabilities of Baseflow of Watersheds. Technical report, University of "
+    "Maryland, Baltimore County."
+)
+
+
 def _sentences(settings: Settings) -> list[str]:
     text = tr(
         "The uncertainty of Eckhardt baseflow comes from a bootstrap of the median "
@@ -123,4 +129,5 @@ TOPIC = Topic(
         )
     },
     sentences=_sentences,
+    citations=lambda settings: [_CHESAPEAKE] if settings["uncertainty"] else [],
 )

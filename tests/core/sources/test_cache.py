@@ -38,9 +38,9 @@ def test_a_kill_in_mid_write_leaves_the_earlier_record(tmp_path):
 db = sqlite3.connect(cache.path)
 db.execute("PRAGMA cache_size = 1")
 db.execute("UPDATE flows SET days = randomblob(3000000)")
-os.kill(os.getpid(), 9)
+os._exit(9)
 """
-    assert start(tmp_path, code).wait() == -9
+    assert start(tmp_path, code).wait() == 9
     assert cache.size_bytes() > 1_000_000
     np.testing.assert_array_equal(cache.load("a").flow, HELD.flow)
 

@@ -53,7 +53,7 @@ def test_late_days_are_awaited_for_a_year(first_read, resumed, usgs, read_at):
         ("2020-02-05 12:00", [], "2020-02-05"),
         ("2020-02-06 11:59:59", [], "2020-02-05"),
         ("2020-02-06 12:00", ["2020-02-01/.."], "2020-02-06"),
-        ("2020-02-04 12:00", ["2020-02-01/.."], "2020-02-04"),  # the clock was put back
+        ("2020-02-04 12:00", [None], "2020-02-04"),  # the clock was put back
     ],
 )
 def test_cached_flows_are_fresh_for_a_day(moment, asked, retrieved, usgs, read_at):

@@ -1,7 +1,9 @@
 """The real dataretrieval against the loopback stand-in."""
 
+import shutil
 import ssl
 import subprocess
+import sys
 import threading
 import time
 
@@ -18,6 +20,7 @@ from baseflow_mapper.core.sources.site_ids import site_text, usgs_site
 from baseflow_mapper.core.sources.usgs import batches
 from baseflow_mapper.core.sources.usgs.cache import FlowCache
 from baseflow_mapper.core.sources.usgs.connection import SERVICE_URL, Connection
+from baseflow_mapper.core.sources.usgs.failures import explained
 from baseflow_mapper.core.sources.usgs.service import Search
 from baseflow_mapper.core.sources.usgs.source import UsgsReader
 from tests.support.rivers import attributes, storms
@@ -94,7 +97,7 @@ def test_a_later_run_asks_only_for_new_and_provisional_days(usgs, run, days_pass
     gauge.flow, gauge.provisional_from = flow.where(flow.index < unsettled, 2 * flow), "9999"
     usgs.requests.clear()
     (values,) = run(SITES[0])
-    assert [request.query["time"] for request in usgs.requests] == [f"{unsettled}/.."]
+    assert [request.query["time"] for request in usgs.daily_requests] == [f"{unsettled}/.."]
     assert (values["n_prov"], values["q_mean"]) == (0, pytest.approx(gauge.flow.mean()))
 
 
@@ -145,7 +148,7 @@ def test_only_mean_discharge_is_used_and_its_absence_is_named(usgs, run):
 
 
 @pytest.mark.parametrize(
-    ("has_primary", "days", "rule"), [(True, 100, "primary"), (False, 200, "most values")]
+    ("has_primary", "days", "rule"), [(True, 100, "primary"), (False, 200, "longest")]
 )
 def test_one_of_two_series_is_chosen_and_noted(usgs, run, has_primary, days, rule):
     usgs.add(SITES[0], storms(200, 1), series_id="long", primary=False)
@@ -178,8 +181,8 @@ def test_no_usable_id_makes_no_request(usgs, run):
     ("fault", "named"),
     [
         (500, "HTTP 500.*Run again"),
-        (429, "50 requests an hour.*25 minute.*API key"),
-        (403, "API key"),
+        (429, "limit.*25 minute.*API key"),
+        (403, "403.*by USGS or by your network"),
         ("cut", "was cut"),
         ("hang", "did not answer"),
         ("sign-in", "sign-in page"),
@@ -233,11 +236,14 @@ def test_a_run_beyond_the_quota_is_announced_before_it_downloads(
     usgs, five, run, warnings, monkeypatch
 ):
     monkeypatch.setattr(batches, "PAGE_ROWS", 20)
+    run(*SITES)
+    assert not warnings  # no limit is assumed
+    usgs.requests_left = 74
     warned_by_then = []
     usgs.fault = lambda request: warned_by_then.append(len(warnings))
-    run(*SITES)
+    run(*SITES, refresh=True)
     assert warned_by_then[:2] == [0, 1]
-    assert "about 75 requests" in warnings[0]
+    assert len(warnings) == 1 and "75 more requests, and USGS says that 74" in warnings[0]
 
 
 def test_offline_cached_gauges_work_with_their_age(usgs, five, run, days_pass):
@@ -301,7 +307,7 @@ def test_search_by_box_state_and_huc_with_filters(usgs, tmp_path):
 
 def test_the_key_is_for_usgs_alone(usgs, five, run, monkeypatch, tmp_path):
     monkeypatch.setenv("API_USGS_PAT", "made-up-key")
-    with Connection().configured(Monitor(), lambda: None):
+    with Connection().configured(Monitor(), lambda reply: None):
         headers = library("dataretrieval.transport.http").default_headers(SERVICE_URL)
     assert headers["X-Api-Key"] == "made-up-key"
     traces = [
@@ -313,18 +319,75 @@ def test_the_key_is_for_usgs_alone(usgs, five, run, monkeypatch, tmp_path):
     assert "made-up-key" not in repr(traces)
 
 
+@pytest.mark.skipif(not shutil.which("openssl"), reason="needs the openssl command")
 def test_a_private_authority_is_trusted_only_when_given(run, tmp_path, monkeypatch):
-    key, certificate = tmp_path / "key.pem", tmp_path / "certificate.pem"
-    make = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=test"
-    make += " -addext subjectAltName=IP:127.0.0.1"
-    subprocess.run(
-        [*make.split(), "-keyout", key, "-out", certificate], check=True, capture_output=True
-    )
+    """Like many a company's, it states no key usage, which Python 3.13 holds against it."""
+    (tmp_path / "extensions").write_text("subjectAltName=IP:127.0.0.1", "ascii")
+    for command in (
+        "req -x509 -newkey rsa:2048 -nodes -subj /CN=authority -keyout ca.key -out ca.pem",
+        "req -newkey rsa:2048 -nodes -subj /CN=test -keyout key.pem -out request.pem",
+        "x509 -req -in request.pem -CA ca.pem -CAkey ca.key -set_serial 1 -extfile extensions"
+        " -out certificate.pem",
+    ):
+        subprocess.run(["openssl", *command.split()], cwd=tmp_path, check=True, capture_output=True)
+    usual = ssl.create_default_context
+
+    def as_in_python_313():
+        context = usual()
+        context.verify_flags |= ssl.VERIFY_X509_STRICT
+        return context
+
+    monkeypatch.setattr(ssl, "create_default_context", as_in_python_313)
     tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-    tls.load_cert_chain(certificate, key)
+    tls.load_cert_chain(tmp_path / "certificate.pem", tmp_path / "key.pem")
     with StandIn(tls) as server:
         server.add(SITES[0], storms(99))
         monkeypatch.setenv("BASEFLOW_MAPPER_USGS_URL", server.url)
         assert "certificate is not trusted" in statuses(run(SITES[0]))[0]
-        trusting = Connection(certificates=(certificate.read_text("ascii"),))
+        trusting = Connection(certificates=((tmp_path / "ca.pem").read_text("ascii"),))
         assert statuses(run(SITES[0], connection=trusting)) == ["ok"]
+
+
+def test_tidal_streams_and_canals_are_found_when_asked_for(usgs, tmp_path):
+    for site, kind in zip(SITES, ("ST", "ST-TS", "ST-CA", "SP"), strict=False):
+        usgs.add(site, storms(9), site_type=kind)
+    reader = UsgsReader(tmp_path, Connection())
+    for with_tidal, count in ((False, 1), (True, 3)):
+        found = reader.find_gauges(Search(state="VA", with_tidal=with_tidal), Monitor())
+        assert [gauge.site_no for gauge in found] == SITES[:count]
+
+
+@pytest.mark.parametrize("text", ['[waterdata]\napi_version = "v0"', "retries = [broken"])
+def test_the_users_own_dataretrieval_settings_do_not_apply(
+    text, usgs, five, run, tmp_path, monkeypatch
+):
+    (tmp_path / "config.toml").write_text(text, "ascii")
+    monkeypatch.setenv("DATARETRIEVAL_CONFIG", str(tmp_path / "config.toml"))
+    for name in ("API_USGS_CONCURRENT", "API_USGS_BASE_URL", "API_USGS_API_VERSION"):
+        monkeypatch.setenv(name, "broken")
+    assert statuses(run(SITES[0])) == ["ok"]
+    assert all("/v1/" in request.target for request in usgs.requests)
+
+
+def test_a_damaged_geopandas_is_never_imported(usgs, five, tmp_path):
+    for name in ("geopandas", "pyproj"):
+        (tmp_path / f"{name}.py").write_text("raise OSError('damaged')", "ascii")
+    code = f"""
+import pathlib, sys
+sys.path.insert(0, sys.argv[1])
+from {UsgsReader.__module__} import *
+reader = UsgsReader(pathlib.Path(sys.argv[1]), Connection())
+assert reader.find_gauges(Search(state="VA"), Monitor())[0].position == (-78, 38)
+"""
+    assert subprocess.run([sys.executable, "-c", code, tmp_path], timeout=300).returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("error", "named"),
+    [
+        (ImportError("cannot import name 'x'"), "could not be loaded"),
+        (ImportError("'socksio'"), "SOCKS"),
+    ],
+)
+def test_socks_is_blamed_only_where_the_error_names_it(error, named):
+    assert named in str(explained(error, False, 1))
