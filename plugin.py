@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import QgsApplication, QgsProject
 from qgis.PyQt.QtWidgets import QAction
 
+from .gis.compat import have_qgis_drop_our_modules
 from .gis.icons import icon
 from .gis.layers.project_notes import noted_layer
 from .gis.layers.watcher import LayerWatcher
@@ -76,6 +77,7 @@ class BaseflowMapper:
         if self._provider:
             QgsApplication.processingRegistry().removeProvider("baseflow")
             self._provider = None
+        have_qgis_drop_our_modules()
 
     def _project_read(self) -> None:
         if noted_layer() is not None:

@@ -52,15 +52,15 @@ def main(desktop, clicked, shift_clicked, boxed):
         desktop.window.grab()  # which paints the legend
 
     for _ in range(3):
-        _as_an_event(qgis.utils.reloadPlugin)
+        as_an_event(qgis.utils.reloadPlugin)
         desktop.open_panel()
         desktop.settle()
-    _as_an_event(qgis.utils.unloadPlugin)
+    as_an_event(qgis.utils.unloadPlugin)
     docks = [dock.objectName() for dock in desktop.window.findChildren(QDockWidget)]
     return seen | {"left": [name for name in docks if "Baseflow" in name]}
 
 
-def _as_an_event(action):
+def as_an_event(action):
     """As a click in the plugin manager would, and then lets Qt do its deferred deletions."""
     loop = QEventLoop()
 

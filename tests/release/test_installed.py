@@ -2,12 +2,16 @@
 
 import shutil
 import subprocess
+import sys
 
 import pytest
 
 from scripts.lib.launch import clean_environment, drive
+from scripts.lib.package import ROOT
 from tests.support.layers import SITES, bfi_of, column, on_disk
 from tests.support.rivers import storms
+
+RELEASE_1 = "20b99ee"
 
 
 def test_an_analyst_finds_picks_runs_and_sees(plugin_zip, rivers, usgs, tmp_path):
@@ -32,6 +36,22 @@ def test_an_analyst_finds_picks_runs_and_sees(plugin_zip, rivers, usgs, tmp_path
         "dialogs": ["analysegauges", "findgauges", "summarisebypolygons"],
         "left": [],
     }
+
+
+def test_downloads_survive_an_upgrade_from_release_1_and_a_reload(plugin_zip, rivers, tmp_path):
+    archive = subprocess.run(["git", "archive", RELEASE_1], cwd=ROOT, capture_output=True)
+    if archive.returncode:
+        pytest.skip("needs the git history")
+    old = tmp_path / "baseflow_mapper"
+    old.mkdir()
+    subprocess.run(["tar", "x"], input=archive.stdout, cwd=old, check=True)
+    build = "from scripts.lib import package, vendor; vendor.main(); package.build()"
+    subprocess.run([sys.executable, "-c", build], cwd=old, check=True)
+
+    (old_zip,) = old.glob("dist/*.zip")
+    statuses, left = drive(old_zip, "tests.release.upgrader", {"new_zip": str(plugin_zip)})
+    assert statuses == [[["ok"] * 3, is_new] for is_new in (False, True, True)]
+    assert left == []
 
 
 def test_the_demo_leaves_its_three_files(plugin_zip, usgs, tmp_path):
