@@ -18,7 +18,7 @@ class Calendar:
     """The months and water years of `length` days from `first`."""
 
     def __init__(self, first: np.datetime64, length: int, water_year_start: int = 10) -> None:
-        self.dates = first + np.arange(length)
+        self.dates = first + np.arange(length, dtype="timedelta64[D]")
         self.water_year_start = water_year_start
 
     @cached_property

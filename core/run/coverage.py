@@ -15,7 +15,11 @@ def days_asked_for(analysis: Analysis) -> int:
     """An open end of the period is the record's own first or last flow."""
     flow = analysis.record.flow
     known = np.flatnonzero(~np.isnan(flow.to_numpy()))
-    own = first_day(flow.index) + known[[0, -1]] if len(known) else (None, None)
+    own = (
+        first_day(flow.index) + known[[0, -1]].astype("timedelta64[D]")
+        if len(known)
+        else (None, None)
+    )
     start, end = (
         analysis.settings[key] or day for key, day in zip(("start", "end"), own, strict=True)
     )

@@ -67,3 +67,14 @@ def _cannot_write(path: Path, error: Exception) -> BaseflowError:
         "choose another folder."
     )
     return BaseflowError(text.format(path, getattr(error, "strerror", None) or error))
+
+
+def takes_files(folder: Path) -> bool:
+    """Found by trying, since on Windows `os.access` calls every folder writable."""
+    trial = folder / f".baseflow-{uuid.uuid4().hex[:8]}"
+    try:
+        trial.touch(exist_ok=False)
+        trial.unlink()
+    except OSError:
+        return False
+    return True

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import os
 import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
@@ -26,6 +25,7 @@ from qgis.core import (
 from ...core.errors import BaseflowError
 from ...core.sources.gauge import GAUGE_FIELDS, GaugeInfo
 from ...i18n import tr
+from ..export.staging import takes_files
 from ..home import home_folder
 from ..maps.styles import show_plain_gauges
 from .aliases import label_gauge_fields
@@ -75,7 +75,7 @@ def free_name(name: str) -> str:
 def free_path(name: str) -> Path:
     """Beside the project once it is saved, and in the plugin's folder until then."""
     project_folder = QgsProject.instance().absolutePath()
-    is_writable = project_folder and os.access(project_folder, os.W_OK)
+    is_writable = project_folder and takes_files(Path(project_folder))
     folder = Path(project_folder) if is_writable else home_folder() / "layers"
     stem = re.sub(r"\W+", "_", name.lower()).strip("_")[:60] or "gauges"
     paths = (folder / f"{stem}_{number}.gpkg" for number in itertools.count(1))

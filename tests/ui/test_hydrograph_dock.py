@@ -209,3 +209,10 @@ def test_a_compared_gauge_whose_flows_changed_is_marked(dock, analysed, usgs, se
     show_view(dock, "duration")
     settle()
     assert legend(dock).endswith("=MAURY RIVER (not the stored result) | 03524000  RÍO CLINCH")
+
+
+def test_the_trial_form_widens_to_its_labels(dock, settle):
+    dock.trial_button.click()
+    dock.trial.editor.editor("method").setMinimumWidth(330)
+    settle()
+    assert dock.trial.widget().minimumSizeHint().width() <= dock.trial.viewport().width()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from qgis.PyQt.QtCore import QEvent
 from qgis.PyQt.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
 
 from ...core.daily.units import CFS
@@ -29,7 +30,20 @@ class TrialPanel(QScrollArea):
             layout.addWidget(widget)
         layout.addStretch()
         self.setWidget(content)
-        self.setFixedWidth(35 * self.fontMetrics().horizontalAdvance("0"))
+        content.installEventFilter(self)
+        self._fit_width()
+
+    def eventFilter(self, watched: Any, event: Any) -> bool:
+        if event.type() == QEvent.Type.LayoutRequest:
+            self._fit_width()
+        return bool(super().eventFilter(watched, event))
+
+    def _fit_width(self) -> None:
+        """Digits are no measure of a font's labels: those of Windows are narrow."""
+        needed = (
+            self.widget().minimumSizeHint().width() + self.verticalScrollBar().sizeHint().width()
+        )
+        self.setFixedWidth(max(needed, 35 * self.fontMetrics().horizontalAdvance("0")))
 
     def begin(self, tried: Settings, own: Settings) -> None:
         self._changes = {key: tried[key] for key in PARAMETERS if tried[key] != own[key]}

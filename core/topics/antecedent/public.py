@@ -133,7 +133,7 @@ def flow_anomaly(
     # Long running sums of raw flows would otherwise swamp the small ones.
     centred = np.where(known, x - (x[known].mean() if known.any() else 0), 0).astype(np.longdouble)
     sums, counts = (np.concatenate(([0], np.cumsum(part))) for part in (centred, known))
-    dates = first_day(index) + np.arange(len(x))
+    dates = first_day(index) + np.arange(len(x), dtype="timedelta64[D]")
 
     def mean_before(period: str) -> Array:
         length = _parse_period(period)
