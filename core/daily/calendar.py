@@ -83,4 +83,5 @@ class Calendar:
 
 
 def _days_from(starts: Array, months: int) -> Array:
-    return ((starts + months).astype("datetime64[D]") - starts.astype("datetime64[D]")).astype(int)
+    stops = starts + np.timedelta64(months, "M")
+    return (stops.astype("datetime64[D]") - starts.astype("datetime64[D]")).astype(int)

@@ -167,7 +167,7 @@ def _placed(flow: pd.Series) -> tuple[pd.DatetimeIndex, Array | slice, Array]:
     if counts.max() > 1:
         raise BaseflowError(
             tr("{date} has more than one flow. Give one daily mean for each date.").format(
-                date=first + int(counts.argmax())
+                date=first + np.timedelta64(int(counts.argmax()), "D")
             )
         )
     full = np.full(len(counts), np.nan)

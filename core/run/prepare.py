@@ -39,7 +39,7 @@ def prepare(record: FlowRecord, settings: Settings) -> PreparedFlow:
     flow[left_out] = np.nan
     if settings["fill_gap_days"]:
         flags[_fill_short_gaps(flow, settings["fill_gap_days"])] |= Flag.FILLED.value
-    return PreparedFlow(first + start, flow, flags)
+    return PreparedFlow(first + np.timedelta64(start, "D"), flow, flags)
 
 
 def _fill_short_gaps(flow: Array, longest: int) -> Array:

@@ -10,8 +10,8 @@ from baseflow_mapper.core.sources.files.options import checked_options
 from baseflow_mapper.core.sources.files.source import file_documents
 from baseflow_mapper.gis.export.staging import staged, takes_files
 
-# Not even root can write to /sys.
-READ_ONLY = Path(os.environ.get("BASEFLOW_MAPPER_READ_ONLY_FOLDER", "/sys"))
+# Not even root can write to /proc.
+READ_ONLY = Path(os.environ.get("BASEFLOW_MAPPER_READ_ONLY_FOLDER", "/proc"))
 needs_read_only = pytest.mark.skipif(not READ_ONLY.is_dir(), reason="needs a read-only folder")
 
 

@@ -14,7 +14,7 @@ from .grid import Grid
 from .options import AmbiguousFileError, FileError
 
 _GDAL_DATE = re.compile(r"\d{4}/\d\d/\d\d")
-_DAYS_TO_1904 = 1462
+_DAYS_TO_1904 = np.timedelta64(1462, "D")
 _EVERY_CELL_AS_TEXT = {"OGR_XLSX_HEADERS": "DISABLE", "OGR_XLSX_FIELD_TYPES": "STRING"}
 
 

@@ -249,4 +249,6 @@ def _typical_days(days: int, months: int) -> float:
 def _days_back(dates: Array, days: int, months: int) -> Array:
     """To the same day number one period earlier; an impossible date spills into the next month."""
     month = dates.astype("datetime64[M]")
-    return days + (month.astype(dates.dtype) - (month - months).astype(dates.dtype)).astype(int)
+    return days + (
+        month.astype(dates.dtype) - (month - np.timedelta64(months, "M")).astype(dates.dtype)
+    ).astype(int)
