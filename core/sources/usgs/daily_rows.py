@@ -38,6 +38,7 @@ class DailyRows:
     def __init__(self) -> None:
         # For each site and series: day, flow and flags, row after row.
         self._numbers: dict[tuple[str, str], array[float]] = defaultdict(lambda: array("d"))
+        self.empty_pages = 0
         self._day = cache(lambda text: int(np.datetime64(text[:10], "D").astype(int)))
 
     def take_page(self, response: Any) -> None:
@@ -45,6 +46,8 @@ class DailyRows:
         page = json.loads(response.content, object_hook=self._take)
         if page["features"]:
             page["features"] = [{"id": "taken", "properties": dict.fromkeys(COLUMNS)}]
+        else:
+            self.empty_pages += 1
         response.json = lambda: page
 
     def by_site(self) -> dict[str, dict[str, Rows]]:

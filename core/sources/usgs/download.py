@@ -5,7 +5,8 @@ from __future__ import annotations
 import time
 from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any
 
 from ....i18n import tr
@@ -15,8 +16,8 @@ from ..gauge import GaugeInfo
 from .batches import SITES_PER_REQUEST, Batch, SiteWindow, expected_rows, pack
 from .cache import CacheError, FlowCache
 from .connection import Connection
-from .daily_rows import DailyRows, Rows
-from .failures import ServiceError, TooMuchError, TooSlowError, key_advice
+from .daily_rows import DailyRows
+from .failures import ServiceError, TooMuchError, key_advice
 from .holdings import (
     EVER,
     Coverage,
@@ -26,8 +27,8 @@ from .holdings import (
     day_of,
     is_fresh,
     iso_date,
-    updated,
 )
+from .merging import Reply, updated
 from .request_size import FEWEST_DAYS, RequestSize, in_parts
 from .service import Service
 
@@ -61,7 +62,9 @@ class Need:
             self.wanted, gauge, time.time() if self.update else coverage.fetched
         )
         if self.refresh or ((self.update or lacking) and coverage.is_outdated(gauge, time.time())):
-            return [(min(self.wanted[0], coverage.start), max(self.wanted[1], coverage.end))], False
+            return [
+                (min(self.wanted[0], coverage.start), max(self.wanted[1], coverage.reach))
+            ], False
         return lacking, True
 
 
@@ -106,10 +109,11 @@ class Download:
         size = RequestSize(self._cache, "descriptions", SITES_PER_REQUEST)
         try:
             for some, listed in in_parts(sites, self._service.describe, size):
-                # A site that USGS does not list is kept too, with what was known of it before.
+                # An unknown site is kept too. One that was listed before stays as it was, and due.
                 described = {
-                    site: replace(self._gauges.get(site, GaugeInfo(site)), described=time.time())
+                    site: GaugeInfo(site, described=time.time())
                     for site in some
+                    if not self._gauges.get(site, GaugeInfo(site)).rec_end
                 } | {gauge.site_no: gauge for gauge in listed}
                 self._gauges.update(described)
                 self._keep(self._cache.store_gauges, described.values())
@@ -155,31 +159,40 @@ class Download:
                 failures = 0
                 yield from self._take(batch, reply)
 
-    def _ask(self, batch: Batch) -> dict[str, dict[str, Rows]]:
+    def _ask(self, batch: Batch) -> DailyRows:
         """For a single site, in as many stretches of years as the server needs."""
         sites, rows = [part.site for part in batch.parts], DailyRows()
         start, end = batch.window
         gauge = self._gauges.get(sites[0], GaugeInfo(sites[0]))
         last = min(end, day_number(gauge.rec_end, day_of(time.time())))
+        step = self._size.days
         while start <= end:
             first = max(start, day_number(gauge.rec_begin or _EARLIEST_RECORD, EVER))
-            stop = end if last - first < self._size.days else first + self._size.days - 1
+            stop = end if last - first < step else first + step - 1
+            empty_pages = rows.empty_pages
             try:
                 self._service.daily(sites, iso_date(start), iso_date(stop), rows)
-            except TooSlowError:
+            except TooMuchError:
                 if len(sites) > 1:
                     raise
                 if (days := min(stop, last) - first + 1) <= FEWEST_DAYS:
                     self._size.start_afresh()
                     raise
-                self._size.too_many_days(days)
+                step = self._size.too_many_days(days)
             else:
                 self._size.answered(len(sites))
-                start = stop + 1
-        return rows.by_site()
+                # Years without flows cost the server nothing.
+                start, step = stop + 1, 2 * step if rows.empty_pages > empty_pages else step
+        return rows
 
-    def _take(self, batch: Batch, reply: dict[str, dict[str, Rows]]) -> Iterator[Finished]:
-        outcomes = {part.site: self._merge(part, reply.pop(part.site, {})) for part in batch.parts}
+    def _take(self, batch: Batch, rows: DailyRows) -> Iterator[Finished]:
+        offered = rows.by_site()
+        outcomes = {
+            part.site: self._merge(
+                part, Reply(part.window, offered.get(part.site, {}), rows.empty_pages > 0)
+            )
+            for part in batch.parts
+        }
         self._keep(self._cache.store, {s: h for s, h in outcomes.items() if isinstance(h, Holding)})
         for site, outcome in outcomes.items():
             if isinstance(outcome, Holding) and self._windows_left[site] > 1:
@@ -188,20 +201,23 @@ class Download:
             else:
                 yield from self._finish(site, outcome)
 
-    def _merge(self, part: SiteWindow, offered: dict[str, Rows]) -> Holding | BaseflowError | None:
-        held = None
-        if part.extends_cache:
-            held = self._half_updated.pop(part.site, None) or self._cache.load(part.site)
-            # Another window may have cleared or narrowed the row since this run was planned.
-            if (
-                not held
-                or part.window[0] > held.coverage.end + 1
-                or part.window[1] < held.coverage.start - 1
-            ):
-                return None
+    def _merge(self, part: SiteWindow, reply: Reply) -> Holding | BaseflowError | None:
+        held = self._half_updated.pop(part.site, None)
+        with suppress(CacheError):
+            held = held or self._cache.load(part.site)
+        # Another window may have cleared or narrowed the row since this run was planned.
+        if part.extends_cache and (
+            not held
+            or part.window[0] > held.coverage.end + 1
+            or part.window[1] < held.coverage.start - 1
+        ):
+            return None
         gauge = self._gauges.get(part.site, GaugeInfo(part.site))
+        if reply.offered and gauge.described and not gauge.rec_end:
+            self._keep(self._cache.store_gauges, [GaugeInfo(part.site)])  # to be asked for again
+            self._monitor.warn(tr("USGS gave no name or drainage area for some gauges. Run again."))
         try:
-            return updated(held, part.window, offered, gauge, time.time())
+            return updated(held, part.extends_cache, reply, gauge, time.time())
         except BaseflowError as error:
             return error
 

@@ -23,10 +23,6 @@ class TooMuchError(ServiceError):
     """A smaller request may be answered."""
 
 
-class TooSlowError(TooMuchError):
-    """The server gave up on the query, so that fewer years may help too."""
-
-
 class NotDataError(Exception):
     """A reply that claims success and holds no features, such as a sign-in page."""
 
@@ -81,7 +77,7 @@ def _refusal(status: int, causes: list[BaseException], has_key: bool) -> Service
         return ServiceError(text.format(status), is_general=False)
     if any("long running query" in str(cause).lower() for cause in causes):
         text = tr("USGS cancelled the query for taking too long. Ask for less, or run again later.")
-        return TooSlowError(text, is_general=False)
+        return TooMuchError(text, is_general=False)
     text = tr("USGS rejected the request (HTTP {0}). Run again later, or update the plugin.")
     return ServiceError(text.format(status), is_general=False)
 
@@ -112,7 +108,7 @@ def _network_failure(causes: list[BaseException], timeout: float) -> ServiceErro
         text = tr(
             "USGS did not answer within {0:g} seconds. Run again later: finished gauges are kept."
         )
-        return TooMuchError(text.format(timeout))
+        return ServiceError(text.format(timeout), is_general=False)
     if caused_by(httpx.TransportError):
         text = tr("The connection to USGS was cut. Run again: finished gauges are kept.")
         return ServiceError(text, is_general=False)

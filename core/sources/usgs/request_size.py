@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
@@ -41,8 +42,11 @@ class RequestSize:
     def too_many_sites(self, sites: int) -> None:
         self.sites, self._may_grow = max(sites // 2, 1), False
 
-    def too_many_days(self, days: int) -> None:
-        self.sites, self.days, self._may_grow = 1, max(-(-days // 2), FEWEST_DAYS), False
+    def too_many_days(self, days: int) -> int:
+        """Gives the number to try next."""
+        half = max(math.ceil(days / 2), FEWEST_DAYS)
+        self.sites, self.days, self._may_grow = 1, min(half, self.days), False
+        return half
 
     def start_afresh(self) -> None:
         """After the smallest request has failed too, so that size was not the trouble."""

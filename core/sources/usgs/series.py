@@ -8,8 +8,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from ....i18n import tr
 from ..gauge import GaugeInfo
 from .daily_rows import Rows
@@ -36,15 +34,21 @@ def in_use(listed: Sequence[Series]) -> tuple[str, ...]:
     return tuple(series.id for series in used)
 
 
-def choose(gauge: GaugeInfo, offered: dict[str, Rows]) -> tuple[tuple[str, ...], str | None]:
+def choose(
+    gauge: GaugeInfo, offered: dict[str, Rows], cached: str | None
+) -> tuple[tuple[str, ...], str | None]:
     """The series to use, the one that stands first; and a note if there was a choice."""
-    used, count = gauge.used_series, len(gauge.used_series) + len(gauge.unused_series)
-    if offered and not offered.keys() & {*used, *gauge.unused_series}:  # the description is lacking
-        spans = (
-            Series(name, False, int(np.min(rows.days)), int(np.max(rows.days)))
+    listed = {*gauge.used_series, *gauge.unused_series}
+    used, count = gauge.used_series, len(listed)
+    if offered and not listed & {*offered, cached}:  # the description is lacking
+        spans = [
+            Series(name, name in gauge.primary_series, int(rows.days.min()), int(rows.days.max()))
             for name, rows in offered.items()
-        )
-        used, count = in_use(list(spans)), len(offered)
+        ]
+        used, count = in_use(spans), len(offered)
+    elif unlisted := sorted(offered.keys() - listed):
+        text = tr("USGS sent a series that it does not list yet ({0}), which was left out.")
+        return used, text.format(", ".join(unlisted))
     if count < 2:
         return used, None
     if len(used) > 1:

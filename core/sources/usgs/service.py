@@ -18,7 +18,7 @@ from ..gauge import GaugeInfo
 from ..site_ids import bare_id, site_text, with_agency
 from .connection import Connection
 from .daily_rows import COLUMNS, SITE, DailyRows
-from .holdings import ACTIVE_WITHIN_DAYS, day_number
+from .holdings import ACTIVE_WITHIN_DAYS, EVER, NOW, day_number
 from .series import Series, in_use
 
 _DAILY_MEAN_DISCHARGE = {"parameter_code": "00060", "statistic_id": "00003"}
@@ -183,7 +183,7 @@ def _gauge(site: str, series: list[dict[str, Any]]) -> GaugeInfo:
 
 def _series(row: dict[str, Any]) -> Series:
     first, last = (
-        day_number(text[:10], 0) if isinstance(text := row.get(column), str) else 0
-        for column in ("begin", "end")
+        day_number(text[:10] if isinstance(text := row.get(column), str) else None, unknown)
+        for column, unknown in (("begin", EVER), ("end", NOW))
     )
     return Series(row["combined_meta_id"], row.get("primary") == "Primary", first, last)

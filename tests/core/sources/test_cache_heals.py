@@ -170,3 +170,57 @@ def test_after_any_history_an_update_equals_a_first_download(usgs, read, clock, 
         updated, first = read(*period, home=used), read(*period, home=empty)
     assert flows(updated, *period) == flows(first, *period)
     assert updated.notes == first.notes
+
+
+def test_an_empty_whole_download_erases_nothing(usgs, read, clock):
+    usgs.add(SITE, NEW)
+    read()
+    clock.go_on(90)
+    usgs.fault = lambda request: "empty"
+    record = read()
+    assert (flows(record), record.area_sqmi) == (NEW.to_dict(), 50)
+    assert "Not updated" in record.notes[0]
+
+
+def test_an_empty_page_is_noted_and_asked_for_again(usgs, read):
+    usgs.add(SITE, OLD)
+    usgs.page_size, usgs.fault = 200, lambda request: request.page == 2 and "empty"
+    assert "days may be missing" in read().notes[0]
+    usgs.fault = lambda request: None
+    record = read()
+    assert (flows(record), record.notes) == (OLD.to_dict(), ())
+
+
+def test_an_empty_description_is_asked_for_again(usgs, read):
+    usgs.add(SITE, OLD)
+    usgs.fault = lambda request: request.collection != "daily" and "empty"
+    assert read().area_sqmi is None
+    usgs.fault = lambda request: None
+    assert read().area_sqmi == 50
+
+
+def test_a_series_that_is_not_listed_yet_is_never_spliced_in(usgs, read, clock, monkeypatch):
+    usgs.add(SITE, NEW)
+    read()
+    usgs.add(SITE, 9 * TRUTH["2020-02-01":"2020-02-09"], series_id="trial", primary=False)
+    monkeypatch.setattr(usgs.series[1], "metadata", usgs.series[0].metadata)
+    clock.go_on(10)
+    record = read()
+    assert flows(record) == NEW.to_dict() and "does not list" in record.notes[0]
+
+
+def test_an_update_for_a_period_keeps_the_whole_record_at_hand(usgs, read, clock):
+    usgs.add(SITE, NEW, provisional_from="2019-12-01")
+    read()
+    clock.go_on(5)
+    read(end="2019-12-31")
+    usgs.fault = lambda request: 429
+    assert flows(read()) == NEW.to_dict()
+
+
+def test_a_period_that_ends_in_a_gap_is_not_downloaded_again_and_again(usgs, read, clock):
+    usgs.add(SITE, NEW.drop(NEW["2019-11-01":"2020-01-15"].index))
+    for _ in range(4):
+        read(end="2019-12-31")
+        clock.go_on(1)
+    assert [r.query["time"] for r in usgs.daily_requests[1:]] == ["2019-11-01/2019-12-31"] * 3

@@ -51,6 +51,13 @@ def test_a_query_refused_for_its_size_is_narrowed(usgs, ninety, read):
     assert {site: record.flow.tolist() for site, record in read(SITES).items()} == ninety
 
 
+def test_one_record_that_is_refused_for_its_length_loses_no_gauge(usgs, read):
+    for site, days in zip(SITES, (700, 30, 30), strict=False):
+        usgs.add(site, storms(days))
+    usgs.fault = lambda request: len(usgs.features(request)) > 400 and 403
+    assert [len(record.flow) for record in read(SITES[:3]).values()] == [700, 30, 30]
+
+
 def test_long_records_come_a_few_years_at_a_time(usgs, read):
     flows = {
         site: usgs.add(site, storms(5000, n).round(1)).flow for n, site in enumerate(SITES[:3])

@@ -76,7 +76,7 @@ def test_a_period_that_ends_on_the_first_provisional_day_is_updated(usgs, read_a
     gauge.flow = JANUARY.where(JANUARY < 20, 99)
     assert read_at("2020-03-01", end="2020-01-19")[1] == []
     record, asked = read_at("2020-03-01", end="2020-01-20")
-    assert asked == ["2020-01-20/2020-02-05"]
+    assert asked == ["2020-01-20/.."]
     assert record.flow.tolist() == gauge.flow.tolist()
 
 

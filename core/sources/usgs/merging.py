@@ -1,0 +1,141 @@
+"""What a reply does to the flows that are held. An empty one is not believed at once."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ....i18n import tr
+from ...daily.record import Flag, check_span
+from ...daily.spells import Array
+from ...errors import BaseflowError
+from ..gauge import GaugeInfo
+from .daily_rows import Rows
+from .holdings import (
+    ACTIVE_WITHIN_DAYS,
+    EVER,
+    NOW,
+    Coverage,
+    Holding,
+    Window,
+    basis_of,
+    day_number,
+    day_of,
+)
+from .series import choose
+
+
+@dataclass(frozen=True, eq=False)
+class Reply:
+    """For one site."""
+
+    window: Window
+    offered: dict[str, Rows]  # by series
+    had_empty_page: bool
+
+
+def updated(
+    earlier: Holding | None, extends: bool, reply: Reply, gauge: GaugeInfo, now: float
+) -> Holding:
+    """`earlier` with the days of the reply's window replaced; without `extends`, those alone."""
+    window, held = reply.window, earlier if extends else None
+    listed = day_number(gauge.rec_begin, EVER), day_number(gauge.rec_end, NOW)
+    expected = max(window[0], listed[0]), min(window[1], listed[1], day_of(now))
+    if not reply.offered and _count_flows(earlier, expected):
+        raise BaseflowError(tr("USGS sent no flows for days that it had before. Run again later."))
+
+    used, note = choose(gauge, reply.offered, earlier.series if earlier else None)
+    first, flow, flags = _joined(
+        held, window, [reply.offered[s] for s in used if s in reply.offered]
+    )
+    start, end = window[0], min(window[1], day_of(now))
+    coverage = Coverage(start, end, end + 1, now, now, basis_of(gauge), listed[1])
+    if held:
+        coverage, note = _extended(held.coverage, coverage, window), note or held.note
+    unsettled = _unsettled_from(
+        first, flow, flags, (coverage.start, coverage.end), listed[0], day_of(now)
+    )
+    coverage = replace(coverage, unsettled_from=unsettled)
+    holding = Holding(coverage, first, flow, flags, next(iter(used), None), note)
+
+    if not reply.offered:
+        is_in_doubt = _is_news(expected, held) and bool(gauge.rec_end or not gauge.described)
+    else:
+        # A real gap can fill a request, so the same days a second time are believed.
+        days = _count_flows(holding, window)
+        is_in_doubt = reply.had_empty_page and days != _count_flows(earlier, window)
+        if is_in_doubt:
+            text = tr("Part of the reply from USGS was empty, so days may be missing. Run again.")
+            holding = replace(holding, note=" ".join(filter(None, (text, note))))
+    return replace(holding, coverage=replace(coverage, checked=0)) if is_in_doubt else holding
+
+
+def _count_flows(held: Holding | None, window: Window) -> int:
+    if held is None:
+        return 0
+    days = held.first + np.flatnonzero(np.isfinite(held.flow))
+    return int(np.count_nonzero((days >= window[0]) & (days <= window[1])))
+
+
+def _is_news(days: Window, held: Holding | None) -> bool:
+    """Whether any of these days has not been answered for yet."""
+    if days[0] > days[1] or held is None:
+        return days[0] <= days[1]
+    return days[0] < held.coverage.start or days[1] > min(
+        held.coverage.end, held.coverage.listed_end
+    )
+
+
+def _extended(before: Coverage, new: Coverage, window: Window) -> Coverage:
+    both = replace(before, start=min(new.start, before.start), end=max(new.end, before.end))
+    is_update = window[0] <= before.unsettled_from and window[1] >= before.end
+    return replace(both, fetched=new.fetched, listed_end=new.listed_end) if is_update else both
+
+
+def _joined(held: Holding | None, window: Window, series: list[Rows]) -> tuple[int, Array, Array]:
+    """The first day, the flows and the flags. Of `series`, the first with a value stands."""
+    parts: list[tuple[Array, Array, Array]] = [
+        (np.empty(0, dtype=np.int64), np.empty(0), np.empty(0, dtype=np.uint8))
+    ]
+    for rows in reversed(series):
+        asked = (rows.days >= window[0]) & (rows.days <= window[1])
+        parts.append((rows.days[asked], rows.flow[asked], rows.flags[asked]))
+    if held:
+        days = held.first + np.arange(len(held.flow))
+        kept = (days < window[0]) | (days > window[1])
+        parts.append((days[kept], held.flow[kept], held.flags[kept]))
+    return _on_calendar(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _unsettled_from(
+    first: int, flow: Array, flags: Array, covered: Window, begin: int, today: int
+) -> int:
+    """The day after the last approved value that comes before any day still open to change.
+
+    Open are provisional days, and the missing days of the past year at a gauge that is active.
+    """
+    days = first + np.arange(len(flow))
+    known = days[np.isfinite(flow)]
+    open_days = days[(flags & Flag.PROVISIONAL) > 0][:1].tolist()
+    recent = np.arange(max(today - ACTIVE_WITHIN_DAYS, covered[0], begin), covered[1] + 1)
+    if len(known) and known[-1] >= today - ACTIVE_WITHIN_DAYS:
+        open_days += [*np.setdiff1d(recent, known, assume_unique=True)[:1], covered[1] + 1]
+    if not open_days:
+        return covered[1] + 1
+    settled = known[known < min(open_days)]
+    return int(settled[-1]) + 1 if len(settled) else max(covered[0], min(begin, *open_days))
+
+
+def _on_calendar(days: Array, flow: Array, flags: Array) -> tuple[int, Array, Array]:
+    if not len(days):
+        return 0, flow, flags
+    first, last = int(days.min()), int(days.max())
+    check_span(np.datetime64(first, "D"), np.datetime64(last, "D"))
+    all_flow, all_flags = np.full(last - first + 1, np.nan), np.zeros(last - first + 1, np.uint8)
+    # Of the rows of one day, the last with a value stands.
+    order = np.lexsort((np.isfinite(flow), days))
+    standing = order[np.append(np.diff(days[order]) > 0, True)]
+    places = days[standing] - first
+    all_flow[places], all_flags[places] = flow[standing], flags[standing]
+    return first, all_flow, all_flags
