@@ -67,6 +67,7 @@ class GaugeLayerMaker(QObject):
             self._with_form(RunConfig()),
             partial(find_gauges, source, search, region),
             zoom,
+            remark="" if search.with_tidal else tr("Tidal streams and canals are left out."),
         )
 
     def load_demo(self) -> None:
@@ -98,6 +99,7 @@ class GaugeLayerMaker(QObject):
         gather: Callable[[Monitor], Sequence[GaugeInfo]],
         zoom: bool,
         view: QgsRectangle | None = None,
+        remark: str = "",
     ) -> None:
         """Adds the gauges that `gather` gives. `view` is where to zoom, if not to all of them."""
         self.cancel()
@@ -125,6 +127,8 @@ class GaugeLayerMaker(QObject):
                 zoom_to(self._canvas, extent)
             add_on_top(layer)
             self.added.emit(layer, config)
+            if remark:
+                self._messages.info(tr("Found {0:,} gauge(s).").format(written) + " " + remark)
 
         task = self._task = Task(tr("Finding gauges"), work)
         for signal in (task.succeeded, task.failed, task.cancelled):

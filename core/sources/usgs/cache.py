@@ -107,6 +107,11 @@ class FlowCache:
 
         self._use(write)
 
+    def doubt(self, sites: Iterable[str]) -> None:
+        """They stay at hand, and are due for a whole download."""
+        rows = [(site,) for site in sites]
+        self._use(lambda db: db.executemany("UPDATE checks SET checked = 0 WHERE site = ?", rows))
+
     def gauges(self, sites: Sequence[str]) -> dict[str, GaugeInfo]:
         found = {}
         for site, about in self._rows("SELECT site, about FROM gauges WHERE site = ?", sites):

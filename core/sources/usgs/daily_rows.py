@@ -7,8 +7,10 @@ garbage collection, which stops the interface. Here each is dropped as soon as i
 from __future__ import annotations
 
 import json
+import time
 from array import array
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -21,6 +23,7 @@ from ..usgs_codes import usgs_flags
 
 SITE = "monitoring_location_id"
 COLUMNS = [SITE, "time_series_id", "time", "value", "approval_status", "qualifier"]
+_ROWS_AT_A_GO = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,10 +38,11 @@ class Rows:
 class DailyRows:
     """Gathers any number of pages. A page that comes twice does no harm."""
 
-    def __init__(self) -> None:
+    def __init__(self, checkpoint: Callable[[], None]) -> None:
+        self._checkpoint = checkpoint
         # For each site and series: day, flow and flags, row after row.
         self._numbers: dict[tuple[str, str], array[float]] = defaultdict(lambda: array("d"))
-        self.empty_pages = 0
+        self.empty_pages = self._taken = 0
         self._day = cache(lambda text: int(np.datetime64(text[:10], "D").astype(int)))
 
     def take_page(self, response: Any) -> None:
@@ -62,6 +66,10 @@ class DailyRows:
     def _take(self, item: dict[str, Any]) -> dict[str, Any] | None:
         if "properties" not in item or "features" in item:
             return item
+        self._taken += 1
+        if self._taken % _ROWS_AT_A_GO == 0:
+            self._checkpoint()
+            time.sleep(0)  # or each step of the interface would wait 5 ms for Python's lock
         row = item["properties"]
         if not (row[SITE] and row["time"]):
             raise ValueError("A row has no site or no date.")

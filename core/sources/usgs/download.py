@@ -87,6 +87,8 @@ class Download:
     def run(self, coverages: dict[str, Coverage | None], need: Need) -> Iterator[Finished]:
         """One item for each site of `coverages`."""
         self._windows_left.update(coverages.keys())
+        if need.refresh:  # so that any later run finishes it
+            self._keep(self._cache.doubt, coverages)
         try:
             self._describe([site for site in coverages if need.describes(self._gauges.get(site))])
             parts, today = [], day_of(time.time())
@@ -126,11 +128,11 @@ class Download:
     def _warn_of_quota(self, batches: deque[Batch]) -> None:
         if (left := self._service.requests_left) is None or self._has_warned:
             return
-        if (requests := sum(batch.requests for batch in batches)) > left:
+        if (requests := sum(map(self._size.requests_for, batches))) > left:
             self._has_warned = True
             text = tr(
                 "This run needs at least {0:,} more requests, and USGS says that {1:,} are left "
-                "for now. It will stop at the limit, and a later run carries on."
+                "for now. If it stops at the limit, a later run carries on."
             ).format(requests, left)
             self._monitor.warn(text if self._has_key else text + " " + key_advice())
 
@@ -161,7 +163,7 @@ class Download:
 
     def _ask(self, batch: Batch) -> DailyRows:
         """For a single site, in as many stretches of years as the server needs."""
-        sites, rows = [part.site for part in batch.parts], DailyRows()
+        sites, rows = [part.site for part in batch.parts], DailyRows(self._monitor.checkpoint)
         start, end = batch.window
         gauge = self._gauges.get(sites[0], GaugeInfo(sites[0]))
         last = min(end, day_number(gauge.rec_end, day_of(time.time())))

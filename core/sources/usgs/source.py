@@ -71,22 +71,25 @@ class UsgsReader:
             if self.with_peaks
             else {}
         )
+        not_updated: list[BaseflowError] = []
         # A second round downloads the gauges whose cached rows turned out to be damaged or gone.
         for _ in range(2):
             gauges, vanished = cache.gauges(keys), []
             for site, found in self._holdings(keys, wanted, cache, gauges, monitor):
                 if found is None:
                     vanished.append(site)
-                else:
-                    yield (
-                        site,
-                        _outcome(
-                            found, wanted, cache, gauges.get(site, GaugeInfo(site)), peaks.get(site)
-                        ),
-                    )
+                    continue
+                gauge = gauges.get(site, GaugeInfo(site))
+                outcome = _outcome(found, wanted, cache, gauge, peaks.get(site))
+                if isinstance(found, BaseflowError) and isinstance(outcome, FlowRecord):
+                    not_updated.append(found)
+                yield site, outcome
             keys = vanished
         for site in keys:
             yield site, tr("The cache changed during this run. Run again.")
+        if not_updated:
+            text = tr("{0:,} gauge(s) could not be updated, so their cached flows were used. {1}")
+            monitor.warn(text.format(len(not_updated), not_updated[0]))
 
     def _holdings(
         self,

@@ -41,8 +41,16 @@ def _sentences(settings: Settings) -> list[str]:
     ]
 
 
+_TREND_CITATIONS = (
+    "Mann, H.B. (1945). Nonparametric tests against trend. Econometrica 13(3), 245–259.",
+    "Sen, P.K. (1968). Estimates of the regression coefficient based on Kendall's tau. Journal of "
+    "the American Statistical Association 63(324), 1379–1389.",
+)
+
+
 def _citations(settings: Settings) -> list[str]:
-    return [method.citation for method in (METHODS[settings["method"]], *HEADLINE.values())]
+    methods = METHODS[settings["method"]], *HEADLINE.values()
+    return [*(method.citation for method in methods), *_TREND_CITATIONS]
 
 
 TOPIC = Topic(

@@ -46,6 +46,14 @@ def test_every_gauge_arrives_and_the_size_that_worked_is_kept(usgs, ninety, read
     assert max(len(request.sites) for request in usgs.requests) == 5
 
 
+def test_requests_grow_again_once_the_server_recovers(usgs, ninety, read):
+    usgs.most_sites = 1
+    read(SITES[:4])
+    usgs.most_sites = 200
+    read(SITES[4:])
+    assert sizes(usgs) == [1] * 21 + [2, 4, 8, 16, 32, 3]
+
+
 def test_a_query_refused_for_its_size_is_narrowed(usgs, ninety, read):
     usgs.fault = lambda request: len(request.sites) > 7 and 403
     assert {site: record.flow.tolist() for site, record in read(SITES).items()} == ninety

@@ -120,6 +120,15 @@ def test_a_full_refresh_takes_up_revisions(usgs, five, run):
     assert run(SITES[0])[0]["q_mean"] == pytest.approx(2 * before)
 
 
+def test_a_refused_refresh_is_announced_and_the_next_run_finishes_it(usgs, five, run, warnings):
+    before = run(SITES[0])[0]["q_mean"]
+    five[0].flow, usgs.fault = 2 * five[0].flow, lambda request: 429
+    assert run(SITES[0], refresh=True)[0]["q_mean"] == before
+    assert "1 gauge(s) could not be updated" in warnings[0]
+    usgs.fault = lambda request: None
+    assert run(SITES[0])[0]["q_mean"] == pytest.approx(2 * before)
+
+
 def test_flags_nulls_and_absent_days_are_counted(usgs, run):
     flow = storms(100)
     flow.iloc[[10, 11]] = np.nan, -999999
