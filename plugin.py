@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import sys
 from typing import TYPE_CHECKING, Any
 
+import qgis.utils
 from qgis.core import QgsApplication, QgsProject
 from qgis.PyQt.QtWidgets import QAction
 
-from .gis.compat import have_qgis_drop_our_modules
 from .gis.icons import icon
 from .gis.layers.project_notes import noted_layer
 from .gis.layers.watcher import LayerWatcher
@@ -77,8 +78,15 @@ class BaseflowMapper:
         if self._provider:
             QgsApplication.processingRegistry().removeProvider("baseflow")
             self._provider = None
-        have_qgis_drop_our_modules()
+        _have_qgis_drop_our_modules()
 
     def _project_read(self) -> None:
         if noted_layer() is not None:
             self.open()
+
+
+def _have_qgis_drop_our_modules() -> None:
+    """When it unloads us. By itself it misses those that were imported by name or on a thread."""
+    tracked = getattr(qgis.utils, "_plugin_modules", {}).get(__package__)
+    if tracked is not None:
+        tracked.update(name for name in list(sys.modules) if name.startswith(f"{__package__}."))

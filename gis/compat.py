@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import datetime
 import html
-import sys
 from typing import Any
 
-import qgis.utils
 from qgis.core import (
     NULL,
     Qgis,
@@ -88,11 +86,3 @@ def new_rule(symbol: QgsSymbol | None = None, test: str = "", label: str = "") -
     In 3.22, one made by Python writes to freed memory if its wrapper outlives it. A clone does not.
     """
     return QgsRuleBasedRenderer.Rule(symbol, 0, 0, test, label).clone()
-
-
-def have_qgis_drop_our_modules() -> None:
-    """When it unloads us. By itself it misses those that were imported by name or on a thread."""
-    package = str(__package__).partition(".")[0]
-    tracked = getattr(qgis.utils, "_plugin_modules", {}).get(package)
-    if tracked is not None:
-        tracked.update(name for name in list(sys.modules) if name.startswith(f"{package}."))
