@@ -8,6 +8,9 @@ from qgis.PyQt.QtWidgets import QMainWindow, QVBoxLayout, QWidget
 class Interface:
     def __init__(self):
         self.window, self.canvas, self.bar = QMainWindow(), QgsMapCanvas(), QgsMessageBar()
+        # In QGIS 3.22 a GeoPackage reads as empty if editing begins just as the map starts to draw
+        # it. Tests are that quick, so the map is drawn only in those of the real desktop.
+        self.canvas.setRenderFlag(False)
         self.window.setCentralWidget(QWidget())
         layout = QVBoxLayout(self.window.centralWidget())
         layout.addWidget(self.canvas)

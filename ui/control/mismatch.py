@@ -45,7 +45,7 @@ class MismatchNotice(Notice):
                 "The layer mixes {runs} runs. {count:,} result(s) differ from the form ({what})."
             )
         else:
-            text = tr("The form differs from the layer's results, which have {what}.")
+            text = tr("The form differs from the layer's results ({what}).")
         if others:
             sentences.append(
                 text.format(runs=len(self._runs), count=len(unlike), what=first_few(differences))
