@@ -350,11 +350,13 @@ def test_processing_keeps_the_reasons_of_the_output_that_it_replaces(region, tmp
 def test_a_common_period_ends_in_one_caption_and_no_warning(region, bench, settle, iface):
     layer, records = region(), bench.records
     bench.control.records_button.click()
+    settle()
     records.bars.dragged.emit(*np.array(["2003-10-01", "2009-10-01"], "M8[D]").astype(float))
     for button in (records.use_button, records.pick_button, bench.control.run_button):
         button.click()
         settle()
-    assert "Mixed periods" in caption_of(layer) and bench.control.mismatch.behind == [2]
+    assert bench.control.mismatch.behind == [2], iface.messages
+    assert "Mixed periods" in caption_of(layer)
     records.aside_button.click()
     settle()
     reasons = [None, "under 95% of 2003-10-01 to 2009-09-30", None]
