@@ -12,6 +12,7 @@ from ...monitor import Monitor
 from .background import Background
 from .cache import FlowCache
 from .connection import Connection
+from .holdings import is_fresh
 from .request_size import RequestSize, in_parts
 from .service import Peaks, Service
 
@@ -37,7 +38,7 @@ def annual_peaks(
         fresh = {
             site
             for site, (fetched, _) in held.items()
-            if 0 <= time.time() - fetched < _FRESH_SECONDS
+            if is_fresh(fetched, time.time(), _FRESH_SECONDS)
         }
         lacking = [site for site in sites if update and (refresh or site not in fresh)]
 
