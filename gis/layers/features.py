@@ -14,7 +14,7 @@ from ...core.declare.fields import EXCLUDE, RESULT_SITE
 from ...core.errors import BaseflowError
 from ...core.run.batch import Gauge
 from ...core.run.config import AREA_UNITS, RunConfig
-from ...core.sources.files import words
+from ...core.sources.files import vocabulary as words
 from ...core.sources.site_ids import site_text
 from ...i18n import tr
 from ..compat import python_value

@@ -13,8 +13,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..site_ids import bare_id, is_same_site
-from . import words
-from .records import Found
+from . import vocabulary as words
+from .found import Found
 
 
 class Fit(enum.IntEnum):
@@ -44,14 +44,18 @@ def chosen(claims: Sequence[Claim]) -> list[Claim]:
 
 class Matcher:
     def __init__(self, keys: Sequence[str], layer_sites: Collection[str] = ()) -> None:
-        self.known = {key.casefold() for key in keys}
+        self._known = {key.casefold() for key in keys}
         self._wanted, self._in_layer = _by_bare_number(keys), _by_bare_number(layer_sites)
+
+    def relevant(self, found: Sequence[Found]) -> list[Found]:
+        """Without the columns that would be gauges only if a wanted site had their heading."""
+        return [g for g in found if not g.is_by_heading or (g.site or "").casefold() in self._known]
 
     def claims(self, document: str, found: Sequence[Found]) -> Iterator[tuple[str, Claim]]:
         """Each part of a document that may belong to a wanted gauge, with that gauge's key."""
         stem, named = Path(document).stem, set()
         for number, gauge in enumerate(found):
-            if gauge.site or (gauge.sheet and gauge.has_flows):
+            if gauge.site or gauge.sheet:
                 for key, fit in self._by_id(gauge.site or gauge.sheet):
                     rest = re.sub(re.escape(key), " ", stem, flags=re.IGNORECASE)
                     named.add(key)

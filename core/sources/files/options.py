@@ -7,10 +7,10 @@ from typing import Any
 
 from ....i18n import tr
 from ...daily.units import FLOW_UNITS
-from ...declare.parameters import Parameter, resolve
+from ...declare.parameters import MONTHS, Parameter, resolve
 from ...errors import BaseflowError
 
-EVERY_COLUMN = "*"
+EVERY_COLUMN, NO_COLUMN = "*", "-"
 _FROM_FILE = tr("from the file")
 
 
@@ -43,7 +43,11 @@ OPTIONS = {
             _FROM_FILE,
         ),
         _text("date_column", tr("Date column"), tr("Its heading, or its number counted from 1.")),
-        _text("site_column", tr("Site column"), tr("Its heading, or its number counted from 1.")),
+        _text(
+            "site_column",
+            tr("Site column"),
+            tr("Its heading, or its number counted from 1; - if the table is of one gauge."),
+        ),
         _text(
             "flow_column",
             tr("Flow column"),
@@ -75,6 +79,15 @@ OPTIONS = {
             tr("the usual"),
         ),
         _text("sheet", tr("Sheet"), tr("The name of one sheet of a workbook."), tr("every sheet")),
+        Parameter(
+            "year_start",
+            tr("Water years start in"),
+            int,
+            None,
+            tr("For a column of water years, each named for the year in which it ends."),
+            choices=MONTHS,
+            unset=_FROM_FILE,
+        ),
         _text("encoding", tr("Encoding"), tr("Such as cp1250 or shift_jis.")),
     )
 }
@@ -94,6 +107,10 @@ class NoFlowsError(FileError):
     """A file or sheet holds something else, which is no fault in a folder or workbook."""
 
 
+class UnknownQuantityError(NoFlowsError):
+    """The file names what it holds, in words known neither as flow nor as anything else."""
+
+
 class AmbiguousFileError(FileError):
     """A file can be read in more than one way, and `option` decides."""
 
@@ -102,7 +119,8 @@ class AmbiguousFileError(FileError):
         declared = OPTIONS[option]
         remedy = tr("Set '{label}' ({name}) in the file options.").format(
             label=declared.label,
-            name=option + (": " + ", ".join(declared.choices) if declared.choices else ""),
+            name=option
+            + (": " + ", ".join(map(str, declared.choices)) if declared.choices else ""),
         )
         super().__init__(f"{problem} {remedy}")
 

@@ -11,9 +11,9 @@ from ...errors import BaseflowError
 from ...monitor import Monitor
 from ..gauge import GaugeInfo
 from ..site_ids import bare_id
+from .found import Found
 from .matching import Claim, Matcher, chosen
 from .options import AmbiguousFileError
-from .records import Found
 from .source import Document
 
 _DAYS_QUOTED = 5
@@ -43,7 +43,7 @@ def preview(
     for done, document in enumerate(documents):
         monitor.checkpoint()
         monitor.progress(100 * done / len(documents))
-        found = document.read(matcher.known)
+        found = matcher.relevant(document.read(monitor.checkpoint))
         is_wide = any(gauge.is_by_heading for gauge in found)
         for number, gauge in enumerate(found):
             if gauge.site or not is_wide:  # the layer's ids have answered the question

@@ -1,28 +1,34 @@
-"""Flow files of every kind: file → grid → table → a record for each gauge."""
+"""Flow files of every kind. Once `opening` has made sheets of a file, each goes through five steps.
+
+1. `finding` finds each table from its body, and has pandas parse it.
+2. `stating` reads what the file states: above the table, in its headings and in its columns.
+3. `choosing` decides on that evidence which values are flows, and whose.
+4. `checking` tests the dates and the gauges, and puts right, asks or refuses.
+5. `agencies` supplies what a known agency's files leave unsaid.
+
+`records` takes one table through steps 2 to 5.
+"""
 
 from __future__ import annotations
 
 import dataclasses
 import os
-import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from ....i18n import tr
 from ...daily.record import FlowRecord
 from ...errors import BaseflowError
-from ..site_ids import bare_id
-from .columns import heading_as_site
-from .containers import read_grids
-from .grid import Grid
-from .options import AmbiguousFileError, FileError, NoFlowsError, Options, checked_options
-from .records import Found, TableReader
-from .table import FileTable, find_tables
-
-_DEFAULT_SHEET_NAME = re.compile(
-    r"(sheet|tabelle|feuil|feuille|hoja|foglio|blad|planilha|data|flows?) ?\d*", re.IGNORECASE
-)
+from ...monitor import Checkpoint, never_cancel
+from .checking.parts import gauges_of_blocks, gauges_of_sheets
+from .finding.blocks import find_tables
+from .found import Found
+from .opening.containers import open_sheets
+from .opening.sheet import Sheet
+from .options import FileError, NoFlowsError, Options, UnknownQuantityError, checked_options
+from .records import TableReader
+from .stating.statements import Statements
 
 
 def read_flows(path: str | os.PathLike[str], **options: Any) -> list[FlowRecord]:
@@ -59,90 +65,74 @@ def read_flows(path: str | os.PathLike[str], **options: Any) -> list[FlowRecord]
     ('ray', 'm3/s', [2.5, 2.25])
     """
     path = Path(path)
-    found = read_file(path, checked_options(options))
+    found = read_file(path, checked_options(options), never_cancel, by_heading=False)
     records = [gauge.outcome for gauge in found if isinstance(gauge.outcome, FlowRecord)]
+    errors = [(gauge, gauge.outcome) for gauge in found if isinstance(gauge.outcome, BaseflowError)]
     left_out = []
-    for gauge in found:
-        if isinstance(error := gauge.outcome, BaseflowError):
-            site = tr("Site {0}: ").format(gauge.site) if gauge.site else ""
-            if not records or not isinstance(error, NoFlowsError):
-                error.args = (f"{path.name}: {site}{error}",)
-                raise error
-            left_out += [f"{site}{error}"] if site else []
+    # A sheet of something else explains less than a fault in the sheet of flows.
+    for gauge, error in sorted(
+        errors, key=lambda pair: (isinstance(pair[1], NoFlowsError), not pair[0].has_table)
+    ):
+        site = tr("Site {0}: ").format(gauge.site) if gauge.site else ""
+        may_be_flows = isinstance(error, UnknownQuantityError) or not isinstance(
+            error, NoFlowsError
+        )
+        if may_be_flows or not records:
+            error.args = (f"{path.name}: {site}{error}{_readable_sheets(found)}",)
+            raise error
+        left_out += [f"{site}{error}"] if site or gauge.has_table else []
     return [
         dataclasses.replace(
             record, site_no=record.site_no or path.stem, notes=(*record.notes, *left_out)
         )
+        if left_out or not record.site_no
+        else record
         for record in records
     ]
 
 
-def read_file(path: Path, options: Options, known_sites: Collection[str] = ()) -> list[Found]:
+def _readable_sheets(found: list[Found]) -> str:
+    sheets = ", ".join(
+        dict.fromkeys(gauge.sheet for gauge in found if gauge.has_flows and gauge.sheet)
+    )
+    return (
+        " " + tr("Or set 'Sheet' (sheet) to one that can be read: {0}.").format(sheets)
+        if sheets
+        else ""
+    )
+
+
+def read_file(
+    path: Path, options: Options, checkpoint: Checkpoint, by_heading: bool
+) -> list[Found]:
     """Never empty: a file that cannot be read gives its reason."""
     try:
-        return read_sheets(read_grids(path, options), path.name, options, known_sites)
+        sheets = open_sheets(path, options, checkpoint)
+        return read_sheets(sheets, path.name, options, checkpoint, by_heading)
     except BaseflowError as error:
-        return [Found(None, error)]
+        return [Found.failed(None, error)]
+    except MemoryError:
+        text = tr("There is not enough memory to read this file. Split it, for example by gauge.")
+        return [Found(None, FileError(text))]
 
 
 def read_sheets(
-    grids: Sequence[Grid], source: str, options: Options, known_sites: Collection[str]
+    sheets: Sequence[Sheet], source: str, options: Options, checkpoint: Checkpoint, by_heading: bool
 ) -> list[Found]:
-    """Each gauge is read alike whatever `known_sites` holds. Those only add what else to give."""
+    """With `by_heading`, each column is also given as the gauge that its heading would name."""
     found: list[Found] = []
-    by_heading: list[Found] = []
-    for grid in grids:
+    extra: list[Found] = []
+    for sheet in sheets:
+        blocks: list[tuple[Statements, list[Found]]] = []
         try:
-            for table in find_tables(grid, options):
-                plain = _gauges_of(TableReader(table, options, source, False))
-                found += [dataclasses.replace(gauge, sheet=grid.sheet) for gauge in plain]
-                if wanted := _wanted_headings(table, known_sites, plain):
-                    by_heading += [
-                        dataclasses.replace(gauge, is_by_heading=True)
-                        for gauge in _gauges_of(TableReader(table, options, source, True))
-                        if _folded(gauge.site) in wanted
-                    ]
+            for table in find_tables(sheet, options, checkpoint):
+                stated = Statements(table, blocks[-1][0].above if blocks else None)
+                reader = TableReader(stated, options, source, checkpoint)
+                blocks.append((stated, reader.gauges()))
+                extra += reader.gauges_by_heading(blocks[-1][1]) if by_heading else []
+            gauges = gauges_of_blocks(blocks)
         except BaseflowError as error:
-            found.append(Found(None, error))
+            gauges = [Found.failed(None, error)]
+        found += [gauge.in_sheet(sheet.name, len(sheets) > 1) for gauge in gauges]
     nothing = Found(None, FileError(tr("There are no dated rows. Export the flows again.")))
-    return (_named_for_sheets(found) or [nothing]) + by_heading
-
-
-def _gauges_of(reader: TableReader) -> list[Found]:
-    found: list[Found] = []
-    try:
-        found.extend(reader.gauges())
-    except BaseflowError as error:
-        found.append(Found(None, error))
-    return found
-
-
-def _folded(site: str | None) -> str:
-    return bare_id(site or "").casefold()
-
-
-def _wanted_headings(
-    table: FileTable, known_sites: Collection[str], plain: list[Found]
-) -> set[str]:
-    """The known sites that head a column, and that the plain reading did not find."""
-    headings = {_folded(heading_as_site(heading)) for heading in table.header}
-    return {site for site in headings if site in known_sites} - {_folded(g.site) for g in plain}
-
-
-def _named_for_sheets(found: list[Found]) -> list[Found]:
-    """Where several sheets hold flows without a site, each sheet's name is its site."""
-    unnamed = [gauge for gauge in found if gauge.site is None and gauge.has_flows]
-    if len(unnamed) < 2:
-        return found
-    sheets = [gauge.sheet for gauge in unnamed]
-    if not all(sheet and not _DEFAULT_SHEET_NAME.fullmatch(sheet) for sheet in sheets):
-        problem = tr("Several sheets hold flows: {0}.").format(", ".join(sheets))
-        return [Found(None, AmbiguousFileError(problem, "sheet"))]
-    return [
-        dataclasses.replace(
-            gauge, site=gauge.sheet, outcome=dataclasses.replace(gauge.outcome, site_no=gauge.sheet)
-        )
-        if gauge.site is None and isinstance(gauge.outcome, FlowRecord)
-        else gauge
-        for gauge in found
-    ]
+    return (gauges_of_sheets(found) or [nothing]) + extra

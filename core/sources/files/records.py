@@ -1,250 +1,204 @@
-"""From a table to a record for each of its gauges."""
+"""From a table and what it states to a record for each of its gauges."""
 
 from __future__ import annotations
 
+import dataclasses
 import datetime
-import re
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import cast
+from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from ....i18n import tr
-from ...daily.record import Flag, FlowRecord
+from ...daily.record import FlowRecord
+from ...daily.spells import Array
 from ...errors import BaseflowError
-from ..site_ids import bare_id, site_text
+from ...monitor import Checkpoint
+from ..site_ids import bare_id
 from ..usgs_codes import choose_series
-from . import words
-from .agencies import recognise
-from .columns import FlowColumn, code_columns, flow_columns, site_columns
-from .dates import parse_dates
-from .flow_units import StatedUnit, find_unit
-from .numbers import parse_flows
-from .options import FileError, NoFlowsError, Options
-from .preamble import area_in_sqmi, degrees, read_preamble
-from .readings import Readings, one_flow_a_day
-from .table import FileTable
-
-
-@dataclass(frozen=True)
-class Found:
-    """One gauge of a file."""
-
-    site: str | None  # None where only the file's name can tell
-    outcome: FlowRecord | BaseflowError
-    understood: str = ""  # the format and columns, for the preview
-    is_stated_flow: bool = False  # the file or the user says that these values are flows
-    sheet: str = ""
-    is_by_heading: bool = False  # read only because a wanted site has the name of its column
-
-    @property
-    def has_flows(self) -> bool:
-        return isinstance(self.outcome, FlowRecord)
+from . import vocabulary as words
+from .cells.units import Measure, StatedUnit
+from .checking.days import read_days
+from .checking.gauges import SpliceCheck
+from .checking.readings import Readings, index_of, one_flow_a_day
+from .choosing.columns import ColumnChooser, FlowColumn, code_columns
+from .choosing.rows import discharge_rows, groups, preferred_rows, rows_by_site, site_columns
+from .choosing.values import ValueReader
+from .finding.table import Rows
+from .found import Found
+from .options import AmbiguousFileError, NoFlowsError, Options
+from .stating.statements import Statements
 
 
 class TableReader:
     def __init__(
-        self, table: FileTable, options: Options, source: str, headings_are_sites: bool
+        self, stated: Statements, options: Options, source: str, checkpoint: Checkpoint
     ) -> None:
-        self._table, self._options, self._source = table, options, source
-        self._headings_are_sites = headings_are_sites
-        self._agency = recognise(table)
-        table.header = list(self._agency.headings) or table.header
-        self._names = [words.plain(heading) for heading in table.header]
-        self._facts = read_preamble(table.preamble)
+        self._stated, self._table = stated, stated.table
+        self._options, self._source, self._checkpoint = options, source, checkpoint
+        self._site_columns = site_columns(self._table, options)
+        self._by_site = rows_by_site(self._table, self._site_columns)
+        self._chooser = ColumnChooser(stated, self._site_columns, options)
+        self._values = ValueReader(stated, options)
+        self._index: tuple[Array, pd.DatetimeIndex] | None = None  # gauges of like days share it
 
-    def gauges(self) -> Iterator[Found]:
-        table, by_site = self._table, self._rows_by_site()
+    def gauges(self) -> list[Found]:
+        site = self._stated.above.site
         try:
             columns = self._flow_columns()
         except NoFlowsError as error:
-            yield from (Found(site, error) for site in by_site)
-            return
-        self._dates, self._date_notes = parse_dates(
-            table.dates, table.lines, self._options["date_order"]
-        )
-        is_wide = len(by_site) == 1 and (len(columns) > 1 or None in by_site)
-        for row_site, rows in by_site.items():
-            sharing: dict[str | None, list[FlowColumn]] = {}
-            for column in columns:
-                sharing.setdefault((is_wide and column.site) or row_site, []).append(column)
-            for site, own in sharing.items():
-                try:
-                    yield self._gauge(site, self._discharge_rows(rows), own, len(columns) > 1)
-                except BaseflowError as error:
-                    yield Found(site, error)
+            return [Found.failed(own or site, error, True) for own in self._by_site]
+        except BaseflowError as error:
+            return [Found.failed(None, error, True)]
+        return list(self._gauges(columns))
 
-    def _rows_by_site(self) -> dict[str | None, list[int]]:
-        columns = site_columns(self._table, self._options)
-        by_cell: dict[str, list[int]] = {}
-        latest = ""
-        for number, row in enumerate(self._table.rows):
-            # A spreadsheet may name the gauge on its first row only.
-            latest = next((row[column] for column in columns if row[column]), latest)
-            by_cell.setdefault(latest, []).append(number)
-        by_site: dict[str | None, list[int]] = {}
-        for cell, rows in by_cell.items():
-            by_site.setdefault(site_text(cell) or self._facts.site, []).extend(rows)
-        return by_site
+    def gauges_by_heading(self, plain: list[Found]) -> list[Found]:
+        """Those that the plain reading does not already give."""
+        known = {bare_id(gauge.site or "").casefold() for gauge in plain}
+        columns = [c for c in self._chooser.by_heading() if (c.site or "").casefold() not in known]
+        if not columns or len(self._by_site) > 1:
+            return []
+        return [dataclasses.replace(gauge, is_by_heading=True) for gauge in self._gauges(columns)]
 
     def _flow_columns(self) -> list[FlowColumn]:
-        preferred = [name for name in self._agency.flow_headings if name in self._names]
-        if not preferred or self._options["flow_column"]:
-            return flow_columns(self._table, self._options, self._headings_are_sites)
-        first, *others = map(self._names.index, preferred)
-        for row in self._table.rows:
-            row[first] = next(
-                (row[c] for c in (first, *others) if row[c][:1].isdigit()), row[first]
-            )
-        return [FlowColumn(first)]
+        try:
+            columns = self._chooser.flows()
+        except AmbiguousFileError:
+            _ = self._days  # no answer about the columns would mend the dates, so they come first
+            raise
+        _ = self._days
+        return columns
 
-    def _discharge_rows(self, rows: list[int]) -> list[int]:
-        wanted = {
-            self._names.index(name): set(values)
-            for name, values in self._agency.wanted.items()
-            if name in self._names
-        }
-        for column in self._table.named(words.PARAMETER):
-            kinds = {self._table.rows[row][column] for row in rows}
-            flows = {
-                k
-                for k in kinds
-                if words.FLOW.search(words.plain(k)) and not words.NOT_FLOW.search(words.plain(k))
-            }
-            if not self._options["flow_column"] or flows:
-                wanted.setdefault(column, flows | (kinds & {"00060", ""}))
-        for column, values in wanted.items():
-            kept = [
-                row for row in rows if self._table.rows[row][column].removesuffix(".0") in values
-            ]
-            if not kept:
-                held = ", ".join(sorted({self._table.rows[row][column] for row in rows})[:6])
-                text = tr(
-                    "The rows hold {0} {1}, which is not daily mean discharge. Get the daily mean "
-                    "flows."
-                )
-                raise NoFlowsError(text.format(self._table.header[column], held))
-            rows = kept
-        return rows
+    @cached_property
+    def _days(self) -> tuple[Array, list[str]]:
+        return read_days(self._table, self._options)
+
+    def _gauges(self, columns: list[FlowColumn]) -> Iterator[Found]:
+        is_wide = len(self._by_site) == 1 and (len(columns) > 1 or None in self._by_site)
+        numbers = [column.column for column in columns]
+        splices = SpliceCheck(
+            self._table,
+            {*numbers, *self._site_columns[:1], *self._preferred_column()},
+            self._options,
+        )
+        for row_site, rows in self._by_site.items():
+            sharing: dict[str | None, list[FlowColumn]] = {}
+            for column in columns:
+                site = (column.site if is_wide else None) or row_site or self._stated.above.site
+                sharing.setdefault(site, []).append(column)
+            for site, own in sharing.items():
+                self._checkpoint()
+                try:
+                    flow_rows = discharge_rows(self._stated, rows, self._options)
+                    flow_rows = preferred_rows(self._stated, flow_rows, self._days[0])
+                    column, flow_rows, notes = self._one_series(flow_rows, own)
+                    notes += splices.notes(
+                        flow_rows, self._days[0][flow_rows], row_site is not None
+                    )
+                    codes = code_columns(self._stated, column.column, numbers)
+                    yield self._gauge(site, column, flow_rows, codes, notes)
+                except BaseflowError as error:
+                    yield Found.failed(site, error, True)
+
+    def _preferred_column(self) -> list[int]:
+        column = (
+            self._stated.column_named(preferred[0])
+            if (preferred := self._stated.agency.preferred)
+            else None
+        )
+        return [] if column is None else [column]
 
     def _gauge(
-        self, site: str | None, rows: list[int], columns: list[FlowColumn], is_wide: bool
+        self, site: str | None, column: FlowColumn, rows: Rows, codes: list[int], notes: list[str]
     ) -> Found:
-        table = self._table
-        column, rows, series_note = self._one_series(rows, columns)
-        unit = self._unit(column.column, rows)
-        cells = [table.rows[row] for row in rows]
-        lines = [table.lines[row] for row in rows]
-        values = [row[column.column] for row in cells]
-        flow, flow_notes = parse_flows(values, lines, table.delimiter, self._options)
-        if not (flow >= 0).any():
-            raise NoFlowsError(
-                tr("Column '{0}' holds no flows. Check the export.").format(
-                    table.label(column.column)
-                )
-            )
-
-        coded = code_columns(table, column, is_wide)
-        codes = [" ".join(row[c] for c in coded) for row in cells]
-        flag_of = {code: self._agency.flags(code) for code in set(codes)}
-        flags = np.array([flag_of[code] for code in codes], dtype=np.uint8)
-        flags[[value.lower() == "ice" for value in values]] |= Flag.ICE.value
-        clock = [*table.date_columns, *table.named(words.CLOCK)]
-        times = [
-            " ".join(row[c] for c in clock if c not in table.date_columns or ":" in row[c])
-            for row in cells
-        ]
-        readings = Readings(self._dates[rows], flow * unit.factor, flags, times, lines)
-        series, flags, day_notes = one_flow_a_day(readings, self._options)
-
-        notes = [
-            *table.notes,
-            *self._date_notes,
-            *flow_notes,
-            *day_notes,
-            *filter(None, [series_note]),
-        ]
-        if unit.factor != 1:
-            notes.append(tr("The flows were converted to {0}.").format(unit.unit))
-        first = cells[0]
-        name = (
-            self._cell(first, words.NAME)
-            or self._facts.names.get(bare_id(site or ""))
-            or self._facts.name
+        table, label = self._table, self._table.label(column.column)
+        unit, unit_notes = self._unit(column.column, rows)
+        values = self._values.read(column.column, rows, codes)
+        if not (values.flow >= 0).any():
+            raise NoFlowsError(tr("Column '{0}' holds no flows. Check the export.").format(label))
+        readings = Readings(
+            self._days[0][rows],
+            values.flow * unit.factor,
+            values.flags,
+            lambda: self._times(rows),
+            lambda reading: table.line_number(table.row_numbers(rows)[reading]),
         )
-        if table.is_encoding_guessed and not f"{site}{name}".isascii():
+        days, flow, flags, day_notes = one_flow_a_day(readings, self._options)
+        if self._index is None or not np.array_equal(days, self._index[0]):
+            self._index = days, index_of(days)
+
+        facts = self._stated.gauge(site, column.column, table.first(rows))
+        notes = [*table.notes, *self._days[1], *values.notes, *day_notes, *notes, *unit_notes]
+        if table.sheet.is_encoding_guessed and not f"{site}{facts.name}".isascii():
             notes.append(
                 tr("The file's encoding was guessed. If names look wrong, set 'Encoding'.")
             )
-        area = next(
-            (area_in_sqmi(first[c], table.header[c]) for c in table.named(words.AREA)), None
-        )
-        position = degrees(self._cell(first, words.LONGITUDE), self._cell(first, words.LATITUDE))
+        if not column.is_stated:
+            notes.append(
+                tr(
+                    "The file does not say what column {0} holds: it was assumed to be flow."
+                ).format(label)
+            )
         record = FlowRecord(
             site or "",
-            series,
+            pd.Series(flow, index=self._index[1]),
             unit.unit,
-            area or self._facts.area_sqmi,
-            name=name,
-            position=position or self._facts.position,
-            position_crs="EPSG:4326" if position else self._facts.position_crs,
+            facts.area_sqmi,
+            name=facts.name,
+            position=facts.position,
+            position_crs=facts.position_crs,
             flags=flags,
             source=self._source,
             retrieved=datetime.date.today().isoformat(),
             notes=tuple(notes),
         )
         understood = tr("{format}: dates in {dates}, flows in {flows}").format(
-            format=self._agency.label or tr("Table"),
-            dates="/".join(map(table.label, table.date_columns)),
-            flows=table.label(column.column),
+            format=self._stated.agency.label or tr("Table"),
+            dates="/".join(map(table.label, table.dialect.date_columns)),
+            flows=label,
         )
-        is_stated_flow = bool(
-            self._options["flow_column"]
-            or self._agency.label
-            or words.FLOW.search(self._names[column.column])
-            or ((stated := find_unit(table.header[column.column])) and stated.unit)
-        )
-        return Found(site, record, understood, is_stated_flow)
+        return Found(site, record, understood, column.is_stated)
+
+    def _times(self, rows: Rows) -> Array:
+        table = self._table
+        times: Array = table.stamps["minute"][table.stamp_of[rows]].astype(np.int64)
+        for column in table.named(words.CLOCK):
+            times = pd.factorize(
+                times * len(table.texts(column).distinct) + table.texts(column).codes[rows]
+            )[0]
+        return times
 
     def _one_series(
-        self, rows: list[int], columns: list[FlowColumn]
-    ) -> tuple[FlowColumn, list[int], str | None]:
+        self, rows: Rows, columns: list[FlowColumn]
+    ) -> tuple[FlowColumn, Rows, list[str]]:
         table, ids = self._table, self._table.named(words.SERIES)[:1]
-        if len(columns) == 1 and not ids:
-            return columns[0], rows, None
-        series: dict[str, tuple[FlowColumn, list[int]]] = {}
-        for column in columns:
-            for row in rows:
-                name = table.rows[row][ids[0]] if ids else table.label(column.column)
-                series.setdefault(name, (column, []))[1].append(row)
+        series = {table.label(column.column): (column, rows) for column in columns}
+        if ids and len(by_id := groups((texts := table.texts(ids[0])).codes[rows])) > 1:
+            numbers = table.row_numbers(rows)
+            series = {
+                texts.distinct[code]: (columns[0], numbers[own]) for code, own in by_id.items()
+            }
+        if len(series) == 1:
+            return columns[0], rows, []
         counts = {
-            name: sum(table.rows[row][column.column][:1].isdigit() for row in own)
+            name: int((self._values.read(column.column, own, []).flow >= 0).sum())
             for name, (column, own) in series.items()
         }
         chosen, note = choose_series(counts)
-        return *series[chosen], note
+        return *series[chosen], list(filter(None, [note]))
 
-    def _unit(self, column: int, rows: list[int]) -> StatedUnit:
-        for unit_column in self._table.named(words.UNIT)[:1]:
-            spellings = sorted({self._table.rows[row][unit_column] for row in rows} - {""})
-            units = set(map(find_unit, spellings))
-            if None in units:
-                text = tr(
-                    "The values are in '{0}', which is no unit of discharge. Get the daily mean "
-                    "flows."
-                )
-                raise NoFlowsError(text.format("', '".join(spellings)))
-            if len(units) > 1:
-                raise FileError(
-                    tr("The rows mix units ({0}). Convert them to one.").format(
-                        ", ".join(spellings)
-                    )
-                )
-            if units:
-                return cast(StatedUnit, units.pop())
-        stated = find_unit(self._table.header[column]) or self._facts.unit
-        return stated or StatedUnit(self._agency.unit or self._options["unit"])
-
-    def _cell(self, row: list[str], heading: re.Pattern[str]) -> str:
-        return next((row[column] for column in self._table.named(heading)), "")
+    def _unit(self, column: int, rows: Rows) -> tuple[StatedUnit, list[str]]:
+        unit, text = self._stated.unit(column, rows)
+        if unit is None or unit.measure is Measure.OTHER:
+            notes = (
+                [tr("The stated unit '{0}' is no known unit of flow.").format(text)] if text else []
+            )
+            return StatedUnit(Measure.DISCHARGE, self._options["unit"]), notes
+        if unit.measure is Measure.UNCLEAR:
+            note = tr(
+                "The scale of the unit in '{0}' is unclear, so results that are flows are NULL. "
+                "Write it such as '1000 ft3/s'."
+            )
+            return unit, [note.format(text)]
+        return unit, [tr("The flows were converted to {0}.").format(unit.unit)] * (unit.factor != 1)

@@ -9,20 +9,19 @@ from dataclasses import dataclass
 from functools import lru_cache, partial
 from pathlib import Path
 
-import numpy as np
-import pandas as pd
-
 from ....i18n import tr
 from ...daily.record import FlowRecord
 from ...errors import BaseflowError
-from ...monitor import Monitor
+from ...monitor import Checkpoint, Monitor
 from ..kind import Outcome
 from ..site_ids import bare_id
-from .grid import Grid
+from .found import Found
+from .joining import joined
 from .matching import Claim, Fit, Matcher, chosen
+from .opening.sheet import Sheet
 from .options import NoFlowsError, Options
-from .read import read_file, read_sheets
-from .records import Found
+from .read import read_sheets
+from .remembered import read_once
 
 MOST_FILES = 100_000
 # Records beyond this many days are let go while a folder is indexed, and read again later.
@@ -53,7 +52,7 @@ class Document:
     """A file or a table, not yet read."""
 
     name: str
-    read: Callable[[Collection[str]], list[Found]]
+    read: Callable[[Checkpoint], list[Found]]
 
 
 def check_exists(path: Path) -> None:
@@ -73,7 +72,7 @@ def file_documents(path: Path, options: Options) -> list[Document]:
             _SYSTEM_FILE.search(name) or file.suffix.lower() in _NEVER_FLOWS
         )
         if file.is_file() and not is_hidden:
-            documents.append(Document(name, partial(read_file, file, options)))
+            documents.append(Document(name, partial(read_once, file, options)))
         if len(documents) > MOST_FILES:
             text = tr(
                 "{0} holds more than {1:,} files. Choose the folder that holds just the flows."
@@ -83,7 +82,10 @@ def file_documents(path: Path, options: Options) -> list[Document]:
 
 
 def table_document(name: str, rows: Callable[[], list[list[str]]], options: Options) -> Document:
-    return Document(name, lambda known: read_sheets([Grid.of(rows())], name, options, known))
+    def read(checkpoint: Checkpoint) -> list[Found]:
+        return read_sheets([Sheet.of_rows(rows())], name, options, checkpoint, by_heading=True)
+
+    return Document(name, read)
 
 
 @dataclass(frozen=True)
@@ -108,7 +110,7 @@ class FileReader:
         days_held = 0
         for name, document in documents.items():
             monitor.checkpoint()
-            found = document.read(matcher.known)
+            found = matcher.relevant(document.read(monitor.checkpoint))
             for key, claim in matcher.claims(name, found):
                 claims[key].append(claim)
                 if days_held < _DAYS_HELD and name not in held:
@@ -123,7 +125,7 @@ class FileReader:
 
         @lru_cache(maxsize=2)
         def contents(name: str) -> list[Found]:
-            return held.get(name) or documents[name].read(matcher.known)
+            return held.get(name) or matcher.relevant(documents[name].read(monitor.checkpoint))
 
         for key in sorted(keys, key=lambda key: [claim.document for claim in claims[key]]):
             used = chosen(claims[key])
@@ -191,21 +193,11 @@ def _joined(key: str, parts: list[tuple[str, FlowRecord | BaseflowError]]) -> Ou
         return dataclasses.replace(first, site_no=site)
 
     names = ", ".join(record.source for record in records)
-    flows = pd.concat([record.flow for record in records], axis=1, sort=True)
-    if (
-        len({record.unit for record in records}) > 1
-        or (flows.max(axis=1) > flows.min(axis=1)).any()
-    ):
-        return tr(
-            "The files {0} give this gauge different flows or units. Keep one of them."
-        ).format(names)
-    flags = np.zeros(len(flows), dtype=np.uint8)
-    for record in records:
-        flags[flows.index.get_indexer(record.flow.index)] |= record.flags
-    notes = tuple(dict.fromkeys(note for record in records for note in record.notes))
     try:
-        return dataclasses.replace(
-            first, site_no=site, flow=flows.max(axis=1), flags=flags, source=names, notes=notes
-        )
+        whole = joined(records)
     except BaseflowError as error:
         return f"{names}: {error}"
+    if whole is None:
+        text = tr("The files {0} give this gauge different flows or units. Keep one of them.")
+        return text.format(names)
+    return dataclasses.replace(whole, site_no=site, source=names)

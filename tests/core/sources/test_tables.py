@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from baseflow_mapper import core
-from baseflow_mapper.core.sources.files import containers
+from baseflow_mapper.core.sources.files.opening import text as text_files
 from tests.support.rivers import series
 
 FLOW = series([1234.5, 980, 0, np.nan, 12.25, *np.arange(15) + 0.5], "1968-12-25")
@@ -222,7 +222,7 @@ def test_refusals_name_the_file_and_the_cause(read, content, named):
 
 
 def test_a_file_beyond_the_limit_is_refused_unread(read, monkeypatch):
-    monkeypatch.setattr(containers, "LARGEST_FILE_BYTES", 1_000_000)
+    monkeypatch.setattr(text_files, "LARGEST_FILE_BYTES", 1_000_000)
     for content in (b"x" * 1_000_001, gzip.compress(b"x" * 5_000_000)):
         with pytest.raises(core.BaseflowError, match="more than 1 MB"):
             read(content)

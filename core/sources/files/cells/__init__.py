@@ -1,0 +1,1 @@
+"""How dates, numbers, units and places are spelt."""

@@ -1,0 +1,1 @@
+"""Step 4: checks the result before it is trusted."""

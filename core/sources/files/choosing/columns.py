@@ -1,0 +1,307 @@
+"""Which columns hold flows. One does because the file says so, or because the user does."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .....i18n import tr
+from ...site_ids import bare_id, site_text
+from .. import vocabulary as words
+from ..cells.numbers import looks_like_number
+from ..cells.units import Measure, find_unit, is_discharge
+from ..finding.headings import Heading, chosen_column
+from ..options import EVERY_COLUMN, AmbiguousFileError, NoFlowsError, Options, UnknownQuantityError
+from ..stating.preamble import facts_from
+from ..stating.quantities import Quantity, quantity_in
+from ..stating.statements import Statements
+
+_COLUMNS_LISTED = 12
+_SIDE_NOTE_CELLS = 12
+_SITE_IN_HEADING = re.compile(r"[A-Za-z]{0,2}\d[A-Za-z\d]{3,}")
+_NEVER_VALUES = (
+    words.SITE,
+    words.NAME,
+    words.AREA,
+    words.SERIES,
+    words.CLOCK,
+    words.PARAMETER,
+    words.UNIT,
+    words.CODES,
+    words.COUNTER,
+    words.WATER_YEAR,
+)
+
+
+@dataclass(frozen=True)
+class FlowColumn:
+    column: int
+    site: str | None = None  # where the heading names the gauge
+    is_stated: bool = True  # False if it is only assumed to hold flows
+
+
+class ColumnChooser:
+    def __init__(self, stated: Statements, site_columns: list[int], options: Options) -> None:
+        self._stated, self._table, self._options = stated, stated.table, options
+        self._site_columns = site_columns
+
+    def flows(self) -> list[FlowColumn]:
+        table, answer = self._table, self._options["flow_column"]
+        if answer not in (None, EVERY_COLUMN):
+            return [FlowColumn(chosen_column(table.headings, self._options, "flow_column"))]
+        for name in self._stated.agency.flow_headings:
+            if (column := self._stated.column_named(name)) is not None:
+                return [FlowColumn(column)]
+        if self._stated.usgs:
+            return self._usgs_flows()
+
+        candidates = self._said_to_be_flow or self._bare_candidates()
+        if answer == EVERY_COLUMN and len(candidates) == 1:  # no question has listed any
+            candidates = sorted({*candidates, *self._bare})
+        is_stated = bool(answer or self._said_to_be_flow or self._is_flow_elsewhere)
+        sites = {column: _site_in(table.headings[column]) for column in candidates}
+        if None not in sites.values() and len(set(sites.values())) == len(sites):
+            return [FlowColumn(column, site, is_stated) for column, site in sites.items()]
+        if answer == EVERY_COLUMN:
+            return [FlowColumn(column, name) for column, name in self._names(sites).items()]
+        if len(narrowed := self._narrowed(candidates)) == 1 and not self._is_beside_empty_flow():
+            return [FlowColumn(narrowed[0], None, is_stated)]
+        problem = tr("Which column holds the flow: {0}? Answer * if each is a gauge.")
+        raise AmbiguousFileError(problem.format(self._listed(candidates)), "flow_column")
+
+    def by_heading(self) -> list[FlowColumn]:
+        """The columns as gauges named by their headings, for a layer that has such ids."""
+        if self._options["flow_column"] not in (None, EVERY_COLUMN) or self._stated.usgs:
+            return []
+        columns = self._said_to_be_flow or ([] if self._contradiction() else self._bare)
+        is_stated = bool(self._said_to_be_flow or self._is_flow_elsewhere)
+        sites = {
+            column: bare_id(_without_unit(self._table.headings[column].label)) for column in columns
+        }
+        return [FlowColumn(column, site, is_stated) for column, site in sites.items() if site]
+
+    @cached_property
+    def _quantities(self) -> dict[int, Quantity]:
+        """Of each column that is not taken for something else."""
+        table = self._table
+        taken = {*table.dialect.date_columns, *self._site_columns}
+        taken.update(column for pattern in _NEVER_VALUES for column in table.named(pattern))
+        if table.named(words.LONGITUDE) and table.named(words.LATITUDE):  # R calls a lone column x
+            taken.update(table.named(words.LONGITUDE), table.named(words.LATITUDE))
+        return {
+            c: quantity_in(heading.text)
+            for c, heading in enumerate(table.headings)
+            if c not in taken
+        }
+
+    @cached_property
+    def _said_to_be_flow(self) -> list[int]:
+        headings = self._table.headings
+        found = [
+            c
+            for c, quantity in self._quantities.items()
+            if quantity is Quantity.FLOW and self._count(c)
+        ]
+        if self._contradiction():  # a lone Q may then stand for quality
+            found = [column for column in found if headings[column].name != "q"]
+        # Beside a discharge, a depth of runoff is the same flow again.
+        volumes = [column for column in found if not _is_per_area(headings[column])]
+        return volumes or found
+
+    @cached_property
+    def _bare(self) -> list[int]:
+        """Columns of numbers about which their headings say nothing."""
+        counts = {
+            c: self._count(c)
+            for c, quantity in self._quantities.items()
+            if quantity is Quantity.UNSAID
+        }
+        longest = max(counts.values(), default=0)
+        return [
+            column
+            for column, count in counts.items()
+            if count
+            and not self._counts_rows(column)
+            and (self._table.headings[column].text or count > min(_SIDE_NOTE_CELLS, longest / 5))
+        ]
+
+    def _bare_candidates(self) -> list[int]:
+        table = self._table
+        if contradiction := self._contradiction():
+            raise contradiction
+        if self._bare:
+            return self._bare
+        for column in self._empty_flows():
+            raise NoFlowsError(
+                tr("Column '{0}' holds no flows. Check the export.").format(table.label(column))
+            )
+        text = tr(
+            "No column holds daily mean discharge. The columns are: {0}. If one of them does, set "
+            "'Flow column' (flow_column)."
+        )
+        raise NoFlowsError(text.format(self._listed(list(range(len(table.headings))))))
+
+    def _empty_flows(self) -> list[int]:
+        return [
+            c
+            for c, quantity in self._quantities.items()
+            if quantity is Quantity.FLOW and not self._count(c)
+        ]
+
+    def _is_beside_empty_flow(self) -> bool:
+        """Then a bare column is hardly the flow, unless the file says so elsewhere."""
+        return (
+            not self._said_to_be_flow and not self._is_flow_elsewhere and bool(self._empty_flows())
+        )
+
+    @cached_property
+    def _is_flow_elsewhere(self) -> bool:
+        """Above the table, in a column of units or parameters, or by the agency's custom."""
+        table, above, agency = self._table, self._stated.above, self._stated.agency
+        in_columns = (
+            text
+            for column in (*table.named(words.UNIT), *table.named(words.PARAMETER))
+            for text in table.texts(column).distinct[:50]
+        )
+        said = (above.parameter or "", above.unit_text, *in_columns)
+        is_said = any(quantity_in(text) is Quantity.FLOW or text == "00060" for text in said)
+        return is_said or bool(agency.unit or agency.wanted)
+
+    def _contradiction(self) -> NoFlowsError | None:
+        """If what stands above the table, or its sheet's name, speaks of something else."""
+        above, kind = self._stated.above, NoFlowsError
+        if above.statistic and words.EXTREME.search(words.plain(above.statistic)):
+            other = above.statistic
+        elif above.parameter and (quantity := quantity_in(above.parameter)) is not Quantity.FLOW:
+            if quantity is Quantity.UNSAID and (
+                is_discharge(above.unit) or "00060" in above.parameter
+            ):
+                return None
+            other, kind = (
+                above.parameter,
+                UnknownQuantityError if quantity is Quantity.UNSAID else kind,
+            )
+        elif above.unit and above.unit.measure is Measure.OTHER:
+            other = above.unit_text
+        elif not self._is_flow_elsewhere and _is_named_for_another_quantity(self._table.sheet.name):
+            other = self._table.sheet.name
+        else:
+            return None
+        text = tr(
+            "The file holds '{0}', not daily mean discharge. Get the daily mean flows, or set "
+            "'Flow column' (flow_column) if these are."
+        )
+        return kind(text.format(other.replace("\t", " ")))
+
+    def _narrowed(self, candidates: list[int]) -> list[int]:
+        table = self._table
+        if self._said_to_be_flow or self._is_flow_elsewhere:
+            means = [column for column in table.named(words.MEAN) if column in candidates]
+            if len(means) == 1:
+                return means
+        if self._said_to_be_flow:
+            return candidates
+        return [column for column in table.named(words.VALUE) if column in candidates] or candidates
+
+    def _usgs_flows(self) -> list[FlowColumn]:
+        coded = self._stated.usgs
+        if found := [
+            FlowColumn(c, heading.site) for c, heading in coded.items() if heading.is_daily_flow
+        ]:
+            return found
+        text = tr(
+            "The columns ({0}) hold no daily mean discharge, which is USGS parameter 00060 with "
+            "statistic 00003."
+        )
+        raise NoFlowsError(text.format(self._listed(list(coded))))
+
+    def _names(self, sites: dict[int, str | None]) -> dict[int, str]:
+        """A name of its own for each column, so that no gauge hides another."""
+        headings = {column: self._table.headings[column] for column in sites}
+        choices = [
+            {c: sites[c] or heading.label for c, heading in headings.items()},
+            {c: heading.label for c, heading in headings.items()},
+            {c: "".join(heading.more[:1]) for c, heading in headings.items()},
+            {c: next((text for _, text in heading.stated), "") for c, heading in headings.items()},
+            {c: self._table.label(c) for c in headings},
+        ]
+        for names in choices:
+            if all(names.values()) and len(set(names.values())) == len(names):
+                return names
+        return {
+            column: f"{heading.text} {column + 1}".strip() for column, heading in headings.items()
+        }
+
+    def _count(self, number: int) -> int:
+        """How many numbers a column holds; none if it mostly holds other things with digits."""
+        column = self._table.columns[number]
+        count = sum(len(part) - int(np.isnan(part).sum()) for _, part in column.number_parts[:1])
+        if count > _SIDE_NOTE_CELLS:
+            return count
+        with_digits = [text for text in column.code_of if re.search(r"\d", text)][:500]
+        numbers = set(filter(looks_like_number, with_digits))
+        if len(numbers) < len(with_digits) / 2 and not column.number_parts:
+            return 0
+        as_text = int(column.others.where(slice(None), numbers).sum()) if numbers else 0
+        return as_text + int(np.isfinite(column.numbers()).sum())
+
+    def _counts_rows(self, column: int) -> bool:
+        """Row numbers, which programs put first and leave unnamed or call an id."""
+        if column > 0 or len(self._table) < 3:
+            return False
+        cells = [self._table.texts(column).at(row) for row in range(min(len(self._table), 50))]
+        return all(map(str.isdecimal, cells)) and set(np.diff(list(map(int, cells)))) in ({1}, {-1})
+
+    def _listed(self, columns: list[int]) -> str:
+        listed = ", ".join(map(self._table.label, columns[:_COLUMNS_LISTED]))
+        more = len(columns) - _COLUMNS_LISTED
+        return tr("{0} and {1} more").format(listed, more) if more > 0 else listed
+
+
+def code_columns(stated: Statements, flow: int, flows: list[int]) -> list[int]:
+    """The columns that qualify the flows of one column."""
+    table = stated.table
+    if not table.is_headed:
+        return list(range(flow + 1, len(table.headings))) if len(flows) == 1 else []
+    label, codes = table.headings[flow].label, table.named(words.CODES)
+    if not codes:
+        return []
+    beside = [flow + 1] if flow + 1 in codes else []
+    if len(flows) > 1 and beside:
+        return beside
+    own = [
+        c
+        for c in codes
+        if label and re.match(rf"{re.escape(label)}(?![A-Za-z\d])", table.headings[c].label)
+    ]
+    if own or len(flows) > 1:
+        return own
+    return [column for column in codes if not table.headings[column].matches(words.FREE_TEXT)]
+
+
+def _is_per_area(heading: Heading) -> bool:
+    unit = find_unit(heading.text)
+    return unit.measure is Measure.PER_AREA if unit else heading.matches(words.SPECIFIC)
+
+
+def _is_named_for_another_quantity(sheet: str) -> bool:
+    return quantity_in(sheet) is Quantity.OTHER and not words.WATERCOURSE.search(words.plain(sheet))
+
+
+def _without_unit(label: str) -> str:
+    return site_text(re.sub(r"\s*[(\[].*", "", label)) or ""
+
+
+def _site_in(heading: Heading) -> str | None:
+    if heading.stated and (site := facts_from(list(heading.stated), None).site):
+        return site
+    for whole in map(_without_unit, (heading.label, *heading.more)):
+        for token in re.split(r"[\s_:-]+", re.sub(r"^X(?=\d{5})", "", whole)):  # R puts an X first
+            is_id = _SITE_IN_HEADING.fullmatch(token) and sum(map(str.isdigit, token)) >= 4
+            is_year_or_scale = re.fullmatch(r"(19|20)\d\d|x?10+\D*\d?\D*", token)
+            if is_id and not (token != whole and is_year_or_scale):
+                return token
+    return None

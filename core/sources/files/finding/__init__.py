@@ -1,0 +1,1 @@
+"""Step 1: finds each table from its body."""

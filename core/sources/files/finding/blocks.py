@@ -1,0 +1,134 @@
+"""The tables of a sheet: one, or a block for each gauge or year."""
+
+from __future__ import annotations
+
+import dataclasses
+import re
+from collections.abc import Iterator
+from functools import partial
+from itertools import pairwise
+
+from .....i18n import tr
+from ....monitor import Checkpoint
+from ..cells.dates import looks_like_date, read_stamps
+from ..opening.sheet import CELL_BREAK, Sheet
+from ..options import AmbiguousFileError, Options
+from ..stating.preamble import read_preamble, title_of
+from .body import BodyReader
+from .dialect import Dialect, find_dialects, find_splitter, no_dates, sample_lines
+from .headings import Heading, chosen_column, names_dates, split_top
+from .splitting import BLANKS, cell_at
+from .table import FileTable
+from .top import Top, find_top
+from .unfolding import unfolded
+
+_MOST_QUOTED_LINES = 30
+
+
+def find_tables(sheet: Sheet, options: Options, checkpoint: Checkpoint) -> Iterator[FileTable]:
+    splitter = find_splitter(sheet)
+    if by_day := unfolded(sheet, splitter, options, checkpoint):
+        sheet, splitter = by_day, find_splitter(by_day)
+    dialects = find_dialects(sheet, splitter)
+    _join_quoted_lines(sheet, dialects[0], checkpoint)
+    top = find_top(sheet, dialects[0], 0, checkpoint)
+    if top is None:
+        raise no_dates([])
+    dialect = _with_the_right_dates(sheet, dialects, top, options)
+    if dialect != dialects[0]:
+        top = find_top(sheet, dialect, 0, checkpoint)
+    likely_bytes = None
+    while top:
+        body = BodyReader(sheet, dialect, top, options)
+        table = body.read(partial(_starts_block, top, dialect), likely_bytes, checkpoint)
+        # Berlin's files state the site and the unit to the right of their headings.
+        surplus = top.headings[max(map(len, top.rows)) :]
+        table.preamble = [*top.preamble, *(h.text for h in surplus if " " in h.text)]
+        yield table
+        likely_bytes = (
+            len(sheet.chunk(top.first_row, body.end)) + 1000 if body.end < len(sheet) else None
+        )
+        top = _next_top(sheet, dialect, top, body.end, checkpoint)
+
+
+def _next_top(
+    sheet: Sheet, dialect: Dialect, last: Top, start: int, checkpoint: Checkpoint
+) -> Top | None:
+    top = find_top(sheet, dialect, start, checkpoint)
+    if top is None or not top.headings:
+        return top and dataclasses.replace(top, headings=last.headings)
+    is_alike = top.headings[:2] == last.headings[:2]
+    return top if top.is_series or is_alike else None
+
+
+def _starts_block(top: Top, dialect: Dialect, lines: list[str]) -> bool:
+    """Lines among the rows start a block if they head it anew, or say whose or what it is."""
+    if not any(re.search(r"\w", line) for line in lines):
+        return False
+    width, delimiter = max(map(len, top.rows)), dialect.splitter.delimiter
+    has_headings = any(names_dates(line, dialect, width) for line in lines[-4:])
+    preamble, headings = split_top(lines, dialect, width) if has_headings else (lines, top.headings)
+    if headings != top.headings:
+        return True
+    said, before = (read_preamble(lines, delimiter, None) for lines in (preamble, top.preamble))
+    if any(
+        getattr(said, fact) not in (None, getattr(before, fact))
+        for fact in ("site", "name", "unit", "parameter")
+    ):
+        return True
+    titles = title_of(preamble, delimiter), title_of(top.preamble, delimiter)
+    return all(titles) and titles[0] != titles[1] and has_headings == bool(top.headings)
+
+
+def _join_quoted_lines(sheet: Sheet, dialect: Dialect, checkpoint: Checkpoint) -> None:
+    """A quotation may run over line breaks. One that would swallow a row is a stray mark."""
+    delimiter = dialect.splitter.delimiter
+    if delimiter in (BLANKS, CELL_BREAK):
+        return
+    left_open = re.compile(rf'(?:^|{re.escape(delimiter)}) *"(?:[^"]|"")*$')
+    odd, continued = sheet.odd_quotes(), [-1]
+    for opening, closing in pairwise(odd):
+        checkpoint()
+        if opening > continued[-1] and closing - opening <= _MOST_QUOTED_LINES:
+            first, *others = sheet.lines(opening, closing + 1)
+            if left_open.search(first) and not any(map(dialect.is_row, others)):
+                continued += range(opening + 1, closing + 1)
+    if len(continued) > 1:
+        sheet.join_to_previous(continued[1:])
+
+
+def _with_the_right_dates(
+    sheet: Sheet, dialects: list[Dialect], top: Top, options: Options
+) -> Dialect:
+    """Among several columns of dates, the one that says which day a flow belongs to."""
+    best = dialects[0]
+    headings = top.headings or [Heading()] * max(map(len, top.rows))
+    if options["date_column"]:
+        chosen = (chosen_column(headings, options, "date_column"),)
+        for dialect in dialects:
+            if dialect.date_columns == chosen:
+                return dialect
+        problem = tr("Column '{0}' holds no dates.").format(options["date_column"])
+        raise AmbiguousFileError(problem, "date_column")
+
+    plain = [d for d in dialects if len(d.date_columns) == 1 and not d.has_day_numbers]
+    if len(plain) < 2:
+        return best
+    rows = [
+        row
+        for row in map(best.splitter.cells, sample_lines(sheet, top.first_row))
+        if best.has_date(row)
+    ]
+    days = {}
+    for dialect in sorted(plain, key=lambda dialect: dialect.date_columns):
+        cells = [dialect.date_text(row) for row in rows]
+        if sum(map(looks_like_date, cells)) > len(rows) / 5:
+            days[dialect] = list(map(tuple, read_stamps(cells)["parts"].tolist()))
+    rivals = [dialect for dialect in days if len(set(days[dialect])) > 1] or list(days)
+    if len(days) < 2 or all(days[dialect] == days[rivals[0]] for dialect in rivals):
+        return rivals[0] if len(days) > 1 else best
+    labels = [heading.text for heading in headings]
+    listed = ", ".join(
+        cell_at(labels, d.date_columns[0]) or str(d.date_columns[0] + 1) for d in rivals
+    )
+    raise AmbiguousFileError(tr("Several columns hold dates: {0}.").format(listed), "date_column")

@@ -1,0 +1,117 @@
+"""Cuts a line into cells: at a delimiter, at blanks, or by the places of fixed-width columns."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from .....i18n import tr
+from ..cells.dates import looks_like_date
+from ..cells.numbers import looks_like_number
+from ..opening.sheet import CELL_BREAK, Row
+from ..options import FileError
+
+BLANKS = " "
+DELIMITERS = ("\t", ";", "|", ",", BLANKS)
+# Between blanks, a time belongs to the date before it and a bracketed unit to its heading.
+_WORD = re.compile(
+    r'"([^"]*)"|(\S+(?:(?<=\d)\s+\d\d?:\d\d\S*(?:\s[AP]M\b)?|\s+[(\[][^)\]]*[)\]])?)'
+)
+Span = tuple[int, int]
+
+
+@dataclass(frozen=True)
+class Splitter:
+    delimiter: str
+    spans: tuple[Span, ...] = ()  # of fixed-width columns
+
+    def cells(self, line: str) -> Row:
+        if self.delimiter == BLANKS:
+            return self.placed(line) or words_of(line)
+        if self.delimiter == CELL_BREAK or '"' not in line:
+            return [cell.strip() for cell in line.split(self.delimiter)]
+        try:
+            row = next(csv.reader([line], delimiter=self.delimiter, skipinitialspace=True))
+        except csv.Error:
+            row = line.split(self.delimiter)
+        return [cell.strip() for cell in row]
+
+    def placed(self, line: str) -> Row | None:
+        """Each word in the fixed-width column under which it stands; None if one fits none."""
+        row = [""] * len(self.spans)
+        for word in _WORD.finditer(line) if self.spans else ():
+            start, stop = word.span()
+            fitting = [
+                column
+                for column, (left, right) in enumerate(self.spans)
+                if start == left or stop == right or left < start < stop < right
+            ]
+            if len(fitting) != 1 or (row[fitting[0]] and _is_value(row[fitting[0]], word[0])):
+                return None
+            row[fitting[0]] = f"{row[fitting[0]]} {_text(word)}".strip()
+        return row or None
+
+    def headings(self, line: str, width: int) -> Row:
+        """Headings may hold blanks, and be wider than their columns."""
+        if self.delimiter != BLANKS:
+            return self.cells(line)
+        line = re.sub(r"^#+", lambda marks: " " * len(marks[0]), line)
+        words = words_of(line)
+        for row in (words, re.split(r"\s{2,}", line.strip())):
+            if len(row) == width:
+                return row
+        if not self.spans or len(words) < 2:
+            return words
+        row = [""] * len(self.spans)
+        for phrase in re.finditer(r"\S+(?: \S+)*" if "  " in line.strip() else r"\S+", line):
+            overlaps = [min(phrase.end(), b) - max(phrase.start(), a) for a, b in self.spans]
+            column = overlaps.index(max(overlaps))
+            if phrase.start() >= self.spans[-1][1] and row[-1]:  # over a column that is empty
+                row.append(phrase[0])
+            else:
+                row[column] = f"{row[column]} {phrase[0]}".strip()
+        return row
+
+
+def words_of(line: str) -> Row:
+    return [_text(word) for word in _WORD.finditer(line)]
+
+
+def _text(word: re.Match[str]) -> str:
+    return word[2] or word[1]
+
+
+def _is_value(*cells: str) -> bool:
+    return all(looks_like_number(cell) or looks_like_date(cell) for cell in cells)
+
+
+def fixed_widths(lines: Sequence[str]) -> Splitter | None:
+    """If these rows are padded into columns, with a gutter between any two values."""
+    if not any("  " in line.strip() for line in lines):
+        return None
+    spans: list[Span] = []
+    for start, stop in sorted({word.span() for line in lines for word in _WORD.finditer(line)}):
+        if spans and start <= spans[-1][1]:
+            spans[-1] = (spans[-1][0], max(stop, spans[-1][1]))
+        else:
+            spans.append((start, stop))
+    splitter = Splitter(BLANKS, tuple(spans))
+    return splitter if all(map(splitter.placed, lines)) else None
+
+
+def short_row_error(line: int) -> FileError:
+    text = tr(
+        "Line {0} has fewer values than the others, and nothing shows which is missing. Fill the "
+        "gap with NA, or save the file with commas."
+    )
+    return FileError(text.format(line))
+
+
+def cell_at(row: Row, column: int) -> str:
+    return row[column] if column < len(row) else ""
+
+
+def is_comment(line: str) -> bool:
+    return line.lstrip(' "').startswith("#")

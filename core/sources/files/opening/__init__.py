@@ -1,0 +1,1 @@
+"""Before the five steps: any container becomes sheets of lines."""
