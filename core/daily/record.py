@@ -122,8 +122,8 @@ def first_day(index: pd.DatetimeIndex) -> np.datetime64:
 
 
 def check_span(first: np.datetime64, last: np.datetime64) -> None:
-    years = np.array([first, last]).astype("datetime64[Y]").astype(int) + 1970
-    if years[0] < FIRST_YEAR or years[1] > LAST_YEAR or np.ptp(years) > LONGEST_RECORD_YEARS:
+    start, end = (np.array([first, last], "datetime64[Y]").astype(int) + 1970).tolist()
+    if start < FIRST_YEAR or end > LAST_YEAR or end - start > LONGEST_RECORD_YEARS:
         raise BaseflowError(
             tr(
                 "The dates run from {first} to {last}, but a record may span at most {limit} "
@@ -160,7 +160,7 @@ def _placed(flow: pd.Series) -> tuple[pd.DatetimeIndex, Array | slice, Array]:
     numbers = days.view(np.int64)
     first, last = days[numbers.argmin()], days[numbers.argmax()]
     check_span(first, last)
-    if index[0] == index[0].normalize() and (np.diff(numbers) == 1).all():
+    if index.to_numpy()[0] == days[0] and (numbers[1:] - numbers[:-1] == 1).all():
         return index, slice(None), values
     places = numbers - numbers.min()
     counts = np.bincount(places)

@@ -56,7 +56,12 @@ def _click(path: Path, monitor: Monitor) -> None:
 def _longest_wait(path: Path) -> float:
     """The longest time between two looks at Cancel."""
     looks = [time.perf_counter()]
-    _click(path, Monitor(is_cancelled=lambda: bool(looks.append(time.perf_counter()))))
+
+    def is_cancelled() -> bool:
+        looks.append(time.perf_counter())
+        return False
+
+    _click(path, Monitor(is_cancelled))
     return float(np.diff([*looks, time.perf_counter()]).max())
 
 

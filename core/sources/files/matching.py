@@ -69,6 +69,17 @@ class Matcher:
                 for key, (fit, more) in {key: (fit, more) for key, fit, more in by_name}.items():
                     if key not in named:
                         yield key, Claim(document, number, fit, more)
+        yield from dict(self._by_name_alone(document, found)).items()
+
+    def _by_name_alone(self, document: str, found: Sequence[Found]) -> Iterator[tuple[str, Claim]]:
+        """A file named for a gauge may state its id in another agency's numbering."""
+        numbers = [number for number, gauge in enumerate(found) if not gauge.is_by_heading]
+        site = bare_id(found[numbers[0]].site or "")
+        if len(numbers) == 1 and site and _bare(site) not in self._in_layer:
+            for key, fit, _ in self._by_name(Path(document).stem, found[numbers[0]]):
+                is_alike = key.isdecimal() == site.isdecimal() and abs(len(key) - len(site)) < 2
+                if fit == Fit.SURE and not is_alike and _bare(key) != _bare(site):
+                    yield key, Claim(document, numbers[0], Fit.LIKELY)
 
     def _by_id(self, site: str) -> Iterator[tuple[str, Fit]]:
         is_anothers = any(is_same_site(site, own) for own in self._in_layer.get(_bare(site), ()))

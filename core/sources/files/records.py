@@ -50,7 +50,7 @@ class TableReader:
         except NoFlowsError as error:
             return [Found.failed(own or site, error, True) for own in self._by_site]
         except BaseflowError as error:
-            return [Found.failed(None, error, True)]
+            return [Found.failed(site, error, True)]
         return list(self._gauges(columns))
 
     def gauges_by_heading(self, plain: list[Found]) -> list[Found]:

@@ -42,11 +42,6 @@ def read_once(path: Path, options: Options, checkpoint: Checkpoint) -> list[Foun
     return found
 
 
-def forget() -> None:
-    with _lock:
-        _kept.clear()
-
-
 def _digest(path: Path, checkpoint: Checkpoint) -> bytes | None:
     digest = hashlib.sha256()
     try:

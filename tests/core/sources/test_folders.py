@@ -159,3 +159,12 @@ def test_parts_are_joined_with_a_note_and_unlike_guesses_are_not(tmp_path):
 def test_a_depth_unit_does_not_make_rain_a_flow(tmp_path):
     write_flows(tmp_path, "value (mm/day)", **{"01013500_precip": 200})
     assert "another quantity" in run(tmp_path, "01013500")[0]["01013500"]["bf_status"]
+
+
+def test_a_file_named_for_a_gauge_may_state_an_id_of_another_kind_but_not_a_like_one(tmp_path):
+    for name in ("ray", "01013500"):
+        (tmp_path / f"{name}.csv").write_text(f"Station: 01014000\n{FLOW.to_csv()}", "utf-8")
+    results, _ = run(tmp_path, "ray", "01013500", layer=["ray", "01013500"])
+    assert (results["ray"]["n_days"], results["01013500"]["n_days"]) == (200, None)
+    assert "by its name" in results["ray"]["bf_notes"]
+    assert run(tmp_path, "ray", layer=["ray", "01014000"])[0]["ray"]["n_days"] is None

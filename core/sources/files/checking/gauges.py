@@ -12,7 +12,7 @@ from ....daily.spells import Array
 from .. import vocabulary as words
 from ..finding.table import FileTable, Rows
 from ..options import NO_COLUMN, AmbiguousFileError, Options
-from ..stating.quantities import Quantity, quantity_in
+from ..stating.quantities import Quantity, quantity_under
 
 _SHORTEST_RUN = 20  # rows of a gauge
 _NO_GAUGES = (
@@ -40,7 +40,7 @@ class SpliceCheck:
             column
             for column, heading in enumerate(table.headings)
             if column not in explained
-            and quantity_in(heading.text) is Quantity.UNSAID
+            and quantity_under(heading) is Quantity.UNSAID
             and not options["site_column"]
         ][:20]
 

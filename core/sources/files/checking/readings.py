@@ -50,6 +50,8 @@ def one_flow_a_day(readings: Readings, options: Options) -> tuple[Array, Array, 
 
 def index_of(days: Array) -> pd.DatetimeIndex:
     check_span(date_of(days[0]), date_of(days[-1]))
+    if days[-1] - days[0] == len(days) - 1:
+        return pd.date_range(str(date_of(days[0])), periods=len(days))
     return pd.DatetimeIndex((days.astype(np.int64) * _NANOSECONDS_PER_DAY).view("datetime64[ns]"))
 
 
@@ -64,7 +66,7 @@ def _without_dated_captions(days: Array, flow: Array) -> slice:
 
 def _refuse_coarse_steps(days: Array) -> None:
     steps = np.diff(days)
-    if len(steps) < 2 or steps.min() < 2:
+    if len(steps) < 2 or steps[0] < 2 or steps.min() < 2:
         return
     usual = np.median(steps)
     if 28 <= usual <= 31 and steps.min() >= 28:

@@ -16,7 +16,7 @@ from ..cells.units import Measure, find_unit, is_discharge
 from ..finding.headings import Heading, chosen_column
 from ..options import EVERY_COLUMN, AmbiguousFileError, NoFlowsError, Options, UnknownQuantityError
 from ..stating.preamble import facts_from
-from ..stating.quantities import Quantity, quantity_in
+from ..stating.quantities import Quantity, quantity_in, quantity_under
 from ..stating.statements import Statements
 
 _COLUMNS_LISTED = 12
@@ -92,9 +92,7 @@ class ColumnChooser:
         if table.named(words.LONGITUDE) and table.named(words.LATITUDE):  # R calls a lone column x
             taken.update(table.named(words.LONGITUDE), table.named(words.LATITUDE))
         return {
-            c: quantity_in(heading.text)
-            for c, heading in enumerate(table.headings)
-            if c not in taken
+            c: quantity_under(heading) for c, heading in enumerate(table.headings) if c not in taken
         }
 
     @cached_property
@@ -105,7 +103,7 @@ class ColumnChooser:
             for c, quantity in self._quantities.items()
             if quantity is Quantity.FLOW and self._count(c)
         ]
-        if self._contradiction():  # a lone Q may then stand for quality
+        if self._contradiction() and self._bare:  # a lone Q may then stand for quality
             found = [column for column in found if headings[column].name != "q"]
         # Beside a discharge, a depth of runoff is the same flow again.
         volumes = [column for column in found if not _is_per_area(headings[column])]

@@ -11,13 +11,14 @@ from itertools import pairwise
 from .....i18n import tr
 from ....monitor import Checkpoint
 from ..cells.dates import looks_like_date, read_stamps
+from ..cells.numbers import looks_like_number
 from ..opening.sheet import CELL_BREAK, Sheet
 from ..options import AmbiguousFileError, Options
 from ..stating.preamble import read_preamble, title_of
 from .body import BodyReader
 from .dialect import Dialect, find_dialects, find_splitter, no_dates, sample_lines
 from .headings import Heading, chosen_column, names_dates, split_top
-from .splitting import BLANKS, cell_at
+from .splitting import BLANKS, Splitter, cell_at, fixed_widths
 from .table import FileTable
 from .top import Top, find_top
 from .unfolding import unfolded
@@ -32,6 +33,9 @@ def find_tables(sheet: Sheet, options: Options, checkpoint: Checkpoint) -> Itera
     dialects = find_dialects(sheet, splitter)
     _join_quoted_lines(sheet, dialects[0], checkpoint)
     top = find_top(sheet, dialects[0], 0, checkpoint)
+    if top and (fixed := _fixed_columns(sheet, dialects[0], top)):
+        dialects = find_dialects(sheet, fixed)
+        top = find_top(sheet, dialects[0], 0, checkpoint)
     if top is None:
         raise no_dates([])
     dialect = _with_the_right_dates(sheet, dialects, top, options)
@@ -49,6 +53,14 @@ def find_tables(sheet: Sheet, options: Options, checkpoint: Checkpoint) -> Itera
             len(sheet.chunk(top.first_row, body.end)) + 1000 if body.end < len(sheet) else None
         )
         top = _next_top(sheet, dialect, top, body.end, checkpoint)
+
+
+def _fixed_columns(sheet: Sheet, dialect: Dialect, top: Top) -> Splitter | None:
+    if dialect.splitter.delimiter != BLANKS:
+        return None
+    rows = filter(dialect.is_row, sample_lines(sheet, top.first_row))
+    # A dated footer would blur the columns.
+    return fixed_widths([line for line in rows if any(map(looks_like_number, line.split()[1:]))])
 
 
 def _next_top(

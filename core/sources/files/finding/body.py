@@ -22,8 +22,8 @@ from .splitting import BLANKS, is_comment
 from .table import Column, FileTable
 from .top import Top, is_broken_row
 
-_PART_BYTES = 1 << 20
-_PART_BYTES_PER_COLUMN = 8_000  # pandas spends time on each column of each part
+_PART_BYTES = 3_000_000
+_PART_BYTES_PER_COLUMN = 3_000  # pandas spends time on each column of each part
 _LARGEST_PART_BYTES = 12_000_000
 
 
@@ -111,15 +111,20 @@ class BodyReader:
             self._columns[number].number_parts.append((self._row_count, values))
         for number in as_list(np.flatnonzero(~is_numeric)):
             if number not in self._dialect.date_columns:
-                self._keep_texts(number, frame[number].to_numpy())
+                self._keep_texts(number, frame[number])
         self._row_count += len(frame)
         self._stamp_count += len(stamps)
 
-    def _keep_texts(self, number: int, cells: Array) -> None:
+    def _keep_texts(self, number: int, cells: pd.Series) -> None:
         column, (codes, distinct) = self._columns[number], factorized(cells)
-        if len(distinct) == 1:
+        if codes.max(initial=-1) < 0:
             return
-        distinct = [text.strip() for text in distinct]
+        # The lines that are no rows have left their texts behind.
+        is_used = np.bincount(codes.astype(np.intp) + 1, minlength=len(distinct))[1:] > 0
+        distinct = [
+            text.strip() if used else ""
+            for text, used in zip(distinct, [*is_used, True], strict=True)
+        ]
         if number not in self._plan.text_columns:  # a word kept pandas from reading its numbers
             mark = self._plan.decimal
             is_plain = PLAIN[mark].fullmatch if mark else str.isdecimal

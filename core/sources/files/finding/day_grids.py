@@ -88,8 +88,10 @@ def month_begun_by(date: str) -> tuple[int, int] | None:
     """The year and month of a month's first day, whether its day or its month is written first."""
     first, second, third = read_stamps([date])["parts"][0].tolist()
     if first > 31:
-        return (first, second) if third == 1 else None
-    return (third, first * second) if 1 in (first, second) and third > 31 else None
+        year, month, is_first = first, second, third == 1
+    else:
+        year, month, is_first = third, max(first, second), min(first, second) == 1
+    return (year, month) if is_first and year > 31 and 1 <= month <= 12 else None
 
 
 def _codes_beside(row: Row, values: dict[int, int]) -> dict[int, int]:

@@ -12,7 +12,7 @@ from ..cells.dates import from_serial, is_serial, looks_like_date, looks_like_mo
 from ..cells.numbers import looks_like_number
 from ..opening.sheet import Row, Sheet
 from ..options import NoFlowsError
-from .splitting import BLANKS, DELIMITERS, Splitter, cell_at, fixed_widths, is_comment
+from .splitting import DELIMITERS, Splitter, cell_at, is_comment
 
 _LINES_SAMPLED = 60  # from the top, and as many from all along
 _TOP_LINES = 200  # searched for headings
@@ -80,16 +80,6 @@ def _is_data(row: Row) -> bool:
 def find_dialects(sheet: Sheet, splitter: Splitter) -> list[Dialect]:
     """Each way of finding dates in the rows, the likeliest first."""
     lines = sample_lines(sheet)
-    dialects = _dialects(sheet, splitter, lines)
-    if splitter.delimiter == BLANKS:
-        dated = list(filter(dialects[0].is_row, lines))
-        # A dated line of the preamble would blur the columns.
-        if fixed := fixed_widths(dated) or fixed_widths(dated[len(dated) // 4 :]):
-            return _dialects(sheet, fixed, lines)
-    return dialects
-
-
-def _dialects(sheet: Sheet, splitter: Splitter, lines: list[str]) -> list[Dialect]:
     top = _top_rows(sheet, splitter)
     _refuse_catalogue(top)
     rows = [splitter.cells(line[:_LETTERS_SAMPLED]) for line in lines]

@@ -75,6 +75,8 @@ def split_top(lines: list[str], dialect: Dialect, width: int) -> tuple[list[str]
         return lines, []
     upper = _upper_rows(main, rows, dialect, width)
     lower = [n for n in near if n > main and _continues_headings(lines[n], rows[n], dialect)]
+    if dialect.splitter.delimiter == BLANKS:  # where cells are missing, nothing shows which
+        lower = [n for n in lower if len(rows[n]) == len(rows[main])]
     headings = _headings(rows[main], [rows[n] for n in upper], [rows[n] for n in lower], dialect)
     # A last line of the preamble can pass for headings, so it is read as both.
     used = {*upper, *lower, *([main] if names_dates(lines[main], dialect, width) else [])}
@@ -86,6 +88,10 @@ def _cells(line: str, dialect: Dialect, width: int) -> Row:
     is_from_r = dialect.date_columns[0] >= 1 and len(row) == width - 1
     if is_from_r and words.DATE.search(words.plain(cell_at(row, dialect.date_columns[0] - 1))):
         return ["index", *row]  # R writes no heading over its row names
+    is_units = len(row) == width - len(dialect.date_columns) and all(map(find_unit, row))
+    if is_units and dialect.splitter.delimiter == BLANKS:
+        for column in sorted(dialect.date_columns):
+            row.insert(column, "")
     return row
 
 
@@ -145,11 +151,14 @@ def _upper_rows(main: int, rows: dict[int, Row], dialect: Dialect, width: int) -
         is_of_columns = filled > 1 and not any(
             label.search(words.plain(cell)) for label in _ROW_LABELS for cell in row[1:4]
         )
-        if not first or words.DATE_ONLY.search(first) or (is_labelled and is_of_columns):
+        is_above_dates = bool(words.DATE_ONLY.search(first)) and len(row) == len(rows[main])
+        if not first or is_above_dates or (is_labelled and is_of_columns):
             upper += [*waiting, n]
             waiting = []
-        else:
+        elif len(first) <= len("and"):
             waiting.append(n)
+        else:
+            break
     return sorted(upper)
 
 

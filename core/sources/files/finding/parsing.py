@@ -18,7 +18,7 @@ from ..opening.sheet import CELL_BREAK, Row, Sheet
 from ..options import Options
 from .dialect import Dialect, sample_lines
 from .headings import Heading
-from .splitting import BLANKS, cell_at, is_comment, short_row_error
+from .splitting import BLANKS, at_each_blank, cell_at, is_comment, short_row_error
 from .top import Top
 
 _CELLS_SAMPLED = 20_000
@@ -33,6 +33,7 @@ class Plan:
 
     width: int  # with one column more than the sample has, for whatever else rows hold
     text_columns: frozenset[int]  # pandas reads the others as numbers where it can
+    repetitive: frozenset[int]  # the text columns with few distinct cells
     decimal: str
     has_long_numbers: bool
     is_plainly_split: bool  # pandas cuts the lines as the dialect does
@@ -61,6 +62,9 @@ def plan_for(sheet: Sheet, dialect: Dialect, top: Top, options: Options) -> Plan
     return Plan(
         width + 1,
         frozenset(range(width + 1)).difference(numeric),
+        frozenset(
+            c for c in range(width + 1) if c == width or len(cells[c]) < len(rows) * 0.6
+        ).difference(dialect.date_columns),
         decimal,
         any(len(cell) > _EXACT_LETTERS for column in numeric for cell in cells[column]),
         not is_blanks
@@ -139,7 +143,7 @@ def _cells(sheet: Sheet, index: int, dialect: Dialect, plan: Plan) -> Row:
     row = dialect.splitter.cells(line)
     is_short = len(row) < plan.least_cells and dialect.has_date(row) and not is_comment(line)
     if is_short and any(map(looks_like_number, row[max(dialect.date_columns) + 1 :])):
-        row = line.split(BLANKS)  # an empty cell may still have its blank
+        row = at_each_blank(line)
         if not plan.least_cells <= len(row) <= plan.width or not dialect.has_date(row):
             raise short_row_error(sheet.number(index))
     return [*row[: plan.width - 1], next(filter(None, row[plan.width - 1 :]), "")]
@@ -152,7 +156,7 @@ def _read(data: bytes | bytearray, delimiter: str, plan: Plan) -> pd.DataFrame:
     frame = pd.read_csv(
         io.BytesIO(first + data),
         header=None,
-        dtype=dict.fromkeys(plan.text_columns, object),
+        dtype={c: "category" if c in plan.repetitive else object for c in plan.text_columns},
         decimal=plan.decimal or _NO_MARK,
         float_precision="round_trip" if plan.has_long_numbers else "high",
         na_values=NO_VALUE,
@@ -166,15 +170,18 @@ def _read(data: bytes | bytearray, delimiter: str, plan: Plan) -> pd.DataFrame:
     return frame.iloc[1:]
 
 
-def factorized(cells: Array) -> tuple[Array, list[str]]:
+def factorized(cells: pd.Series) -> tuple[Array, list[str]]:
     """Codes and distinct texts. An empty cell has the code −1, and so the last text, a blank."""
-    codes, distinct = pd.factorize(cells)
-    return codes, [*map(str, distinct), ""]
+    if cells.dtype == "category":
+        codes, distinct = cells.cat.codes.to_numpy(), cells.cat.categories
+    else:
+        codes, distinct = pd.factorize(cells.to_numpy())
+    return codes, [*map(str, distinct.tolist()), ""]
 
 
 def dates_of(frame: pd.DataFrame, dialect: Dialect) -> tuple[Array, list[str]]:
     """Each row's date as a code, and the distinct dates."""
-    parts = [factorized(frame[column].to_numpy()) for column in dialect.date_columns]
+    parts = [factorized(frame[column]) for column in dialect.date_columns]
     if len(parts) == 1 and not dialect.has_day_numbers:
         codes, distinct = parts[0]
         return (codes % len(distinct), distinct) if codes.min() < 0 else (codes, distinct[:-1])

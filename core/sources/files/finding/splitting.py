@@ -59,20 +59,31 @@ class Splitter:
             return self.cells(line)
         line = re.sub(r"^#+", lambda marks: " " * len(marks[0]), line)
         words = words_of(line)
-        for row in (words, re.split(r"\s{2,}", line.strip())):
-            if len(row) == width:
-                return row
-        if not self.spans or len(words) < 2:
+        if not self.spans:
+            ways = (words, re.split(r"\s{2,}", line.strip()), at_each_blank(line))
+            return next((row for row in ways if len(row) == width), words)
+        phrases = list(re.finditer(r"\S+(?: \S+)*", line))
+        if len(phrases) == width:
+            return [phrase[0].strip('"') for phrase in phrases]
+        if len(words) == width and self._nearest(phrases[0].start(), phrases[0].start() + 1) == 0:
             return words
         row = [""] * len(self.spans)
-        for phrase in re.finditer(r"\S+(?: \S+)*" if "  " in line.strip() else r"\S+", line):
-            overlaps = [min(phrase.end(), b) - max(phrase.start(), a) for a, b in self.spans]
-            column = overlaps.index(max(overlaps))
+        for phrase in phrases if len(phrases) > 1 or line[:2].isspace() else _WORD.finditer(line):
             if phrase.start() >= self.spans[-1][1] and row[-1]:  # over a column that is empty
                 row.append(phrase[0])
             else:
+                column = self._nearest(*phrase.span())
                 row[column] = f"{row[column]} {phrase[0]}".strip()
         return row
+
+    def _nearest(self, start: int, stop: int) -> int:
+        overlaps = [min(stop, right) - max(start, left) for left, right in self.spans]
+        return overlaps.index(max(overlaps))
+
+
+def at_each_blank(line: str) -> Row:
+    """An empty cell may still have its blank."""
+    return next(csv.reader([line], delimiter=BLANKS), [])
 
 
 def words_of(line: str) -> Row:

@@ -104,7 +104,7 @@ def _belongs(run: _Run, later: _Run, dialect: Dialect) -> bool:
     """Whether a short run is a part of the body that follows, or a table like it."""
     own, next_one = _dated_headings(run, dialect), _dated_headings(later, dialect)
     if next_one:
-        return own == next_one or (own[:1] == next_one[:1] and len(run.rows[0]) > 3)
+        return own[:3] == next_one[:3]
     width = max(map(len, later.rows))
     if split_top(later.above, dialect, width)[1] and not own:
         return False
@@ -118,7 +118,7 @@ def _belongs(run: _Run, later: _Run, dialect: Dialect) -> bool:
 def _dated_headings(run: _Run, dialect: Dialect) -> Row:
     width = max(map(len, run.rows))
     lines = [line for line in run.above[-4:] if names_dates(line, dialect, width)]
-    return dialect.splitter.cells(lines[-1]) if lines else []
+    return list(filter(None, dialect.splitter.headings(lines[-1], width))) if lines else []
 
 
 def _is_daily(run: _Run, dialect: Dialect) -> bool:

@@ -202,7 +202,7 @@ def _titled_quantity(texts: list[str]) -> str | None:
         if quantity is Quantity.FLOW and (is_title or is_discharge(find_unit(text))):
             return text
         is_statement = re.search(r"[:=\t]", text) or any(map(looks_like_date, text.split()))
-        is_measured = find_unit(text) and not re.search(r"\d", text)
+        is_measured = find_unit(text) and not re.search(r'[\d"]', text) and len(name.split()) < 7
         if (
             quantity is Quantity.OTHER
             and (is_title or is_measured)

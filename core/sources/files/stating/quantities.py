@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from .. import vocabulary as words
 from ..cells.units import Measure, find_unit, is_discharge
+from ..finding.headings import Heading
 
 _USGS_DISCHARGE, _USGS_MEAN = "00060", ("00003", "Mean", None)
 _USGS_STATISTICS = re.compile(r"[03][0-2]\d{3}|Mean|Maximum|Minimum|Median|Sum|Inst|Observation.*")
@@ -30,6 +31,14 @@ def quantity_in(text: str) -> Quantity:
     unitless = words.plain(re.sub(r"[(\[].*", "", text))
     is_other = words.LIKELY_QUANTITY.search(unitless) and not words.WATERCOURSE.search(name)
     return Quantity.OTHER if is_other else Quantity.UNSAID
+
+
+def quantity_under(heading: Heading) -> Quantity:
+    units = map(find_unit, heading.more)
+    if any(unit and unit.measure is Measure.OTHER for unit in units):
+        return Quantity.OTHER
+    quantity = quantity_in(heading.text)
+    return quantity_in(heading.label) if heading.more and quantity is Quantity.UNSAID else quantity
 
 
 @dataclass(frozen=True)
