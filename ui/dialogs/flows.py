@@ -170,6 +170,8 @@ class FlowsDialog(QDialog):
     def _summary(self, matched: set[str]) -> str:
         unread = sum(row.gauge is None for row in self.rows)
         parts = [tr("{0} record(s) read, {1} not.").format(len(self.rows) - unread, unread)]
+        if assumed := sum(row.is_assumed for row in self.rows):
+            parts.append(tr("{0} are only assumed to be flows.").format(assumed))
         if any(row.gauge and not row.unit for row in self.rows):
             parts.append(tr("Some state no unit: choose it under 'Flow unit'."))
         if unmatched := sorted(set(map(bare_id, self._sites)) - matched):
@@ -197,4 +199,7 @@ def _item(row: PreviewRow) -> QTreeWidgetItem:
         return item
     period = [gauge.rec_begin or "", gauge.rec_end or ""]
     counts = [number_text(row.days), number_text(row.missing)]
-    return QTreeWidgetItem([row.document, row.site, *period, *counts, row.unit or "?", row.remark])
+    item = QTreeWidgetItem([row.document, row.site, *period, *counts, row.unit or "?", row.remark])
+    if row.is_assumed:
+        item.setIcon(0, qgis_icon("mIconInfo"))
+    return item

@@ -120,7 +120,11 @@ class AmbiguousFileError(FileError):
         remedy = tr("Set '{label}' ({name}) in the file options.").format(
             label=declared.label,
             name=option
-            + (": " + ", ".join(map(str, declared.choices)) if declared.choices else ""),
+            + (
+                ": " + ", ".join(declared.choices)
+                if declared.kind is str and declared.choices
+                else ""
+            ),
         )
         super().__init__(f"{problem} {remedy}")
 

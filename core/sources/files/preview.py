@@ -31,6 +31,7 @@ class PreviewRow:
     days: int = 0
     missing: int = 0
     first_days: str = ""
+    is_assumed: bool = False  # to hold flows
 
 
 def preview(
@@ -67,7 +68,8 @@ def _row(document: str, found: Found) -> PreviewRow:
         document,
         site,
         (),
-        " ".join((f"{found.understood}.", *record.notes)),
+        " ".join((*record.notes, f"{found.understood}.")),
+        is_assumed=not found.is_stated_flow,
         gauge=replace(GaugeInfo.of(record), site_no=site),
         unit=FLOW_UNITS.get(record.unit or ""),
         days=len(known),

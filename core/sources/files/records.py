@@ -18,10 +18,11 @@ from ...monitor import Checkpoint
 from ..site_ids import bare_id
 from ..usgs_codes import choose_series
 from . import vocabulary as words
-from .cells.units import Measure, StatedUnit
+from .cells.units import Measure, StatedUnit, find_unit
 from .checking.days import read_days
 from .checking.gauges import SpliceCheck
 from .checking.readings import Readings, index_of, one_flow_a_day
+from .checking.split_numbers import refuse_split_numbers
 from .choosing.columns import ColumnChooser, FlowColumn, code_columns
 from .choosing.rows import discharge_rows, groups, preferred_rows, rows_by_site, site_columns
 from .choosing.values import ValueReader
@@ -65,9 +66,12 @@ class TableReader:
         try:
             columns = self._chooser.flows()
         except AmbiguousFileError:
-            _ = self._days  # no answer about the columns would mend the dates, so they come first
+            # No answer about the columns would mend these, so they come first.
+            _ = self._days
+            refuse_split_numbers(self._table, [0])
             raise
         _ = self._days
+        refuse_split_numbers(self._table, [column.column for column in columns])
         return columns
 
     @cached_property
@@ -129,17 +133,22 @@ class TableReader:
             self._index = days, index_of(days)
 
         facts = self._stated.gauge(site, column.column, table.first(rows))
-        notes = [*table.notes, *self._days[1], *values.notes, *day_notes, *notes, *unit_notes]
+        notes = [
+            *table.notes,
+            *self._days[1],
+            *values.notes,
+            *day_notes,
+            *notes,
+            *unit_notes,
+            *self._chooser.notes,
+        ]
         if table.sheet.is_encoding_guessed and not f"{site}{facts.name}".isascii():
             notes.append(
                 tr("The file's encoding was guessed. If names look wrong, set 'Encoding'.")
             )
         if not column.is_stated:
-            notes.append(
-                tr(
-                    "The file does not say what column {0} holds: it was assumed to be flow."
-                ).format(label)
-            )
+            text = tr("The file does not say what column {0} holds: it was assumed to be flow.")
+            notes.insert(0, text.format(label))
         record = FlowRecord(
             site or "",
             pd.Series(flow, index=self._index[1]),
@@ -189,16 +198,29 @@ class TableReader:
         return *series[chosen], list(filter(None, [note]))
 
     def _unit(self, column: int, rows: Rows) -> tuple[StatedUnit, list[str]]:
-        unit, text = self._stated.unit(column, rows)
+        (unit, text), chosen = self._stated.unit(column, rows), self._options["unit"]
+        remark = self._stated.above.remark
+        if (
+            unit is None
+            and not chosen
+            and (quoted := find_unit(remark))
+            and quoted.unit
+            and quoted.factor == 1
+        ):
+            note = tr("The unit was assumed to be that of the remark '{0}'.")
+            return StatedUnit(Measure.DISCHARGE, quoted.unit), [
+                note.format(remark.replace("\t", " "))
+            ]
         if unit is None or unit.measure is Measure.OTHER:
-            notes = (
-                [tr("The stated unit '{0}' is no known unit of flow.").format(text)] if text else []
-            )
-            return StatedUnit(Measure.DISCHARGE, self._options["unit"]), notes
+            note = tr("The stated unit '{0}' is no known unit of flow.").format(text)
+            return StatedUnit(Measure.DISCHARGE, chosen), [note] * bool(text)
         if unit.measure is Measure.UNCLEAR:
             note = tr(
                 "The scale of the unit in '{0}' is unclear, so results that are flows are NULL. "
                 "Write it such as '1000 ft3/s'."
             )
             return unit, [note.format(text)]
-        return unit, [tr("The flows were converted to {0}.").format(unit.unit)] * (unit.factor != 1)
+        if unit.factor != 1:
+            return unit, [tr("The flows were converted to {0}.").format(unit.unit)]
+        note = tr("The file's own unit stands over the chosen one.")
+        return unit, [note] * (chosen not in (None, unit.unit))

@@ -14,7 +14,7 @@ from ...daily.record import FlowRecord
 from ...errors import BaseflowError
 from ...monitor import Checkpoint, Monitor
 from ..kind import Outcome
-from ..site_ids import bare_id
+from ..site_ids import bare_id, is_same_site
 from .found import Found
 from .joining import joined
 from .matching import Claim, Fit, Matcher, chosen
@@ -188,7 +188,8 @@ def _joined(key: str, parts: list[tuple[str, FlowRecord | BaseflowError]]) -> Ou
         if isinstance(part, BaseflowError) and not (records and isinstance(part, NoFlowsError)):
             return f"{name}: {part}"
     first = records[0]
-    site = max(key, bare_id(first.site_no), key=len)
+    stated = bare_id(first.site_no)
+    site = max(key, stated, key=len) if is_same_site(key, stated, loosely=True) else key
     if len(records) == 1:
         return dataclasses.replace(first, site_no=site)
 

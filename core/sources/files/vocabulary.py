@@ -47,7 +47,13 @@ COUNTER = _whole(
     "index|unnamed( \\d+)?|fid|objectid|row|doy|jday|julian( day)?|day of year|week|season",
     "year|month|day|(water|hydro) year|wy|dec year|month seq|idhyy",
 )
-PAGE = _word("page|seite|pagina|sheet|part|continued|(water )?year|jahr|annee|ano")
+DAILY = _word("daily|tages[a-z]*|journali[a-z]*|diari[a-z]*")
+YEAR_TITLE = _word("year|jahr|annee|ano|anno|jaar")
+# A year beside these is not that of the flows.
+OTHER_TIME = _word(
+    "printed|revised|published|created|retrieved|exported|updated|modified|copyright|report",
+    "since|began|opened|established|records?|extremes?|altitude|seit|depuis|desde",
+)
 MONTH_NAMES = (
     "jan|ene|gen",
     "feb|fev",
@@ -85,7 +91,9 @@ NAME = _whole(
     "name|river|観測所名",
 )
 RIVER = _whole("river|gewasser|riviere|cours d eau|rio|fiume|河川名")
-WATERCOURSE = _word("river|creek|brook|stream|fork|run|canal|rio|riviere|bach|fluss|at|near|nr")
+_WATERS = "river|creek|brook|stream|fork|run|canal|lake|rio|riviere|bach|fluss|burn|beck"
+WATERCOURSE = _word(_WATERS)
+RIVER_NAME = _word(f"\\w+ (?:{_WATERS})")  # "Rain River" names no quantity
 _OF_THE_GAUGE = "(?:(?:station|stationens|gauge|site) (?:location )?)?"
 _DEGREES = "(?: (?:dd|dec?|deg|degrees|decimal|wgs ?84|[nesw]))*"
 LONGITUDE = _whole(f"x|{_OF_THE_GAUGE}(lon|long|lng|longitude?){_DEGREES}|dec long va")
@@ -129,14 +137,20 @@ QUANTITY = _word(
     "livello|wasserstand|vannstand|vattenstand|vodostaj|altura|cotas?|depth|elevation|\\w*水位\\w*",
     "precip[a-z]*|prcp|rain|rainfall|niederschlag|pluie|lluvia|chuvas?|pioggia|\\w*雨量\\w*",
     "evap[a-z]*|verdunstung|conduct[a-z]*|ph|turbidity|salinity|humidity|velocity",
-    "baseflow|base|quickflow",
+    "baseflow|base|quickflow|sediment|load|cumulative|log|log10|ln|percentile|anomaly|exceedance",
 )
 # These are other quantities unless flow or a river is named too, as in "Wind River".
 LIKELY_QUANTITY = _word(
     "^[ptehw]( (mean|obs|avg|mm|cm|m|c))?$|t(mean|avg|max|min|air|water|moy)|prec|ppt|ptot",
-    "peti?|etp?|et0|eto|aet|swe|snow[a-z]*|wind[a-z]*|radiation|pressure|moisture|storage",
-    "sediment|oxygen|nitrate|tds|tss|spcond|gh|wl|rh|battery|concentration",
+    "peti?|etp?|et0|eto|aet|swe|snow(fall|melt)?|wind(speed)?|radiation|pressure|moisture|storage",
+    "oxygen|nitrate|tds|tss|spcond|gh|wl|rh|battery|concentration",
 )
+# Flows, but perhaps not the gauged daily ones.
+DERIVED = _word(
+    "q? ?sim[a-z]*|model[a-z]*|predicted|forecast|naturali[sz]ed|total|sum|long term|normal",
+    r"\d+ ?(day|d)|moving|rolling|smoothed|median|climatolog[a-z]*|monthly|annual|historic(al)?",
+)
+CHECKED = _word("qc|qa")  # a quality code, or flows that were checked
 SPECIFIC = _word("spec|specific|qmm")  # a flow for each unit of area
 PROVISIONAL = _word("provisoire|provisorisch[a-z]*|vorlae?ufig|rohdaten|ungeprue?ft|unchecked")
 ESTIMATED = _word("estimee?|estimad[oa]|geschae?tzt")

@@ -452,3 +452,75 @@ def test_cancel_is_heard_within_a_file(tmp_path, monkeypatch):
     with pytest.raises(CancelledError):
         list(reader.records(["ray"], None, None, Monitor(is_cancelled=lambda: bool(parsed))))
     assert len(parsed) == 1
+
+
+# Neighbours that must not lend their meaning to the flows.
+
+
+@pytest.mark.parametrize("remark", ["Printed 12 March 2021", "Records began 1975", "Altitude 1850"])
+def test_a_grid_has_the_year_of_its_title(read, remark):
+    grid = "Day,Jan,Feb\n1,4,5\n2,6,7"
+    assert read("Daily flow for 2018", remark, grid)[0].flow.index[0].year == 2018
+    with pytest.raises(core.BaseflowError, match="which year"):
+        read("Daily flow for 2018", "Daily flow for 2016", grid)
+
+
+def test_a_flow_that_a_remark_quotes_says_little_of_the_table(read):
+    table = "Bankfull flow: 32 m3/s", "date,flow", rows()
+    assert read(*table, unit="L/s")[0].unit == "L/s"
+    assert read(*table, "All flows in litres per second")[0].unit == "L/s"
+    assert "assumed to be that of the remark" in read(*table)[0].notes[0]
+    with pytest.raises(core.BaseflowError, match="water level"):
+        read("Daily water level", "Bankfull flow: 32 m3/s", "date,value", rows())
+
+
+def test_tables_side_by_side_keep_their_own_dates(read):
+    lines = [f"{d:%F},1.5,{d + pd.Timedelta(days=9):%F},{q}" for d, q in SPRING.items()]
+    assert_is(read("Date,01013500,Date,01014000", *lines, date_column="3"), SPRING.shift(9, "D"))
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "date,flow,flag\n2020-01-01,903,A\n2020-01-02,1,000,A",
+        "date          flow\n2020-01-01     903\n2020-01-02   1 234",
+    ],
+)
+def test_a_number_that_fell_apart_is_refused(read, table):
+    with pytest.raises(core.BaseflowError, match="Line 3 has more values"):
+        read(table)
+
+
+@pytest.mark.parametrize(
+    "top",
+    ["date,Observed,Simulated flow", "date,flow,7-day average flow", "date,Value,Q"],
+)
+def test_a_derived_flow_does_not_win_unasked(read, top):
+    with pytest.raises(core.BaseflowError, match="Which column"):
+        read(top, rows("{d:%F},{q},1.5"))
+
+
+def test_no_gauge_is_lost_or_merged(read):
+    def sites(*parts, **options):
+        return [record.site_no for record in read(*parts, **options)]
+
+    assert sites("date,1001 (m3/s),1002", rows("{d:%F},{q},{q}")) == ["1001", "1002"]
+    assert len(sites("date,Peak Creek,Snowy", rows("{d:%F},{q},{q}"), flow_column="*")) == 2
+    ids = ["3.1", "3.10", "NA"]
+    assert sites("site,date,flow", *(rows(site + ",{d:%F},{q}") for site in ids)) == ids
+    short = "Site: 1001\ndate,flow", rows(flow=SPRING[:3])
+    assert sites(*short, "Site: 1002\ndate,flow,flag", rows()) == ["1001", "1002"]
+    assert sites(*short, "# Gauge: replaced", rows(flow=SPRING[3:])) == ["1001"]
+
+
+def test_headings_that_are_not_aligned_keep_their_order(read):
+    assert_is(read("Date Stage Flow Flag", rows("{d:%F}  1.25  {q:5.2f}")))
+
+
+def test_flags_of_another_quantity_are_not_the_flows(read):
+    (record,) = read("date,stage,Qual,flow,Qual,stage_flag", rows("{d:%F},1,P,{q},A,P"))
+    assert not record.flags.any()
+
+
+def test_the_answer_about_water_years_leaves_calendar_years_alone(read):
+    assert_is(read("year,month,day,flow", rows("{d:%Y,%m,%d},{q}", FLOW), year_start=10), FLOW)

@@ -21,6 +21,7 @@ STAMP = np.dtype(
         ("parts", np.int32, 3),
         ("digits", np.int8, 3),  # of each part; 0 for a month's name
         ("minute", np.int16),  # of the day; −1 without a time
+        ("has_zone", bool),
         ("is_utc", bool),
         ("is_date", bool),
     ]
@@ -119,6 +120,7 @@ def _stamps_of(spelling: _Spelling, letters: Array, starts: Array) -> Array:
         if half := clock.get("half"):
             hour = hour % 12 + 12 * (half.lower() == "pm")
         stamps["minute"] = 60 * hour + number("minute")
+        stamps["has_zone"] = bool(clock.get("zone") or clock.get("offset"))
         is_named_utc = clock.get("zone") in ("Z", "UTC", "GMT")
         stamps["is_utc"] = number("offset") == 0 if clock.get("offset") else is_named_utc
     return stamps

@@ -46,12 +46,14 @@ _WELL_FORMED = {
 }
 _ERROR_WORDS = re.compile(r"#[A-Z/0]+[!?]?|-?1\.#\w+")
 _ALL_NINES = re.compile(r"9{4,}(?:\.(?:0*|9+))?")
+_NINES_OR_EIGHTS = re.compile(r"9{3,}\.(?:0|9+)|8888\.0")
+ESTIMATE = re.compile(r"e ?(?=[\d.])")  # as USGS's yearbooks put it before a flow
 INVALID = -1.0  # the record counts negative flows as markers
 
 
 def _numeral(cell: str) -> str | None:
     tidy = _SPACING.sub("", cell.replace("−", "-")).lstrip("'=").strip('"')
-    match = _NUMBER.fullmatch(tidy)
+    match = _NUMBER.fullmatch(tidy, prefix.end() if (prefix := ESTIMATE.match(tidy)) else 0)
     if match and (_FOOTNOTE.fullmatch(match[2]) or (len(match[2]) < 8 and _is_flow_unit(match[2]))):
         return match[1]
     return None
@@ -150,13 +152,23 @@ def blank_out_markers(flow: Array, missing: set[str]) -> list[str]:
 def _blank_out_nines(flow: Array) -> list[str]:
     """9999 and its kin are markers where they tower over every other flow."""
     largest = np.fmax.reduce(flow, initial=0)
-    if not (_ALL_NINES.fullmatch(repr(float(largest))) or largest >= 1e20):
+    if not _is_like_a_marker(largest):
         return []
-    if largest < 99_999 and np.max(flow, where=flow < largest, initial=0) * 1.5 > largest:
-        return [
-            tr("{0:g} was kept as a flow. If it marks missing days, list it as a marker.").format(
-                largest
-            )
-        ]
-    flow[flow == largest] = INVALID
-    return [tr("{0:g} was taken as a missing-value marker.").format(largest)]
+    suspects, below = [], largest
+    while _is_like_a_marker(below):
+        suspects.append(below)
+        below = np.max(flow, where=flow < below, initial=0)
+    notes = []
+    for value in suspects:
+        is_usual = _ALL_NINES.fullmatch(repr(float(value)))
+        if value >= 99_999 or value >= (1.5 if is_usual else 10) * below:
+            flow[flow == value] = INVALID
+            notes.append(tr("{0:g} was taken as a missing-value marker.").format(value))
+        elif is_usual:
+            text = tr("{0:g} was kept as a flow. If it marks missing days, list it as a marker.")
+            notes.append(text.format(value))
+    return notes
+
+
+def _is_like_a_marker(value: float) -> bool:
+    return value >= 1e20 or bool(_NINES_OR_EIGHTS.fullmatch(repr(float(value))))

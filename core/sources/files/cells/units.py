@@ -31,11 +31,12 @@ _VOLUMES = (
     (r"(?:ft|feet) ?3|cubic f(?:ee|oo)t|cu ft", "ft3/s", 1),
     (r"af|ac ft|acre f(?:ee|oo)?t", "ft3/s", 43_560),
     (r"m ?(?:a?3|\?)|mc|cu m|cubic met(?:er|re)s?|metres? cubes?|metros cubicos|м3", "m3/s", 1),
-    (r"hm ?3|mcm", "m3/s", 1e6),
+    (r"hm ?3|mcm|mm3", "m3/s", 1e6),
     (r"dam ?3", "m3/s", 1e3),
     (r"ml|megalit(?:er|re)s?", "ML/day", 1),
     (r"gl|gigalit(?:er|re)s?", "ML/day", 1e3),
     (r"mgal", "ML/day", 3.785411784),
+    (r"impmgal", "ML/day", 4.54609),
     (r"gal|gallons?", "ML/day", 3.785411784e-6),
     (r"l|lts?|dm ?3|lit(?:er|re|ro)s?", "L/s", 1),
 )
@@ -50,12 +51,21 @@ _SHORT_FORMS = {
     "cfs|cusecs?": "ft3/s",
     "cms|cumecs?|m3ps": "m3/s",
     "lps": "l/s",
+    "(?:imperial|imp|uk) mgd": "impmgal/d",
     "mgd": "mgal/d",
     "gpm": "gal/min",
     "cfsm|csm": "ft3/s/mi2",
     "qmm": "mm",
 }
-_MULTIPLIERS = {"hundreds?": 1e2, "thousands?|000s?|miles de|tausend": 1e3, "millions?|mio": 1e6}
+_MULTIPLIERS = {
+    "hundreds?": 1e2,
+    "thousands?|000s?|miles de|tausend": 1e3,
+    "millions?|mio": 1e6,
+    "billions?": 1e9,
+    "lakhs?": 1e5,
+    "tenths?": 0.1,
+    "hundredths?": 0.01,
+}
 
 _PER = r" ?(?:/ ?|(?:per|pro|par|por) )?"
 _POWER = r"(?: ?-1| 1\b)?"
@@ -69,6 +79,8 @@ _DISCHARGE = re.compile(
 _BY_AREA = re.compile(
     rf"\)?{_PER}\(?(?:(?:km|mi|m) ?-?2|ha|acre|(?:sq|square) ?(?:km|mi|kilo)\w*)\b"
 )
+# These alone are a day's volume. A smaller one is too easily another word, or a unit cut short.
+_DAILY_VOLUME = re.compile(r"ml|(?:mega|giga)lit.*|acre f.*|ac ft|(?:h|da)m ?3|mcm")
 _BY_UNKNOWN = re.compile(r" ?(?:/|per\b)")
 _SCALE_APART = re.compile(
     rf"[x*/] ?(?:{_SCALE})(?![\w.])|\b(?:{_WORDS})\b|10\^|[(\[](?:{_SCALE})[)\]]"
@@ -78,7 +90,7 @@ _DEPTH = re.compile(r"\bmm(?:d|day|j)?\b|\b(?:in|inch|inches|cm|m) ?/ ?(?:d|day)
 _DATE_FORMAT = re.compile(r"\b(?:dd|yyyy|yy|hh|gg|tt|jj)\W+mm\b|\bmm\W+(?:dd|yyyy|yy|aaaa)\b")
 _OTHER = re.compile(
     r"(?:(?:en|in) )?(?:c?m|ft|feet|met(?:er|re)s?)(?: ?(?:ahd|aod|asl|ngf|nn|nhn|u (?:a|m|nn)))?"
-    r"|(?:a?°|deg(?:rees?)?) ?[cf]|celsius|%|ntu|[hk]pa"
+    r"|(?:a?°|deg(?:rees?)?) ?[cf]|celsius|%|ntu|[hk]pa|t(?:ons?|onnes?)? ?/ ?\w+"
     r"|[mμuk]?g ?/ ?\w+|[mμu]s ?/ ?cm|(?:m|ft) ?/ ?s"
 )
 
@@ -88,8 +100,7 @@ def find_unit(text: str) -> StatedUnit | None:
     """The unit in a heading or a line. Other quantities' units count alone or in brackets."""
     words = _tidied(text)
     for match in _DISCHARGE.finditer(words):
-        # A bare volume is too easily another word, but Australia's daily flows are in plain ML.
-        if match["time"] or re.fullmatch("ml|megalit.*", match["volume"]):
+        if match["time"] or _DAILY_VOLUME.fullmatch(match["volume"]):
             return _discharge(match, words)
     if _DEPTH.search(_DATE_FORMAT.sub("", words)):
         return StatedUnit(Measure.PER_AREA)

@@ -145,7 +145,8 @@ def _in_local_time(table: FileTable, days: Array, notes: list[str]) -> Array:
         return days
     heading = table.headings[table.dialect.date_columns[0]]
     is_utc = table.stamps["is_utc"].all() or heading.matches(words.UTC)
-    if not is_utc and not (is_summer_time and min(late) >= 22 * _HOUR):
+    is_unzoned = not table.stamps["has_zone"].any()
+    if not is_utc and not (is_unzoned and is_summer_time and min(late) >= 22 * _HOUR):
         return days
     clock = "/".join(f"{time // _HOUR}:{time % _HOUR:02}" for time in late)
     if not _LOCAL_MIDNIGHTS.issuperset(late):
@@ -175,7 +176,7 @@ def _refuse_stray_year(table: FileTable, days: Array) -> None:
         if row + 2 < len(days) and abs(days[row + 2] - days[row]) == 2:
             stray = row + 1
         elif steps[row] > 3650 and np.median(steps) == 1:
-            stray = row and row + 1
+            stray = 0 if row == 0 else row + 1
         else:
             continue
         text = tr("Line {0}: {1} lies far from the dates beside it. Correct its year.")

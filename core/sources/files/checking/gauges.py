@@ -86,7 +86,7 @@ class SpliceCheck:
         return notes
 
     def _tells_repeats_apart(self, codes: Array, days: Array, rows: Rows) -> bool:
-        if self._options["duplicates"] or self._options["sub_daily"]:
+        if self._options["duplicates"]:
             return False
         minutes = self._table.stamps["minute"][self._table.stamp_of[rows]]
         moments = days.astype(np.int64) * 2048 + minutes

@@ -10,7 +10,6 @@ from ....daily.record import FlowRecord
 from ..found import Found
 from ..joining import joined
 from ..options import AmbiguousFileError, FileError, NoFlowsError
-from ..stating.preamble import title_of
 from ..stating.statements import Statements
 
 _DEFAULT_SHEET_NAME = re.compile(
@@ -25,7 +24,7 @@ def gauges_of_blocks(blocks: list[tuple[Statements, list[Found]]]) -> list[Found
     if len(blocks) == 1:
         return blocks[0][1]
     names = [stated.above.name for stated, _ in blocks]
-    titles = [title_of(s.table.preamble, s.table.dialect.splitter.delimiter) for s, _ in blocks]
+    titles = [stated.above.title for stated, _ in blocks]
     labels = next((found for found in (names, titles) if all(found) and len(set(found)) > 1), None)
     by_site: dict[str | None, list[Found]] = {}
     for number, (_, gauges) in enumerate(blocks):

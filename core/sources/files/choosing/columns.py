@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,6 +15,7 @@ from .. import vocabulary as words
 from ..cells.numbers import looks_like_number
 from ..cells.units import Measure, find_unit, is_discharge
 from ..finding.headings import Heading, chosen_column
+from ..finding.table import FileTable
 from ..options import EVERY_COLUMN, AmbiguousFileError, NoFlowsError, Options, UnknownQuantityError
 from ..stating.preamble import facts_from
 from ..stating.quantities import Quantity, quantity_in, quantity_under
@@ -47,6 +49,7 @@ class ColumnChooser:
     def __init__(self, stated: Statements, site_columns: list[int], options: Options) -> None:
         self._stated, self._table, self._options = stated, stated.table, options
         self._site_columns = site_columns
+        self.notes: list[str] = []  # on what `flows` chose
 
     def flows(self) -> list[FlowColumn]:
         table, answer = self._table, self._options["flow_column"]
@@ -58,30 +61,80 @@ class ColumnChooser:
         if self._stated.usgs:
             return self._usgs_flows()
 
-        candidates = self._said_to_be_flow or self._bare_candidates()
-        if answer == EVERY_COLUMN and len(candidates) == 1:  # no question has listed any
-            candidates = sorted({*candidates, *self._bare})
-        is_stated = bool(answer or self._said_to_be_flow or self._is_flow_elsewhere)
+        candidates = self._candidates()
         sites = {column: _site_in(table.headings[column]) for column in candidates}
         if None not in sites.values() and len(set(sites.values())) == len(sites):
-            return [FlowColumn(column, site, is_stated) for column, site in sites.items()]
+            return self._gauges(sites)
+        is_clear = (
+            len(narrowed := self._narrowed(candidates)) == 1 and not self._is_beside_empty_flow()
+        )
         if answer == EVERY_COLUMN:
-            return [FlowColumn(column, name) for column, name in self._names(sites).items()]
-        if len(narrowed := self._narrowed(candidates)) == 1 and not self._is_beside_empty_flow():
-            return [FlowColumn(narrowed[0], None, is_stated)]
-        problem = tr("Which column holds the flow: {0}? Answer * if each is a gauge.")
-        raise AmbiguousFileError(problem.format(self._listed(candidates)), "flow_column")
+            columns = (
+                sorted({*candidates, *self._bare}) if is_clear else candidates
+            )  # none was listed
+            return self._gauges(self._names({c: _site_in(table.headings[c]) for c in columns}))
+        if not is_clear:
+            problem = tr("Which column holds the flow: {0}? Answer * if each is a gauge.")
+            raise AmbiguousFileError(problem.format(self._listed(candidates)), "flow_column")
+        if not table.headings[narrowed[0]].matches(words.FLOW):
+            self._note_left_out([c for c in self._bare if c != narrowed[0] and table.is_headed])
+        return [FlowColumn(narrowed[0], None, self._is_stated(narrowed[0]))]
 
     def by_heading(self) -> list[FlowColumn]:
         """The columns as gauges named by their headings, for a layer that has such ids."""
         if self._options["flow_column"] not in (None, EVERY_COLUMN) or self._stated.usgs:
             return []
-        columns = self._said_to_be_flow or ([] if self._contradiction() else self._bare)
-        is_stated = bool(self._said_to_be_flow or self._is_flow_elsewhere)
-        sites = {
-            column: bare_id(_without_unit(self._table.headings[column].label)) for column in columns
+        others = [] if self._contradiction() else [*self._bare, *self._perhaps_names]
+        headings = {
+            column: self._table.headings[column]
+            for column in sorted({*self._said_to_be_flow, *others})
         }
-        return [FlowColumn(column, site, is_stated) for column, site in sites.items() if site]
+        sites = {
+            column: bare_id(_without_unit(heading.label)) for column, heading in headings.items()
+        }
+        return [
+            FlowColumn(column, site, self._is_stated(column))
+            for column, site in sites.items()
+            if site
+        ]
+
+    def _candidates(self) -> list[int]:
+        """Bare columns join those called flow, if these may not be the only gauged flows."""
+        stated, headings = self._said_to_be_flow, self._table.headings
+        if not stated:
+            return self._bare_candidates()
+        if all(headings[column].matches(words.DERIVED) for column in stated):
+            rivals = self._bare
+        elif [headings[column].name for column in stated] == ["q"]:  # it also stands for quality
+            rivals = [column for column in self._bare if headings[column].matches(words.VALUE)]
+        else:
+            rivals = [column for column in self._bare if _site_in(headings[column])]
+        return sorted({*stated, *rivals})
+
+    def _gauges(self, sites: Mapping[int, str | None]) -> list[FlowColumn]:
+        if len(sites) > 1:
+            self._note_left_out(self._perhaps_names)
+        return [FlowColumn(column, site, self._is_stated(column)) for column, site in sites.items()]
+
+    def _is_stated(self, column: int) -> bool:
+        is_answered = bool(self._options["flow_column"])
+        return is_answered or self._quantities[column] is Quantity.FLOW or self._is_flow_elsewhere
+
+    def _note_left_out(self, columns: list[int]) -> None:
+        if columns:
+            self.notes = [tr("These columns were not read: {0}.").format(self._listed(columns))]
+
+    @cached_property
+    def _perhaps_names(self) -> list[int]:
+        """Columns such as "Wind" or "E", which are likely to be other quantities, but not sure."""
+        headings = self._table.headings
+        return [
+            column
+            for column, quantity in self._quantities.items()
+            if quantity is Quantity.OTHER
+            and words.LIKELY_QUANTITY.fullmatch(headings[column].name)
+            and self._count(column)
+        ]
 
     @cached_property
     def _quantities(self) -> dict[int, Quantity]:
@@ -89,6 +142,10 @@ class ColumnChooser:
         table = self._table
         taken = {*table.dialect.date_columns, *self._site_columns}
         taken.update(column for pattern in _NEVER_VALUES for column in table.named(pattern))
+        if own := table.dialect.own_columns:
+            taken.update(set(range(len(table.headings))).difference(own))
+        if not set(table.named(words.FLOW)) - taken:
+            taken -= set(table.named(words.FLOW)).intersection(table.named(words.CHECKED))
         if table.named(words.LONGITUDE) and table.named(words.LATITUDE):  # R calls a lone column x
             taken.update(table.named(words.LONGITUDE), table.named(words.LATITUDE))
         return {
@@ -164,7 +221,7 @@ class ColumnChooser:
             for column in (*table.named(words.UNIT), *table.named(words.PARAMETER))
             for text in table.texts(column).distinct[:50]
         )
-        said = (above.parameter or "", above.unit_text, *in_columns)
+        said = (above.parameter or "", above.unit_text, table.sheet.name, *in_columns)
         is_said = any(quantity_in(text) is Quantity.FLOW or text == "00060" for text in said)
         return is_said or bool(agency.unit or agency.wanted)
 
@@ -196,9 +253,11 @@ class ColumnChooser:
 
     def _narrowed(self, candidates: list[int]) -> list[int]:
         table = self._table
+        if self._said_to_be_flow and candidates != self._said_to_be_flow:
+            return candidates
         if self._said_to_be_flow or self._is_flow_elsewhere:
             means = [column for column in table.named(words.MEAN) if column in candidates]
-            if len(means) == 1:
+            if len(means) == 1 and means[0] not in table.named(words.DERIVED):
                 return means
         if self._said_to_be_flow:
             return candidates
@@ -277,7 +336,18 @@ def code_columns(stated: Statements, flow: int, flows: list[int]) -> list[int]:
     ]
     if own or len(flows) > 1:
         return own
-    return [column for column in codes if not table.headings[column].matches(words.FREE_TEXT)]
+    return [
+        column
+        for column in codes
+        if not table.headings[column].matches(words.FREE_TEXT)
+        and (column in beside or not _qualifies_another(table, column, bool(beside)))
+    ]
+
+
+def _qualifies_another(table: FileTable, column: int, flow_has_its_own: bool) -> bool:
+    if table.headings[column].matches(words.QUANTITY):  # as in "stage_flag"
+        return True
+    return flow_has_its_own and quantity_under(table.headings[column - 1]) is Quantity.OTHER
 
 
 def _is_per_area(heading: Heading) -> bool:
@@ -286,7 +356,7 @@ def _is_per_area(heading: Heading) -> bool:
 
 
 def _is_named_for_another_quantity(sheet: str) -> bool:
-    return quantity_in(sheet) is Quantity.OTHER and not words.WATERCOURSE.search(words.plain(sheet))
+    return quantity_in(sheet) is Quantity.OTHER
 
 
 def _without_unit(label: str) -> str:
@@ -299,7 +369,7 @@ def _site_in(heading: Heading) -> str | None:
     for whole in map(_without_unit, (heading.label, *heading.more)):
         for token in re.split(r"[\s_:-]+", re.sub(r"^X(?=\d{5})", "", whole)):  # R puts an X first
             is_id = _SITE_IN_HEADING.fullmatch(token) and sum(map(str.isdigit, token)) >= 4
-            is_year_or_scale = re.fullmatch(r"(19|20)\d\d|x?10+\D*\d?\D*", token)
+            is_year_or_scale = re.fullmatch(r"(19|20)\d\d|1000|x10+|10+[A-Za-z]+\d?s?", token)
             if is_id and not (token != whole and is_year_or_scale):
                 return token
     return None

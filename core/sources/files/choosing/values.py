@@ -9,7 +9,7 @@ import numpy as np
 from .....i18n import tr
 from ....daily.record import Flag
 from ....daily.spells import Array
-from ..cells.numbers import MARKS, blank_out_markers, decimal_mark, markers, read_cells
+from ..cells.numbers import ESTIMATE, MARKS, blank_out_markers, decimal_mark, markers, read_cells
 from ..finding.table import FileTable, Rows
 from ..options import Options
 from ..stating.statements import Statements
@@ -44,6 +44,8 @@ class ValueReader:
         cells = self._table.columns[column]
         if ice := {text for text in cells.code_of if text.lower() == "ice"}:
             flags[cells.others.where(rows, ice)] |= Flag.ICE.value
+        if estimates := set(filter(ESTIMATE.match, cells.code_of)):
+            flags[cells.others.where(rows, estimates)] |= Flag.ESTIMATED.value
         return Values(flow, flags, notes)
 
     def _flags(self, column: int) -> Array:

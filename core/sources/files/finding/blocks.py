@@ -7,14 +7,15 @@ import re
 from collections.abc import Iterator
 from functools import partial
 from itertools import pairwise
+from typing import Any
 
 from .....i18n import tr
 from ....monitor import Checkpoint
 from ..cells.dates import looks_like_date, read_stamps
 from ..cells.numbers import looks_like_number
-from ..opening.sheet import CELL_BREAK, Sheet
+from ..opening.sheet import CELL_BREAK, Row, Sheet
 from ..options import AmbiguousFileError, Options
-from ..stating.preamble import read_preamble, title_of
+from ..stating.preamble import read_preamble
 from .body import BodyReader
 from .dialect import Dialect, find_dialects, find_splitter, no_dates, sample_lines
 from .headings import Heading, chosen_column, names_dates, split_top
@@ -83,13 +84,9 @@ def _starts_block(top: Top, dialect: Dialect, lines: list[str]) -> bool:
     if headings != top.headings:
         return True
     said, before = (read_preamble(lines, delimiter, None) for lines in (preamble, top.preamble))
-    if any(
-        getattr(said, fact) not in (None, getattr(before, fact))
-        for fact in ("site", "name", "unit", "parameter")
-    ):
-        return True
-    titles = title_of(preamble, delimiter), title_of(top.preamble, delimiter)
-    return all(titles) and titles[0] != titles[1] and has_headings == bool(top.headings)
+    telling = ["site", "unit", "parameter"]
+    telling += [fact for fact in ("name", "title") if getattr(before, fact) and not before.site]
+    return any(getattr(said, fact) not in (None, "", getattr(before, fact)) for fact in telling)
 
 
 def _join_quoted_lines(sheet: Sheet, dialect: Dialect, checkpoint: Checkpoint) -> None:
@@ -115,32 +112,49 @@ def _with_the_right_dates(
     """Among several columns of dates, the one that says which day a flow belongs to."""
     best = dialects[0]
     headings = top.headings or [Heading()] * max(map(len, top.rows))
+    plain = [d for d in dialects if len(d.date_columns) == 1 and not d.has_day_numbers]
+    lines = sample_lines(sheet, top.first_row) if len(plain) > 1 else []
+    rows = [row for row in map(best.splitter.cells, lines) if best.has_date(row)]
+    days = _days_by_dialect(plain, rows)
     if options["date_column"]:
         chosen = (chosen_column(headings, options, "date_column"),)
         for dialect in dialects:
             if dialect.date_columns == chosen:
-                return dialect
+                return _with_own_columns(dialect, days, rows)
         problem = tr("Column '{0}' holds no dates.").format(options["date_column"])
         raise AmbiguousFileError(problem, "date_column")
 
-    plain = [d for d in dialects if len(d.date_columns) == 1 and not d.has_day_numbers]
-    if len(plain) < 2:
-        return best
-    rows = [
-        row
-        for row in map(best.splitter.cells, sample_lines(sheet, top.first_row))
-        if best.has_date(row)
-    ]
-    days = {}
-    for dialect in sorted(plain, key=lambda dialect: dialect.date_columns):
-        cells = [dialect.date_text(row) for row in rows]
-        if sum(map(looks_like_date, cells)) > len(rows) / 5:
-            days[dialect] = list(map(tuple, read_stamps(cells)["parts"].tolist()))
     rivals = [dialect for dialect in days if len(set(days[dialect])) > 1] or list(days)
     if len(days) < 2 or all(days[dialect] == days[rivals[0]] for dialect in rivals):
         return rivals[0] if len(days) > 1 else best
     labels = [heading.text for heading in headings]
-    listed = ", ".join(
-        cell_at(labels, d.date_columns[0]) or str(d.date_columns[0] + 1) for d in rivals
+    columns = [dialect.date_columns[0] for dialect in rivals]
+    names = [cell_at(labels, column) for column in columns]
+    if len(set(filter(None, names))) < len(names):
+        names = [str(column + 1) for column in columns]
+    raise AmbiguousFileError(
+        tr("Several columns hold dates: {0}.").format(", ".join(names)), "date_column"
     )
-    raise AmbiguousFileError(tr("Several columns hold dates: {0}.").format(listed), "date_column")
+
+
+def _days_by_dialect(dialects: list[Dialect], rows: list[Row]) -> dict[Dialect, list[Any]]:
+    days = {}
+    for dialect in sorted(dialects, key=lambda dialect: dialect.date_columns):
+        cells = [dialect.date_text(row) for row in rows]
+        if sum(map(looks_like_date, cells)) > len(rows) / 5:
+            days[dialect] = list(map(tuple, read_stamps(cells)["parts"].tolist()))
+    return days
+
+
+def _with_own_columns(chosen: Dialect, days: dict[Dialect, list[Any]], rows: list[Row]) -> Dialect:
+    """Where tables stand side by side, each has its own dates, with its values to their right."""
+    starts = [dialect.date_columns[0] for dialect in days if len(set(days[dialect])) > 1]
+    if len(starts) < 2 or chosen not in days or all(own == days[chosen] for own in days.values()):
+        return chosen
+    spans = [range(start, stop) for start, stop in pairwise([*starts, max(map(len, rows))])]
+    if not all(
+        any(looks_like_number(cell_at(row, c)) for row in rows for c in span[1:]) for span in spans
+    ):
+        return chosen
+    own = next((span for span in spans if span[0] == chosen.date_columns[0]), None)
+    return dataclasses.replace(chosen, own_columns=own)

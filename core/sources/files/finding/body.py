@@ -18,10 +18,11 @@ from ..options import FileError, Options
 from .dialect import Dialect
 from .headings import Heading
 from .parsing import dates_of, factorized, parse, plan_for
-from .splitting import BLANKS, is_comment
+from .splitting import is_comment
 from .table import Column, FileTable
 from .top import Top, is_broken_row
 
+_FOOTER_LINES = 20
 _PART_BYTES = 3_000_000
 _PART_BYTES_PER_COLUMN = 3_000  # pandas spends time on each column of each part
 _LARGEST_PART_BYTES = 12_000_000
@@ -36,6 +37,7 @@ class BodyReader:
         self._stamp_of: list[Array] = []
         self._indices: list[Array] = []
         self._skipped: list[int] = []
+        self._footer: list[str] = []
         self._row_count = self._stamp_count = 0
         self._checked_up_to = top.first_row
         self.end = len(sheet)  # where the next block starts
@@ -80,6 +82,7 @@ class BodyReader:
         self._checked_up_to = stop
         lines = sheet.lines(start, stop)
         is_footer = stop == len(sheet)
+        self._footer = lines[-_FOOTER_LINES:] if is_footer else []
         if not is_footer and start > self._top.first_row and starts_block(lines):
             self.end = start
         for index, line in enumerate(lines, start):
@@ -143,6 +146,11 @@ class BodyReader:
         for column in self._columns:
             column.length = self._row_count
         notes = [tr("Dates were read as spreadsheet day numbers.")] * self._dialect.has_day_numbers
+        if own := self._dialect.own_columns:
+            text = tr(
+                "Only columns {0} to {1} were read, since the others have dates of their own."
+            )
+            notes.append(text.format(own[0] + 1, own[-1] + 1))
         if self._skipped:
             text = tr("{0} line(s) of text among the flows were skipped, from line {1} on.")
             notes.append(text.format(len(self._skipped), self._skipped[0]))
@@ -151,7 +159,9 @@ class BodyReader:
             self._sheet,
             self._dialect,
             self._top.preamble,
+            self._footer,
             [*headings, *[Heading()] * (self._plan.width - len(headings))],
+            len(headings),
             self._columns,
             self._plan.decimal,
             np.concatenate(self._stamps),
@@ -159,19 +169,6 @@ class BodyReader:
             np.concatenate(self._indices),
             notes,
         )
-        if table.is_headed and self._dialect.splitter.delimiter in (",", BLANKS):
-            _refuse_split_numbers(table, len(headings))
         if not self._columns[-1].code_parts:
             del table.headings[-1], table.columns[-1]
         return table
-
-
-def _refuse_split_numbers(table: FileTable, beyond_headings: int) -> None:
-    texts = table.texts(beyond_headings)
-    is_number = texts.where(slice(None), set(filter(looks_like_number, texts.distinct)))
-    if is_number.any():
-        text = tr(
-            "Line {0} has more values than there are headings. If numbers hold commas or blanks, "
-            "save the file with semicolons or tabs between the columns."
-        )
-        raise FileError(text.format(table.line_number(int(is_number.argmax()))))

@@ -28,6 +28,7 @@ class Dialect:
     splitter: Splitter
     date_columns: tuple[int, ...]  # one, or those of year, month and day
     has_day_numbers: bool = False
+    own_columns: range | None = None  # where other columns have dates of their own
 
     def date_text(self, row: Row) -> str:
         return self.joined([cell_at(row, column) for column in self.date_columns])
@@ -186,6 +187,8 @@ def no_dates(some: list[Row]) -> NoFlowsError:
             tr("The dates run along a row. Transpose the table, to one row for each day.")
         )
     names = {words.plain(cell) for row in some[:20] for cell in row}
+    if any(map(words.YEAR.search, names)) and names & {"doy", "day of year", "jday", "julian day"}:
+        return NoFlowsError(tr("The days are counted through the year. Add a column of dates."))
     by_month = {"jan", "feb"} <= {name[:3] for name in names} or (
         any(map(words.YEAR.search, names)) and any(map(words.MONTH.search, names))
     )

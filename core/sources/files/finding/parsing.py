@@ -22,6 +22,7 @@ from .splitting import BLANKS, at_each_blank, cell_at, is_comment, short_row_err
 from .top import Top
 
 _CELLS_SAMPLED = 20_000
+_WIDE_COLUMNS = 40
 _NO_MARK = "\x02"  # as the decimal mark, it leaves every number with a mark as text
 _EXACT_LETTERS = 16  # pandas' quick reading of a longer number can be off in the last bit
 _ABOUT_ROWS = (words.SITE, words.NAME, words.SERIES, words.PARAMETER, words.CODES, words.CLOCK)
@@ -48,14 +49,13 @@ def plan_for(sheet: Sheet, dialect: Dialect, top: Top, options: Options) -> Plan
     rows = rows or top.rows
     cells = [{cell_at(row, column) for row in rows}.difference(NO_VALUE) for column in range(width)]
     marks = {
-        column: mark
+        column: _mark_of(cells[column], dialect, options)
         for column in range(width)
-        if column not in dialect.date_columns
-        and (mark := _mark_of(cells[column], dialect, options)) is not None
-        and (mark or not _describes_rows(column, top.headings, options))
+        if column not in dialect.date_columns and not _describes_rows(column, top.headings, options)
     }
+    stated = [mark for mark in marks.values() if mark]
     decimal = MARKS.get(options["decimal"]) or max(
-        ("", *MARKS.values()), key=lambda mark: bool(mark) * list(marks.values()).count(mark)
+        sorted(set(stated)), key=stated.count, default=""
     )
     numeric = [column for column, mark in marks.items() if mark in ("", decimal)]
     is_blanks = dialect.splitter.delimiter == BLANKS
@@ -90,6 +90,7 @@ def _mark_of(cells: set[str], dialect: Dialect, options: Options) -> str | None:
 
 
 def _describes_rows(column: int, headings: list[Heading], options: Options) -> bool:
+    """Ids and codes stay text: the sites 3.1 and 3.10 are two."""
     heading = headings[column] if column < len(headings) else Heading()
     is_chosen = options["site_column"] and options["site_column"].strip().casefold() in (
         heading.label.casefold(),
@@ -159,7 +160,7 @@ def _read(data: bytes | bytearray, delimiter: str, plan: Plan) -> pd.DataFrame:
         dtype={c: "category" if c in plan.repetitive else object for c in plan.text_columns},
         decimal=plan.decimal or _NO_MARK,
         float_precision="round_trip" if plan.has_long_numbers else "high",
-        na_values=NO_VALUE,
+        na_values=_no_values(plan),
         keep_default_na=False,
         quoting=csv.QUOTE_NONE if delimiter == CELL_BREAK else csv.QUOTE_MINIMAL,
         skipinitialspace=True,
@@ -168,6 +169,15 @@ def _read(data: bytes | bytearray, delimiter: str, plan: Plan) -> pd.DataFrame:
         **settings,
     )
     return frame.iloc[1:]
+
+
+def _no_values(plan: Plan) -> Any:
+    """A site may be called NA. But in a wide table, a list for each column slows pandas."""
+    if plan.width > _WIDE_COLUMNS:
+        return NO_VALUE
+    return {
+        column: [""] if column in plan.text_columns else NO_VALUE for column in range(plan.width)
+    }
 
 
 def factorized(cells: pd.Series) -> tuple[Array, list[str]]:

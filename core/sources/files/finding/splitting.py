@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import bisect
 import csv
 import re
 from collections.abc import Sequence
@@ -12,6 +13,7 @@ from ..cells.dates import looks_like_date
 from ..cells.numbers import looks_like_number
 from ..opening.sheet import CELL_BREAK, Row
 from ..options import FileError
+from ..vocabulary import CODES, plain
 
 BLANKS = " "
 DELIMITERS = ("\t", ";", "|", ",", BLANKS)
@@ -43,9 +45,11 @@ class Splitter:
         row = [""] * len(self.spans)
         for word in _WORD.finditer(line) if self.spans else ():
             start, stop = word.span()
+            near = bisect.bisect_left(self.spans, (start, 0))
             fitting = [
                 column
-                for column, (left, right) in enumerate(self.spans)
+                for column in range(max(near - 1, 0), min(near + 1, len(self.spans)))
+                for left, right in [self.spans[column]]
                 if start == left or stop == right or left < start < stop < right
             ]
             if len(fitting) != 1 or (row[fitting[0]] and _is_value(row[fitting[0]], word[0])):
@@ -59,16 +63,22 @@ class Splitter:
             return self.cells(line)
         line = re.sub(r"^#+", lambda marks: " " * len(marks[0]), line)
         words = words_of(line)
-        if not self.spans:
+        if not self.spans or not words:
             ways = (words, re.split(r"\s{2,}", line.strip()), at_each_blank(line))
             return next((row for row in ways if len(row) == width), words)
         phrases = list(re.finditer(r"\S+(?: \S+)*", line))
+        unflagged = list(words)  # a last column of flags may be empty in every row that was sampled
+        while len(unflagged) > width and CODES.search(plain(unflagged[-1])):
+            unflagged.pop()
+        is_unaligned = len(phrases) == 1 and not line[0].isspace()
+        if is_unaligned or len(unflagged) == width < len(words):
+            return words
         if len(phrases) == width:
             return [phrase[0].strip('"') for phrase in phrases]
         if len(words) == width and self._nearest(phrases[0].start(), phrases[0].start() + 1) == 0:
             return words
         row = [""] * len(self.spans)
-        for phrase in phrases if len(phrases) > 1 or line[:2].isspace() else _WORD.finditer(line):
+        for phrase in phrases:
             if phrase.start() >= self.spans[-1][1] and row[-1]:  # over a column that is empty
                 row.append(phrase[0])
             else:

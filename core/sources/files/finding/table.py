@@ -78,7 +78,9 @@ class FileTable:
     sheet: Sheet
     dialect: Dialect
     preamble: list[str]
+    footer: list[str]
     headings: list[Heading]  # one for each column, blank where there is none
+    heading_count: int
     columns: list[Column]
     decimal: str  # the mark that the columns' numbers were read with; empty if none has one
     stamps: Array  # the distinct dates, as written
@@ -90,9 +92,13 @@ class FileTable:
     def __len__(self) -> int:
         return len(self.indices)
 
-    @cached_property
+    @property
     def is_headed(self) -> bool:
-        return any(heading.text for heading in self.headings)
+        return self.heading_count > 0
+
+    def head_with(self, labels: tuple[str, ...]) -> None:
+        """For an agency that writes no headings."""
+        self.headings, self.heading_count = list(map(Heading, labels)), len(labels)
 
     def named(self, pattern: re.Pattern[str]) -> list[int]:
         if pattern not in self._named:
@@ -113,9 +119,10 @@ class FileTable:
         return self.sheet.number(self.indices[row])
 
     def date_text(self, row: int) -> str:
-        return self.dialect.date_text(
-            self.dialect.splitter.cells(self.sheet.line(self.indices[row]))
-        )
+        return self.dialect.date_text(self.cells(row))
+
+    def cells(self, row: int) -> list[str]:
+        return self.dialect.splitter.cells(self.sheet.line(self.indices[row]))
 
     def row_numbers(self, rows: Rows) -> Array:
         return np.arange(*rows.indices(len(self))) if isinstance(rows, slice) else rows

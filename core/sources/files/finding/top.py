@@ -11,11 +11,13 @@ import numpy as np
 from ....monitor import Checkpoint
 from ..cells.dates import NO_DAY, ORDERS, day_numbers, read_stamps, year_month_day
 from ..opening.sheet import Row, Sheet
+from ..stating.preamble import read_preamble
 from .dialect import Dialect
 from .headings import Heading, names_dates, split_top
 from .splitting import is_comment
 
 _LONG_RUN = 25  # rows
+_SHORTEST_BLOCK = 5
 _NEAR_DAYS = 31
 _BROKEN_DATE = re.compile(r"\d+[-/.]\w+[-/.]\w*$")
 
@@ -104,12 +106,18 @@ def _belongs(run: _Run, later: _Run, dialect: Dialect) -> bool:
     """Whether a short run is a part of the body that follows, or a table like it."""
     own, next_one = _dated_headings(run, dialect), _dated_headings(later, dialect)
     if next_one:
-        return own[:3] == next_one[:3]
+        sites = (
+            read_preamble(r.above, dialect.splitter.delimiter, None).site for r in (run, later)
+        )
+        is_block = len(run.rows) >= _SHORTEST_BLOCK or all(sites)
+        return own[:3] == next_one[:3] or (is_block and _is_daily(run, dialect))
     width = max(map(len, later.rows))
-    if split_top(later.above, dialect, width)[1] and not own:
-        return False
     gap = _steps([run.rows[-1], later.rows[0]], dialect)[0]
     is_alike = len(run.rows[-1]) == len(later.rows[0])
+    if split_top(later.above, dialect, width)[1] and not own:
+        return is_alike and (
+            gap == 1 or (len(run.rows) >= _SHORTEST_BLOCK and _is_daily(run, dialect))
+        )
     return _is_daily(run, dialect) or (
         is_alike and (gap <= _NEAR_DAYS or (bool(own) and len(later.above) < 3))
     )

@@ -23,7 +23,6 @@ _YEARS = re.compile(
 _YEAR_AND_MONTH = re.compile(r"(\d{4})[-/](\d\d?)|(\d\d?)[-/](\d{4})")
 _IS_A_FLOW = re.compile(r"(?!9999)0*[.,]?0*[1-9]")
 _CARRIED = (words.SITE, words.NAME, words.PARAMETER, words.UNIT, re.compile("^nivel consistencia$"))
-_OF_THE_GAUGE = (words.SITE, words.AREA, words.QUANTITY, words.STAMP)
 Date = tuple[int, int, int]
 
 
@@ -48,12 +47,14 @@ class _Unfolder:
             splitter,
             _by_position(sheet, splitter, grid, heading),
         )
-        self._years: list[int] = []  # that the last title named: one, or the two of a water year
+        self._years: tuple[int, ...] = ()
+        self._named_years: list[tuple[bool, tuple[int, ...]]] = []  # since the last row of flows
         self._last_month = 0
 
     def rows(self, checkpoint: Checkpoint) -> Iterator[tuple[int, Row]]:
         """Each with its line in the file. Lines of text are passed on as comments."""
         lines, is_headed = self._sheet.lines(0, len(self._sheet)), False
+        self._note_years(self._sheet.name)
         mark = self._decimal_mark(lines[self._heading + 1 :])
         for index, line in enumerate(lines):
             checkpoint()
@@ -96,17 +97,32 @@ class _Unfolder:
         return decimal_mark(cells, self._splitter.delimiter)
 
     def _note_years(self, line: str) -> None:
+        """Of the lines above a grid, a title of the flows or their year says most."""
         label = words.plain(re.split(r"[:;,\t\x01=\d]", line.lstrip('# "'), maxsplit=1)[0])
-        if any(pattern.search(label) for pattern in _OF_THE_GAUGE):  # its first number is no year
+        if words.SITE.search(label) or words.AREA.search(label):  # its first number is no year
             line = re.sub(r"\d+", "", line, count=1)
-        named = [year for pair in _YEARS.findall(line) for year in pair if year]
-        if named and {int(year) % 100 for year in named} <= {
-            int(named[0]) % 100,
-            (int(named[0]) + 1) % 100,
-        }:
-            first = int(named[0])
-            self._years = [first, first + 1] if named[-1][-2:] != named[0][-2:] else [first]
-            self._last_month = 0
+        named, name = (
+            [year for pair in _YEARS.findall(line) for year in pair if year],
+            words.plain(line),
+        )
+        if not named or words.OTHER_TIME.search(name):
+            return
+        first = int(named[0])
+        if {int(year) % 100 for year in named} <= {first % 100, (first + 1) % 100}:
+            is_title = any(w.search(name) for w in (words.DAILY, words.FLOW, words.YEAR_TITLE))
+            is_title = is_title or not re.search(r"[^\W\d_]{3}", name)
+            years = (first, first + 1) if named[-1][-2:] != named[0][-2:] else (first,)
+            self._named_years.append((is_title, years))
+
+    def _title_years(self) -> tuple[int, ...]:
+        """One year, or the two of a water year; nothing unless the titles agree."""
+        if self._named_years:
+            # The footer of the grid before may still speak of that grid's year.
+            new = [named for named in self._named_years if named[1] != self._years]
+            best = {years for is_title, years in new if is_title} or {years for _, years in new}
+            self._years = self._years if not best else best.pop() if len(best) == 1 else ()
+            self._named_years, self._last_month = [], 0
+        return self._years
 
     def _dates(self, row: Row, number: int) -> dict[int, Date]:
         """The date of each value, by its day or month. Empty for a row of something else."""
@@ -160,17 +176,18 @@ class _Unfolder:
             raise AmbiguousFileError(problem, "encoding")
         if not 1 <= month <= 12:
             return None
+        year = self._year(row, month)
         if self._grid.named(words.YEAR) is None and month < self._last_month:
             raise self._no_year()
         self._last_month = month
-        return self._year(row, month), month
+        return year, month
 
     def _year(self, row: Row, month: int) -> int:
         grid = self._grid
         column = grid.named(words.YEAR)
         column = grid.named(words.WATER_YEAR) if column is None and not grid.is_by_day else column
         cell = "" if column is None else cell_at(row, column).removesuffix(".0")
-        years = [int(cell)] if re.fullmatch(_YEAR, cell) else self._years
+        years = (int(cell),) if re.fullmatch(_YEAR, cell) else self._title_years()
         first_month = 1 if grid.is_by_day else next(iter(grid.values))
         is_water_year = not grid.is_by_day and min(grid.values) < first_month
         if not years or (len(years) > 1 and not is_water_year):
@@ -188,7 +205,8 @@ class _Unfolder:
             tr("a column for each day") if self._grid.is_by_day else tr("a column for each month")
         )
         text = tr(
-            "The table has {0}, but does not say which year each row is of. Add a column 'year'."
+            "The table has {0}, but does not clearly say which year each row is of. Add a column "
+            "'year'."
         )
         return FileError(text.format(shape))
 

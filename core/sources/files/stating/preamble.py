@@ -10,11 +10,10 @@ from itertools import pairwise
 
 from .. import vocabulary as words
 from ..agencies import recognise
-from ..cells.dates import looks_like_date
 from ..cells.places import area_in_sqmi, british_grid, degrees
-from ..cells.units import Measure, StatedUnit, find_unit, is_discharge
+from ..cells.units import StatedUnit, find_unit
 from ..finding.splitting import BLANKS, Splitter
-from .quantities import Quantity, quantity_in
+from .titles import river_title, titled_gauge, titled_quantity, unit_line
 
 _LONGEST_LINE = 600
 _LABELS = (
@@ -43,13 +42,15 @@ class Facts:
     area_sqmi: float | None = None
     position: tuple[float, float] | None = None
     position_crs: str = "EPSG:4326"
+    remark: str = ""  # it quotes some flow with a unit
+    title: str = ""  # it names a river
     missing: str | None = None  # the value that marks a missing day
     names: dict[str, str] = field(default_factory=dict)  # by site, where a file lists several
 
     def after(self, earlier: Facts) -> Facts:
         """A later block's facts. Of another gauge, it keeps only what the values are."""
         kept = ["parameter", "statistic", "unit", "unit_text", "missing", "names"]
-        if not (self.site or self.name):
+        if not (self.site or (self.name and not earlier.site)):
             kept += ["site", "name", "area_sqmi", "position", "position_crs"]
         if self.parameter not in (None, earlier.parameter):
             kept = [fact for fact in kept if not fact.startswith("unit")]
@@ -60,7 +61,7 @@ class Facts:
 def read_preamble(lines: list[str], delimiter: str, decimal: str | None) -> Facts:
     lines = [line[:_LONGEST_LINE] for line in lines]
     statements = list(_statements(lines, delimiter))
-    texts = [text for line in lines if (text := _text(line, delimiter))]
+    texts = texts_of(lines, delimiter)
     whole = "\n".join(lines)
     agency = recognise(whole)
     own = {
@@ -70,14 +71,18 @@ def read_preamble(lines: list[str], delimiter: str, decimal: str | None) -> Fact
         for fact, text in match.groupdict().items()
     }
     facts = facts_from([*own.items(), *statements], decimal)
-    changes: dict[str, object] = {"missing": own.get("missing")}
-    if "lon" in own:
-        changes["position_crs"] = agency.position_crs
-    if not facts.parameter:
-        changes["parameter"] = _titled_quantity(texts)
-    if not facts.unit and (said := _only_unit(texts)):
-        changes |= {"unit": find_unit(said), "unit_text": said}
-    return _with_titles(dataclasses.replace(facts, **changes), texts)  # type: ignore[arg-type]
+    unit_text = facts.unit_text if facts.unit else unit_line(texts) or facts.unit_text
+    facts = dataclasses.replace(
+        facts,
+        parameter=facts.parameter or titled_quantity(texts),
+        unit=find_unit(unit_text),
+        unit_text=unit_text,
+        remark=unit_line(texts, of_amounts=True),
+        title=river_title(texts),
+        missing=own.get("missing"),
+        position_crs=agency.position_crs if "lon" in own else facts.position_crs,
+    )
+    return _with_titles(facts, texts)
 
 
 def facts_from(statements: list[Statement], decimal: str | None) -> Facts:
@@ -124,13 +129,9 @@ def facts_from(statements: list[Statement], decimal: str | None) -> Facts:
     )
 
 
-def title_of(lines: list[str], delimiter: str) -> str:
-    """The last line of plain text, without any year or page number."""
-    texts = [text for line in lines if (text := _text(line, delimiter))]
-    if not texts or "\t" in texts[-1] or texts[-1].endswith(":") or lines[-1].startswith("#"):
-        return ""
-    title = re.sub(r"\b(1[789]|2[01])\d\d([-/]\d+)*\b", "", texts[-1]).strip(" -,")
-    return "" if words.PAGE.search(words.plain(title)) or not words.plain(title) else title
+def texts_of(lines: list[str], delimiter: str) -> list[str]:
+    """The lines that say anything, with tabs between their cells."""
+    return [text for line in lines if (text := _text(line[:_LONGEST_LINE], delimiter))]
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
@@ -149,20 +150,18 @@ def _is_label(text: str) -> bool:
 
 
 def _statements(lines: list[str], delimiter: str) -> Iterator[Statement]:
-    above: list[str] = []
+    labels: list[str] = []  # a row of them, whose values stand in the next
     for line in lines:
         cells = _cells(line, delimiter)
-        # Labels in one row may have their values in the next.
-        is_labels = sum(map(_is_label, cells)) > max(1, len(cells) / 2) and not re.search(
-            r"[:=]|\d{3}", line
-        )
-        if above and len(above) == len(cells):
-            yield from zip(above, cells, strict=True)
-        if not above or len(above) != len(cells) or not is_labels:
-            yield from (
-                _said_in(line, cells, delimiter) if not is_labels or cells[0] == "station" else ()
-            )
-        above = cells if is_labels and cells[0] != "station" else []
+        is_mostly_labels = sum(map(_is_label, cells)) > max(1, len(cells) / 2)
+        if len(labels) == len(cells):
+            yield from zip(labels, cells, strict=True)
+            labels = []
+        elif is_mostly_labels and cells[0] != "station" and not re.search(r"[:=]|\d{3}", line):
+            labels = cells
+        else:
+            yield from _said_in(line, cells, delimiter)
+            labels = []
 
 
 def _said_in(line: str, cells: list[str], delimiter: str) -> Iterator[Statement]:
@@ -189,52 +188,14 @@ def _said_in(line: str, cells: list[str], delimiter: str) -> Iterator[Statement]
     yield from ((label, value.strip()) for label, value in pairs)
 
 
-def _titled_quantity(texts: list[str]) -> str | None:
-    """A title such as "Daily mean discharge" or "Water level (m)". Flow stands over the others."""
-    others = []
-    for text in texts:
-        name, quantity = words.plain(text), quantity_in(text)
-        is_title = (
-            words.MEAN.search(name)
-            or re.search(r"daily|tages|journali|diari", name)
-            or len(name.split()) < 3
-        )
-        if quantity is Quantity.FLOW and (is_title or is_discharge(find_unit(text))):
-            return text
-        is_statement = re.search(r"[:=\t]", text) or any(map(looks_like_date, text.split()))
-        is_measured = find_unit(text) and not re.search(r'[\d"]', text) and len(name.split()) < 7
-        if (
-            quantity is Quantity.OTHER
-            and (is_title or is_measured)
-            and not is_statement
-            and not words.WATERCOURSE.search(name)
-        ):
-            others.append(text)
-    return next(iter(others), None)
-
-
-def _only_unit(texts: list[str]) -> str | None:
-    """The line that gives flow's unit, if no other gives it another."""
-    found = {
-        unit: text
-        for text in texts
-        if (unit := find_unit(text))
-        and unit.measure is not Measure.OTHER
-        and words.FLOW.search(words.plain(text))
-    }
-    return next(iter(found.values())) if len(found) == 1 else None
-
-
 def _with_titles(facts: Facts, texts: list[str]) -> Facts:
     """With what USGS and the BoM say in sentences."""
     names = {}
     for text in texts:
         if listed := re.fullmatch(r"USGS\s+(\d{8,15})\s+(.+)", text):
             names[listed[1]] = listed[2].replace("\t", ", ")
-        elif not facts.site and (
-            titled := re.fullmatch(r"(.+) \(([A-Z]{0,2}\d{6,7}[A-Z]?)\)", text)
-        ):
-            facts = dataclasses.replace(facts, name=titled[1], site=titled[2])
+        elif not facts.site and (titled := titled_gauge(text)):
+            facts = dataclasses.replace(facts, site=titled[0], name=titled[1])
     if place := re.search(
         r"([\d.]+)\W+degrees ([EW])\W+([\d.]+)\W+degrees ([NS])", "\n".join(texts)
     ):

@@ -21,7 +21,10 @@ class Quantity(enum.Enum):
 
 
 def quantity_in(text: str) -> Quantity:
-    name, unit = words.plain(text), find_unit(text)
+    name, unit = words.plain(re.sub(r"(/|per) ?min\b", "", text)), find_unit(text)
+    name = words.RIVER_NAME.sub(
+        lambda named: named[0] if words.FLOW.search(named[0]) else "river", name
+    )
     if words.QUANTITY.search(name) or words.EXTREME.search(name):
         return Quantity.OTHER
     if unit and unit.measure is Measure.OTHER:

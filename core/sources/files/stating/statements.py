@@ -11,11 +11,11 @@ from ...site_ids import bare_id
 from .. import vocabulary as words
 from ..agencies import Agency, recognise
 from ..cells.units import Measure, StatedUnit, find_unit
-from ..finding.headings import Heading
 from ..finding.table import FileTable, Rows
 from ..options import FileError, NoFlowsError
-from .preamble import Facts, facts_from, read_preamble
+from .preamble import Facts, facts_from, read_preamble, texts_of
 from .quantities import UsgsHeading, usgs_heading
+from .titles import unit_line
 
 _ABOUT_THE_GAUGE = (words.NAME, words.AREA, words.LONGITUDE, words.LATITUDE)
 
@@ -37,8 +37,7 @@ class Statements:
             "\n".join(table.preamble), names, table.sheet.line(table.indices[0])
         )
         if self.agency.headings:
-            table.headings = list(map(Heading, self.agency.headings))
-            table.is_headed = True
+            table.head_with(self.agency.headings)
 
     @cached_property
     def usgs(self) -> dict[int, UsgsHeading]:
@@ -88,6 +87,8 @@ class Statements:
             return StatedUnit(Measure.DISCHARGE, "ft3/s"), ""
         if self.above.unit:
             return self.above.unit, self.above.unit_text
+        if below := unit_line(texts_of(table.footer, table.dialect.splitter.delimiter)):
+            return find_unit(below), below
         if self.agency.unit:
             return StatedUnit(Measure.DISCHARGE, self.agency.unit), ""
         return None, self.above.unit_text
