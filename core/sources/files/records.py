@@ -23,7 +23,8 @@ from .checking.days import read_days
 from .checking.gauges import SpliceCheck
 from .checking.readings import Readings, index_of, one_flow_a_day
 from .checking.split_numbers import refuse_split_numbers
-from .choosing.columns import ColumnChooser, FlowColumn, code_columns
+from .choosing.codes import code_columns
+from .choosing.columns import ColumnChooser, FlowColumn
 from .choosing.rows import discharge_rows, groups, preferred_rows, rows_by_site, site_columns
 from .choosing.values import ValueReader
 from .finding.table import Rows

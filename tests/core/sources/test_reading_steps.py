@@ -308,13 +308,15 @@ def test_days_and_months_that_a_spreadsheet_swapped(read):
     assert_is(read(*lines, date_order="dmy"), FLOW)
 
 
-@pytest.mark.parametrize("zone", ["Europe/Brussels", "Europe/London", "Australia/Sydney"])
+@pytest.mark.parametrize("zone", ["Europe/Brussels", "Europe/London"])
 def test_local_midnights_written_in_utc(read, zone):
     (record,) = read(FLOW.rename("flow").tz_localize(zone).tz_convert("UTC").to_csv())
     assert (flows(record), "next local day" in record.notes[0]) == (FLOW.to_dict(), True)
 
 
-@pytest.mark.parametrize("time", ["T11:00:00Z", "T23:59:59Z", "T23:00:00-05:00", " 23:00"])
+@pytest.mark.parametrize(
+    "time", ["T11:00:00Z", "T14:00:00Z", "T23:59:59Z", "T23:00:00-05:00", " 23:00"]
+)
 def test_other_times_keep_their_day(read, time):
     assert_is(read(rows("{d:%Y-%m-%d}" + time + ",{q}")))
 
@@ -524,3 +526,8 @@ def test_flags_of_another_quantity_are_not_the_flows(read):
 
 def test_the_answer_about_water_years_leaves_calendar_years_alone(read):
     assert_is(read("year,month,day,flow", rows("{d:%Y,%m,%d},{q}", FLOW), year_start=10), FLOW)
+
+
+def test_a_second_table_of_another_shape_is_not_lost_in_silence(read):
+    (record,) = read("date,flow", rows(), "flow,date", rows("{q},{d:%F}", SPRING[:40]))
+    assert "Lines 93 to 133 hold another table" in record.notes[0]

@@ -14,8 +14,8 @@ from ..options import AmbiguousFileError, FileError, NoFlowsError, Options
 from .water_years import calendar_days
 
 _HOUR = 60
-# In UTC, midnight in Europe and in eastern Australia. Noon falls at these hours almost nowhere.
-_LOCAL_MIDNIGHTS = {h * _HOUR for h in (13, 14, 21, 22, 23)} | {h * _HOUR + 30 for h in (13, 14)}
+# Midnight in Europe, in UTC. Earlier hours are as likely to be a morning or noon in the Americas.
+_LOCAL_MIDNIGHTS = {hour * _HOUR for hour in (21, 22, 23)}
 
 
 def read_days(table: FileTable, options: Options) -> tuple[Array, list[str]]:

@@ -10,20 +10,18 @@ from functools import cached_property
 import numpy as np
 
 from .....i18n import tr
-from ...site_ids import bare_id, site_text
+from ...site_ids import bare_id
 from .. import vocabulary as words
 from ..cells.numbers import looks_like_number
 from ..cells.units import Measure, find_unit, is_discharge
 from ..finding.headings import Heading, chosen_column
-from ..finding.table import FileTable
 from ..options import EVERY_COLUMN, AmbiguousFileError, NoFlowsError, Options, UnknownQuantityError
-from ..stating.preamble import facts_from
 from ..stating.quantities import Quantity, quantity_in, quantity_under
 from ..stating.statements import Statements
+from .sites import gauge_names, site_in, without_unit
 
 _COLUMNS_LISTED = 12
 _SIDE_NOTE_CELLS = 12
-_SITE_IN_HEADING = re.compile(r"[A-Za-z]{0,2}\d[A-Za-z\d]{3,}")
 _NEVER_VALUES = (
     words.SITE,
     words.NAME,
@@ -62,7 +60,7 @@ class ColumnChooser:
             return self._usgs_flows()
 
         candidates = self._candidates()
-        sites = {column: _site_in(table.headings[column]) for column in candidates}
+        sites = {column: site_in(table.headings[column]) for column in candidates}
         if None not in sites.values() and len(set(sites.values())) == len(sites):
             return self._gauges(sites)
         is_clear = (
@@ -72,7 +70,7 @@ class ColumnChooser:
             columns = (
                 sorted({*candidates, *self._bare}) if is_clear else candidates
             )  # none was listed
-            return self._gauges(self._names({c: _site_in(table.headings[c]) for c in columns}))
+            return self._gauges(gauge_names(table, columns))
         if not is_clear:
             problem = tr("Which column holds the flow: {0}? Answer * if each is a gauge.")
             raise AmbiguousFileError(problem.format(self._listed(candidates)), "flow_column")
@@ -90,7 +88,7 @@ class ColumnChooser:
             for column in sorted({*self._said_to_be_flow, *others})
         }
         sites = {
-            column: bare_id(_without_unit(heading.label)) for column, heading in headings.items()
+            column: bare_id(without_unit(heading.label)) for column, heading in headings.items()
         }
         return [
             FlowColumn(column, site, self._is_stated(column))
@@ -108,7 +106,7 @@ class ColumnChooser:
         elif [headings[column].name for column in stated] == ["q"]:  # it also stands for quality
             rivals = [column for column in self._bare if headings[column].matches(words.VALUE)]
         else:
-            rivals = [column for column in self._bare if _site_in(headings[column])]
+            rivals = [column for column in self._bare if site_in(headings[column])]
         return sorted({*stated, *rivals})
 
     def _gauges(self, sites: Mapping[int, str | None]) -> list[FlowColumn]:
@@ -275,23 +273,6 @@ class ColumnChooser:
         )
         raise NoFlowsError(text.format(self._listed(list(coded))))
 
-    def _names(self, sites: dict[int, str | None]) -> dict[int, str]:
-        """A name of its own for each column, so that no gauge hides another."""
-        headings = {column: self._table.headings[column] for column in sites}
-        choices = [
-            {c: sites[c] or heading.label for c, heading in headings.items()},
-            {c: heading.label for c, heading in headings.items()},
-            {c: "".join(heading.more[:1]) for c, heading in headings.items()},
-            {c: next((text for _, text in heading.stated), "") for c, heading in headings.items()},
-            {c: self._table.label(c) for c in headings},
-        ]
-        for names in choices:
-            if all(names.values()) and len(set(names.values())) == len(names):
-                return names
-        return {
-            column: f"{heading.text} {column + 1}".strip() for column, heading in headings.items()
-        }
-
     def _count(self, number: int) -> int:
         """How many numbers a column holds; none if it mostly holds other things with digits."""
         column = self._table.columns[number]
@@ -318,38 +299,6 @@ class ColumnChooser:
         return tr("{0} and {1} more").format(listed, more) if more > 0 else listed
 
 
-def code_columns(stated: Statements, flow: int, flows: list[int]) -> list[int]:
-    """The columns that qualify the flows of one column."""
-    table = stated.table
-    if not table.is_headed:
-        return list(range(flow + 1, len(table.headings))) if len(flows) == 1 else []
-    label, codes = table.headings[flow].label, table.named(words.CODES)
-    if not codes:
-        return []
-    beside = [flow + 1] if flow + 1 in codes else []
-    if len(flows) > 1 and beside:
-        return beside
-    own = [
-        c
-        for c in codes
-        if label and re.match(rf"{re.escape(label)}(?![A-Za-z\d])", table.headings[c].label)
-    ]
-    if own or len(flows) > 1:
-        return own
-    return [
-        column
-        for column in codes
-        if not table.headings[column].matches(words.FREE_TEXT)
-        and (column in beside or not _qualifies_another(table, column, bool(beside)))
-    ]
-
-
-def _qualifies_another(table: FileTable, column: int, flow_has_its_own: bool) -> bool:
-    if table.headings[column].matches(words.QUANTITY):  # as in "stage_flag"
-        return True
-    return flow_has_its_own and quantity_under(table.headings[column - 1]) is Quantity.OTHER
-
-
 def _is_per_area(heading: Heading) -> bool:
     unit = find_unit(heading.text)
     return unit.measure is Measure.PER_AREA if unit else heading.matches(words.SPECIFIC)
@@ -357,19 +306,3 @@ def _is_per_area(heading: Heading) -> bool:
 
 def _is_named_for_another_quantity(sheet: str) -> bool:
     return quantity_in(sheet) is Quantity.OTHER
-
-
-def _without_unit(label: str) -> str:
-    return site_text(re.sub(r"\s*[(\[].*", "", label)) or ""
-
-
-def _site_in(heading: Heading) -> str | None:
-    if heading.stated and (site := facts_from(list(heading.stated), None).site):
-        return site
-    for whole in map(_without_unit, (heading.label, *heading.more)):
-        for token in re.split(r"[\s_:-]+", re.sub(r"^X(?=\d{5})", "", whole)):  # R puts an X first
-            is_id = _SITE_IN_HEADING.fullmatch(token) and sum(map(str.isdigit, token)) >= 4
-            is_year_or_scale = re.fullmatch(r"(19|20)\d\d|1000|x10+|10+[A-Za-z]+\d?s?", token)
-            if is_id and not (token != whole and is_year_or_scale):
-                return token
-    return None

@@ -11,7 +11,7 @@ import pandas as pd
 from .....i18n import tr
 from ....daily.spells import Array, as_list
 from ....monitor import Checkpoint
-from ..cells.dates import read_stamps
+from ..cells.dates import looks_like_date, read_stamps
 from ..cells.numbers import NO_VALUE, PLAIN, looks_like_number
 from ..opening.sheet import Sheet
 from ..options import FileError, Options
@@ -38,6 +38,7 @@ class BodyReader:
         self._indices: list[Array] = []
         self._skipped: list[int] = []
         self._footer: list[str] = []
+        self._notes: list[str] = []
         self._row_count = self._stamp_count = 0
         self._checked_up_to = top.first_row
         self.end = len(sheet)  # where the next block starts
@@ -85,6 +86,8 @@ class BodyReader:
         self._footer = lines[-_FOOTER_LINES:] if is_footer else []
         if not is_footer and start > self._top.first_row and starts_block(lines):
             self.end = start
+        if is_footer:
+            self._note_other_table(lines, start)
         for index, line in enumerate(lines, start):
             row = self._dialect.splitter.cells(line)
             if is_comment(line) or not any(row):
@@ -95,6 +98,15 @@ class BodyReader:
                 raise FileError(text.format(sheet.number(index), self._dialect.date_text(row)[:40]))
             if is_inside and not self._top.repeats(row):
                 self._skipped.append(sheet.number(index))
+
+    def _note_other_table(self, lines: list[str], start: int) -> None:
+        """Rows with their dates in another column must not be lost in silence."""
+        rows = (self._dialect.splitter.cells(line) for line in lines[:1000] if not is_comment(line))
+        if sum(any(map(looks_like_date, row)) for row in rows) > _FOOTER_LINES:
+            text = tr("Lines {0} to {1} hold another table, which was not read.")
+            self._notes.append(
+                text.format(self._sheet.number(start), self._sheet.number(start + len(lines) - 1))
+            )
 
     def _holds_a_flow(self, row: list[str]) -> bool:
         """A line of text can be skipped, but a day's flow must not be lost."""
@@ -145,7 +157,10 @@ class BodyReader:
     def _table(self) -> FileTable:
         for column in self._columns:
             column.length = self._row_count
-        notes = [tr("Dates were read as spreadsheet day numbers.")] * self._dialect.has_day_numbers
+        self._note_other_table(self._top.preamble, self._top.start)
+        notes = self._notes
+        if self._dialect.has_day_numbers:
+            notes.append(tr("Dates were read as spreadsheet day numbers."))
         if own := self._dialect.own_columns:
             text = tr(
                 "Only columns {0} to {1} were read, since the others have dates of their own."

@@ -151,8 +151,13 @@ def _upper_rows(main: int, rows: dict[int, Row], dialect: Dialect, width: int) -
         is_of_columns = filled > 1 and not any(
             label.search(words.plain(cell)) for label in _ROW_LABELS for cell in row[1:4]
         )
-        is_above_dates = bool(words.DATE_ONLY.search(first)) and len(row) == len(rows[main])
-        if not first or is_above_dates or (is_labelled and is_of_columns):
+        is_alike = len(row) == len(rows[main]) and not any(cell.endswith(":") for cell in row)
+        is_above_dates = is_alike and bool(words.DATE_ONLY.search(first))
+        if (
+            (not first and ":" not in "".join(row))
+            or is_above_dates
+            or (is_labelled and is_of_columns)
+        ):
             upper += [*waiting, n]
             waiting = []
         elif len(first) <= len("and"):

@@ -26,7 +26,8 @@ _BROKEN_DATE = re.compile(r"\d+[-/.]\w+[-/.]\w*$")
 class Top:
     preamble: list[str]
     headings: list[Heading]
-    first_row: int  # in the sheet
+    start: int  # in the sheet
+    first_row: int
     rows: list[Row]  # the first few
     is_series: bool  # False for a few scattered dates, as in a footer
     lines: list[Row]  # the last above the body
@@ -67,6 +68,7 @@ def find_top(sheet: Sheet, dialect: Dialect, start: int, checkpoint: Checkpoint)
     return Top(
         preamble,
         headings,
+        start,
         first_row,
         run.rows,
         is_series,
@@ -119,7 +121,7 @@ def _belongs(run: _Run, later: _Run, dialect: Dialect) -> bool:
             gap == 1 or (len(run.rows) >= _SHORTEST_BLOCK and _is_daily(run, dialect))
         )
     return _is_daily(run, dialect) or (
-        is_alike and (gap <= _NEAR_DAYS or (bool(own) and len(later.above) < 3))
+        is_alike and (gap <= _NEAR_DAYS or ((bool(own) or gap <= 366) and len(later.above) < 3))
     )
 
 

@@ -45,6 +45,9 @@ def titled_quantity(texts: list[str]) -> str | None:
         is_alone = not words.QUANTITY.sub("", name).replace("water", "").strip()
         is_measured = unit and len(name.split()) < 7 and not re.search(r'[\d"]', text)
         is_title = not re.search(r"[:=\t]", text) and (is_daily or is_alone or is_measured)
+        is_title = is_title or bool(
+            re.match(r"(?i)(gau?ge height|stage|water level)\t(feet|met)", text)
+        )
         others += [text] if quantity is Quantity.OTHER and is_title else []
     return next(iter(others), None)
 
