@@ -41,7 +41,7 @@ def parse_seasons(text: str) -> Seasons:
     names: list[str] = []
     claims: list[tuple[int, int]] = []
     for season, part in enumerate(re.split("[,;]", text)):
-        ends = [_month(word) for word in re.split("[-–]", part)]
+        ends = [month_index(word) for word in re.split("[-–]", part)]
         if len(ends) <= 2 and min(ends) >= 0:
             length = (ends[-1] - ends[0]) % 12 + 1
             claims += [((ends[0] + step) % 12, season) for step in range(length)]
@@ -57,7 +57,7 @@ def parse_seasons(text: str) -> Seasons:
     return Seasons(tuple(names), tuple(season for _, season in claims))
 
 
-def _month(word: str) -> int:
+def month_index(word: str) -> int:
     """0 for January, by name or number; -1 if it is no month."""
     word = word.strip().title()
     if word.isdecimal() and 1 <= int(word) <= 12:

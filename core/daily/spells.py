@@ -72,3 +72,10 @@ def by_stretch(
     for stretch in stretches(flow, shortest):
         result[stretch] = compute(flow[stretch])
     return result
+
+
+def window_means(values: Array, width: int) -> Array:
+    """The mean of each full window. Each is summed afresh, so that a dry one is exactly 0."""
+    if len(values) < width:
+        return np.empty(0)
+    return np.convolve(values, np.ones(width), "valid") / width
