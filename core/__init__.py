@@ -17,6 +17,7 @@ from .topics.antecedent.public import (
 )
 from .topics.baseflow.public import baseflow_index, separate, smoothed_minima_points
 from .topics.classes.public import classify
+from .topics.low_flows.public import low_flow
 from .topics.uncertainty.public import eckhardt_uncertainty
 
 __all__ = [
@@ -30,6 +31,7 @@ __all__ = [
     "demo_records",
     "eckhardt_uncertainty",
     "flow_anomaly",
+    "low_flow",
     "rate_of_change",
     "read_flows",
     "separate",

@@ -63,5 +63,6 @@ class Table:
 
 def _built_in(field: Field, column: pd.Series) -> list[Any]:
     if field.kind is datetime.date:
-        return list(column.to_numpy().astype("datetime64[D]").astype(str).tolist())
+        texts = column.to_numpy().astype("datetime64[D]").astype(str).tolist()
+        return [None if text == "NaT" else text for text in texts]
     return [None if value != value else field.kind(value) for value in column.tolist()]

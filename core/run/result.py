@@ -52,8 +52,8 @@ def analyse(record: FlowRecord, settings: Settings | None = None) -> Result:
     Returns
     -------
     Result
-        `attributes` is a dict by field name, with the values that a layer would get. `daily`,
-        `monthly`, `annual`, `events`, `iha`, `hefr` and `antecedent` are DataFrames.
+        `attributes` is a dict by field name, with the values that a layer would get. Each table of
+        docs/fields.md, such as `daily` or `annual`, is a DataFrame of that name.
 
     Examples
     --------

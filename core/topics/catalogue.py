@@ -26,6 +26,9 @@ _MODULES = (
     "classes.topic",
     "antecedent.topic",
     "quality.topic",
+    "low_flows.topic",
+    "recharge.topic",
+    "alteration.topic",
 )
 TOPICS: dict[str, Topic] = {
     module.removesuffix(".topic"): importlib.import_module(f".{module}", __package__).TOPIC

@@ -24,7 +24,7 @@ _ATTRIBUTES = """
 """
 _DAILY_COLUMNS = """
     date flow baseflow bf_ukih bf_usgs bf_lh bf_eck bf_part bf_hyfix bf_hyslid bf_hyloc eck_sd
-    eck_lower eck_upper code0 code1 code2 code3 provision estimated ice filled
+    eck_lower eck_upper code0 code1 code2 code3 provision estimated ice filled suspect
 """
 ATTRIBUTES = _ATTRIBUTES.split()
 COLUMNS = {"daily": _DAILY_COLUMNS.split()}

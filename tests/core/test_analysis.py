@@ -16,6 +16,8 @@ from baseflow_mapper.core.topics.catalogue import FIELDS, TABLES
 from tests.support.rivers import series, storms
 from tests.support.strategies import awkward_flows
 
+EVERY_TOPIC = {"low_flows": True, "recharge": True, "alteration": True}
+
 
 def analyse(flow, unit="ft3/s", area=50, **settings):
     return core.analyse(core.FlowRecord("01234567", flow, unit, area), core.Settings(**settings))
@@ -34,7 +36,7 @@ def test_the_same_answer_in_any_unit(flow, unit, published):
 def test_the_reporting_unit_scales_flows_only():
     cfs, cms = (
         core.analyse(
-            core.FlowRecord("x", storms(), "ft3/s", 50), core.Settings(unit=unit)
+            core.FlowRecord("x", storms(4500), "ft3/s", 50), core.Settings(unit=unit, **EVERY_TOPIC)
         ).attributes
         for unit in ("ft3/s", "m3/s")
     )
@@ -47,7 +49,7 @@ def test_the_reporting_unit_scales_flows_only():
 
 @given(awkward_flows(), st.sampled_from(list(METHODS)), st.sampled_from([None, 30]))
 def test_any_record_gives_plain_values_or_null_with_a_reason(flow, method, area):
-    result = analyse(flow, area=area, method=method, uncertainty=True)
+    result = analyse(flow, area=area, method=method, uncertainty=True, **EVERY_TOPIC)
     values = result.attributes
     assert list(values) == list(FIELDS)
     for name, value in values.items():

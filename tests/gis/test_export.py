@@ -10,13 +10,15 @@ from baseflow_mapper import core
 from baseflow_mapper.core.errors import CancelledError
 from baseflow_mapper.core.monitor import Monitor
 from baseflow_mapper.core.run.config import RunConfig
-from baseflow_mapper.core.topics.catalogue import TABLES
+from baseflow_mapper.core.topics.catalogue import tables_of, topics_on
 from baseflow_mapper.gis.export import files, workbook
 from baseflow_mapper.gis.export.results import Export, paths_replaced
 from baseflow_mapper.gis.home import flow_cache
 from baseflow_mapper.gis.maps import styles
 from tests.support.layers import GAUGES, SITES, bfi_of, column, make_layer, on_disk
 from tests.support.rivers import storms
+
+USUAL_TABLES = tables_of(topics_on())
 
 
 def export(layer, path, tables=(), monitor=None):
@@ -31,7 +33,7 @@ def export(layer, path, tables=(), monitor=None):
 @pytest.mark.parametrize("suffix", ["csv", "xlsx", "gpkg"])
 def test_every_table_with_its_dictionary_and_methods(suffix, analysed, rivers, usgs, tmp_path):
     usgs.requests.clear()
-    read = export(analysed, tmp_path / f"out.{suffix}", list(TABLES))
+    read = export(analysed, tmp_path / f"out.{suffix}", list(USUAL_TABLES))
     assert not usgs.requests
     assert column(read("gauges"), "site_no") == [*SITES, "nowhere"]
     assert column(read("gauges"), "bfi") == pytest.approx([*map(bfi_of, rivers.values()), None])
@@ -39,7 +41,7 @@ def test_every_table_with_its_dictionary_and_methods(suffix, analysed, rivers, u
 
     result = core.analyse(core.FlowRecord("x", rivers[SITES[0]], "ft3/s", 50))
     described = {(row["table_name"], row["field"]) for row in read("fields") if row["meaning"]}
-    for table in TABLES:
+    for table in USUAL_TABLES:
         rows = [row for row in read(table) if row["site_no"] == SITES[0]]
         assert len(rows) == len(getattr(result, table))
         assert {(table, name) for name in rows[0]} <= described

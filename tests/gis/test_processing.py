@@ -15,7 +15,7 @@ from qgis.core import (
 )
 
 from baseflow_mapper import core
-from baseflow_mapper.core.topics.catalogue import FIELDS, TABLES
+from baseflow_mapper.core.topics.catalogue import fields_of, tables_of, topics_on
 from baseflow_mapper.gis.compat import new_field
 from baseflow_mapper.gis.home import flow_cache
 from baseflow_mapper.gis.maps.caption import caption_of
@@ -77,7 +77,8 @@ def test_a_search_across_the_180th_meridian(usgs, process):
 def test_analyse_with_every_table_and_a_failing_gauge(suffix, rivers, usgs, process, tmp_path):
     usgs.fault = lambda request: request.collection == "daily" and SITES[1] in request.sites and 400
     tables = {
-        name.upper(): str(tmp_path / f"{name}.{suffix.replace('shp', 'csv')}") for name in TABLES
+        name.upper(): str(tmp_path / f"{name}.{suffix.replace('shp', 'csv')}")
+        for name in tables_of(topics_on())
     }
     layer = make_layer(tmp_path, bfi=[7, 8, 9])
     made = process(
@@ -122,7 +123,7 @@ def test_from_files_with_a_settings_file_and_again_on_its_own_output(process, tm
         **given,
     )
     row, unmatched, _ = on_disk(again["OUTPUT"])
-    assert list(row) == ["gage", "name", *FIELDS, "bf_exclude"]
+    assert list(row) == ["gage", "name", *fields_of(topics_on()), "bf_exclude"]
     assert (row["bfi"], row["q_mean"]) == pytest.approx(
         (bfi_of(storms(500), block_days=7, factor=0.8), 1000 * storms(500).mean())
     )

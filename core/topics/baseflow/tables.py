@@ -27,7 +27,8 @@ _TOTALS = (
 
 def _daily_columns(analysis: Analysis, checkpoint: Checkpoint) -> Columns:
     by_method = {name: baseflow_or_blank(analysis, m.name) for name, m in _DAILY_METHODS.items()}
-    return {"baseflow": baseflow_or_blank(analysis)} | by_method
+    baseflow = baseflow_or_blank(analysis)
+    return {"baseflow": baseflow, "quickflow": analysis.flow - baseflow} | by_method
 
 
 def _totals(analysis: Analysis, group: Array, lengths: Array) -> Columns:
@@ -61,6 +62,7 @@ def _annual_columns(analysis: Analysis, checkpoint: Checkpoint) -> Columns:
 DAILY_COLUMNS = ExtraColumns(
     (
         Field("baseflow", float, tr("Baseflow"), tr("By the chosen method."), FLOW),
+        Field("quickflow", float, tr("Quickflow"), tr("Flow less that baseflow."), FLOW),
         *(
             Field(name, float, tr("Baseflow, {0}").format(m.label), tr("By this method."), FLOW)
             for name, m in _DAILY_METHODS.items()

@@ -128,14 +128,20 @@ def _upper_and_lower(ordered: Array, values: dict[str, Any]) -> tuple[float, flo
     return upper, lower
 
 
+def annual_maxima(flow: Array, calendar: Calendar) -> tuple[Array, Array]:
+    """Each water year's largest flow, and whether the year has enough days for it to count."""
+    usable = calendar.days_by_year(~np.isnan(flow)) >= USABLE_YEAR_DAYS
+    return np.fmax.reduceat(flow, np.searchsorted(calendar.water_year, calendar.years)), usable
+
+
 def _floods(
     flow: Array, calendar: Calendar, values: dict[str, Any]
 ) -> tuple[float, float, tuple[str, ...]]:
     given = values["small_flood_flow"], values["large_flood_flow"]
     if None not in given:
         return *given, ()
-    usable = calendar.days_by_year(~np.isnan(flow)) >= USABLE_YEAR_DAYS
-    maxima = np.fmax.reduceat(flow, np.searchsorted(calendar.water_year, calendar.years))[usable]
+    maxima, usable = annual_maxima(flow, calendar)
+    maxima = maxima[usable]
     notes = []
     if not len(maxima):
         notes.append(

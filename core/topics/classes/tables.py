@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+from contextlib import suppress
 
 import numpy as np
 
@@ -12,12 +13,14 @@ from ...daily.seasons import MONTH_CODES
 from ...daily.statistics import QUARTILES
 from ...declare.fields import DAYS, FLOW, FLOW_PER_DAY, N_DAYS, VOLUME, WATER_YEAR, Field
 from ...declare.tables import Columns, ExtraColumns, Table
+from ...errors import NotComputableError
 from ...monitor import Checkpoint
 from ...run.analysis import Analysis
-from .codes import CLASS_KEYS, CLASS_LABELS, EXTREME_LOW, LOW_FLOW, classes_of
+from .codes import CLASS_KEYS, CLASS_LABELS, EXTREME_LOW, LOW_FLOW, annual_maxima, classes_of
 from .events import events_of
 from .hefr import hefr_statistics
 from .iha import iha_parameters
+from .parameters import SCHEMES
 
 _CLASS_CODES = tr("0 extreme low, 1 low, 2 pulse, 3 small flood, 4 large flood.")
 _YEARLY_MEDIAN = tr("Median over the events that peak in the year.")
@@ -74,6 +77,33 @@ def _hefr_columns(analysis: Analysis, checkpoint: Checkpoint) -> Columns:
     )
 
 
+def _daily_columns(analysis: Analysis, checkpoint: Checkpoint) -> Columns:
+    columns: Columns = {}
+    for name in SCHEMES:
+        with suppress(NotComputableError):  # one method's thresholds do not blank the others
+            classes = classes_of(analysis, name)
+            columns[f"cls_{name}"] = classes.final
+            columns |= classes.codes if name == analysis.settings["class_method"] else {}
+    return columns
+
+
+def _maxima_columns(analysis: Analysis, checkpoint: Checkpoint) -> Columns:
+    flow, calendar = analysis.flow, analysis.calendar
+    maxima, usable = annual_maxima(flow, calendar)
+    at_peak = np.flatnonzero(flow == maxima[calendar.year_index])
+    years, firsts = np.unique(calendar.year_index[at_peak], return_index=True)
+    periods = np.full(len(maxima), np.nan)
+    ranks = np.argsort(np.argsort(-maxima[usable], kind="stable")) + 1
+    periods[usable] = (usable.sum() + 1) / ranks
+    return {
+        "water_year": calendar.years[years],
+        "n_days": calendar.days_by_year(~np.isnan(flow))[years],
+        "peak": maxima[years],
+        "peak_date": analysis.index[at_peak[firsts]],
+        "years": periods[years],
+    }
+
+
 def _volume_per_flow_day(analysis: Analysis) -> int:
     return 1 if analysis.unit == "ML/day" else SECONDS_PER_DAY
 
@@ -84,8 +114,12 @@ DAILY_COLUMNS = ExtraColumns(
         Field("code1", int, "Code1", tr("1 low, 2 high.")),
         Field("code2", int, "Code2", tr("The day's own class.") + " " + _CLASS_CODES),
         Field("code3", int, "Code3", tr("The class of the day's event: the final answer.")),
+        *(
+            Field(f"cls_{name}", int, tr("Class by {0}").format(scheme.label), tr("Its Code3."))
+            for name, scheme in SCHEMES.items()
+        ),
     ),
-    lambda analysis, checkpoint: classes_of(analysis).codes,
+    _daily_columns,
 )
 TABLES = {
     "events": Table(
@@ -167,5 +201,21 @@ TABLES = {
             ),
         ),
         _hefr_columns,
+    ),
+    "maxima": Table(
+        tr("Annual maxima behind the floods"),
+        (
+            WATER_YEAR,
+            N_DAYS,
+            Field("peak", float, tr("Peak"), tr("The largest daily flow."), FLOW),
+            Field("peak_date", datetime.date, tr("Peak date"), tr("The first, if tied.")),
+            Field(
+                "years",
+                float,
+                tr("Return period"),
+                tr("(n + 1) / rank. NULL for a year of under 330 days, which does not count."),
+            ),
+        ),
+        _maxima_columns,
     ),
 }

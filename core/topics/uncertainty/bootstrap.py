@@ -52,16 +52,19 @@ def estimate(
     flow: Array,
     values: dict[str, Any],
     checkpoint: Callable[[], None] = lambda: None,
+    sample: Array | None = None,
 ) -> Uncertainty:
+    """`sample` replaces the record's own recession constants."""
     clamp, fixed_bfi_max, sigma = (
         values.get("clamp", True),
         values["bfi_max"],
         values["gauge_error"],
     )
     if values["alpha"] is None:
-        sample = eckhardt.recession_constants(
-            flow, values["recession_days"], values["skipped_days"]
-        )
+        if sample is None:
+            sample = eckhardt.recession_constants(
+                flow, values["recession_days"], values["skipped_days"]
+            )
         alpha = eckhardt.median_alpha(sample)
         medians, weights = _medians(sample, values)
     else:
@@ -73,7 +76,9 @@ def estimate(
         raise NotComputableError(tr("The record has no unbroken month with any flow."))
 
     ensemble = Ensemble(flow, medians, fixed_bfi_max, clamp, checkpoint)
-    bfis, spread = ensemble.spread(weights, sigma, values["gauge_correlation"])
+    bfis, spread = ensemble.spread(
+        weights, sigma, values["gauge_correlation"], values.get("initial_variance")
+    )
     sd = np.sqrt(spread.variance + spread.gauge_variance)
     upper = fit.baseflow + _Z_95 * sd
     alpha_se = float(np.sqrt(np.average((medians - medians @ weights) ** 2, weights=weights)))

@@ -47,8 +47,13 @@ class Ensemble:
             total += baseflow.sum(axis=0)
         return total / self._total_flow
 
-    def spread(self, weights: Array, sigma: float, rho: float) -> tuple[Array, DailySpread]:
-        """`bfi`, and the weighted daily moments from the same pass."""
+    def spread(
+        self, weights: Array, sigma: float, rho: float, initial_variance: float | None = None
+    ) -> tuple[Array, DailySpread]:
+        """`bfi`, and the weighted daily moments from the same pass.
+
+        The starting baseflow has the first flow's error, unless it is given one of its own.
+        """
         spread = DailySpread(*np.full((3, len(self._flow)), np.nan))
         total, covariance, variance = np.zeros((3, len(self._alphas)))
         for days, is_first, before, baseflow in self._filtered():
@@ -60,8 +65,14 @@ class Ensemble:
             spread.mean[days] = baseflow[:, 0] + mean_offset
             spread.variance[days] = np.einsum("ij,j", np.square(offset, out=offset), weights)
             spread.gauge_variance[days] = 0
-            if sigma:
-                memory, gain = self._sensitivities(days, is_first, before, baseflow)
+            if is_first and initial_variance is not None:
+                covariance, variance = (
+                    np.zeros_like(variance),
+                    np.full_like(variance, initial_variance),
+                )
+            if sigma or initial_variance:
+                starts_from_flow = is_first and initial_variance is None
+                memory, gain = self._sensitivities(days, starts_from_flow, before, baseflow)
                 error = gain * (sigma * self._flow[days, None])
                 covariances = _affine(rho * memory, error.copy(), covariance)
                 earlier = np.vstack((covariance, covariances[:-1]))
@@ -73,14 +84,14 @@ class Ensemble:
         return total / self._total_flow, spread
 
     def _sensitivities(
-        self, days: slice, is_first: bool, before: Array, baseflow: Array
+        self, days: slice, starts_from_flow: bool, before: Array, baseflow: Array
     ) -> tuple[Array, Array]:
         """How each day's baseflow answers to yesterday's baseflow and to today's flow."""
         q = self._flow[days, None]
         step = self._memory * np.vstack((before, baseflow[:-1])) + self._gain * q
         clamped = (step > q) & self._clamp
         memory, gain = np.where(clamped, 0.0, self._memory), np.where(clamped, 1.0, self._gain)
-        if is_first:  # the starting value is the first flow itself
+        if starts_from_flow:
             gain[0] += memory[0]
             memory[0] = 0
         return memory, gain

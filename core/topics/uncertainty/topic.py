@@ -64,6 +64,13 @@ _INTERVAL = tr(
     "Covers sampling error in the recession constant only. Needs the uncertainty option."
 )
 _BAND = tr("Of Eckhardt baseflow. Needs the uncertainty option.")
+_DAILY_NAMES = {
+    "eck_sd": "sd",
+    "eck_lower": "lower",
+    "eck_upper": "upper",
+    "eck_delta": "delta_sd",
+    "eck_spread": "between_recessions_sd",
+}
 
 
 def band_of(analysis: Analysis, checkpoint: Checkpoint) -> bootstrap.Uncertainty:
@@ -92,7 +99,7 @@ def _daily_columns(analysis: Analysis, checkpoint: Checkpoint) -> Columns:
     if not analysis.settings["uncertainty"]:
         return {}
     daily = band_of(analysis, checkpoint).daily
-    return {f"eck_{name}": daily[name].to_numpy() for name in ("sd", "lower", "upper")}
+    return {name: daily[column].to_numpy() for name, column in _DAILY_NAMES.items()}
 
 
 _CHESAPEAKE = (
@@ -124,6 +131,20 @@ TOPIC = Topic(
                 Field("eck_sd", float, tr("Standard deviation"), _BAND, FLOW),
                 Field("eck_lower", float, tr("Lower 95%"), _BAND, FLOW),
                 Field("eck_upper", float, tr("Upper 95%"), _BAND, FLOW),
+                Field(
+                    "eck_delta",
+                    float,
+                    tr("Delta-method deviation"),
+                    tr("A cross-check of eck_sd, without gauge error.") + " " + _BAND,
+                    FLOW,
+                ),
+                Field(
+                    "eck_spread",
+                    float,
+                    tr("Variation between recessions"),
+                    tr("The Delta method as the report has it.") + " " + _BAND,
+                    FLOW,
+                ),
             ),
             _daily_columns,
         )

@@ -1,0 +1,1 @@
+"""The Indicators of Hydrologic Alteration."""

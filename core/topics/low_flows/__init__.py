@@ -1,0 +1,1 @@
+"""Low-flow statistics, such as 7Q10."""

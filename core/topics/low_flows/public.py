@@ -1,0 +1,91 @@
+"""A low-flow statistic of a pandas Series."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from ....i18n import tr
+from ...daily.record import first_day, on_calendar
+from ...declare.parameters import resolve
+from ...errors import NotComputableError
+from .frequency import ADVISED_YEARS, FEWEST_YEARS, Frequency
+from .minima import Minima, annual_minima
+from .parameters import DAYS, SEASON, YEAR_START, YEARS, check_season, season_of
+
+
+@dataclass(frozen=True)
+class LowFlow:
+    flow: float | None
+    lower: float | None
+    upper: float | None
+    notes: tuple[str, ...]
+
+
+def low_flow(flow: pd.Series, days: int = 7, years: float = 10, **parameters: Any) -> LowFlow:
+    """Estimate the n-day mean flow that a year's lowest falls below once in T years.
+
+    Log-Pearson III is fitted to the minima of the complete climatic years, as the USGS
+    Surface-Water Toolbox does it.
+
+    Parameters
+    ----------
+    flow : pandas.Series
+        Daily mean flows on dates. Absent days, NaN and negative flows count as missing.
+    days, years : int, float
+        n and T. The defaults give 7Q10.
+    **parameters
+        `year_start`, the climatic year's first month (4); or a `season` such as "Jun-Sep".
+
+    Returns
+    -------
+    LowFlow
+        `flow`, and the `lower` and `upper` ends of its 95% interval, in the unit of the input.
+        Each is None where there is none, and `notes` says why. A flow of 0 is a result.
+
+    References
+    ----------
+    docs/low-flows.md gives the rules.
+
+    Examples
+    --------
+    >>> from baseflow_mapper import core
+    >>> estimate = core.low_flow(core.demo_records()[-1].flow)
+    >>> [round(flow, 1) for flow in (estimate.lower, estimate.flow, estimate.upper)]
+    [13.4, 15.4, 16.8]
+    """
+    values = resolve((DAYS, YEARS, YEAR_START, SEASON), parameters | {"days": days, "years": years})
+    check_season(values)
+    index, q = on_calendar(flow)
+    minima = annual_minima(q, first_day(index), values["days"], season_of(values))
+    found = estimate(Frequency(minima.known, values["days"]), values["years"])
+    return LowFlow(found.flow, found.lower, found.upper, (*year_notes(minima), *found.notes))
+
+
+def estimate(frequency: Frequency, years: float, with_limits: bool = True) -> LowFlow:
+    flow = lower = upper = None
+    notes = []
+    try:
+        flow = frequency.flow(years)
+        if years > 2 * frequency.years and flow:
+            text = tr("The {0:g}-year low flow lies far beyond the {1} years of record.")
+            notes.append(text.format(years, frequency.years))
+        if with_limits:
+            lower, upper = frequency.limits(years)
+    except NotComputableError as error:
+        notes.append(str(error))
+    return LowFlow(flow, lower, upper, tuple(notes))
+
+
+def year_notes(minima: Minima) -> list[str]:
+    used, left_out = len(minima.known), int((~minima.is_complete).sum())
+    notes = []
+    if FEWEST_YEARS <= used < ADVISED_YEARS:
+        text = tr("Low flows rest on only {0} complete years; {1} are advised.")
+        notes.append(text.format(used, ADVISED_YEARS))
+    if used and left_out:
+        text = tr("Low flows use {0} complete year(s), and leave out {1} that lack days.")
+        notes.append(text.format(used, left_out))
+    return notes

@@ -1,0 +1,1 @@
+"""The recession index, and recharge from the displacement of recessions."""
