@@ -63,7 +63,7 @@ def caption_of(layer: QgsVectorLayer) -> list[str]:
 
 def _field_shown(layer: QgsVectorLayer) -> str:
     used = layer.renderer().usedAttributes(QgsRenderContext())
-    known = ("bfi", *HEADLINE, "bfi_spread", "bfi_trend")
+    known = ("bfi", *HEADLINE, "bfi_spread", "bfi_trend", "q7_10_km2", "rch_mm_yr")
     return next((name for name in known if name in used), "classes")
 
 
@@ -85,6 +85,11 @@ def _method_text(settings: Settings, field: str) -> str:
         return HEADLINE[field].label
     if field == "bfi_spread":
         return tr("Across the headline methods")
+    if field == "q7_10_km2":
+        season = settings["low_flows_season"]
+        return tr("7Q10, L/s/km²") + (f", {season}" if season else "")
+    if field == "rch_mm_yr":
+        return tr("Recharge, mm/yr, RORA")
     if field == "classes":
         return tr("Classes by {0}").format(SCHEMES[settings["class_method"]].label)
     is_by_method = field.startswith(("bfi", "bf_m"))

@@ -38,7 +38,9 @@ from .own_style import fingerprint, has_default_style, is_as_we_made_it, keep_st
 from .symbols import (
     BFI_RAMP,
     GREY,
+    LOW_FLOW_RAMP,
     NO_RESULT,
+    RECHARGE_RAMP,
     SPREAD_RAMP,
     gauge_symbol,
     graduated,
@@ -47,6 +49,7 @@ from .symbols import (
 
 BFI_BREAKS = (0, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 1)
 _SPREAD_BREAKS = (0, 0.05, 0.1, 0.15, 0.2, 0.3, 1)
+AMOUNTS = {"q7_10_km2": LOW_FLOW_RAMP, "rch_mm_yr": RECHARGE_RAMP}
 _SIGNIFICANCE = 0.05
 _PIE_MILLIMETRES = 6
 
@@ -76,6 +79,12 @@ def show_disagreement(layer: QgsVectorLayer) -> None:
         graduated(layer, "bfi_spread", _SPREAD_BREAKS, SPREAD_RAMP, tr("Spread")),
         "disagreement",
     )
+
+
+def show_amount(layer: QgsVectorLayer, field: str) -> None:
+    """One of AMOUNTS, by its quintiles."""
+    breaks = _quintiles(layer, field)
+    _apply(layer, graduated(layer, field, breaks, AMOUNTS[field], ""), field, breaks)
 
 
 def show_trend(layer: QgsVectorLayer) -> None:
@@ -162,6 +171,8 @@ def redraw_if_outdated(layer: QgsVectorLayer) -> None:
     is_outdated = ours.get("marks", []) != _mark_fields(layer)
     if isinstance(shows := ours["shows"], list) and shows[1]:
         is_outdated |= ours.get("breaks") != _quintiles(layer, shows[0])
+    elif isinstance(shows, str) and shows in AMOUNTS:
+        is_outdated |= ours.get("breaks") != _quintiles(layer, shows)
     if is_outdated:
         _redraw(layer)
 
@@ -177,7 +188,9 @@ def _redraw(layer: QgsVectorLayer) -> None:
             if "bfi_trend" in used
             else "classes"
         )
-    if isinstance(shows, str):
+    if isinstance(shows, str) and shows in AMOUNTS:
+        show_amount(layer, shows)
+    elif isinstance(shows, str):
         {"disagreement": show_disagreement, "trend": show_trend, "classes": show_class_shares}[
             shows
         ](layer)

@@ -29,6 +29,8 @@ from .doubt_marks import legend_samples, mark_doubts
 # The ramps darken steadily, for colour-blind readers.
 BFI_RAMP = ("#fff7d6", "#a1dab4", "#41b6c4", "#2468ae", "#16205e")
 SPREAD_RAMP = ("#fcffa4", "#f98e09", "#bc3754", "#57106e")
+LOW_FLOW_RAMP = ("#fde9c9", "#e9a96b", "#b0689b", "#3f2b7e")
+RECHARGE_RAMP = ("#f7f7c8", "#a6d388", "#3a9a62", "#08452f")
 GREY = "#b8b8b8"
 
 _MARKER_MILLIMETRES = 3.2
@@ -83,7 +85,7 @@ def graduated(
             low,
             high,
             gauge_symbol(layer, ramp.color(n / max(len(breaks) - 2, 1)).name()),
-            f"{caption} {low:.2f} – {high:.2f}".replace(".", QLocale().decimalPoint()),
+            f"{caption} {_break_text(low, breaks)} – {_break_text(high, breaks)}".strip(),
         )
         for n, (low, high) in enumerate(pairwise(breaks))
     ]
@@ -104,3 +106,11 @@ def graduated(
     renderer.setSourceColorRamp(ramp)
     renderer.setUsingSymbolLevels(True)
     return renderer
+
+
+def _break_text(value: float, breaks: Sequence[float]) -> str:
+    """With two decimals, or none for large numbers, or as many as tell the breaks apart."""
+    decimals = 0 if breaks[-1] >= 100 else 2
+    while decimals < 6 and len({round(one, decimals) for one in breaks}) < len(set(breaks)):
+        decimals += 1
+    return f"{value:.{decimals}f}".replace(".", QLocale().decimalPoint())

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import statistics
 import tempfile
 import time
 from pathlib import Path
@@ -16,7 +17,7 @@ from scripts.lib.launch import drive
 from scripts.lib.package import build
 from tests.support.standin import Request, StandIn
 
-from .records import AREA_SQMI, flow_of, print_table
+from .records import AREA_SQMI, RUNS, flow_of, print_table
 
 # The number of gauges, the years of each, and whether they are cached.
 REGIONS = ((1000, 30, True), (10_000, 30, True), (1000, 300, True), (100, 30, False))
@@ -71,18 +72,29 @@ def measure(plugin_zip: Path, job: str, *groups: tuple[int, int, bool]) -> dict[
         )
 
 
+def median_of(plugin_zip: Path, job: str, *groups: tuple[int, int, bool]) -> dict[str, float]:
+    runs = [measure(plugin_zip, job, *groups) for _ in range(RUNS)]
+    return {name: statistics.median(run[name] for run in runs) for name in runs[0]}
+
+
 def main() -> None:
     plugin_zip = build()
-    regions = [measure(plugin_zip, "region", region) for region in REGIONS]
+    cases = [
+        ("region", REGIONS[0]),
+        ("every topic", REGIONS[0]),
+        *(("region", r) for r in REGIONS[1:]),
+    ]
+    regions = [median_of(plugin_zip, job, region) for job, region in cases]
     headings = (
         f"{count:,} of {years} years, {'cached' if is_cached else 'downloaded'}"
-        for count, years, is_cached in REGIONS
+        + ", with low flows, recharge and alteration" * (job == "every topic")
+        for job, (count, years, is_cached) in cases
     )
     print_table(
         ["Gauges", *headings],
         [[name, *(f"{round(region[name], 1):g}" for region in regions)] for name in regions[0]],
     )
-    century = measure(plugin_zip, "century", (1, 30, True), (1, 100, True))
+    century = median_of(plugin_zip, "century", (1, 30, True), (1, 100, True))
     print_table(
         ["A cached century", "Median"], [[name, f"{value:.0f}"] for name, value in century.items()]
     )

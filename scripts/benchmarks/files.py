@@ -20,9 +20,8 @@ from baseflow_mapper.core.monitor import Monitor
 from baseflow_mapper.core.sources.files.options import checked_options
 from baseflow_mapper.core.sources.files.source import FileReader, file_documents
 
-from .records import flow_of, print_table
+from .records import RUNS, flow_of, print_table
 
-_RUNS = 3
 _CAP_MB = 1500
 
 
@@ -85,7 +84,7 @@ def measure(what: str, path: Path) -> list[float]:
 
 def median_of(what: str, path: Path) -> list[float]:
     command = [sys.executable, "-m", __spec__.name, what, str(path)]
-    runs = [json.loads(subprocess.check_output(command)) for _ in range(_RUNS)]
+    runs = [json.loads(subprocess.check_output(command)) for _ in range(RUNS)]
     return [statistics.median(figures) for figures in zip(*runs, strict=True)]
 
 

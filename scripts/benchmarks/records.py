@@ -11,6 +11,7 @@ import pandas as pd
 from baseflow_mapper import core
 
 AREA_SQMI = 46
+RUNS = 3  # a figure is the median of this many
 
 
 @cache

@@ -93,6 +93,8 @@ def _views(desktop: Desktop, workbench: Any, out: Path) -> None:
     for index in range(plots.chooser.count()):
         plots.chooser.setCurrentIndex(index)
         name = plots.chooser.currentData()
+        if name == "alteration":
+            dock.trial.editor.editor("alteration_before_to").setValue(1980)
         desktop.photograph(out / f"view-{name}.png", dock)
         save_picture(
             plots.view,
@@ -101,6 +103,7 @@ def _views(desktop: Desktop, workbench: Any, out: Path) -> None:
             out / f"saved-{name}.png",
         )
 
+    dock.revert_button.click()
     plots.chooser.setCurrentIndex(0)
     plots.view.zoom_to(99_999)
     desktop.photograph(out / "view-whole-record.png", dock)

@@ -52,6 +52,9 @@ def main(desktop: Desktop, job: str, sites: list[str]) -> dict[str, float]:
     workbench.layer_maker.add_from_files(list(flow_cache().gauges(sites).values()), RunConfig())
     desktop.settle()
     workbench.control.gauges.set_scope("all")
+    if job == "every topic":
+        ticks = dict.fromkeys(("low_flows", "recharge", "alteration"), True)
+        workbench.control.settings.edit(ticks | {"alteration_before_to": 2005})
     if job == "century":
         return _century(desktop, workbench, sites)
     return _region(desktop, workbench, flow_cache(), sites)

@@ -199,7 +199,7 @@ def test_the_duration_curve_ends_where_the_river_is_dry(dock, usgs, run_all, set
     drawn = curve.y == curve.y
     assert (curve.x[drawn].max(), curve.y[drawn].min()) == pytest.approx((75, flow[flow > 0].min()))
     assert "Dry on 25% of days" in legend(dock)
-    assert dock.plots.view.readout(None, 90)[1] == "Q90  ·  dry"
+    assert dock.plots.view.readout(dock.plots.view.panes[0], 90)[1] == "Q90  ·  dry"
 
 
 def test_a_compared_gauge_whose_flows_changed_is_marked(dock, analysed, usgs, settle):

@@ -6,6 +6,7 @@ from qgis.core import QgsVectorLayer
 from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsDockWidget
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import (
+    QGridLayout,
     QGroupBox,
     QProgressBar,
     QPushButton,
@@ -16,7 +17,7 @@ from qgis.PyQt.QtWidgets import (
 
 from ...core.errors import SettingsError
 from ...core.run.config import AREA_UNITS, RunConfig
-from ...core.topics.catalogue import GROUPS, setting_text
+from ...core.topics.catalogue import GROUPS, PARAMETERS, setting_text
 from ...gis.layers.features import area_unit_named
 from ...i18n import tr
 from ..common.form_area import FormArea
@@ -209,11 +210,16 @@ class ControlDock(QgsDockWidget):
         )
         self.changes = Notice(self.changes_button)
 
-        # Both dates share a line, to leave the list room on a small screen.
+        # The dates share a line, as do the ticks, to leave the list room on a small screen.
         front, editors = self.settings.front.layout(), self.settings.front.editors
         for key in ("start", "end"):
             front.labelForField(editors[key]).deleteLater()
             front.takeRow(editors[key])
+        ticks = QGridLayout()
+        for number, key in enumerate(key for key in editors if PARAMETERS[key].kind is bool):
+            front.takeRow(editors[key])
+            ticks.addWidget(editors[key], *divmod(number, 2))
+        front.addRow(ticks)
         front.insertRow(0, tr("Period"), row(editors["start"], editors["end"]))
         front.insertRow(0, tr("Flows"), self.source)
         box = QGroupBox(tr("2  Period and method"))

@@ -56,4 +56,7 @@ class NotesLine(QWidget):
         ).height()
         few = (1 if self.parentWidget().height() < _LOW_DOCK_PIXELS else 2) * metrics.lineSpacing()
         self.more_button.setVisible(whole > few + 2)
-        self.text.setFixedHeight(whole if self.more_button.isChecked() else min(whole, few))
+        padding = self.text.height() - self.text.contentsRect().height()  # a theme may add some
+        self.text.setFixedHeight(
+            padding + (whole if self.more_button.isChecked() else min(whole, few))
+        )

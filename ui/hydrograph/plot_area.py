@@ -21,12 +21,6 @@ from .plots.catalogue import SLOW_PARTS, VIEWS
 from .plots.theme import current_theme
 from .plots.view import Scene, TimeView, View
 
-_EXTRAS = {
-    "classes": tr("Flow classes"),
-    "turning_points": tr("Turning points"),
-    "flags": tr("Provisional and missing days"),
-    "band": tr("Eckhardt uncertainty band"),
-}
 _SPANS = {tr("3 months"): 0.25, tr("1 year"): 1, tr("5 years"): 5, tr("Whole period"): 1000}
 
 
@@ -52,11 +46,13 @@ class PlotArea(QStackedWidget):
         self.log = QCheckBox(tr("Log"), checked=True, toolTip=tr("Logarithmic flow axis"))
         self.extras_button = tool_button("mActionShowAllLayers", tr("What to show"), menu=True)
         self.extras = {
-            name: self.extras_button.menu().addAction(label) for name, label in _EXTRAS.items()
+            name: self.extras_button.menu().addAction(label)
+            for view in VIEWS.values()
+            for name, label in view.extras.items()
         }
         for name, action in self.extras.items():
             action.setCheckable(True)
-            action.setChecked(name != "band")
+            action.setChecked(name in Scene.shown)
             action.toggled.connect(self.redraw)
         self.earlier_button = tool_button(
             "mActionDoubleArrowLeft", tr("Earlier"), lambda: self._step(-1)
@@ -105,7 +101,9 @@ class PlotArea(QStackedWidget):
         self.scene = dataclasses.replace(self.scene, log=self.log.isChecked(), shown=shown)
         view = self._view(self.chooser.currentData())
         self.log.setEnabled(view.has_log_axis)
-        self.extras_button.setEnabled(self.chooser.currentData() == "hydrograph")
+        self.extras_button.setEnabled(bool(view.extras))
+        for name, action in self.extras.items():
+            action.setVisible(name in view.extras)
         for button in (self.earlier_button, self.span_button, self.later_button):
             button.setEnabled(isinstance(view, TimeView))
         self._request_slow_part(view.slow_part(self.scene), self.scene)

@@ -16,6 +16,7 @@ from ...core.run.analysis import Analysis
 from ...core.run.config import RunConfig
 from ...core.run.result import attributes_of
 from ...core.run.settings import Settings
+from ...core.topics.catalogue import PARAMETERS
 from ...gis.tasks import LatestTask
 from ...i18n import tr
 from ..common.messages import Messages
@@ -38,6 +39,7 @@ class GaugePlotter(QObject):
         self._dock, self._messages, self._form_config = dock, messages, form_config
         self.plotted: PlottedGauge | None = None
         self._others: list[PlottedGauge] = []
+        self._noted: Settings | None = None  # those behind the notes on show
         self._is_as_stored, self._layer_id = True, ""
         self._gauge_task = LatestTask(tr("Loading flows"), dock.plots.show_message)
         self._others_task = LatestTask(tr("Loading flows"), dock.set_remark)
@@ -131,7 +133,9 @@ class GaugePlotter(QObject):
         if self.plotted and self.analysis:
             self.apply_requested.emit(
                 dataclasses.replace(
-                    self.plotted.config, settings=self.analysis.settings, version=__version__
+                    self.plotted.config,
+                    settings=self._with_topic_shown(self.analysis.settings),
+                    version=__version__,
                 )
             )
 
@@ -153,16 +157,27 @@ class GaugePlotter(QObject):
             return plotted.outdated or tr(
                 "These flows differ from those of the stored result. Run again to update it."
             )
-        return ""
+        view = VIEWS[self._dock.plots.chooser.currentData()]
+        if view.switch and not plotted.config.settings[view.switch]:
+            text = tr("To store this, tick '{0}' and run.").format(PARAMETERS[view.switch].label)
+            return f"{text} {view.remark}".strip()
+        return view.remark
 
     def _show_notes(self, analysis: Analysis, plotted: PlottedGauge) -> None:
         """Those of what is plotted, so that they follow a trial too."""
-        if analysis.settings["uncertainty"]:  # the bootstrap is slow, and raises no doubt
-            analysis = Analysis(analysis.record, analysis.settings.replace(uncertainty=False))
+        self._noted = self._with_topic_shown(analysis.settings)
+        settings = self._noted.replace(uncertainty=False)  # it is slow, and raises no doubt
+        if settings != analysis.settings:
+            analysis = Analysis(analysis.record, settings)
         values = attributes_of(analysis)
         status = "" if values["bf_status"] == OK else values["bf_status"]
         notes = " ".join(filter(None, (status, values["bf_notes"])))
         self._dock.notes.show_notes(values["bf_quality"], notes, plotted.set_aside)
+
+    def _with_topic_shown(self, settings: Settings) -> Settings:
+        """A view shows its topic even if that is not ticked."""
+        switch = VIEWS[self._dock.plots.chooser.currentData()].switch
+        return settings.replace(**{switch: True}) if switch else settings
 
     def _show_badge(self) -> None:
         if self.plotted is None:
@@ -179,6 +194,8 @@ class GaugePlotter(QObject):
             group = VIEWS[self._dock.plots.chooser.currentData()].settings_group
             self._dock.trial.editor.show_group(group or self.analysis.settings["method"])
             self._dock.set_remark(self._what_to_know(self.plotted))
+            if self._noted != self._with_topic_shown(self.analysis.settings):
+                self._show_notes(self.analysis, self.plotted)
             self._load_others()
 
     def _load_others(self) -> None:

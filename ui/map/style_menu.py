@@ -12,6 +12,7 @@ from qgis.PyQt.QtWidgets import QMenu
 
 from ...core.topics.baseflow.index import FEWEST_TREND_YEARS
 from ...core.topics.baseflow.methods import HEADLINE
+from ...core.topics.catalogue import TOPICS
 from ...gis.layers.features import value_of
 from ...gis.layers.stored_configs import has_result
 from ...gis.maps import styles
@@ -44,6 +45,8 @@ class StyleMenu(QObject):
         self._quantiles.setCheckable(True)
         menu.addSeparator()
         for label, style, field in (
+            (tr("7Q10 for each km²"), partial(styles.show_amount, field="q7_10_km2"), "q7_10_km2"),
+            (tr("Recharge"), partial(styles.show_amount, field="rch_mm_yr"), "rch_mm_yr"),
             (tr("Disagreement between methods"), styles.show_disagreement, "bfi_spread"),
             (tr("Trend in annual BFI"), styles.show_trend, "bfi_trend"),
             (tr("Flow class shares"), styles.show_class_shares, "pct_low"),
@@ -89,6 +92,11 @@ class StyleMenu(QObject):
 
 
 def _why_blank(field: str) -> str:
+    for topic in TOPICS.values():
+        if topic.switch and field in (own.name for own in topic.fields):
+            return tr("It needs a run with '{0}' ticked, and the drainage area.").format(
+                topic.switch.label
+            )
     if field == "bfi_trend":
         return tr("A trend needs {0} complete water years.").format(FEWEST_TREND_YEARS)
     if field in HEADLINE and "area_sqmi" in HEADLINE[field].needs:

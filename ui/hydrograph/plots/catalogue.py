@@ -8,9 +8,12 @@ from typing import Any
 from ....core.run.analysis import Analysis
 from ....core.topics.catalogue import TABLES
 from ....core.topics.uncertainty.topic import band_of
+from .alteration import AlterationView
 from .antecedent import AntecedentView
 from .classes import ClassesView
 from .hydrograph import HydrographView, MethodsView
+from .low_flows import LowFlowView
+from .recharge import RechargeView
 from .summaries import AnnualView, DurationView, RecessionView, RegimeView
 from .view import View
 
@@ -23,6 +26,9 @@ VIEWS: dict[str, type[View]] = {
     "recessions": RecessionView,
     "classes": ClassesView,
     "antecedent": AntecedentView,
+    "low_flows": LowFlowView,
+    "recharge": RechargeView,
+    "alteration": AlterationView,
 }
 
 SLOW_PARTS: dict[str, Callable[[Analysis, Callable[[], None]], Any]] = {

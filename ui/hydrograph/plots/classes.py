@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from typing import ClassVar
+
 import numpy as np
 
 from ....core.declare.parameters import MONTHS
-from ....core.topics.classes.codes import classes_of
+from ....core.topics.classes.codes import LOW_FLOW, PULSE, classes_of
 from ....core.topics.classes.hefr import base_flow_quartiles
 from ....core.topics.classes.parameters import SCHEMES
 from ....i18n import tr
@@ -18,23 +21,32 @@ from .pane import Pane
 from .ticks import named_ticks
 from .view import Scene, TimeView
 
-_COMPARED = ("iha", "mbfit")
+_COMPARED = tuple(SCHEMES)
+_LOW_AND_HIGH = {LOW_FLOW: tr("Low"), PULSE: tr("High")}  # Code1, in the colours of these classes
 
 
 class ClassesView(TimeView):
     label = tr("Flow classes")
     settings_group = "iha"
+    extras: ClassVar[Mapping[str, str]] = {
+        "code1": tr("Only low and high (Code1), not the classes (Code3)"),
+    }
 
     def build(self) -> None:
-        self._by_month = self.add_pane(0, named_ticks(list(MONTHS.values())), rows=2)
+        self._by_month = self.add_pane(0, named_ticks(list(MONTHS.values())), rows=len(_COMPARED))
         self._by_month.box.setXRange(-0.6, 11.6)
-        self._daily = [self.add_time_pane(row, column=1, labelled=bool(row)) for row in (0, 1)]
+        self._daily = [
+            self.add_time_pane(row, column=1, labelled=method == _COMPARED[-1])
+            for row, method in enumerate(_COMPARED)
+        ]
         self.ci.layout.setColumnFixedWidth(1, 168)
 
     def draw(self, scene: Scene) -> list[Key]:
         analysis, theme, x = scene.analysis, self.theme, self.days
         self.readings = {tr("flow"): analysis.flow}
-        self._codes = {method: classes_of(analysis, method).final for method in _COMPARED}
+        self._is_code1 = "code1" in scene.shown
+        code = "code1" if self._is_code1 else "code3"
+        self._codes = {method: classes_of(analysis, method).codes[code] for method in _COMPARED}
         self._quartiles = {
             method: base_flow_quartiles(
                 analysis.flow, classes_of(analysis, method), analysis.calendar.month - 1, 12
@@ -47,18 +59,24 @@ class ClassesView(TimeView):
                 Shading(x, analysis.flow, self._codes[method], CLASS_COLOURS),
                 Line(x, analysis.flow, theme.flow),
             ]
-            marks += [Rule(thresholds[name], theme.text) for name in ("upper", "lower")]
+            marks += [
+                Rule(thresholds[name], theme.text)
+                for name in ("upper", "lower")
+                if not np.isnan(thresholds[name])
+            ]
             pane.tag = SCHEMES[method].label
-            pane.show(marks, scene.unit, x, [analysis.flow], scene.log)
+            pane.show(
+                marks, scene.unit if method == _COMPARED[1] else "", x, [analysis.flow], scene.log
+            )
 
-        months, colours = np.arange(12.0), (theme.series[2], theme.muted)
+        months, colours = np.arange(12.0), (theme.series[2], theme.muted, theme.series[4])
         marks = []
         for quartiles, colour, shift in zip(
-            self._quartiles.values(), colours, (-0.2, 0.2), strict=True
+            self._quartiles.values(), colours, (-0.28, 0, 0.28), strict=True
         ):
             low, middle, high = quartiles.T
             marks += [
-                Bars(months + shift, high, colour, 0.36, low),
+                Bars(months + shift, high, colour, 0.26, low),
                 Points(months + shift, middle, theme.flow, 1.4),
             ]
         highs = [quartiles[:, 2] for quartiles in self._quartiles.values()]
@@ -72,7 +90,11 @@ class ClassesView(TimeView):
                 for m, colour in zip(_COMPARED, colours, strict=True)
             ),
             Key(tr("P50"), theme.flow, "dot"),
-            *class_keys(*self._codes.values()),
+            *(
+                [Key(label, CLASS_COLOURS[code]) for code, label in _LOW_AND_HIGH.items()]
+                if self._is_code1
+                else class_keys(*self._codes.values())
+            ),
             Key(tr("Thresholds"), theme.text, "dash"),
         ]
 
@@ -80,8 +102,13 @@ class ClassesView(TimeView):
         return [
             f"{SCHEMES[m].label}: {text}"
             for m, codes in self._codes.items()
-            for text in class_remark(codes[day])
+            for text in self._remark(codes[day])
         ]
+
+    def _remark(self, code: float) -> list[str]:
+        if self._is_code1:
+            return [] if np.isnan(code) else [_LOW_AND_HIGH[int(code)]]
+        return class_remark(code)
 
     def readout(self, pane: Pane, x: float) -> tuple[float, str] | None:
         if pane is not self._by_month:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from contextlib import suppress
+from typing import ClassVar
 
 import numpy as np
 
@@ -48,6 +50,12 @@ def _bfi_text(analysis: Analysis, method: str) -> str:
 
 class HydrographView(TimeView):
     label = tr("Hydrograph")
+    extras: ClassVar[Mapping[str, str]] = {
+        "classes": tr("Flow classes"),
+        "turning_points": tr("Turning points"),
+        "flags": tr("Provisional and missing days"),
+        "band": tr("Eckhardt uncertainty band"),
+    }
 
     def build(self) -> None:
         self._pane = self.add_time_pane(0)
@@ -89,7 +97,11 @@ class HydrographView(TimeView):
                     theme.accent,
                 )
             )
-            self.readings |= {tr("band from"): lower, tr("to"): upper}
+            reach = 1.96 * band.daily["delta_sd"].to_numpy()
+            for end in (np.maximum(middle - reach, 0), np.minimum(middle + reach, flow)):
+                marks.append(Line(x, end, theme.text, dashed=True))
+            keys.append(Key(tr("Delta method"), theme.text, "dash"))
+            self.readings |= {tr("band from"): lower, tr("to"): upper, tr("Delta ±"): reach}
         marks.append(Line(x, flow, theme.flow, 1.2))
         if "turning_points" in scene.shown and method == "ukih":
             minima, points = ukih_points_of(analysis)

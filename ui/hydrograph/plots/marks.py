@@ -8,7 +8,7 @@ from typing import Any, Protocol
 
 import numpy as np
 from qgis.PyQt.QtCore import QLineF, QPointF, QRectF, Qt
-from qgis.PyQt.QtGui import QColor, QPainter, QPen
+from qgis.PyQt.QtGui import QColor, QFont, QPainter, QPen
 
 from ....core.daily.spells import Array, as_list, spells
 from .graph import pg
@@ -214,6 +214,27 @@ class Bars:
                 painter.setPen(pen(self.label_colour))
                 above = QRectF((left[n] + right[n]) / 2 - 40, top[n] - 20, 80, 20)
                 painter.drawText(above, Qt.AlignmentFlag.AlignCenter, self.labels[n])
+
+
+@dataclass(frozen=True, eq=False)
+class Ranking:
+    """Bars that lie at the heights 0, −1, −2 and so on, each with a remark after it."""
+
+    lengths: Array
+    remarks: Sequence[str]
+    colour: str
+    text_colour: str
+    font: QFont
+
+    def paint(self, painter: QPainter, frame: Frame) -> None:
+        painter.setFont(self.font)
+        painter.setPen(pen(self.text_colour))
+        for row, length in enumerate(np.nan_to_num(self.lengths)):
+            if frame.y_range[0] < -row < frame.y_range[1]:
+                top, bottom, end = frame.y(0.5 - row), frame.y(-0.5 - row), frame.x(length)
+                painter.fillRect(QRectF(0, top + 2, end, bottom - top - 4), QColor(self.colour))
+                beside = QRectF(end + 5, top, frame.width, bottom - top)
+                painter.drawText(beside, Qt.AlignmentFlag.AlignVCenter, self.remarks[row])
 
 
 @dataclass(frozen=True, eq=False)

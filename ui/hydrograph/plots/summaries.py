@@ -27,14 +27,16 @@ _SHARES = np.linspace(0, 100, 201)
 
 
 class SummaryView(View):
-    """One pane, with a ready readout for each of some positions."""
+    """Its panes have a ready readout for each of some positions."""
 
-    _positions: Array
-    _readouts: list[str]
+    _readouts: dict[Pane, tuple[Array, list[str]]]
 
     def readout(self, pane: Pane, x: float) -> tuple[float, str] | None:
-        nearest = int(np.abs(self._positions - x).argmin())
-        return self._positions[nearest], self._readouts[nearest]
+        positions, texts = self._readouts.get(pane, (np.empty(0), []))
+        if not texts:
+            return None
+        nearest = int(np.abs(positions - x).argmin())
+        return positions[nearest], texts[nearest]
 
 
 class AnnualView(SummaryView):
@@ -86,11 +88,11 @@ class AnnualView(SummaryView):
         self._pane.fix_y(
             max(0, np.nanmin(annual.bfi) - 0.1), min(1.02, np.nanmax(annual.bfi) + 0.1)
         )
-        self._positions = years
-        self._readouts = [
+        texts = [
             f"{year:.0f}  ·  BFI {number_text(bfi)}"
             for year, bfi in zip(years, annual.bfi, strict=True)
         ]
+        self._readouts = {self._pane: (years, texts)}
         return keys
 
 
@@ -110,7 +112,7 @@ class RegimeView(SummaryView):
         flow = mean_by_group(analysis.flow, place, 12)
         bfi = index_by_group(analysis.flow, daily_baseflow, place, 12)
         baseflow = mean_by_group(daily_baseflow, place, 12)
-        self._positions = x = np.arange(12.0)
+        x = np.arange(12.0)
         labels = ["" if np.isnan(value) else number_text(value, ".2f") for value in bfi]
         self._pane.bottom.ticker, self._pane.bottom.picture = named_ticks(names), None
         marks: list[Mark] = [
@@ -118,10 +120,11 @@ class RegimeView(SummaryView):
             Bars(x, baseflow, theme.baseflow),
         ]
         self._pane.show(marks, scene.flow_caption, x, [flow, baseflow])
-        self._readouts = [
+        texts = [
             tr("{0}  ·  flow {1}  ·  baseflow {2}").format(name, number_text(q), number_text(b))
             for name, q, b in zip(names, flow, baseflow, strict=True)
         ]
+        self._readouts = {self._pane: (x, texts)}
         return [
             Key(tr("Mean flow"), theme.quickflow),
             Key(tr("Mean baseflow"), theme.baseflow),
@@ -160,12 +163,12 @@ class DurationView(SummaryView):
         self._pane.show(
             [*marks, Line(x, flow, theme.flow, 2)], scene.flow_caption, _SHARES, curves, scene.log
         )
-        self._positions = _SHARES
-        self._readouts = [
+        texts = [
             f"Q{number_text(share)}  ·  "
             + (f"{number_text(q)} {scene.unit}" if share <= 100 - dry else tr("dry"))
             for share, q in zip(_SHARES, percentiles(analysis.flow, 100 - _SHARES), strict=True)
         ]
+        self._readouts = {self._pane: (_SHARES, texts)}
         return keys
 
 
@@ -203,7 +206,7 @@ class RecessionView(SummaryView):
         counts, edges = np.histogram(
             alphas, int(np.clip(3 * np.sqrt(len(alphas)), 10, 60)), (low, 1)
         )
-        self._positions = x = (edges[1:] + edges[:-1]) / 2
+        x = (edges[1:] + edges[:-1]) / 2
         median = float(np.median(alphas))
         marks: list[Mark] = [
             Bars(x, counts, theme.baseflow, 0.9 * (edges[1] - edges[0])),
@@ -218,8 +221,9 @@ class RecessionView(SummaryView):
             keys.append(Key(tr("Entered {0}").format(number_text(entered)), theme.text, "dash"))
         self._pane.box.setXRange(low, 1.002)
         self._pane.show(marks, tr("Recessions"), x, [counts.astype(float)])
-        self._readouts = [
+        texts = [
             f"{number_text(a, '.3f')} – {number_text(b, '.3f')}  ·  {n}"
             for a, b, n in zip(edges, edges[1:], counts, strict=False)
         ]
+        self._readouts = {self._pane: (x, texts)}
         return keys

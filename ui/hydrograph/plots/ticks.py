@@ -58,7 +58,7 @@ def log_ticks(low: float, high: float, pixels: float) -> Ticks:
 
 
 def year_ticks(low: float, high: float, pixels: float) -> Ticks:
-    step = max(1, _round_step((high - low) / max(pixels / 60, 1)))
+    step = max(1, _round_step((high - low) / max(pixels / 48, 1)))
     return [(year, f"{year:.0f}") for year in _multiples(low, high, step)]
 
 

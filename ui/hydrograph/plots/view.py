@@ -58,19 +58,25 @@ class View(pg.GraphicsLayoutWidget):
     settings_group: ClassVar[str | None] = (
         None  # the parameters most worth trying; None: the method's
     )
+    switch: ClassVar[str | None] = None  # the tick of the optional topic that it shows
+    remark: ClassVar[str] = ""  # stands under the plot
     has_log_axis: ClassVar[bool] = True
+    extras: ClassVar[Mapping[str, str]] = {}  # what it can show or leave out, with labels
     legend: Any = None  # the base class resizes itself before there is one
 
     def __init__(self, theme: Theme, for_print: bool = False) -> None:
         super().__init__()
-        self.theme, self._for_print = theme, for_print
-        self._font = QFont(QApplication.font())
-        self._font.setPointSizeF(9 if for_print else max(0.88 * self._font.pointSizeF(), 7.5))
+        self.theme, self.for_print = theme, for_print
+        self.plot_font = QFont(QApplication.font())
+        self.plot_font.setPointSizeF(
+            9 if for_print else max(0.88 * self.plot_font.pointSizeF(), 7.5)
+        )
         self.setBackground(theme.background)
         self.ci.setContentsMargins(6, 3, 12, 4)
         self.ci.setSpacing(0)
-        self.legend = Legend(theme, self._font)
+        self.legend = Legend(theme, self.plot_font)
         self.panes: list[Pane] = []
+        self.pointed_height = 0.0  # of the mouse, on the axis of the pane that it is over
         self.build()
         self.ci.addItem(self.legend, 0, 0, 1, self.ci.layout.columnCount())
         self.scene().sigMouseMoved.connect(self._hover)
@@ -113,7 +119,7 @@ class View(pg.GraphicsLayoutWidget):
         rows: int = 1,
         labelled: bool = True,
     ) -> Pane:
-        pane = Pane(self.theme, self._font, self._for_print, ticker)
+        pane = Pane(self.theme, self.plot_font, self.for_print, ticker)
         top, left = 1 + 2 * row, 2 * column
         self.ci.addItem(pane.left, top, left, 2 * rows - 1)
         if column:
@@ -126,6 +132,10 @@ class View(pg.GraphicsLayoutWidget):
         self.panes.append(pane)
         return pane
 
+    def share_width(self, *shares: int) -> None:
+        for column, share in enumerate(shares):
+            self.ci.layout.setColumnStretchFactor(2 * column + 1, share)
+
     def leaveEvent(self, event: QEvent) -> None:
         self._hover(QPointF(-1, -1))
         super().leaveEvent(event)
@@ -135,7 +145,9 @@ class View(pg.GraphicsLayoutWidget):
         for pane in self.panes:
             found = None
             if pane.marks and pane.box.sceneBoundingRect().contains(position):
-                found = self.readout(pane, pane.box.mapSceneToView(position).x())
+                pointed = pane.box.mapSceneToView(position)
+                self.pointed_height = pointed.y()
+                found = self.readout(pane, pointed.x())
             cursor, text = found or (None, text)
             if cursor != pane.cursor:
                 pane.cursor = cursor
@@ -162,7 +174,7 @@ class TimeView(View):
         return pane
 
     def add_overview(self, row: int) -> None:
-        if self._for_print:
+        if self.for_print:
             return
         pane = self._overview = self.add_pane(row)
         pane.has_grid = False
@@ -218,7 +230,7 @@ class TimeView(View):
         if self._overview:
             axis, is_low = self._overview.bottom, self.height() < _LOW_PIXELS
             axis.setStyle(showValues=not is_low)
-            axis.setHeight(2 if is_low else QFontMetrics(self._font).height() + 7)
+            axis.setHeight(2 if is_low else QFontMetrics(self.plot_font).height() + 7)
 
     @property
     def period(self) -> tuple[float, float]:
