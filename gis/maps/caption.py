@@ -89,7 +89,8 @@ def _method_text(settings: Settings, field: str) -> str:
         season = settings["low_flows_season"]
         return tr("7Q10, L/s/km²") + (f", {season}" if season else "")
     if field == "rch_mm_yr":
-        return tr("Recharge, mm/yr, RORA")
+        k = settings["recharge_k"]
+        return tr("Recharge, mm/yr, RORA") + (tr(", K = {0:g} days").format(k) if k else "")
     if field == "classes":
         return tr("Classes by {0}").format(SCHEMES[settings["class_method"]].label)
     is_by_method = field.startswith(("bfi", "bf_m"))

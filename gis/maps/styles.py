@@ -189,7 +189,10 @@ def _redraw(layer: QgsVectorLayer) -> None:
             else "classes"
         )
     if isinstance(shows, str) and shows in AMOUNTS:
-        show_amount(layer, shows)
+        if _values_in_use(layer, shows):
+            show_amount(layer, shows)
+        else:  # its topic was unticked
+            show_bfi(layer)
     elif isinstance(shows, str):
         {"disagreement": show_disagreement, "trend": show_trend, "classes": show_class_shares}[
             shows
@@ -243,10 +246,14 @@ def _open_legend(layer: QgsVectorLayer) -> None:
         node.setExpanded(True)
 
 
-def _quintiles(layer: QgsVectorLayer, field: str) -> list[float]:
+def _values_in_use(layer: QgsVectorLayer, field: str) -> list[float]:
     features = layer.getFeatures(plain_request(layer.fields(), [field, EXCLUDE.name]))
     values = [value_of(feature, field) for feature in features if not set_aside_for(feature)]
-    known = [value for value in values if value is not None]
+    return [value for value in values if value is not None]
+
+
+def _quintiles(layer: QgsVectorLayer, field: str) -> list[float]:
+    known = _values_in_use(layer, field)
     if not known:
         return list(BFI_BREAKS)
     breaks = sorted(set(np.percentile(known, range(0, 101, 20)).tolist()))

@@ -63,7 +63,8 @@ class AnalyseGauges(Algorithm):
             "Flows come from USGS, unless you give a folder, a file or a table; those are matched "
             "to gauges by the site id in their content or name.\n\nA settings file saved from the "
             "panel supplies every setting that you leave at its default here. The tables are "
-            "optional."
+            "optional.\n\nLow flows, recharge and alteration each add fields when ticked. Their "
+            "settings are among the advanced parameters."
         )
 
     def initAlgorithm(self, config: Any = None) -> None:

@@ -15,16 +15,26 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from ...core.declare.parameters import Parameter
+from ...core.declare.parameters import MONTHS, WATER_YEAR_START, Parameter
 from ...i18n import tr
 from ..compat import python_value
+
+
+def _is_month_number(parameter: Parameter) -> bool:
+    """As a position from 0, 11 would be December. Release 1.0 took the water year's start so."""
+    return parameter.choices is MONTHS and parameter is not WATER_YEAR_START
 
 
 def definition(
     name: str, parameter: Parameter, label: str, advanced: bool
 ) -> QgsProcessingParameterDefinition:
     default = parameter.default
-    if parameter.choices:
+    if _is_month_number(parameter):
+        whole = QgsProcessingParameterNumber.Type.Integer
+        made = QgsProcessingParameterNumber(
+            name, tr("{0} (1 to 12)").format(label), whole, default, True, 1, 12
+        )
+    elif parameter.choices:
         position = None if default is None else list(parameter.choices).index(default)
         made = QgsProcessingParameterEnum(
             name, label, list(parameter.choices.values()), False, position, True
@@ -56,6 +66,8 @@ def value(
     given = python_value(values.get(name))
     if given is None or given == "":
         return parameter.default
+    if _is_month_number(parameter):
+        return algorithm.parameterAsInt(values, name, context)
     if parameter.choices:
         return list(parameter.choices)[algorithm.parameterAsEnum(values, name, context)]
     if parameter.kind is bool:

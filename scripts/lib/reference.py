@@ -72,7 +72,8 @@ def pages(declared: ModuleType = catalogue) -> dict[str, str]:
         f"# Settings\n\n{_ORIGIN}\n\n"
         "The keys serve `core.Settings` and settings files. In Processing they are in capitals, "
         "and a\n"
-        "choice is given by its position in the list, from 0.\n",
+        "choice is given by its position in the list, from 0. A month is its number, from 1, "
+        "except in\n`WATER_YEAR_START`, where January is 0.\n",
         *(_parameters(group.label, group.keyed) for group in declared.GROUPS.values()),
         _parameters("File options", OPTIONS),
         "\nFile options are arguments of `core.read_flows`. In Processing they start with "

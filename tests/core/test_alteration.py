@@ -121,3 +121,15 @@ def test_short_gappy_dry_and_constant_records(flow, years, said):
 def test_periods_that_overlap_are_refused():
     with pytest.raises(core.BaseflowError, match="must end before"):
         core.Settings(alteration_before_to=1990, alteration_after_from=1990)
+
+
+def test_the_dust_of_a_unit_is_no_dispersion():
+    steady, spread = np.array([0.3, 0.1 + 0.2] * 5), np.arange(1.0, 11)
+    change = compare(steady, spread)
+    assert change.before.dispersion == 0 and np.isnan(change.dispersion_deviation)
+
+
+def test_a_first_period_that_is_too_short_sets_no_thresholds():
+    short, whole = analysed(FLOW, alteration_before_to=1991).attributes, analysed(FLOW).attributes
+    assert (short["iha_low"], short["iha_high"]) == (whole["iha_low"], whole["iha_high"])
+    assert "all years set the pulse thresholds" in short["bf_notes"]

@@ -213,3 +213,32 @@ def test_minima_on_suspect_days_are_named():
 def test_a_season_that_cannot_serve_is_refused(season):
     with pytest.raises(core.BaseflowError, match="season"):
         core.Settings(low_flows_season=season)
+
+
+def notes_of(flow):
+    record = core.FlowRecord("x", flow, "ft3/s", 50)
+    return core.analyse(record, core.Settings(low_flows=True)).attributes["bf_notes"]
+
+
+def test_an_outlier_that_bends_the_curve_is_noted():
+    drought = FLOW.copy()
+    drought["2002-07":"2002-09"] /= 1000
+    assert ("skew" in notes_of(FLOW), "skew" in notes_of(drought)) == (False, True)
+
+
+def test_a_suspect_day_is_noted_whichever_minimum_it_makes():
+    mistyped = FLOW.copy()
+    mistyped[
+        [mistyped[str(year)].rolling(9, center=True).min().idxmax() for year in (1993, 1996)]
+    ] = 0
+    assert "falls on suspect days" in notes_of(mistyped)
+
+
+def test_a_harmonic_mean_of_some_months_is_noted():
+    assert "harmonic mean is not" in notes_of(FLOW.where(FLOW.index.month < 6))
+
+
+def test_a_season_is_made_of_whole_month_names():
+    with pytest.raises(core.BaseflowError, match="such as"):
+        core.low_flow(FLOW, season="JunSep")
+    assert core.low_flow(FLOW, season="December - 29 Feb") == core.low_flow(FLOW, season="Dec-Feb")

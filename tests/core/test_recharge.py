@@ -168,3 +168,21 @@ def test_an_entered_index_and_the_tools_warnings_are_noted():
     values = analysed(FLOW, area=900, recharge_k=12).attributes
     assert (values["k_days"], values["n_segments"]) == (12, None)
     assert all(said in values["bf_notes"] for said in ("was entered", "1 to 500", "too quick"))
+
+
+def test_a_single_season_starts_in_its_own_month():
+    starts = analysed(FLOW, seasons="Jan-Dec").recharge_seasons["start"]
+    assert set(pd.DatetimeIndex(starts).month) == {1}
+
+
+@pytest.mark.parametrize(
+    ("flow", "settings", "said"),
+    [
+        (FLOW, {"area": None}, "our own rule"),
+        (FLOW, {"recharge_k": 1000}, "far from that"),
+        (FLOW[:550], {"recharge_k": 40}, "some seasons more often"),
+        (FLOW.mask(np.arange(len(FLOW)) % 60 > 55), {"fill_gap_days": 5}, "hold filled or suspect"),
+    ],
+)
+def test_what_weakens_the_index_or_the_mean_is_said(flow, settings, said):
+    assert said in analysed(flow, **settings).attributes["bf_notes"]

@@ -385,3 +385,15 @@ def test_a_failure_keeps_the_result_in_the_file_that_is_replaced(earlier, usgs):
     rows = on_disk(earlier(METHOD=2))
     assert column(rows, "bfi_method") == ["lyne_hollick", "ukih", "lyne_hollick"]
     assert rows[1] == before[1]
+
+
+def test_a_month_is_given_by_its_number(process, rivers, tmp_path):
+    made = process(
+        "analysegauges",
+        INPUT=make_layer(tmp_path),
+        SITE_FIELD="gage",
+        RECHARGE_FIRST_MONTH=11,
+        LOW_FLOWS_YEAR_START=12,
+    )
+    settings = core.Settings.from_json(on_disk(made["OUTPUT"])[0]["bf_run"])
+    assert settings.changes() == {"recharge_first_month": 11, "low_flows_year_start": 12}

@@ -85,3 +85,21 @@ def test_the_class_graphs_show_code1_or_code3(layer, bench, run_all):
     bench.hydrograph.plots.extras["code1"].setChecked(True)
     legend = show_view(bench, "classes")
     assert ("Pulse" in legend, "High" in legend) == (False, True)
+
+
+def test_the_map_of_a_topic_that_is_unticked_gives_way_to_the_bfi(layer, bench, run_all):
+    bench.control.settings.editor("low_flows").click()
+    run_all()
+    choose_map(bench, "7Q10 for each km²")
+    bench.control.settings.editor("low_flows").click()
+    run_all()
+    assert "bfi" in layer.renderer().usedAttributes(QgsRenderContext())
+
+
+def test_a_trial_whose_form_is_invalid_is_not_applied(layer, bench, run_all, settle):
+    before = saved_rows(run_all())
+    bench.hydrograph.trial.editor.edit({"ukih_block_days": 7})
+    bench.hydrograph.trial.editor.edit({"low_flows_season": "summer"})
+    bench.hydrograph.apply_button.click()
+    settle()
+    assert saved_rows(layer) == before

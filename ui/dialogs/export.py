@@ -55,6 +55,7 @@ class ExportDialog(QDialog):
         )
 
         form = form_layout(self, 10)
+        self.problem.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
         form.addRow(tr("Format"), self.format)
         form.addRow(tr("File"), self.file)
         form.addRow("", self.picked_only)

@@ -22,6 +22,7 @@ class NotesLine(QWidget):
     def __init__(self) -> None:
         super().__init__(visible=False)
         self.chip, self.text = QLabel(), plain_label()
+        self.text.setStyleSheet("padding: 0; margin: 0; border: 0")  # a theme's would clip a line
         self.text.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.more_button = tool_button("", tr("All"), tip=tr("Show every note"))
@@ -56,7 +57,4 @@ class NotesLine(QWidget):
         ).height()
         few = (1 if self.parentWidget().height() < _LOW_DOCK_PIXELS else 2) * metrics.lineSpacing()
         self.more_button.setVisible(whole > few + 2)
-        padding = self.text.height() - self.text.contentsRect().height()  # a theme may add some
-        self.text.setFixedHeight(
-            padding + (whole if self.more_button.isChecked() else min(whole, few))
-        )
+        self.text.setFixedHeight(whole if self.more_button.isChecked() else min(whole, few))

@@ -130,6 +130,10 @@ class GaugePlotter(QObject):
             self._draw(self.analysis)
 
     def _apply(self) -> None:
+        try:
+            self._dock.trial.editor.settings()
+        except BaseflowError as error:  # the plot still shows the last valid settings
+            return self._messages.fail(str(error))
         if self.plotted and self.analysis:
             self.apply_requested.emit(
                 dataclasses.replace(

@@ -49,7 +49,7 @@ class Change:
 def summarise(values: Array, is_date: bool = False) -> PeriodSummary:
     known = values[~np.isnan(values)]
     levels = percentiles(unwrapped(known, known) if is_date else known, LEVELS)
-    spread = float(levels[3] - levels[1])
+    spread = _difference(levels[3], levels[1])
     if is_date:
         return PeriodSummary(len(known), _wrapped(levels), spread / _YEAR)
     return PeriodSummary(len(known), levels, _share(spread, float(levels[2])))
@@ -57,7 +57,7 @@ def summarise(values: Array, is_date: bool = False) -> PeriodSummary:
 
 def compare(before: Array, after: Array, is_date: bool = False) -> Change:
     first, second = summarise(before, is_date), summarise(after, is_date)
-    difference = second.median - first.median
+    difference = _difference(second.median, first.median)
     before, after = before[~np.isnan(before)], after[~np.isnan(after)]
     if is_date:
         difference = (difference + _YEAR / 2) % _YEAR - _YEAR / 2
@@ -70,7 +70,7 @@ def compare(before: Array, after: Array, is_date: bool = False) -> Change:
         second,
         difference,
         abs(_share(difference, _YEAR / 2 if is_date else first.median)),
-        abs(_share(second.dispersion - first.dispersion, first.dispersion)),
+        abs(_share(_difference(second.dispersion, first.dispersion), first.dispersion)),
         (float(lower), float(upper)),
         expected,
         _counts(after, bounds),
@@ -87,6 +87,11 @@ def unwrapped(dates: Array, usual: Array) -> Array:
 
 def _wrapped(dates: Array) -> Array:
     return _YEAR - (-dates % _YEAR)
+
+
+def _difference(one: float, other: float) -> float:
+    """0 where it is only the dust that a unit has left, since it may become a divisor."""
+    return 0.0 if abs(one - other) <= _TIE * abs(other) else float(one - other)
 
 
 def _share(part: float, whole: float) -> float:

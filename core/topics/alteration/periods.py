@@ -48,7 +48,7 @@ def yearly_of(analysis: Analysis) -> YearlyIndicators:
     if named := periods(analysis.settings.group("alteration")):
         before, after = ((years >= first) & (years <= last) for first, last in named)
     # A first period sets the thresholds for both.
-    counted = years[before] if before is not None and before.any() else years
+    counted = years[before] if before is not None and before.sum() >= FEWEST_YEARS else years
     low, high = percentiles(flow[np.isin(calendar.water_year, counted)], (25, 75)).tolist()
     return YearlyIndicators(
         years, indicators(flow, calendar, low, high), (low, high), before, after

@@ -20,7 +20,7 @@ from ..classes.parameters import SCHEMES
 from ..quality.rules import suspect_days
 from .comparison import LEVELS, summarise
 from .indicators import DATES, INDICATORS
-from .periods import ADVISED_YEARS, changes_of, most_altered, periods, yearly_of
+from .periods import ADVISED_YEARS, FEWEST_YEARS, changes_of, most_altered, periods, yearly_of
 
 if TYPE_CHECKING:
     from ...run.settings import Settings
@@ -65,6 +65,10 @@ def _years(analysis: Analysis, draft: Draft) -> Values:
     if left_out := len(analysis.calendar.years) - len(yearly.years):
         text = tr("IHA's parameters use {0} complete water year(s), and leave out {1}.")
         draft.notes.append(text.format(len(yearly.years), left_out))
+    if yearly.before is not None and yearly.before.sum() < FEWEST_YEARS:
+        draft.notes.append(
+            tr("The first period is too short, so all years set the pulse thresholds.")
+        )
     if yearly.thresholds[0] == 0:
         draft.notes.append(tr("The 25th percentile of flow is 0, so there can be no low pulse."))
     if np.isin(analysis.calendar.water_year[suspect_days(analysis)], yearly.years).any():
@@ -88,6 +92,13 @@ def _most_altered(analysis: Analysis, draft: Draft) -> Values:
     if not changes[first].alteration[1] < 0:
         draft.notes.append(tr("No IHA parameter has left its range of variability."))
         return {}
+    loss = -changes[first].alteration[1]
+    as_much = sum(abs(change.alteration[1] + loss) < 1e-9 for change in changes.values()) - 1
+    text = tr(
+        "'{0}' lost {1:.0%} of its years from its range, and {2} other parameter(s) as much. "
+        "Among 33, chance alone moves some."
+    )
+    draft.notes.append(text.format(INDICATORS[first].label, loss, as_much))
     return {"iha_most": first}
 
 
@@ -159,9 +170,9 @@ def _sentences(settings: Settings) -> list[str]:
         text = tr(
             "Two periods{0} were compared by deviation factors, and by the range of variability "
             "between the first period's 33rd and 67th percentiles; the first period set the pulse "
-            "thresholds."
+            "thresholds, where it has {1} complete years."
         )
-        sentences.append(text.format(in_brackets(given, settings)))
+        sentences.append(text.format(in_brackets(given, settings), FEWEST_YEARS))
     return sentences
 
 

@@ -28,7 +28,7 @@ _TOTALS = (
 def _daily_columns(analysis: Analysis, checkpoint: Checkpoint) -> Columns:
     by_method = {name: baseflow_or_blank(analysis, m.name) for name, m in _DAILY_METHODS.items()}
     baseflow = baseflow_or_blank(analysis)
-    return {"baseflow": baseflow, "quickflow": analysis.flow - baseflow} | by_method
+    return {"baseflow": baseflow, "quickflow": np.maximum(analysis.flow - baseflow, 0)} | by_method
 
 
 def _totals(analysis: Analysis, group: Array, lengths: Array) -> Columns:
@@ -62,7 +62,13 @@ def _annual_columns(analysis: Analysis, checkpoint: Checkpoint) -> Columns:
 DAILY_COLUMNS = ExtraColumns(
     (
         Field("baseflow", float, tr("Baseflow"), tr("By the chosen method."), FLOW),
-        Field("quickflow", float, tr("Quickflow"), tr("Flow less that baseflow."), FLOW),
+        Field(
+            "quickflow",
+            float,
+            tr("Quickflow"),
+            tr("Flow less that baseflow, and never below 0."),
+            FLOW,
+        ),
         *(
             Field(name, float, tr("Baseflow, {0}").format(m.label), tr("By this method."), FLOW)
             for name, m in _DAILY_METHODS.items()

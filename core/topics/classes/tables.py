@@ -19,6 +19,7 @@ from ...run.analysis import Analysis
 from .codes import CLASS_KEYS, CLASS_LABELS, EXTREME_LOW, LOW_FLOW, annual_maxima, classes_of
 from .events import events_of
 from .hefr import hefr_statistics
+from .high_days import exceeds
 from .iha import iha_parameters
 from .parameters import SCHEMES
 
@@ -93,7 +94,7 @@ def _maxima_columns(analysis: Analysis, checkpoint: Checkpoint) -> Columns:
     at_peak = np.flatnonzero(flow == maxima[calendar.year_index])
     years, firsts = np.unique(calendar.year_index[at_peak], return_index=True)
     periods = np.full(len(maxima), np.nan)
-    ranks = np.argsort(np.argsort(-maxima[usable], kind="stable")) + 1
+    ranks = (~exceeds(maxima[usable, None], maxima[usable])).sum(axis=1)
     periods[usable] = (usable.sum() + 1) / ranks
     return {
         "water_year": calendar.years[years],
@@ -158,7 +159,7 @@ TABLES = {
         _events_columns,
     ),
     "iha": Table(
-        tr("IHA parameters by water year"),
+        tr("Flow classes by water year (IHA-EFC)"),
         (
             WATER_YEAR,
             N_DAYS,
@@ -213,7 +214,10 @@ TABLES = {
                 "years",
                 float,
                 tr("Return period"),
-                tr("(n + 1) / rank. NULL for a year of under 330 days, which does not count."),
+                tr(
+                    "(n + 1) / the years that reach it. NULL for one of under 330 days, which does "
+                    "not count."
+                ),
             ),
         ),
         _maxima_columns,

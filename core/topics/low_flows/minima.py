@@ -9,11 +9,25 @@ import numpy as np
 
 from ....i18n import tr
 from ...daily.calendar import Calendar
-from ...daily.seasons import month_index
 from ...daily.spells import Array, window_means
 from ...errors import SettingsError
 
 _DAY_OF_YEAR = re.compile(r"\s*(\d\d?)?\s*([^\W\d_]{3,})\.?\s*(\d\d?)?\s*")
+# Settings store them, so they are never translated.
+_MONTH_NAMES = (
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+)
 _MONTH_DAYS = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 
 
@@ -47,13 +61,20 @@ class Season:
         return int((stops - starts).astype(int)[0])
 
 
+def _month_named(word: str) -> int:
+    """0 for January; -1 unless the word is how a month's name starts."""
+    return next((n for n, name in enumerate(_MONTH_NAMES) if name.startswith(word.lower())), -1)
+
+
 def parse_season(text: str) -> Season:
     """From "Jun-Sep", "15 Jun - 15 Sep" or "Jun 15 - Sep 15"."""
-    ends = []
+    ends: list[tuple[int, int | None] | None] = []
     for part in re.split(r"[-–]| to ", text):
         match = _DAY_OF_YEAR.fullmatch(part)
-        month = month_index(match[2]) if match and not (match[1] and match[3]) else -1
+        month = _month_named(match[2]) if match and not (match[1] and match[3]) else -1
         day = int(match[1] or match[3]) if match and (match[1] or match[3]) else None
+        if ends and (month, day) == (1, 29):
+            day = None  # to the end of February
         ends.append(
             (month + 1, day)
             if month >= 0 and (day is None or 1 <= day <= _MONTH_DAYS[month])
@@ -62,8 +83,7 @@ def parse_season(text: str) -> Season:
     first, last = ends[0], ends[-1]
     if len(ends) > 2 or first is None or last is None:
         text = tr(
-            "The low-flow season (season) must be such as 'Jun-Sep' or '15 Jun - 15 Sep', not "
-            "'{0}'."
+            "The low-flow season must be such as 'Jun-Sep' or '15 Jun - 15 Sep', not '{0}'."
         ).format(text)
         raise SettingsError(text)
     return Season(first[0], first[1] or 1, *last)

@@ -15,6 +15,8 @@ from .frequency import ADVISED_YEARS, FEWEST_YEARS, Frequency
 from .minima import Minima, annual_minima
 from .parameters import DAYS, SEASON, YEAR_START, YEARS, check_season, season_of
 
+_EXTREME_SKEW = 2
+
 
 @dataclass(frozen=True)
 class LowFlow:
@@ -72,6 +74,12 @@ def estimate(frequency: Frequency, years: float, with_limits: bool = True) -> Lo
         if years > 2 * frequency.years and flow:
             text = tr("The {0:g}-year low flow lies far beyond the {1} years of record.")
             notes.append(text.format(years, frequency.years))
+        if flow and abs(skew := frequency.moments[2]) > _EXTREME_SKEW:
+            text = tr(
+                "The {0}-day minima have a skew of {1:.1f}: a year or two bend the curve, which "
+                "may fit the others badly. Look at the Low flows view."
+            )
+            notes.append(text.format(frequency.days, skew))
         if with_limits:
             lower, upper = frequency.limits(years)
     except NotComputableError as error:

@@ -17,6 +17,7 @@ from ...declare.topic import Draft, Topic, Values
 from ...errors import NotComputableError
 from ...monitor import Checkpoint
 from ...run.analysis import Analysis, computed_once
+from ...run.coverage import thin_months
 from ..quality.rules import suspect_days
 from .frequency import Frequency
 from .minima import Minima, annual_minima, centred_minima, harmonic_mean
@@ -63,15 +64,31 @@ def _return_flows(analysis: Analysis, draft: Draft) -> Values:
         values[name] = found.flow
         if with_limits:
             values |= {f"{name}_lo": found.lower, f"{name}_hi": found.upper}
-    starts = minima.first_day[minima.is_complete]
-    days, year = days_in_spells(starts, starts + own["days"])
-    if doubtful := len(set(year[suspect_days(analysis)[days]])):
+    if doubtful := _years_on_suspect_days(analysis):
         draft.notes.append(
             tr("The low flow of {0} year(s) falls on suspect days.").format(doubtful)
         )
     if own["season"]:
         draft.notes.append(tr("Low flows are of the season {0}.").format(own["season"]))
     return values | {"n_lf_years": len(minima.known)}
+
+
+def _years_on_suspect_days(analysis: Analysis) -> int:
+    years: set[int] = set()
+    for length in _lengths(analysis, analysis.settings["low_flows_days"]):
+        minima = minima_of(analysis, length)
+        starts = minima.first_day[minima.is_complete]
+        days, year = days_in_spells(starts, starts + length)
+        years.update(year[suspect_days(analysis)[days]])
+    return len(years)
+
+
+def _harmonic_mean(analysis: Analysis, draft: Draft) -> Values:
+    if len(thin_months(analysis)):
+        draft.notes.append(
+            tr("Some months are scarce, so the harmonic mean is not that of a year.")
+        )
+    return {"q_harm": harmonic_mean(analysis.flow)}
 
 
 def _per_area(analysis: Analysis, draft: Draft) -> Values:
@@ -87,6 +104,9 @@ def _mean_minimum(analysis: Analysis, draft: Draft) -> Values:
     own = analysis.settings.group("low_flows")
     if own["mam_rule"] == "lfstat":
         minima = centred_minima(analysis.flow, analysis.first, 7, own["year_start"])
+        if (whole := len(minima_of(analysis, 7).known)) < len(minima):
+            text = tr("The mean annual minimum is of {0} year(s), of which {1} are complete.")
+            draft.notes.append(text.format(len(minima), whole))
     else:
         minima = minima_of(analysis, 7).known
     if not len(minima):
@@ -161,7 +181,10 @@ def _flow(name: str, label: str, meaning: str) -> Field:
 
 
 def _usual(name: str) -> Field:
-    text = tr("The {0}-day mean flow that a year's lowest falls below once in {1} years.")
+    text = tr(
+        "The {0}-day mean flow that a year's lowest falls below once in {1} years. With a low-flow "
+        "season, the season's lowest."
+    )
     return _flow(name, "{}Q{}".format(*_USUAL[name]), text.format(*_USUAL[name]))
 
 
@@ -190,7 +213,11 @@ TOPIC = Topic(
         _flow("q_nt", tr("Chosen low flow"), tr("For the days and return period in the settings.")),
         _flow("q_nt_lo", tr("Chosen low flow, lower 95%"), _INTERVAL),
         _flow("q_nt_hi", tr("Chosen low flow, upper 95%"), _INTERVAL),
-        _flow("mam7", tr("Mean annual minimum"), tr("Of the 7-day mean flow.")),
+        _flow(
+            "mam7",
+            tr("Mean annual minimum"),
+            tr("Of the 7-day mean flow, within any low-flow season."),
+        ),
         _flow("q_harm", tr("Harmonic mean flow"), tr("Of all days, adjusted for dry ones.")),
         Field(
             "n_lf_years", int, tr("Years behind the low flows"), tr("Those without a missing day.")
@@ -200,7 +227,7 @@ TOPIC = Topic(
         _return_flows,
         _per_area,
         _mean_minimum,
-        lambda analysis, draft: {"q_harm": harmonic_mean(analysis.flow)},
+        _harmonic_mean,
     ),
     tables={
         "minima": Table(

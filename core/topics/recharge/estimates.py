@@ -19,6 +19,7 @@ _SHORTEST_STRETCH = 365
 _MM_PER_INCH = 25.4
 _TESTED_AREAS = (1, 500)  # mi²
 _MOST_REQUIRED_DAYS = 10
+_UNEVEN_MONTHS = 1.25  # between the days of the fullest month and of the scarcest
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,7 +111,18 @@ def _cautions(analysis: Analysis, mm: Array, area: float, k: float, required: in
         )
     if unused := np.count_nonzero(np.isnan(mm) & ~np.isnan(analysis.flow)):
         notes.append(
-            tr("Recharge leaves out {0} day(s) in stretches shorter than a year.").format(unused)
+            tr(
+                "Recharge leaves out {0} day(s), or {1:.0%} of the record, in stretches shorter "
+                "than a year."
+            ).format(unused, unused / len(analysis.order))
+        )
+    by_month = np.bincount(analysis.calendar.month[~np.isnan(mm)], minlength=13)[1:]
+    if by_month.max() > _UNEVEN_MONTHS * by_month.min():
+        notes.append(
+            tr(
+                "Mean recharge counts some seasons more often than others. Prefer its yearly "
+                "totals."
+            )
         )
     runoff = _MM_PER_INCH * rora.INCHES * analysis.flow_cfs[~np.isnan(mm)].sum() / area
     if np.nansum(mm) > runoff:

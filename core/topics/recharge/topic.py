@@ -3,20 +3,31 @@
 from __future__ import annotations
 
 import datetime
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ....i18n import tr
-from ...daily.spells import Array
+from ...daily.record import Flag
+from ...daily.seasons import month_index
+from ...daily.spells import Array, days_in_spells
 from ...declare.fields import DAYS, FLOW, WATER_YEAR, Field
 from ...declare.parameters import MONTHS, Group, Parameter, in_brackets
 from ...declare.tables import Columns, Table
 from ...declare.topic import Draft, Topic, Values
+from ...errors import NotComputableError
 from ...monitor import Checkpoint
 from ...run.analysis import Analysis
 from ..quality.rules import suspect_days
-from .estimates import ADVISED_SEGMENTS, curve_of, index_of, recharge_of, segments_of
+from .estimates import (
+    ADVISED_SEGMENTS,
+    curve_of,
+    index_of,
+    measured_index,
+    recharge_of,
+    segments_of,
+)
 
 if TYPE_CHECKING:
     from ...run.settings import Settings
@@ -26,6 +37,7 @@ ASSUMES = tr(
 )
 OUR_RULE = tr("Segments are picked by our own rule, not by eye as in RECESS.")
 _CURVE_POINTS = 25
+_LONGEST_INDEX = 1000  # days
 _MONTHS_HELP = tr(
     "Only recessions that peak in these months give K. Cool months avoid evaporation."
 )
@@ -42,7 +54,7 @@ _GROUP = Group(
             None,
             tr("The recession index: the days in which groundwater flow falls to a tenth."),
             1,
-            1000,
+            _LONGEST_INDEX,
             unset=tr("from the record"),
         ),
         Parameter("first_month", tr("Recessions from"), int, 1, _MONTHS_HELP, choices=MONTHS),
@@ -79,13 +91,27 @@ _GROUP = Group(
 
 
 def _index(analysis: Analysis, draft: Draft) -> Values:
-    k, count = index_of(analysis), len(segments_of(analysis))
+    k, found = index_of(analysis), segments_of(analysis)
     if analysis.settings["recharge_k"]:
-        draft.notes.append(tr("The recession index was entered."))
+        draft.notes.append(tr("The recession index was entered as {0:g} days.").format(k))
+        with suppress(NotComputableError):
+            if not 0.5 < (own := measured_index(analysis)) / k < 2:
+                draft.notes.append(
+                    tr("The record's own is far from that: {0:.0f} days.").format(own)
+                )
         return {"k_days": k}
-    if count < ADVISED_SEGMENTS:
-        draft.notes.append(tr("The recession index rests on only {0} segments.").format(count))
-    return {"k_days": k, "n_segments": count}
+    if len(found) < ADVISED_SEGMENTS:
+        text = tr("The recession index rests on only {0} segments.")
+        draft.notes.append(text.format(len(found)))
+    days, segment = days_in_spells(found.start, found.stop)
+    is_doubtful = suspect_days(analysis) | (analysis.flags & Flag.FILLED > 0)
+    if doubtful := len(set(segment[is_doubtful[days]])):
+        text = tr("{0} of the {1} recession segments hold filled or suspect days.")
+        draft.notes.append(text.format(doubtful, len(found)))
+    if k > _LONGEST_INDEX:
+        draft.notes.append(tr("The flow hardly recedes, so the recession index means little."))
+    draft.notes.append(OUR_RULE)
+    return {"k_days": k, "n_segments": len(found)}
 
 
 def _recharge(analysis: Analysis, draft: Draft) -> Values:
@@ -94,8 +120,6 @@ def _recharge(analysis: Analysis, draft: Draft) -> Values:
     if (suspect_days(analysis) & ~np.isnan(recharge.mm)).any():
         draft.notes.append(tr("Recharge includes the suspect days."))
     draft.notes.append(ASSUMES)
-    if not analysis.settings["recharge_k"]:
-        draft.notes.append(OUR_RULE)
     return {"rch_mm_yr": recharge.mm_a_year}
 
 
@@ -137,7 +161,7 @@ def _seasonal_columns(analysis: Analysis, checkpoint: Checkpoint) -> Columns:
     season = analysis.seasons.of(months.astype(int) % 12 + 1)
     is_first = np.diff(season, prepend=-1) != 0
     if len(analysis.seasons.names) == 1:
-        is_first = months.astype(int) % 12 + 1 == calendar.water_year_start
+        is_first = months.astype(int) % 12 == month_index(analysis.seasons.names[0])
     first_days = months[is_first].astype("datetime64[D]")
     group = np.searchsorted(first_days, calendar.dates, "right") - 1
     mm, events = recharge_of(analysis).totals(

@@ -113,7 +113,11 @@ def _sentences(settings: Settings) -> list[str]:
         "The uncertainty of Eckhardt baseflow comes from a bootstrap of the median "
         "recession constant{0}."
     )
-    sentences = [text.format(in_brackets(_GROUP.keyed, settings)), bootstrap.LEFT_OUT]
+    sentences = [
+        text.format(in_brackets(_GROUP.keyed, settings)),
+        bootstrap.LEFT_OUT,
+        tr("The daily table adds the Delta method's deviation as a cross-check."),
+    ]
     return sentences if settings["uncertainty"] else []
 
 

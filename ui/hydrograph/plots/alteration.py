@@ -135,7 +135,9 @@ class AlterationView(SummaryView):
         text = max(map(QFontMetrics(self.plot_font).horizontalAdvance, self._remarks), default=0)
         width = max(self._list.box.width(), 1)
         self._list.box.setXRange(
-            0, self._longest * width / max(width - text - 10, width / 10), padding=0
+            0,
+            self._longest * width / (width - text - 10 if width > text + 40 else width),
+            padding=0,
         )
         self._list.fix_y(0.5 - self._top - rows, 0.5 - self._top)
         self._list.repaint()

@@ -98,10 +98,11 @@ class HydrographView(TimeView):
                 )
             )
             reach = 1.96 * band.daily["delta_sd"].to_numpy()
-            for end in (np.maximum(middle - reach, 0), np.minimum(middle + reach, flow)):
-                marks.append(Line(x, end, theme.text, dashed=True))
-            keys.append(Key(tr("Delta method"), theme.text, "dash"))
-            self.readings |= {tr("band from"): lower, tr("to"): upper, tr("Delta ±"): reach}
+            if (reach > 0).any():
+                for end in (np.maximum(middle - reach, 0), np.minimum(middle + reach, flow)):
+                    marks.append(Line(x, end, theme.text, dashed=True))
+                keys.append(Key(tr("Delta method"), theme.text, "dash"))
+            self.readings |= {tr("band"): lower, tr("to"): upper, "Δ ±": reach}
         marks.append(Line(x, flow, theme.flow, 1.2))
         if "turning_points" in scene.shown and method == "ukih":
             minima, points = ukih_points_of(analysis)

@@ -53,7 +53,11 @@ class Legend(QGraphicsWidget):
                 )
                 place.setLeft(place.left() + _SWATCH_WIDTH + 4)
             painter.setPen(pen(self._theme.text))
-            painter.drawText(place, Qt.AlignmentFlag.AlignVCenter, key.label)
+            room = self._width - place.left() + _GAP
+            text = QFontMetricsF(self._font).elidedText(
+                key.label, Qt.TextElideMode.ElideRight, room
+            )
+            painter.drawText(place, Qt.AlignmentFlag.AlignVCenter, text)
 
     def _places(self) -> Iterator[tuple[Key, QRectF]]:
         metrics = QFontMetricsF(self._font)

@@ -18,7 +18,8 @@ from .summaries import SummaryView
 from .ticks import Ticks, year_ticks
 from .view import Scene
 
-_LABELLED_YEARS = (1000, 200, 100, 50, 20, 10, 5, 2, 1.25, 1.1, 1.01)
+_LABELLED_YEARS = (10, 2, 100, 1.1, 1.01, 1000, 5, 1.25, 20, 50, 200)  # the most wanted first
+_LABEL_PIXELS = 32
 _CURVE_POINTS, _BAND_POINTS = 61, 7
 
 
@@ -32,8 +33,13 @@ def _return_years(places: Array) -> list[float]:
 
 
 def _return_ticks(low: float, high: float, pixels: float) -> Ticks:
-    ticks = ((_place(years), number_text(years)) for years in _LABELLED_YEARS)
-    return [tick for tick in ticks if low <= tick[0] <= high]
+    ticks: Ticks = []
+    room = _LABEL_PIXELS * (high - low) / max(pixels, 1)
+    for years in _LABELLED_YEARS:
+        place = _place(years)
+        if low <= place <= high and all(abs(place - other) >= room for other, _ in ticks):
+            ticks.append((place, number_text(years)))
+    return ticks
 
 
 class LowFlowView(SummaryView):
@@ -65,6 +71,8 @@ class LowFlowView(SummaryView):
             0,
             Key(tr("{0}-day minima of {1} years").format(days, len(flows)), theme.series[0], "dot"),
         )
+        if season := analysis.settings["low_flows_season"]:
+            keys.append(Key(tr("Season {0}").format(season)))
         if dry := np.count_nonzero(flows == 0):
             keys.insert(1, Key(tr("{0} of them 0").format(dry), theme.series[0], "ring"))
 

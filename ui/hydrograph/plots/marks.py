@@ -234,7 +234,12 @@ class Ranking:
                 top, bottom, end = frame.y(0.5 - row), frame.y(-0.5 - row), frame.x(length)
                 painter.fillRect(QRectF(0, top + 2, end, bottom - top - 4), QColor(self.colour))
                 beside = QRectF(end + 5, top, frame.width, bottom - top)
-                painter.drawText(beside, Qt.AlignmentFlag.AlignVCenter, self.remarks[row])
+                # A number that is cut off would read as another.
+                if (
+                    end + 5 + painter.fontMetrics().horizontalAdvance(self.remarks[row])
+                    <= frame.width
+                ):
+                    painter.drawText(beside, Qt.AlignmentFlag.AlignVCenter, self.remarks[row])
 
 
 @dataclass(frozen=True, eq=False)
