@@ -5,6 +5,7 @@ The names in `__all__` are the public interface. Everything else may change betw
 
 from .daily.record import FlowRecord
 from .errors import BaseflowError
+from .regional.estimates.model import regional_model
 from .run.result import analyse
 from .run.settings import Settings
 from .sources.demo import demo_records
@@ -34,6 +35,7 @@ __all__ = [
     "low_flow",
     "rate_of_change",
     "read_flows",
+    "regional_model",
     "separate",
     "smooth_discounted_flow",
     "smoothed_minima_points",

@@ -34,14 +34,15 @@ def is_same_site(one: str | None, other: str | None, loosely: bool = False) -> b
 
     `loosely` allows any difference in leading zeros, though 011058837 and 11058837 both exist.
     """
+    return plain_id(one, loosely) == plain_id(other, loosely)
 
-    def plain(site: str | None) -> str:
-        number = bare_id(site or "").casefold()
-        if loosely:
-            return number.lstrip("0")
-        return "0" + number if len(number) == 7 and number.isdecimal() else number
 
-    return plain(one) == plain(other)
+def plain_id(site: str | None, loosely: bool = False) -> str:
+    """The same text for ids that `is_same_site` takes for one."""
+    number = bare_id(site or "").casefold()
+    if loosely:
+        return number.lstrip("0")
+    return "0" + number if len(number) == 7 and number.isdecimal() else number
 
 
 def joining_id(site_no: Any, analysed: str) -> str:

@@ -1,0 +1,36 @@
+"""What a field's name says about its use as a descriptor."""
+
+from __future__ import annotations
+
+import re
+
+from ...topics.catalogue import FIELDS
+
+_AREA = re.compile(
+    r"((drain(age)?|catch(ment)?|basin|watershed|camels|contrib|bf)_?)*"
+    r"(area|area_?(km2?|sq_?km|mi2|sq_?mi|m2|ha|va|gages2)|km2|sq_?km|sq_?mi)"
+)
+_FROM_FLOW = re.compile(
+    r"bfi|base_?flow|runoff|discharge|stream_?elas|fdc|hfd|(^|_)(q|q\d+|flow|mam\d*)(_|$)"
+)
+# Numbers that name, place or date a gauge, and those that this plugin's tools write.
+_NOT_A_TRAIT = re.compile(
+    r"(ogc_|object|com|sta|feature)?_?f?id|.*_(id|no|nr|code)|(site|station|gauge|gage)|huc.*|"
+    r"(.*_)?(lat|latitude|lon|long|longitude|easting|northing)(_.*)?|[xy]|fold|block|run|"
+    r"(.*_)?years?|rec_.*|est_.*|area_ratio|shape_.*|zonal_count|.*_?count"
+)
+
+
+def is_area(name: str) -> bool:
+    """The area of a whole catchment, which enters a model as its logarithm."""
+    return bool(_AREA.fullmatch(name.lower()))
+
+
+def is_from_flow(name: str) -> bool:
+    """Such a field would hand the model the answer, and no ungauged place can have it."""
+    return not is_area(name) and bool(name.lower() in FIELDS or _FROM_FLOW.search(name.lower()))
+
+
+def may_describe(name: str) -> bool:
+    """Whether to take a numeric field as a descriptor without being asked."""
+    return not (is_from_flow(name) or _NOT_A_TRAIT.fullmatch(name.lower()))
