@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from urllib.parse import quote
 
 from qgis.core import QgsApplication, QgsNetworkAccessManager
@@ -40,16 +41,20 @@ def usgs_connection(may_prompt: bool = True) -> Connection:
         may_prompt and QgsApplication.platform() == "desktop"
     )
     key = store.authSetting(_KEY_ENTRY, "", True) if can_unlock and has_api_key() else None
-    authorities = tuple(
-        bytes(authority.toPem()).decode("ascii") for authority in store.trustedCaCertsCache()
-    )
-    return Connection(key or None, _proxy(), authorities)
+    return dataclasses.replace(connection_to(service_url()), api_key=key or None)
 
 
-def _proxy() -> str | None:
+def connection_to(url: str) -> Connection:
+    """Without the key. Call this on the main thread."""
+    trusted = QgsApplication.authManager().trustedCaCertsCache()
+    authorities = tuple(bytes(authority.toPem()).decode("ascii") for authority in trusted)
+    return Connection(None, _proxy(url), authorities)
+
+
+def _proxy(url: str) -> str | None:
     # QGIS's own factory knows the exclusions, the system proxy and stored credentials.
     factory = QgsNetworkAccessManager.instance().proxyFactory()
-    for proxy in factory.queryProxy(QNetworkProxyQuery(QUrl(service_url())))[:1]:
+    for proxy in factory.queryProxy(QNetworkProxyQuery(QUrl(url)))[:1]:
         if proxy.hostName() and proxy.type() != QNetworkProxy.ProxyType.NoProxy:
             scheme = "socks5" if proxy.type() == QNetworkProxy.ProxyType.Socks5Proxy else "http"
             login = f"{quote(proxy.user(), safe='')}:{quote(proxy.password(), safe='')}@"

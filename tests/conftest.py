@@ -6,6 +6,7 @@ import socket
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.support.basins import BasinStandIn
 from tests.support.standin import StandIn
 
 # The core is also tested in Pythons without QGIS.
@@ -60,4 +61,11 @@ def only_loopback(monkeypatch, tmp_path):
 def usgs(monkeypatch):
     with StandIn() as server:
         monkeypatch.setenv("BASEFLOW_MAPPER_USGS_URL", server.url)
+        yield server
+
+
+@pytest.fixture
+def nldi(monkeypatch):
+    with BasinStandIn() as server:
+        monkeypatch.setenv("BASEFLOW_MAPPER_NLDI_URL", server.url)
         yield server

@@ -7,8 +7,9 @@ from qgis.PyQt.QtCore import QLocale
 from qgis.PyQt.QtWidgets import QDialog, QLabel, QPushButton, QWidget
 
 from ...core.errors import BaseflowError
+from ...core.regional.basins import BasinCache
 from ...core.sources.usgs.connection import SERVICE_URL
-from ...gis.home import flow_cache
+from ...gis.home import flow_cache, home_folder
 from ...gis.network import has_api_key, store_api_key
 from ...i18n import tr
 from ..common.widgets import confirm, form_layout, ok_and_cancel, plain_label, row, tooltip
@@ -55,13 +56,14 @@ class OptionsDialog(QDialog):
 
     def _clear_cache(self) -> None:
         question = tr(
-            "Delete all cached USGS flows ({0})? Results stay, but hydrographs, tables and new "
-            "runs will need the network again."
+            "Delete all cached USGS flows and outlines ({0})? Results stay, but hydrographs, "
+            "tables and new runs will need the network again."
         )
         if not confirm(self, question.format(self.cache_size.text())):
             return
         try:
             flow_cache().clear()
+            BasinCache(home_folder()).clear()
         except BaseflowError as error:
             self.problem.setText(str(error))
         self._refresh()
@@ -71,5 +73,6 @@ class OptionsDialog(QDialog):
             tr("A key is stored") if has_api_key() else tr("No key is stored")
         )
         self.remove_button.setEnabled(has_api_key())
-        self.cache_size.setText(QLocale().formattedDataSize(flow_cache().size_bytes(), 1))
+        size = flow_cache().size_bytes() + BasinCache(home_folder()).size_bytes()
+        self.cache_size.setText(QLocale().formattedDataSize(size, 1))
         self.cache_size.setToolTip(tooltip(str(flow_cache().path)))

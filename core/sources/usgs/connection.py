@@ -57,9 +57,31 @@ class Connection:
         # Raised out here so that it keeps no hold on the requests, which carry the key.
         raise problem
 
+    def get(self, url: str, query: dict[str, str], monitor: Monitor) -> tuple[int, bytes]:
+        """A reply's status and body. It is for other services, so it never carries the key."""
+        httpx = library("httpx")
+
+        async def fetch() -> Any:
+            _drop_when_cancelled(asyncio.current_task(), monitor)
+            async with httpx.AsyncClient(follow_redirects=True, **self._transport()) as client:
+                return await client.get(url, params=query)
+
+        try:
+            reply = asyncio.run(fetch())
+        except (Exception, asyncio.CancelledError) as error:
+            monitor.checkpoint()
+            raise explained(error, False, self.timeout) from None
+        return reply.status_code, reply.content
+
+    def _transport(self) -> dict[str, Any]:
+        timeout = library("httpx").Timeout(self.timeout, connect=min(self.timeout, 10))
+        return {"timeout": timeout, "verify": self._trusted} | (
+            {"proxy": self.proxy} if self.proxy else {}
+        )
+
     @contextmanager
     def configured(self, monitor: Monitor, on_reply: Callable[[Any], None]) -> Iterator[None]:
-        dataretrieval, httpx = _dataretrieval(), library("httpx")
+        dataretrieval = _dataretrieval()
 
         async def before(request: Any) -> None:
             monitor.checkpoint()
@@ -73,11 +95,8 @@ class Connection:
         keep_key_home = library(
             "dataretrieval.transport.http"
         ).strip_api_key_from_untrusted_host_async
-        options = {
-            "timeout": httpx.Timeout(self.timeout, connect=min(self.timeout, 10)),
-            "verify": self._trusted,
-            "event_hooks": {"request": [keep_key_home, before], "response": [after]},
-        } | ({"proxy": self.proxy} if self.proxy else {})
+        hooks = {"request": [keep_key_home, before], "response": [after]}
+        options = self._transport() | {"event_hooks": hooks}
         token = _client_options.set(options)
         try:
             with dataretrieval.configure(
