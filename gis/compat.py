@@ -14,6 +14,7 @@ from qgis.core import (
     QgsRuleBasedRenderer,
     QgsSymbol,
     QgsTask,
+    QgsTextFormat,
     QgsVectorLayer,
 )
 from qgis.PyQt import QtCore
@@ -78,6 +79,29 @@ def save_default_style(layer: QgsVectorLayer) -> None:
     """Into the layer's GeoPackage."""
     save = getattr(layer, "saveStyleToDatabaseV2", layer.saveStyleToDatabase)
     save(layer.name(), "Baseflow Mapper", True, "")
+
+
+def set_label_font(label: Any, text_format: QgsTextFormat) -> None:
+    """Of a layout's label, which took a plain font before 3.24."""
+    if hasattr(label, "setTextFormat"):
+        label.setTextFormat(text_format)
+    else:
+        label.setFont(text_format.toQFont())
+        label.setFontColor(text_format.color())
+
+
+def set_legend_font(legend: Any, part: Any, text_format: QgsTextFormat) -> None:
+    """Of a layout's legend, which took a plain font before 3.30."""
+    if hasattr(legend.rstyle(part), "setTextFormat"):
+        legend.rstyle(part).setTextFormat(text_format)
+    else:
+        legend.setStyleFont(part, text_format.toQFont())
+
+
+def chosen_fields(algorithm: Any, values: dict[str, Any], name: str, context: Any) -> list[str]:
+    """Of a Processing parameter for several fields."""
+    read = getattr(algorithm, "parameterAsStrings", None) or algorithm.parameterAsFields
+    return [field for text in read(values, name, context) for field in text.split(";") if field]
 
 
 def new_rule(symbol: QgsSymbol | None = None, test: str = "", label: str = "") -> Any:

@@ -11,6 +11,7 @@ import numpy as np
 from .spells import Array
 
 QUARTILES = (25, 50, 75)
+DURATION_SHARES = np.linspace(0, 100, 201)
 
 
 def ascending(values: Array) -> Array:
@@ -49,6 +50,17 @@ def _weibull(ordered: Array, counts: Array, levels: Sequence[float] | Array) -> 
     padded = np.concatenate((ordered, [np.nan]))
     low, high = padded[before + whole - 1], padded[before + np.minimum(whole, count - 1)]
     return np.where(count > 0, low + (rank - whole) * (high - low), np.nan)
+
+
+def duration_curve(flow: Array) -> tuple[Array, Array]:
+    """The flow exceeded on each share of days. It ends at the least flow, where the river dries."""
+    known, wet = flow[~np.isnan(flow)], flow[flow > 0]
+    if not len(wet):
+        return DURATION_SHARES, np.full(len(DURATION_SHARES), np.nan)
+    shares = np.minimum(DURATION_SHARES, 100 * len(wet) / len(known))
+    curve = np.maximum(percentiles(known, 100 - shares), wet.min())
+    curve[1:][shares[1:] == shares[:-1]] = np.nan
+    return shares, curve
 
 
 def ratio(part: Array, whole: Array) -> Array:

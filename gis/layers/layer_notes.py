@@ -8,6 +8,9 @@ The layer's own rows stand over all of it, since the project may be older than t
     failures              by reason, the rows that a run left as they were
     style, caption        the map that we made, and the lines that we put in its legend
     backdrop              true for the world map
+    periods               the four ends of the two periods that were last compared
+    descriptors           the fields that were last chosen for a regional model
+    product               of a layer that a regional tool made, its Account
 """
 
 from __future__ import annotations
@@ -15,23 +18,23 @@ from __future__ import annotations
 import json
 from typing import Any
 
-from qgis.core import QgsVectorLayer
+from qgis.core import QgsMapLayer
 
 FORMAT_VERSION = 1
 _PROPERTY = "baseflow_mapper"
 
 
-def recall(layer: QgsVectorLayer, name: str) -> Any:
+def recall(layer: QgsMapLayer, name: str) -> Any:
     return _notes(layer).get(name)
 
 
-def remember(layer: QgsVectorLayer, **notes: Any) -> None:
+def remember(layer: QgsMapLayer, **notes: Any) -> None:
     held = _notes(layer)
     if any(held.get(name) != value for name, value in notes.items()):
         layer.setCustomProperty(_PROPERTY, json.dumps({"format": FORMAT_VERSION} | held | notes))
 
 
-def _notes(layer: QgsVectorLayer) -> dict[str, Any]:
+def _notes(layer: QgsMapLayer) -> dict[str, Any]:
     try:
         return dict(json.loads(layer.customProperty(_PROPERTY) or "{}"))
     except (ValueError, TypeError):

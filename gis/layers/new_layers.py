@@ -72,13 +72,15 @@ def free_name(name: str) -> str:
     return next(free for free in names if not QgsProject.instance().mapLayersByName(free))
 
 
-def free_path(name: str) -> Path:
+def free_path(name: str, suffix: str = ".gpkg") -> Path:
     """Beside the project once it is saved, and in the plugin's folder until then."""
     project_folder = QgsProject.instance().absolutePath()
     is_writable = project_folder and takes_files(Path(project_folder))
     folder = Path(project_folder) if is_writable else home_folder() / "layers"
     stem = re.sub(r"\W+", "_", name.lower()).strip("_")[:60] or "gauges"
-    paths = (folder / f"{stem}_{number}.gpkg" for number in itertools.count(1))
+    paths = (folder / f"{stem}_{number}{suffix}" for number in itertools.count(1))
+    with suppress(OSError):  # whatever writes there reports it
+        folder.mkdir(parents=True, exist_ok=True)
     return next(path for path in paths if not path.exists())
 
 
@@ -86,7 +88,7 @@ def write_gauges(path: Path, gauges: Sequence[GaugeInfo]) -> int:
     """Gives the number written. Safe in a task."""
     features = gauge_features(gauges)
     if features:
-        _write(path, gauge_fields(), QgsWkbTypes.Type.Point, wgs84(), features)
+        write_geopackage(path, gauge_fields(), QgsWkbTypes.Type.Point, wgs84(), features)
     return len(features)
 
 
@@ -106,7 +108,7 @@ def writable_copy(
     path, features = free_path(name), list(layer.getFeatures())
     new_ids = {feature.id(): number for number, feature in enumerate(features, start=1)}
     fields = qgs_fields(renamed_aside(layer.fields(), clashing))
-    _write(path, fields, layer.wkbType(), layer.crs(), features)
+    write_geopackage(path, fields, layer.wkbType(), layer.crs(), features)
     copy = QgsVectorLayer(str(path), name, "ogr")
     if ours := our_fields(layer):
         note_new_fields(copy, ours)
@@ -123,7 +125,7 @@ def _copy_long_configs(layer: QgsVectorLayer, copy: QgsVectorLayer) -> None:
             config_text(parser.as_stored(text), len(text), layer_file(copy))
 
 
-def _write(
+def write_geopackage(
     path: Path,
     fields: QgsFields,
     shape: QgsWkbTypes.Type,
@@ -133,8 +135,6 @@ def _write(
     options = QgsVectorFileWriter.SaveVectorOptions()
     options.driverName, options.fileEncoding = "GPKG", "UTF-8"
     options.layerOptions = geopackage_options(fields.names())
-    with suppress(OSError):  # the writer reports it
-        path.parent.mkdir(parents=True, exist_ok=True)
     writer = QgsVectorFileWriter.create(
         str(path), fields, shape, crs, QgsCoordinateTransformContext(), options
     )

@@ -46,7 +46,7 @@ def update_caption(
     # Changed in a copy, since a map may be drawing with the renderer's symbols.
     renderer = renderer.clone()
     if isinstance(renderer, QgsRuleBasedRenderer):
-        _set_rules(renderer.rootRule(), lines)
+        add_caption_rules(renderer.rootRule(), lines)
     else:
         _set_ranges(renderer, lines, QgsSymbol.defaultSymbol(layer.geometryType()))
     layer.setRenderer(renderer)
@@ -97,7 +97,7 @@ def _method_text(settings: Settings, field: str) -> str:
     return METHODS[settings["method"]].label if is_by_method else tr("Field {0}").format(field)
 
 
-def _set_rules(root: QgsRuleBasedRenderer.Rule, lines: list[str]) -> None:
+def add_caption_rules(root: QgsRuleBasedRenderer.Rule, lines: Sequence[str]) -> None:
     for index in reversed(range(len(root.children()))):
         if root.children()[index].filterExpression() == _NO_FEATURE:
             root.removeChildAt(index)

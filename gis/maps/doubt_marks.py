@@ -11,9 +11,11 @@ from qgis.core import (
     QgsLineSymbol,
     QgsMarkerSymbol,
     QgsProperty,
+    QgsSimpleFillSymbolLayer,
     QgsSymbol,
     QgsSymbolLayer,
 )
+from qgis.PyQt.QtCore import Qt
 
 from ...core.declare.fields import EXCLUDE
 from ...core.topics.quality.rules import FAIR, POOR
@@ -35,6 +37,8 @@ def mark_doubts(symbol: QgsSymbol, fields: QgsFields) -> None:
     if fields.lookupField(EXCLUDE.name) >= 0:
         faded = QgsProperty.fromExpression(f"if({IS_SET_ASIDE}, {_FADED_PERCENT}, 100)")
         symbol.setDataDefinedProperty(QgsSymbol.Property.PropertyOpacity, faded)
+    if _has_outlines(symbol, fields):
+        hatch_doubtful_outlines(symbol)
     if fields.lookupField("bf_quality") < 0:
         return
     keys, plain = QgsSymbolLayer.Property, symbol.symbolLayer(0).properties()
@@ -60,6 +64,24 @@ def mark_doubts(symbol: QgsSymbol, fields: QgsFields) -> None:
             symbol.symbolLayer(0).setDataDefinedProperty(key, QgsProperty.fromExpression(rule))
 
 
+def hatch_doubtful_outlines(symbol: QgsSymbol) -> None:
+    # The hatching is off until a feature turns it on, so that the legend shows none.
+    hatching = _hatching()
+    hatching.setBrushStyle(Qt.BrushStyle.NoBrush)
+    style = QgsProperty.fromExpression("""if("basin_flag" IS NULL, 'no', 'b_diagonal')""")
+    hatching.setDataDefinedProperty(QgsSymbolLayer.Property.PropertyFillStyle, style)
+    symbol.appendSymbolLayer(hatching)
+
+
+def _hatching() -> QgsSymbolLayer:
+    looks = {"style": "b_diagonal", "color": QUALITY_COLOURS[POOR], "outline_style": "no"}
+    return QgsSimpleFillSymbolLayer.create(looks)
+
+
+def _has_outlines(symbol: QgsSymbol, fields: QgsFields) -> bool:
+    return isinstance(symbol, QgsFillSymbol) and fields.lookupField("basin_flag") >= 0
+
+
 def legend_samples(plain: QgsSymbol, fields: QgsFields) -> list[tuple[str, QgsSymbol]]:
     """Labels and symbols that explain the marks. `plain` is an unmarked symbol."""
     samples = []
@@ -69,6 +91,9 @@ def legend_samples(plain: QgsSymbol, fields: QgsFields) -> list[tuple[str, QgsSy
             if isinstance(plain, QgsLineSymbol):
                 properties["line_style"] = properties["outline_style"]
             samples.append((label, type(plain).createSimple(properties)))
+    if _has_outlines(plain, fields):
+        samples.append((tr("Doubtful outline"), plain.clone()))
+        samples[-1][1].appendSymbolLayer(_hatching())
     if fields.lookupField(EXCLUDE.name) >= 0:
         samples.append((tr("Set aside"), plain.clone()))
         samples[-1][1].setOpacity(_FADED_PERCENT / 100)

@@ -11,6 +11,7 @@ from qgis.core import (
     QgsExpression,
     QgsFeatureRenderer,
     QgsLinearlyInterpolatedDiagramRenderer,
+    QgsMapLayer,
     QgsPieDiagram,
     QgsProject,
     QgsRenderContext,
@@ -44,6 +45,7 @@ from .symbols import (
     SPREAD_RAMP,
     gauge_symbol,
     graduated,
+    small_over_large,
     with_sample_rules,
 )
 
@@ -136,7 +138,7 @@ def show_class_shares(layer: QgsVectorLayer) -> None:
     layer.setDiagramLayerSettings(placement)
     layer.emitStyleChanged()
     layer.legend().itemsChanged.emit()
-    _open_legend(layer)
+    open_legend(layer)
 
 
 def show_summary(
@@ -224,7 +226,7 @@ def _apply(
         diagrams.diagramAttributes()
     ):
         layer.setDiagramRenderer(None)
-    layer.setRenderer(renderer)
+    layer.setRenderer(small_over_large(layer, renderer))
     remember(
         layer,
         style={
@@ -237,10 +239,10 @@ def _apply(
     )
     update_caption(layer, stored_configs(layer, in_use=True))
     layer.triggerRepaint()
-    _open_legend(layer)
+    open_legend(layer)
 
 
-def _open_legend(layer: QgsVectorLayer) -> None:
+def open_legend(layer: QgsMapLayer) -> None:
     if (node := QgsProject.instance().layerTreeRoot().findLayer(layer.id())) is not None:
         node.setExpanded(False)  # the node may count as open while its legend is shut
         node.setExpanded(True)

@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from qgis.core import (
+    QgsFeatureRenderer,
+    QgsFeatureRequest,
     QgsFillSymbol,
     QgsGradientColorRamp,
     QgsGradientStop,
@@ -47,18 +49,18 @@ def with_sample_rules(
 
 
 def _samples(layer: QgsVectorLayer) -> list[tuple[str, QgsSymbol]]:
-    return legend_samples(_plain_symbol(layer, BFI_RAMP[2], _MARKER_MILLIMETRES), layer.fields())
+    return legend_samples(plain_symbol(layer, BFI_RAMP[2], _MARKER_MILLIMETRES), layer.fields())
 
 
 def gauge_symbol(
     layer: QgsVectorLayer, colour: str, size: float = _MARKER_MILLIMETRES
 ) -> QgsSymbol:
-    symbol = _plain_symbol(layer, colour, size)
+    symbol = plain_symbol(layer, colour, size)
     mark_doubts(symbol, layer.fields())
     return symbol
 
 
-def _plain_symbol(layer: QgsVectorLayer, colour: str, size: float) -> QgsSymbol:
+def plain_symbol(layer: QgsVectorLayer, colour: str, size: float) -> QgsSymbol:
     outlined = {"outline_color": "#333333", "outline_width": "0.2"}
     if layer.geometryType() == QgsWkbTypes.GeometryType.PolygonGeometry:
         symbol = QgsFillSymbol.createSimple(outlined)
@@ -75,19 +77,16 @@ def _plain_symbol(layer: QgsVectorLayer, colour: str, size: float) -> QgsSymbol:
 def graduated(
     layer: QgsVectorLayer, field: str, breaks: Sequence[float], colours: Sequence[str], caption: str
 ) -> QgsGraduatedSymbolRenderer:
-    stops = [
-        QgsGradientStop(n / (len(colours) - 1), QColor(colours[n]))
-        for n in range(1, len(colours) - 1)
-    ]
-    ramp = QgsGradientColorRamp(QColor(colours[0]), QColor(colours[-1]), False, stops)
     ranges = [
         QgsRendererRange(
             low,
             high,
-            gauge_symbol(layer, ramp.color(n / max(len(breaks) - 2, 1)).name()),
-            f"{caption} {_break_text(low, breaks)} – {_break_text(high, breaks)}".strip(),
+            gauge_symbol(layer, colour),
+            f"{caption} {range_text(low, high, breaks)}".strip(),
         )
-        for n, (low, high) in enumerate(pairwise(breaks))
+        for (low, high), colour in zip(
+            pairwise(breaks), class_colours(colours, len(breaks) - 1), strict=True
+        )
     ]
     # A graduated renderer hides NULL, so NULL is given a class of its own below zero.
     null = min(math.floor(breaks[0]), 0) - 1
@@ -103,9 +102,41 @@ def graduated(
         else f'clamp({breaks[0]!r}, "{field}", {breaks[-1]!r})'
     )
     renderer = QgsGraduatedSymbolRenderer(f"coalesce({value}, {null})", ranges)
-    renderer.setSourceColorRamp(ramp)
+    renderer.setSourceColorRamp(_ramp(colours))
     renderer.setUsingSymbolLevels(True)
     return renderer
+
+
+def small_over_large(layer: QgsVectorLayer, renderer: QgsFeatureRenderer) -> QgsFeatureRenderer:
+    """So that no nested catchment is hidden."""
+    if layer.geometryType() != QgsWkbTypes.GeometryType.PolygonGeometry:
+        return renderer
+    renderer.setUsingSymbolLevels(False)  # they would draw class by class
+    if isinstance(renderer, QgsRuleBasedRenderer):  # it draws by levels whatever it is told
+        for rule in renderer.rootRule().children():
+            for part in rule.symbol().symbolLayers() if rule.symbol() else ():
+                part.setRenderingPass(0)
+    largest_first = QgsFeatureRequest.OrderByClause("area($geometry)", False)
+    renderer.setOrderBy(QgsFeatureRequest.OrderBy([largest_first]))
+    renderer.setOrderByEnabled(True)
+    return renderer
+
+
+def _ramp(colours: Sequence[str]) -> QgsGradientColorRamp:
+    stops = [
+        QgsGradientStop(n / (len(colours) - 1), QColor(colours[n]))
+        for n in range(1, len(colours) - 1)
+    ]
+    return QgsGradientColorRamp(QColor(colours[0]), QColor(colours[-1]), False, stops)
+
+
+def class_colours(colours: Sequence[str], count: int) -> list[str]:
+    ramp = _ramp(colours)
+    return [ramp.color(n / max(count - 1, 1)).name() for n in range(count)]
+
+
+def range_text(low: float, high: float, breaks: Sequence[float]) -> str:
+    return f"{_break_text(low, breaks)} – {_break_text(high, breaks)}"
 
 
 def _break_text(value: float, breaks: Sequence[float]) -> str:

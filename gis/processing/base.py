@@ -93,10 +93,14 @@ class Output:
     def when_loaded(
         self, context: QgsProcessingContext, finish: Callable[[QgsVectorLayer], Any]
     ) -> None:
-        if context.willLoadLayerOnCompletion(self.destination):
-            context.layerToLoadOnCompletionDetails(self.destination).setPostProcessor(
-                _Finisher(finish)
-            )
+        when_loaded(context, self.destination, finish)
+
+
+def when_loaded(
+    context: QgsProcessingContext, destination: str, finish: Callable[[Any], Any]
+) -> None:
+    if context.willLoadLayerOnCompletion(destination):
+        context.layerToLoadOnCompletionDetails(destination).setPostProcessor(_Finisher(finish))
 
 
 class _Finisher(QgsProcessingLayerPostProcessorInterface):

@@ -7,7 +7,12 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..icons import icon
 from .analyse_gauges import AnalyseGauges
+from .bfi_surface import BfiSurface
+from .compare_periods import ComparePeriods
+from .estimate_ungauged import EstimateUngauged
+from .find_catchments import FindCatchments
 from .find_gauges import FindGauges
+from .make_report import MakeReport
 from .summarise import SummariseByPolygons
 
 
@@ -22,5 +27,14 @@ class Provider(QgsProcessingProvider):
         return icon("baseflow")
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (FindGauges, AnalyseGauges, SummariseByPolygons):
+        for algorithm in (
+            FindGauges,
+            AnalyseGauges,
+            SummariseByPolygons,
+            ComparePeriods,
+            EstimateUngauged,
+            BfiSurface,
+            FindCatchments,
+            MakeReport,
+        ):
             self.addAlgorithm(algorithm())

@@ -1,7 +1,5 @@
 import pytest
 from qgis.core import (
-    QgsApplication,
-    QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingModelAlgorithm,
@@ -19,30 +17,8 @@ from baseflow_mapper.core.topics.catalogue import fields_of, tables_of, topics_o
 from baseflow_mapper.gis.compat import new_field
 from baseflow_mapper.gis.home import flow_cache
 from baseflow_mapper.gis.maps.caption import caption_of
-from baseflow_mapper.gis.processing.provider import Provider
 from tests.support.layers import SITES, bfi_of, column, in_layer, make_layer, on_disk
 from tests.support.rivers import storms
-
-
-@pytest.fixture
-def context(project):
-    provider = Provider()
-    QgsApplication.processingRegistry().addProvider(provider)
-    context = QgsProcessingContext()
-    context.setProject(project)
-    yield context
-    QgsApplication.processingRegistry().removeProvider(provider)
-
-
-@pytest.fixture
-def process(context, tmp_path):
-    def process(name, feedback=None, **values):
-        algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"baseflow:{name}")
-        values = {"OUTPUT": str(tmp_path / f"{name}.gpkg")} | values
-        assert algorithm.checkParameterValues(values, context) == (True, "")
-        return algorithm.run(values, context, feedback or QgsProcessingFeedback(), {}, False)[0]
-
-    return process
 
 
 @pytest.mark.parametrize(

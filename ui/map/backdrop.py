@@ -3,25 +3,20 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 from qgis.core import (
-    QgsApplication,
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsCsException,
-    QgsFillSymbol,
     QgsProject,
     QgsRectangle,
-    QgsSingleSymbolRenderer,
     QgsVectorLayer,
 )
 from qgis.gui import QgsMapCanvas
 
-from ...gis.layers.layer_notes import remember
 from ...gis.layers.new_layers import wgs84
-from ...i18n import tr
+from ...gis.maps.backdrop import backdrop_layers
 
 CONTIGUOUS_STATES = QgsRectangle(-125, 24, -66.5, 49.5)
 VIRGINIA = QgsRectangle(-83.4, 36.45, -75.4, 39.45)
@@ -35,23 +30,8 @@ def is_project_empty() -> bool:
 def add_backdrop(iface: Any, degrees: QgsRectangle) -> None:
     canvas = iface.mapCanvas()
     project, crs = QgsProject.instance(), QgsCoordinateReferenceSystem(_PROJECTION)
-    world = Path(QgsApplication.pkgDataPath()) / "resources" / "data" / "world_map.gpkg"
-    for table, name, style in (
-        ("countries", tr("Countries"), {"color": "#f1efe9", "outline_color": "#b9b6ad"}),
-        ("states_provinces", tr("States"), {"style": "no", "outline_color": "#a09d94"}),
-    ):
-        layer = QgsVectorLayer(
-            f"{world}|layername={table}", name, "ogr", QgsVectorLayer.LayerOptions(False)
-        )
-        if layer.isValid():
-            layer.setRenderer(
-                QgsSingleSymbolRenderer(
-                    QgsFillSymbol.createSimple(style | {"outline_width": "0.2"})
-                )
-            )
-            layer.setReadOnly(True)
-            remember(layer, backdrop=True)
-            add_on_top(layer)
+    for layer in backdrop_layers():
+        add_on_top(layer)
     # QGIS fits the map and its CRS to a project's first layers. Let it, and then set our own.
     iface.layerTreeCanvasBridge().setCanvasLayers()
     project.setCrs(crs)

@@ -74,17 +74,13 @@ class Fit:
     """The model on one set of descriptors."""
 
     def __init__(self, gauges: pd.DataFrame, names: Names, checkpoint: Checkpoint) -> None:
-        self.names, self._checkpoint = names, checkpoint
+        self.names = names
         self.scaling = Scaling(gauges[list(names)].to_numpy(float))
         self.kriging = Kriging(self.sites_of(gauges), gauges["bfi"].to_numpy(), checkpoint)
 
     def sites_of(self, table: pd.DataFrame) -> Sites:
         position = on_sphere(table["lat"].to_numpy(), table["lon"].to_numpy())
         return Sites(position, self.scaling.scaled(table[list(self.names)].to_numpy(float)))
-
-    @cached_property
-    def usual_unlikeness(self) -> float:
-        return usual_gap(self.kriging.gauges.traits, self._checkpoint)
 
 
 class RegionalModel:
@@ -112,14 +108,14 @@ class RegionalModel:
                 raise BaseflowError(text.format(nest))
             notes.append(tr("The check leaves out gauges with the same {0} together.").format(nest))
         self.notes = tuple(notes)
-        self._checkpoint = checkpoint
+        self.checkpoint = checkpoint
         self._fits: dict[Names, Fit] = {}
         self._position = self.fit(self.descriptors).kriging.gauges.position
         self.reach_km = usual_gap(self._position, checkpoint)
 
     def fit(self, names: Names) -> Fit:
         if names not in self._fits:
-            self._fits[names] = Fit(self.gauges, names, self._checkpoint)
+            self._fits[names] = Fit(self.gauges, names, self.checkpoint)
         return self._fits[names]
 
     @cached_property
@@ -129,7 +125,7 @@ class RegionalModel:
         """
 
         def left_out(names: Names) -> tuple[Array, Array]:
-            return self.fit(names).kriging.leave_out(self._groups, self._checkpoint)
+            return self.fit(names).kriging.leave_out(self._groups, self.checkpoint)
 
         by_position = left_out(()) if self.descriptors else None
         return check_of(self.gauges["bfi"], left_out(self.descriptors), by_position)
@@ -140,7 +136,7 @@ class RegionalModel:
 
         One is `clear` if its 90% interval leaves out 0. These are associations, not causes.
         """
-        effect, sd = self.fit(self.descriptors).kriging.effects(self._checkpoint)
+        effect, sd = self.fit(self.descriptors).kriging.effects(self.checkpoint)
         lower, upper = effect - Z_90 * sd, effect + Z_90 * sd
         columns = {"effect": effect, "sd": sd, "lower": lower, "upper": upper}
         table = pd.DataFrame(columns | {"clear": (lower > 0) | (upper < 0)}, list(self.descriptors))
@@ -176,10 +172,10 @@ class RegionalModel:
     def surface(self, lat: Array, lon: Array, reach_km: float) -> tuple[Array, Array]:
         """Estimates from position and their σ for adjacent cells; NaN beyond reach of a gauge."""
         cells = Sites(on_sphere(lat, lon), np.empty((len(lat), 0)))
-        is_near = nearest(cells.position, self._position, self._checkpoint)[1] <= reach_km
+        is_near = nearest(cells.position, self._position, self.checkpoint)[1] <= reach_km
         estimate, sd = np.full((2, len(cells)), np.nan)
         estimate[is_near], sd[is_near] = self.fit(()).kriging.estimate(
-            cells[is_near], self._checkpoint, are_adjacent=True
+            cells[is_near], self.checkpoint, are_adjacent=True
         )
         return np.clip(estimate, 0, 1), sd
 
@@ -203,7 +199,7 @@ class RegionalModel:
         return rows
 
     def _predict(self, fit: Fit, places: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
-        sites, checkpoint = fit.sites_of(places), self._checkpoint
+        sites, checkpoint = fit.sites_of(places), self.checkpoint
         found = pd.DataFrame(with_interval(*fit.kriging.estimate(sites, checkpoint)))
         gauge, km = nearest(sites.position, self._position, checkpoint)
         at_gauge = self.gauges["bfi"].to_numpy()[gauge]
@@ -213,8 +209,9 @@ class RegionalModel:
         for row in np.flatnonzero(km > max(self.reach_km, _AT_A_GAUGE_KM)):
             warnings[row].append(tr("Far: the nearest gauge is {0:,.0f} km off.").format(km[row]))
         if fit.names:
-            unlikeness = nearest(sites.traits, fit.kriging.gauges.traits, checkpoint)[1]
-            for row in np.flatnonzero(unlikeness > fit.usual_unlikeness + 1e-6):
+            traits = fit.kriging.gauges.traits
+            unlikeness = nearest(sites.traits, traits, checkpoint)[1]
+            for row in np.flatnonzero(unlikeness > usual_gap(traits, checkpoint) + 1e-6):
                 warnings[row].append(tr("Unlike any gauge in its descriptors."))
             is_outside = fit.scaling.is_outside(places[list(fit.names)].to_numpy(float))
             for row in np.flatnonzero(is_outside.any(axis=1)):

@@ -35,7 +35,7 @@ if TYPE_CHECKING:
 ASSUMES = tr(
     "RORA assumes that groundwater leaves by the stream, with no regulation, diversion or snowmelt."
 )
-OUR_RULE = tr("Segments are picked by our own rule, not by eye as in RECESS.")
+OUR_RULE = tr("Recession segments are picked by our own rule, not by eye as in RECESS.")
 _CURVE_POINTS = 25
 _LONGEST_INDEX = 1000  # days
 _MONTHS_HELP = tr(

@@ -5,7 +5,13 @@ from __future__ import annotations
 import numpy as np
 
 from ....core.daily.spells import Array
-from ....core.daily.statistics import index_by_group, mean_by_group, percentiles
+from ....core.daily.statistics import (
+    DURATION_SHARES,
+    duration_curve,
+    index_by_group,
+    mean_by_group,
+    percentiles,
+)
 from ....core.declare.parameters import MONTHS
 from ....core.errors import NotComputableError
 from ....core.topics.baseflow.index import (
@@ -22,8 +28,6 @@ from .marks import Area, Bars, Line, Mark, Points, Rule
 from .pane import Pane
 from .ticks import linear_ticks, named_ticks, year_ticks
 from .view import Scene, View
-
-_SHARES = np.linspace(0, 100, 201)
 
 
 class SummaryView(View):
@@ -142,17 +146,17 @@ class DurationView(SummaryView):
 
     def draw(self, scene: Scene) -> list[Key]:
         analysis, theme = scene.analysis, self.theme
-        x, flow = _duration_curve(analysis.flow)
+        x, flow = duration_curve(analysis.flow)
         marks: list[Mark] = []
         keys = [Key(tr("This gauge") if scene.others else tr("Flow"), theme.flow, "line")]
         curves = [flow]
         for (name, other), colour in zip(scene.others.items(), theme.series, strict=False):
-            shares, curve = _duration_curve(other.flow)
+            shares, curve = duration_curve(other.flow)
             curves.append(curve)
             marks.append(Line(shares, curve, colour, 1.4))
             keys.append(Key(name, colour, "line"))
         if not scene.others:
-            shares, baseflow = _duration_curve(baseflow_or_blank(analysis))
+            shares, baseflow = duration_curve(baseflow_or_blank(analysis))
             marks += [Area(x, flow, theme.quickflow), Area(shares, baseflow, theme.baseflow)]
             keys.append(Key(tr("Baseflow"), theme.baseflow))
         if dry := 100 * np.count_nonzero(analysis.flow == 0) / len(analysis.order):
@@ -161,26 +165,21 @@ class DurationView(SummaryView):
                 Key(tr("Dry on {0}% of days").format(number_text(dry, ".3g")), theme.muted, "dash")
             )
         self._pane.show(
-            [*marks, Line(x, flow, theme.flow, 2)], scene.flow_caption, _SHARES, curves, scene.log
+            [*marks, Line(x, flow, theme.flow, 2)],
+            scene.flow_caption,
+            DURATION_SHARES,
+            curves,
+            scene.log,
         )
         texts = [
             f"Q{number_text(share)}  ·  "
             + (f"{number_text(q)} {scene.unit}" if share <= 100 - dry else tr("dry"))
-            for share, q in zip(_SHARES, percentiles(analysis.flow, 100 - _SHARES), strict=True)
+            for share, q in zip(
+                DURATION_SHARES, percentiles(analysis.flow, 100 - DURATION_SHARES), strict=True
+            )
         ]
-        self._readouts = {self._pane: (_SHARES, texts)}
+        self._readouts = {self._pane: (DURATION_SHARES, texts)}
         return keys
-
-
-def _duration_curve(flow: Array) -> tuple[Array, Array]:
-    """The flow exceeded on each share of days. It ends at the least flow, where the river dries."""
-    known, wet = flow[~np.isnan(flow)], flow[flow > 0]
-    if not len(wet):
-        return _SHARES, np.full(len(_SHARES), np.nan)
-    shares = np.minimum(_SHARES, 100 * len(wet) / len(known))
-    curve = np.maximum(percentiles(known, 100 - shares), wet.min())
-    curve[1:][shares[1:] == shares[:-1]] = np.nan
-    return shares, curve
 
 
 class RecessionView(SummaryView):

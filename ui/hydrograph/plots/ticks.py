@@ -6,6 +6,7 @@ import datetime
 import math
 from collections.abc import Callable, Sequence
 
+from ....core.daily.axes import multiples, round_step
 from ....core.declare.parameters import MONTHS
 from ...common.numbers import number_text
 
@@ -25,21 +26,10 @@ def day_text(day: float) -> str:
     return f"{date.day} {MONTHS[date.month]} {date.year}"
 
 
-def _round_step(least: float) -> float:
-    power = 10.0 ** math.floor(math.log10(least))
-    return next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least)
-
-
-def _multiples(low: float, high: float, step: float) -> list[float]:
-    return [
-        n * step for n in range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
-    ]
-
-
 def linear_ticks(spacing: int) -> Ticker:
     def ticks(low: float, high: float, pixels: float) -> Ticks:
-        step = _round_step((high - low) / max(pixels / spacing, 2.5))
-        return [(value, number_text(value)) for value in _multiples(low, high, step)]
+        step = round_step((high - low) / max(pixels / spacing, 2.5))
+        return [(value, number_text(value)) for value in multiples(low, high, step)]
 
     return ticks
 
@@ -58,8 +48,8 @@ def log_ticks(low: float, high: float, pixels: float) -> Ticks:
 
 
 def year_ticks(low: float, high: float, pixels: float) -> Ticks:
-    step = max(1, _round_step((high - low) / max(pixels / 48, 1)))
-    return [(year, f"{year:.0f}") for year in _multiples(low, high, step)]
+    step = max(1, round_step((high - low) / max(pixels / 48, 1)))
+    return [(year, f"{year:.0f}") for year in multiples(low, high, step)]
 
 
 def named_ticks(names: Sequence[str]) -> Ticker:
@@ -73,13 +63,13 @@ def date_ticks(low: float, high: float, pixels: float) -> Ticks:
     days_apart = (high - low) / max(pixels / 85, 1)
     if days_apart <= 14:
         step = next(step for step in (1, 2, 3, 7, 14, 28) if step >= days_apart * 1.2)
-        dates = [date_of(day) for day in _multiples(low, high, step)]
+        dates = [date_of(day) for day in multiples(low, high, step)]
         return [((d - _EPOCH).days, f"{d.day} {MONTHS[d.month][:3]} {d.year}") for d in dates]
     months = next((n for n in (1, 2, 3, 6) if n * 30 >= days_apart), 0)
-    months = months or 12 * int(max(1, _round_step(days_apart / 365)))
+    months = months or 12 * int(max(1, round_step(days_apart / 365)))
     first, last = (12 * date.year + date.month - 1 for date in (date_of(low), date_of(high)))
     dates = [
-        datetime.date(int(n) // 12, int(n) % 12 + 1, 1) for n in _multiples(first, last, months)
+        datetime.date(int(n) // 12, int(n) % 12 + 1, 1) for n in multiples(first, last, months)
     ]
     return [
         (day, str(date.year) if months >= 12 else f"{MONTHS[date.month][:3]} {date.year}")

@@ -1,0 +1,202 @@
+"""A regional model of a layer's gauges, with all that must be said of it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from qgis.core import QgsFields
+
+from ...core.errors import BaseflowError
+from ...core.monitor import Monitor
+from ...core.regional.estimates.descriptors import is_area, is_from_flow, may_describe
+from ...core.regional.estimates.gauge_table import numbers_of
+from ...core.regional.estimates.model import RegionalModel
+from ...core.run.settings import Settings, period_text
+from ...core.topics.baseflow.methods import HEADLINE, METHODS
+from ...core.topics.catalogue import FIELDS, GROUPS, setting_text
+from ...core.topics.quality.rules import POOR
+from ...i18n import tr
+from .snapshot import Member, Snapshot, left_out_notes, results_digest
+
+_SHARED_SPAN = 0.8
+_NEST = "_nest"
+
+
+@dataclass(frozen=True, eq=False)
+class GaugeModel:
+    model: RegionalModel  # its tables are indexed by feature id
+    titles: dict[int, str]
+    method: str
+    period: str
+    notes: list[str]
+    doubts: list[str]  # the notes that deserve a warning
+    results: str  # a digest
+
+    @property
+    def basis(self) -> str:
+        names = ", ".join(self.model.descriptors)
+        return tr(
+            "Estimated, not measured: from {what}, and the BFIs of {count:,} gauges. Method: "
+            "{method}. Period: {period}."
+        ).format(
+            method=self.method,
+            period=self.period,
+            count=len(self.model.gauges),
+            what=tr("position and {0}").format(names) if names else tr("position"),
+        )
+
+    @property
+    def paragraphs(self) -> list[str]:
+        method = tr(
+            "The model is a Gaussian process, in which catchments that are near or alike have "
+            "similar BFIs. It knows nothing of the river network, and nested gauges make its check "
+            "hopeful."
+        )
+        return [
+            f"{self.basis} {method}",
+            " ".join([str(self.model.check), *self.doubts, *self.notes]),
+        ]
+
+    def warn(self, say: Callable[[str], None]) -> None:
+        for text in filter(None, (*self.doubts, self.model.check.verdict)):
+            say(text)
+
+
+def possible_descriptors(*layers: QgsFields) -> list[str]:
+    """The numeric fields that all these layers have, and that are neither ids nor from flow."""
+    numeric = [{field.name().lower() for field in fields if field.isNumeric()} for fields in layers]
+    names = [
+        n for n in layers[0].names() if may_describe(n) and all(n.lower() in own for own in numeric)
+    ]
+    spare_areas = [name for name in names if is_area(name)][1:]
+    return [name for name in names if name not in spare_areas]
+
+
+def places_table(members: Sequence[Member], descriptors: Sequence[str]) -> pd.DataFrame:
+    """By feature id, with areas as their logarithms."""
+    positions = np.array([m.position or (np.nan, np.nan) for m in members]).reshape(-1, 2)
+    columns = {name: [member[name] for member in members] for name in descriptors}
+    index = [member.feature.id() for member in members]
+    table = numbers_of(pd.DataFrame(columns, index), descriptors)
+    for name in filter(is_area, descriptors):
+        table[name] = np.log(table[name].where(table[name] > 0))
+    return table.assign(lon=positions[:, 0], lat=positions[:, 1])
+
+
+def fit_gauges(
+    gauges: Snapshot,
+    monitor: Monitor,
+    field: str = "bfi",
+    descriptors: Sequence[str] = (),
+    nest_field: str = "",
+) -> GaugeModel:
+    """With its check made. Raises BaseflowError if the gauges mix methods."""
+    gauges.require_positions()
+    doubts = _check_fields(gauges, field, descriptors, nest_field)
+    members = gauges.members(monitor)
+    in_use = [member for member in members if member.is_in_use]
+    # A gauge that was never run is no loss to the model.
+    chosen = [m for m in in_use if m[field] is not None or m.row.status]
+    valued = [member for member in chosen if member[field] is not None]
+    method = _one_method(valued, field if field in gauges.reader.ours else "")
+    period, unequal = _period(valued)
+
+    table = places_table(chosen, descriptors)
+    table["bfi"] = [member[field] for member in chosen]
+    table["site_no"] = [member.row.site for member in chosen]
+    if not any(map(is_area, descriptors)) and (
+        area := next(filter(is_area, gauges.fields.names()), "")
+    ):
+        table[area] = [member[area] for member in chosen]  # it tells a record that comes twice
+    if nest_field:
+        table[_NEST] = [member[nest_field] for member in chosen]
+    model = RegionalModel(table, descriptors, _NEST if nest_field else None, monitor.checkpoint)
+    monitor.progress(20)
+    doubts += [*unequal, *(note.replace(_NEST, nest_field) for note in model.notes)]
+    notes = left_out_notes(members)
+    if poor := sum(member.row.quality == POOR for member in valued):
+        doubts.append(tr("{0:,} gauge(s) of poor quality are among those used.").format(poor))
+    titles = {member.feature.id(): member.title for member in chosen}
+    if surprising := [titles[id_] for id_ in model.check.gauges.query("surprising").index]:
+        text = tr("{0:,} gauge(s) lie over 3 σ from their estimate, such as {1}.")
+        notes.append(text.format(len(surprising), surprising[0] or tr("one without a name")))
+    monitor.progress(40)
+    return GaugeModel(model, titles, method, period, notes, doubts, results_digest(members))
+
+
+def _check_fields(
+    gauges: Snapshot, field: str, descriptors: Sequence[str], nest_field: str
+) -> list[str]:
+    for name in filter(None, (field, *descriptors, nest_field)):
+        if gauges.fields.lookupField(name) < 0:
+            text = tr("The gauges have no field '{0}'. Analyse them first, or choose another.")
+            raise BaseflowError(text.format(name))
+    if (
+        field in FIELDS
+        and field != "bfi"
+        and field not in HEADLINE
+        and not field.startswith("bfi_s")
+    ):
+        raise BaseflowError(tr("'{0}' is not a BFI. Choose a field that holds one.").format(field))
+    doubts = []
+    for name in descriptors:
+        if name.lower() in ("lat", "lon", "site_no"):
+            raise BaseflowError(
+                tr("'{0}' is no descriptor: position is always used. Leave it out.").format(name)
+            )
+        if name.lower() == field.lower() or (
+            name.lower() in gauges.reader.ours and is_from_flow(name)
+        ):
+            text = tr("'{0}' is computed from flow, so no ungauged place has it. Leave it out.")
+            raise BaseflowError(text.format(name))
+        if is_from_flow(name):
+            text = tr("'{0}' looks computed from flow. If it is, the check is far too hopeful.")
+            doubts.append(text.format(name))
+    return doubts
+
+
+def _one_method(members: Sequence[Member], field: str) -> str:
+    """`field` is empty if it is the user's own."""
+    configs = {id(m.row.config): m.row.config for m in members if m.row.config and field}
+    methods = {_method_text(config.settings, field) for config in configs.values()}
+    others = [member for member in members if not (member.row.config and field)]
+    methods |= {str(member["bfi_method"] or tr("unstated")) for member in others}
+    if len(methods) > 1:
+        text = tr(
+            "The gauges mix methods ({0}), whose BFIs differ by nature. Run them alike first."
+        )
+        raise BaseflowError(text.format("; ".join(sorted(methods))))
+    return methods.pop() if methods else ""
+
+
+def _method_text(settings: Settings, field: str) -> str:
+    method = HEADLINE.get(field) or METHODS[settings["method"]]
+    keys = GROUPS[method.name].keyed if method.name in GROUPS else {}
+    changed = [setting_text(key, value) for key, value in settings.changes().items() if key in keys]
+    return ", ".join([method.label, *changed])
+
+
+def _period(members: Sequence[Member]) -> tuple[str, list[str]]:
+    """The words for the gauges' period, and a warning if they have none in common."""
+    configs = {id(m.row.config): m.row.config for m in members if m.row.config}
+    asked = sorted({period_text(config.settings) for config in configs.values()})
+    if len(asked) > 1:
+        text = tr("The gauges mix periods ({0}), which adds noise. Prefer one common period.")
+        return tr("mixed"), [text.format("; ".join(asked))]
+    dates = [[member[name] for member in members] for name in ("date_first", "date_last")]
+    first, last = (pd.to_datetime(pd.Series(own, dtype=object), errors="coerce") for own in dates)
+    period = asked[0] if asked else tr("unstated")
+    if first.isna().all() or last.isna().all():
+        return period, []
+    shared = last.clip(upper=last.median()) - first.clip(lower=first.median())
+    whole = last.clip(lower=last.median()) - first.clip(upper=first.median())
+    if unequal := int((shared < _SHARED_SPAN * whole).sum()):
+        text = tr(
+            "The records of {0:,} gauge(s) cover other years than most, which adds noise. "
+            "Prefer one common period."
+        )
+        return period, [text.format(unequal)]
+    return period, []

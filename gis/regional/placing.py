@@ -1,0 +1,45 @@
+"""Writes what a tool made into a file of its own, and puts it among the project's layers."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from qgis.core import QgsMapLayer, QgsProject, QgsVectorLayer
+
+from ..layers.new_layers import free_name, write_geopackage
+from ..maps.styles import open_legend
+from .products import SURFACE, Product, account_of, made_from
+
+
+def write_product(product: Product, path: Path) -> Product:
+    """Safe in a task."""
+    write_geopackage(path, product.fields(), product.shape, product.crs, product.features())
+    return product
+
+
+def add_product(product: Product, path: Path, name: str) -> QgsVectorLayer:
+    layer = QgsVectorLayer(str(path), free_name(name), "ogr")
+    product.present(layer)
+    add_under_gauges(layer)
+    return layer
+
+
+def add_under_gauges(layer: QgsMapLayer) -> None:
+    """A surface goes under all else that was made from them."""
+    project, account = QgsProject.instance(), account_of(layer)
+    root = project.layerTreeRoot()
+    group, place = root, 0
+    if account and (node := root.findLayer(account.gauge_layer)) is not None:
+        made = made_from(node.layer(), project) if account.kind == SURFACE else []
+        above = [other for other in made if isinstance(other, QgsVectorLayer)]
+        node = root.findLayer(above[-1].id()) if above else node
+        group, place = node.parent(), node.parent().children().index(node) + 1
+    project.addMapLayer(layer, False)
+    group.insertLayer(place, layer)
+    open_legend(layer)
+
+
+def set_shown(layer_id: str, is_shown: bool) -> None:
+    if (node := QgsProject.instance().layerTreeRoot().findLayer(layer_id)) is not None:
+        node.setItemVisibilityChecked(is_shown)
+        node.setExpanded(is_shown)

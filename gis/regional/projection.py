@@ -1,0 +1,58 @@
+"""A projection in which a region's distances are true enough for a raster or a scale bar."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsCoordinateTransformContext,
+    QgsCsException,
+    QgsPointXY,
+    QgsRectangle,
+    QgsReferencedRectangle,
+)
+
+from ...core.errors import BaseflowError
+from ...core.regional.estimates.space import on_sphere
+from ...i18n import tr
+from ..layers.new_layers import wgs84
+from .snapshot import Position
+
+
+def true_to_scale(
+    preferred: QgsCoordinateReferenceSystem, positions: Sequence[Position]
+) -> QgsCoordinateReferenceSystem:
+    """`preferred` unless it is in degrees or Mercator's; then equal-area, around the positions."""
+    if (
+        preferred.isValid()
+        and not preferred.isGeographic()
+        and preferred.projectionAcronym() != "merc"
+    ):
+        return preferred
+    lon, lat = np.array(positions).T
+    x, y, z = on_sphere(lat, lon).mean(axis=0)
+    north, east = np.degrees([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)])
+    return QgsCoordinateReferenceSystem.fromProj(
+        f"+proj=laea +lat_0={north:.0f} +lon_0={east:.0f} +datum=WGS84 +units=m +no_defs"
+    )
+
+
+def extent_in(
+    crs: QgsCoordinateReferenceSystem,
+    context: QgsCoordinateTransformContext,
+    around: Sequence[Position] | QgsReferencedRectangle,
+) -> QgsRectangle:
+    try:
+        if isinstance(around, QgsReferencedRectangle):
+            return QgsCoordinateTransform(around.crs(), crs, context).transformBoundingBox(around)
+        transform = QgsCoordinateTransform(wgs84(), crs, context)
+        points = [transform.transform(QgsPointXY(*position)) for position in around]
+    except QgsCsException:
+        raise BaseflowError(
+            tr("The area lies outside the map's CRS. Zoom in, or choose another CRS.")
+        ) from None
+    x, y = [point.x() for point in points], [point.y() for point in points]
+    return QgsRectangle(min(x), min(y), max(x), max(y))

@@ -1,0 +1,204 @@
+"""All that a report says, gathered from what the layer stores."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+from qgis.core import QgsVectorLayer
+
+from ...core.errors import BaseflowError
+from ...core.monitor import Monitor
+from ...core.run.batch import Failure, Gauge, load_gauges
+from ...core.run.config import RunConfig
+from ...core.run.report import about_config, gauge_sentences
+from ...core.run.settings import period_text
+from ...core.run.stored import is_made_from
+from ...core.topics.baseflow.methods import METHODS
+from ...i18n import tr
+from ..flow_sources import reader_for_viewing
+from ..layers.aliases import shared_unit
+from ..layers.contents import rows_by_run
+from ..layers.stored_configs import stored_configs, stored_texts
+from ..regional.snapshot import Member, Position, Snapshot, results_digest
+from . import charts, figures
+
+MOST_SHEETS = 500
+
+
+@dataclass(frozen=True)
+class GaugeSheet:
+    title: str
+    evidence: str
+    hydrographs: list[charts.Chart]
+    duration: charts.Chart | None
+    figures: figures.Rows
+    notes: str
+
+
+@dataclass(frozen=True)
+class ReportContents:
+    subject: str
+    doubts: list[str]
+    summary: figures.Rows
+    tally: str
+    gauges: figures.Rows
+    set_aside: list[str]
+    without_bfi: list[str]
+    methods: list[str]
+    citations: list[str]
+    sheets: list[GaugeSheet]
+    positions: list[Position]
+    results: str  # a digest
+
+
+class ReportReader:
+    """Make it on the main thread; `read` runs in a task."""
+
+    def __init__(self, layer: QgsVectorLayer, sheet_ids: Collection[int] = ()) -> None:
+        if not stored_configs(layer):
+            raise BaseflowError(tr("This layer has no results yet. Run first."))
+        self._gauges, self._sheet_ids = Snapshot(layer), set(sheet_ids)
+        parser = self._gauges.reader.configs
+        self._readers = [
+            (config, reader_for_viewing(config, layer))
+            for text in stored_texts(layer)
+            if sheet_ids and (config := parser.if_readable(text))
+        ]
+
+    def read(self, monitor: Monitor) -> ReportContents:
+        everyone = self._gauges.members(monitor)
+        members = [m for m in everyone if m.row.status or m.row.has_result or m.row.set_aside]
+        members.sort(key=lambda member: member.row.site)
+        in_use = [m for m in members if m.is_in_use and m.row.has_result and m.row.bfi is not None]
+        if not in_use:
+            raise BaseflowError(tr("No gauge in use has a BFI. Run, or put some back in use."))
+        runs = [(same[0].config, len(same)) for same in rows_by_run(m.row for m in in_use)]
+        configs = [config for config, _ in runs if config]
+        ours, unit = self._gauges.reader.ours, shared_unit(configs)
+        aside = [member for member in members if member.row.set_aside]
+        listed = set(map(id, (*in_use, *aside)))
+        tally = gauge_sentences(
+            Counter(member.row.quality for member in in_use),
+            Counter(member.row.set_aside for member in aside),
+            len(members),
+            self._gauges.is_part,
+        )
+        methods, citations = _methods(runs, in_use)
+        return ReportContents(
+            _subject(configs, len(in_use)),
+            _doubts(runs, in_use),
+            figures.summary(in_use, ours, unit),
+            " ".join(tally),
+            figures.gauge_list(in_use, ours, unit),
+            [f"{member.title}: {member.row.set_aside}" for member in aside],
+            [f"{m.title}: {m.row.problem}" for m in members if id(m) not in listed],
+            methods,
+            citations,
+            self._sheets([m for m in in_use if m.feature.id() in self._sheet_ids], monitor),
+            [member.position for member in members if member.position],
+            results_digest(everyone),
+        )
+
+    def _sheets(self, members: list[Member], monitor: Monitor) -> list[GaugeSheet]:
+        if len(members) > MOST_SHEETS:
+            text = tr(
+                "A report holds at most {0} sheets, and {1:,} are asked for. Pick fewer gauges."
+            )
+            raise BaseflowError(text.format(MOST_SHEETS, len(members)))
+        sheets: dict[int, GaugeSheet] = {}
+        for config, reader in self._readers:
+            sharing: dict[Gauge, list[Member]] = {}
+            for member in members:
+                if member.row.config is config:
+                    sharing.setdefault(member.row.gauge or Gauge(member.row.site), []).append(
+                        member
+                    )
+            for gauge, loaded in load_gauges(sharing, reader, config.settings, monitor):
+                for member in sharing[gauge]:
+                    if isinstance(loaded, Failure):
+                        sheet = self._sheet(member, [], None, loaded.reason)
+                    elif is_made_from(self._gauges.reader.evidence(member.feature), loaded):
+                        sheet = self._sheet(
+                            member, charts.hydrographs(loaded), charts.duration(loaded)
+                        )
+                    else:
+                        sheet = self._sheet(
+                            member, [], None, tr("The flows have changed since the run.")
+                        )
+                    sheets[id(member)] = sheet
+                monitor.progress(100 * len(sheets) / len(members))
+        unknown = tr("Its run cannot be read.")
+        found = [sheets.get(id(m)) or self._sheet(m, [], None, unknown) for m in members]
+        if bare := [sheet for sheet in found if sheet.duration is None]:
+            monitor.warn(
+                tr("{0:,} sheet(s) have no plots, and say why. Run those gauges again.").format(
+                    len(bare)
+                )
+            )
+        return found
+
+    def _sheet(
+        self,
+        member: Member,
+        hydrographs: list[charts.Chart],
+        duration: charts.Chart | None,
+        problem: str = "",
+    ) -> GaugeSheet:
+        row = member.row
+        method = METHODS[row.config.settings["method"]].label if row.config else ""
+        dates = tr("{0} to {1}").format(member["date_first"], member["date_last"])
+        quality = (
+            tr("Quality {0}").format(": ".join(filter(None, (row.quality, row.flags))))
+            if row.quality
+            else ""
+        )
+        notes = (problem and tr("There are no plots.") + f" {problem}", row.problem, row.notes)
+        return GaugeSheet(
+            member.title,
+            "  ·  ".join(filter(None, (method, dates, quality))),
+            hydrographs,
+            duration,
+            figures.key_figures(member, self._gauges.reader.ours),
+            " ".join(filter(None, notes)),
+        )
+
+
+Runs = Sequence[tuple[RunConfig | None, int]]  # each with its count of gauges
+
+
+def _subject(configs: Sequence[RunConfig], count: int) -> str:
+    methods = dict.fromkeys(METHODS[config.settings["method"]].label for config in configs)
+    periods = dict.fromkeys(period_text(config.settings) for config in configs)
+    return "  ·  ".join([tr("{0:,} gauge(s)").format(count), *methods, *periods])
+
+
+def _doubts(runs: Runs, in_use: Sequence[Member]) -> list[str]:
+    doubts = []
+    if len(runs) > 1:
+        text = tr("The map and tables mix results of {0} different runs, which Methods describes.")
+        doubts.append(text.format(len(runs)))
+    if stale := sum(bool(member.row.failure) for member in in_use):
+        doubts.append(tr("{0:,} gauge(s) were not updated by the last run.").format(stale))
+    return doubts
+
+
+def _methods(runs: Runs, in_use: Sequence[Member]) -> tuple[list[str], list[str]]:
+    """A paragraph for each run, and the citations of all."""
+    methods, citations = [], []
+    for config, count in runs:
+        opening = tr("At {0:,} gauge(s):").format(count) + " " if len(runs) > 1 else ""
+        if config is None:
+            methods.append(opening + tr("The settings cannot be read."))
+            continue
+        alike = (
+            m
+            for m in in_use
+            if m.row.config and (len(runs) == 1 or not m.row.config.differences_from(config))
+        )
+        dates = sorted(str(date) for member in alike if (date := member["bf_fetched"]))
+        about = about_config(config, " – ".join(dict.fromkeys([*dates[:1], *dates[-1:]])))
+        methods += [opening + text for item, text in about if item == "methods"]
+        citations += [text for item, text in about if item == "citation"]
+    return methods, sorted(set(citations))

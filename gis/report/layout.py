@@ -1,0 +1,169 @@
+"""Lays a report out, and prints it. Both go in steps, so that they can be watched and stopped."""
+
+from __future__ import annotations
+
+import datetime
+from collections.abc import Generator, Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from qgis.core import (
+    QgsMapLayer,
+    QgsPrintLayout,
+    QgsProject,
+    QgsRectangle,
+    QgsReferencedRectangle,
+    QgsVectorLayer,
+)
+
+from ... import __version__
+from ...core.errors import BaseflowError
+from ...i18n import tr
+from ..regional.products import CATCHMENTS, COMPARISON, account_of
+from ..regional.projection import extent_in, true_to_scale
+from .contents import GaugeSheet, ReportContents
+from .maps import add_map
+from .pages import MUTED, ROW_HEIGHT, WARNING, Pages
+from .pdf import print_pdf
+
+_MARGIN_SHARE, _LEAST_MARGIN = 0.08, 5000
+
+
+@dataclass(frozen=True)
+class ReportChoices:
+    title: str = ""
+    credit: str = ""  # a line under the title
+    paper: str = "A4"
+    extent: QgsReferencedRectangle | None = None  # unless it is to take in every gauge
+    further_maps: Sequence[str] = field(default_factory=tuple)  # layer ids, a page each
+    pdf: Path | None = None
+
+
+def usual_title(gauges: QgsVectorLayer) -> str:
+    return tr("Baseflow: {0}").format(gauges.name())
+
+
+class ReportLayout:
+    """All of it runs on the main thread, as QGIS's layouts must."""
+
+    def __init__(
+        self,
+        project: QgsProject,
+        gauge_layer_id: str,
+        contents: ReportContents,
+        choices: ReportChoices,
+    ) -> None:
+        self._project, self._contents, self._choices = project, contents, choices
+        self._gauge_layer_id = gauge_layer_id
+        self.title = choices.title.strip() or usual_title(self._gauges())
+        self.layout = QgsPrintLayout(project)
+        self._pages = Pages(self.layout, choices.paper, self.title)
+
+    def steps(self) -> Generator[float, None, None]:
+        """Yields the percentage done. The layout joins the project at the end."""
+        sheets, share = self._contents.sheets, 40 if self._choices.pdf else 100
+        self.layout.undoStack().blockCommands(True)
+        for _ in self._main_pages():
+            yield 0
+        for done, sheet in enumerate(sheets):
+            self._sheet(sheet)
+            yield share * done / len(sheets)
+        self.layout.undoStack().blockCommands(False)
+        if self._choices.pdf:
+            for percent in print_pdf(self.layout, self._choices.pdf, self.title):
+                yield share + percent * (100 - share) / 100
+        manager, name, number = self._project.layoutManager(), self.title, 1
+        while manager.layoutByName(name):
+            number += 1
+            name = f"{self.title} {number}"
+        self.layout.setName(name)
+        manager.addLayout(self.layout)
+
+    def _gauges(self) -> QgsVectorLayer:
+        if (layer := self._project.mapLayer(self._gauge_layer_id)) is None:
+            raise BaseflowError(tr("The gauge layer has left the project, so there is no report."))
+        return layer
+
+    def _main_pages(self) -> Iterator[None]:
+        pages, contents = self._pages, self._contents
+        pages.new_page()
+        pages.paragraph(self.title, 17, bold=True, gap=1)
+        made = tr("Made on {0} with Baseflow Mapper {1}.").format(
+            datetime.date.today(), __version__
+        )
+        pages.paragraph(contents.subject, 9.5, gap=1)
+        pages.paragraph(f"{self._choices.credit.strip()}\n{made}".strip(), 7.5, colour=MUTED)
+        for doubt in contents.doubts:
+            pages.paragraph(doubt, bold=True, colour=WARNING)
+        self._map([self._gauges()])
+        pages.heading(tr("Summary of the gauges in use"))
+        yield from pages.table(contents.summary, (72, *[18] * 6), range(1, 7))
+        pages.paragraph(contents.tally)
+
+        for layer in filter(None, map(self._project.mapLayer, self._choices.further_maps)):
+            self._further_map(layer)
+            yield
+        pages.new_page()
+        for heading, lines in (
+            (tr("Set aside"), contents.set_aside or [tr("No gauge was set aside.")]),
+            (tr("Without a BFI that stands"), contents.without_bfi),
+            (tr("Methods"), contents.methods),
+            (tr("References"), contents.citations),
+        ):
+            if lines:
+                pages.heading(heading)
+            for line in lines:
+                pages.paragraph(line, gap=1.2)
+                yield
+        pages.heading(tr("Gauges in use"))
+        yield from pages.table(contents.gauges, (28, 79, 34, 16, 12, 11), range(3, 6))
+
+    def _further_map(self, layer: QgsMapLayer) -> None:
+        pages, account = self._pages, account_of(layer)
+        pages.new_page()
+        pages.heading(account.title if account else layer.name(), 13)
+        if account and account.results and account.results != self._contents.results:
+            text = tr("This was made from other gauges or results than those of this report.")
+            pages.paragraph(text, bold=True, colour=WARNING)
+        has_own_gauges = account and account.kind in (COMPARISON, CATCHMENTS)
+        self._map([layer] if has_own_gauges else [self._gauges(), layer])
+        for paragraph in account.paragraphs if account else ():
+            pages.paragraph(paragraph)
+
+    def _map(self, subjects: list[QgsMapLayer]) -> None:
+        project, positions = self._project, self._contents.positions
+        if not positions:
+            return self._pages.paragraph(tr("The gauges have no positions, so there is no map."))
+        crs = true_to_scale(project.crs(), positions)
+        extent: QgsRectangle = extent_in(
+            crs, project.transformContext(), self._choices.extent or positions
+        )
+        if self._choices.extent is None:
+            extent.grow(max(_MARGIN_SHARE * max(extent.width(), extent.height()), _LEAST_MARGIN))
+        root = project.layerTreeRoot()
+        own = {self._gauge_layer_id, *self._choices.further_maps}
+        base = [
+            layer
+            for layer in root.layerOrder()
+            if layer in root.checkedLayers() and layer.id() not in own and not account_of(layer)
+        ]
+        add_map(
+            self._pages, [*subjects, *base], subjects[::-1], crs, extent, self._pages.paper[1] / 2
+        )
+
+    def _sheet(self, sheet: GaugeSheet) -> None:
+        pages = self._pages
+        pages.new_page()
+        pages.heading(sheet.title, 12)
+        pages.paragraph(sheet.evidence)
+        for chart in sheet.hydrographs:
+            pages.chart(chart)
+        pages.make_room(max(70, (len(sheet.figures) + 1) * ROW_HEIGHT))
+        top = pages.y
+        if sheet.duration:
+            pages.chart(sheet.duration)
+        below_chart, pages.y = pages.y, top
+        list(pages.table(sheet.figures, (68, 18), range(1, 2), x=94 if sheet.duration else 0))
+        pages.y = max(pages.y, below_chart)
+        pages.paragraph(tr("Notes"), bold=True, gap=0.5)
+        pages.paragraph(sheet.notes or tr("None."), 7.5)

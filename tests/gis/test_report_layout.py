@@ -1,0 +1,106 @@
+"""The report, read back as its recipient would get it."""
+
+import dataclasses
+import subprocess
+
+import pytest
+from qgis.core import (
+    QgsLayoutItemLegend,
+    QgsLayoutItemMap,
+    QgsLayoutItemScaleBar,
+    QgsProcessingException,
+    QgsRasterLayer,
+)
+
+from baseflow_mapper.gis.layers.stored_configs import stored_configs
+from tests.support.layers import in_layer
+from tests.support.region_layers import REGION
+
+
+@pytest.fixture
+def report(process, tmp_path):
+    """Gives the text of each page."""
+
+    def report(layer, feedback=None, **values):
+        path = process("report", feedback, INPUT=layer, OUTPUT=str(tmp_path / "r.pdf"), **values)[
+            "OUTPUT"
+        ]
+        text = subprocess.run(
+            ["pdftotext", "-layout", path, "-"], capture_output=True, check=True, text=True
+        ).stdout
+        text = text.replace("ﬂ", "fl").replace("ﬁ", "fi").replace("ﬀ", "ff")
+        return [" ".join(page.split()) for page in text.split("\f")[:-1]]
+
+    return report
+
+
+def test_the_pdf_says_what_the_layer_stores(report, region):
+    pages, rows = report(region, TITLE="Rivers [% 2 + 2 %]", SHEETS=True), in_layer(region)
+    whole, sheets = " ".join(pages), pages[-11:]
+    assert "Rivers [% 2 + 2 %]" in pages[0] and "11 gauge(s)" in pages[0]
+    indices = sorted(row["bfi"] for row in rows[:-1])
+    assert f"Baseflow index 11 {indices[0]:.2f} {indices[2]:.2f} {indices[5]:.2f}" in pages[0]
+    assert f"{REGION['name'].iloc[-1]}: Below a dam" in whole
+    assert "Daily mean flows from" in whole and "Institute of Hydrology (1980)" in whole
+    for sheet, row in zip(sheets, rows, strict=False):
+        assert sheet.startswith(f"{row['site_no']} {row['name']}")
+        assert f"Baseflow index {row['bfi']:.2f}" in sheet and "exceeded on a share" in sheet
+
+
+def test_the_layout_is_ordinary_and_is_saved_with_the_project(report, region, project, tmp_path):
+    count = len(report(region, SHEETS=True, PAPER=1))
+    report(region)
+    project.write(str(tmp_path / "p.qgz"))
+    project.read(str(tmp_path / "p.qgz"))
+    layout = project.layoutManager().layoutByName("Baseflow: region")
+    assert (layout.pageCollection().pageCount(), len(project.layoutManager().layouts())) == (
+        count,
+        2,
+    )
+    kinds = {type(item) for item in layout.items()}
+    assert {QgsLayoutItemMap, QgsLayoutItemLegend, QgsLayoutItemScaleBar} <= kinds
+    assert [layer.name() for layer in layout.referenceMap().layers()] == ["region"]
+
+
+def test_from_a_file_with_no_project(report, region, project, context):
+    source = region.source()
+    project.clear()
+    context.setProject(None)
+    assert "BFI 0.50 – 0.60" in report(source)[0]
+
+
+def test_a_surface_brings_its_check_and_says_when_it_is_outdated(
+    report, process, region, project, tmp_path
+):
+    surface = process("surface", INPUT=region, CELL_KM=20, OUTPUT=str(tmp_path / "s.tif"))["OUTPUT"]
+    project.addMapLayer(QgsRasterLayer(surface, "surface"))
+    page = report(region)[1]
+    assert (
+        "Estimated, not measured" in page
+        and "Plain mean: R²" in page
+        and "other gauges" not in page
+    )
+    region.dataProvider().changeAttributeValues(
+        {1: {region.fields().lookupField("bf_exclude"): "Odd"}}
+    )
+    assert "made from other gauges or results" in report(region)[1]
+
+
+def test_mixed_runs_and_changed_flows_are_said(report, region, run_on, feedback, tmp_path):
+    config = stored_configs(region)[0]
+    run_on(region, dataclasses.replace(config, settings=config.settings.replace(unit="m3/s")), [2])
+    lines = (tmp_path / "flows.csv").read_text("utf-8").splitlines()
+    (tmp_path / "flows.csv").write_text("\n".join(lines[:1] + lines[9:]), "utf-8")
+    pages = report(region, feedback, SHEETS=True)
+    assert "mix results of 2 different runs" in pages[0] and "Mean flow" not in pages[0]
+    assert "The flows have changed" in pages[-11] and "Mean flow (m³/s)" in pages[-10]
+    assert "1 sheet(s) have no plots" in feedback.warnings
+
+
+def test_a_cancelled_report_changes_nothing(report, region, feedback, project, tmp_path):
+    (tmp_path / "r.pdf").write_text("earlier", "utf-8")
+    feedback.progressChanged.connect(lambda done: done > 80 and feedback.cancel())
+    with pytest.raises(QgsProcessingException, match="Cancelled"):
+        report(region, feedback, SHEETS=True)
+    assert (tmp_path / "r.pdf").read_text("utf-8") == "earlier"
+    assert not project.layoutManager().layouts() and not list(tmp_path.glob(".baseflow*"))

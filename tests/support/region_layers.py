@@ -1,0 +1,54 @@
+"""Layers of made-up regions."""
+
+import pandas as pd
+from qgis.core import QgsFeature, QgsGeometry, QgsPointXY, QgsProject, QgsVectorLayer
+
+from baseflow_mapper.core.run.config import RunConfig
+from baseflow_mapper.gis.layers.new_layers import write_geopackage
+from tests.support.regions import made_up_region
+from tests.support.rivers import storms
+
+REGION = made_up_region(12).assign(name=[f"Creek {n} [% 1 + 1 %] <b>" for n in range(12)])
+# A steady flow is added from north to south, and at the first gauge only in the later years.
+FLOWS = {
+    site: storms(4383, seed, "1990-10-01").pipe(
+        lambda flow, seed=seed, lat=lat: (
+            flow + flow.mean() * ((41 - lat) / 4 + 3 * (flow.index >= "1996-10-01") * (seed == 0))
+        )
+    )
+    for seed, (site, lat) in enumerate(zip(REGION["site_no"], REGION["lat"], strict=True))
+}
+
+
+def points_layer(table, path=None, name="points"):
+    """In the project: in memory, or else as a GeoPackage."""
+    columns = table.drop(columns=["lat", "lon"])
+    fields = "".join(
+        f"&field={n}:{'double' if columns[n].dtype.kind in 'fi' else 'string'}" for n in columns
+    )
+    layer, features = QgsVectorLayer(f"Point?crs=EPSG:4326{fields}", name, "memory"), []
+    for row in table.to_dict("records"):
+        features.append(QgsFeature(layer.fields()))
+        features[-1].setGeometry(QgsGeometry.fromPointXY(QgsPointXY(row["lon"], row["lat"])))
+        features[-1].setAttributes([None if pd.isna(row[name]) else row[name] for name in columns])
+    layer.dataProvider().addFeatures(features)
+    if path:
+        write_geopackage(path, layer.fields(), layer.wkbType(), layer.crs(), features)
+        layer = QgsVectorLayer(str(path), name)
+    return QgsProject.instance().addMapLayer(layer)
+
+
+def region_layer(folder):
+    """With the run that reads its flows from a file."""
+    flows = pd.concat(FLOWS, names=["site_no", "date"]).rename("flow (cfs)")
+    flows.to_csv(folder / "flows.csv")
+    config = RunConfig(
+        source="files", path=str(folder / "flows.csv"), area_field="area_km2", area_unit="km2"
+    )
+    return points_layer(REGION.drop(columns="bfi"), folder / "region.gpkg", "region"), config
+
+
+def set_last_aside(layer):
+    change = {max(layer.allFeatureIds()): {layer.fields().lookupField("bf_exclude"): "Below a dam"}}
+    assert layer.dataProvider().changeAttributeValues(change)
+    return layer
