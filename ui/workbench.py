@@ -25,6 +25,9 @@ from .map.pick_tool import PickTool
 from .map.style_menu import StyleMenu
 from .project_link import ProjectLink
 from .region.records_dock import RecordsDock
+from .region.region_dock import RegionDock
+from .region.region_link import RegionLink
+from .region.study_menu import StudyMenu
 
 
 class Workbench(QObject):
@@ -42,6 +45,11 @@ class Workbench(QObject):
         self.runs = RunController(control, messages)
         self.commands = Commands(control, self.layer_maker, messages)
         self.binding = LayerBinding(control, messages, lambda: self.runs.current is not None)
+        self.study = StudyMenu(iface, control, messages)
+        self.region = RegionDock(iface.mainWindow())
+        self.region_link = RegionLink(
+            self.region, iface.mapCanvas(), messages, lambda: control.layer
+        )
         self.plotter = GaugePlotter(self.hydrograph, messages, control.config)
         self.navigator = GaugeNavigator(iface, control, self.hydrograph, self.plotter)
         self.records = RecordsDock(iface.mainWindow())
@@ -55,6 +63,7 @@ class Workbench(QObject):
         self.set_aside.changed.connect(watcher.look_at)
         self.maps.gauge_requested.connect(self.navigator.show_in_view)
         self._connect_records()
+        self._connect_study()
         self.pick_tool.clicked.connect(self.navigator.clicked)
         self.binding.layer_changed.connect(self.navigator.clear)
         self.binding.selection_changed.connect(self.navigator.selection_changed)
@@ -69,10 +78,11 @@ class Workbench(QObject):
         watcher.changed.connect(self.binding.rows_changed)
 
         iface.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, self.hydrograph)
-        iface.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, self.records)
-        iface.mainWindow().tabifyDockWidget(self.hydrograph, self.records)
-        self.hydrograph.hide()
-        self.records.hide()
+        for dock in (self.records, self.region):
+            iface.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, dock)
+            iface.mainWindow().tabifyDockWidget(self.hydrograph, dock)
+        for dock in (self.hydrograph, self.records, self.region):
+            dock.hide()
         iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, control)
         self.binding.bind()
         self._project.restore()
@@ -84,9 +94,12 @@ class Workbench(QObject):
         self.binding.unload()
         self._project.unload()
         self._iface.mapCanvas().unsetMapTool(self.pick_tool)
-        for dock in (self.records, self.hydrograph, self.control):
+        self.region_link.unload()
+        self.study.unload()
+        docks = self.region, self.records, self.hydrograph, self.control
+        for dock in docks:
             self._iface.removeDockWidget(dock)
-        for owned in (self.pick_tool, self.records, self.hydrograph, self.control, self):
+        for owned in (self.pick_tool, *docks, self):
             owned.deleteLater()
 
     def _connect_records(self) -> None:
@@ -100,7 +113,35 @@ class Workbench(QObject):
         records.aside_requested.connect(self.set_aside.set_aside)
         records.gauges_chosen.connect(self.navigator.choose)
 
+    def _connect_study(self) -> None:
+        study, link = self.study, self.region_link
+        study.region_requested.connect(self._show_region)
+        study.descriptors_chosen.connect(link.forget)
+        study.compared.connect(self._show_two_periods)
+        study.jobs.progressed.connect(self._show_job)
+        study.jobs.ended.connect(lambda: self._show_search(False))
+        self.control.cancel_button.clicked.connect(study.jobs.cancel)
+        self.control.results.loaded.connect(link.forget)
+        self.binding.selection_changed.connect(link.show_selection)
+
+    def _show_region(self, view: str) -> None:
+        self.navigator.open(self.region)
+        self.region_link.show_view(view)
+
+    def _show_two_periods(self) -> None:
+        listed = self.control.results.feature_ids()[:1]
+        for feature_id in (
+            listed if self.navigator.feature_id is None else [self.navigator.feature_id]
+        ):
+            self.navigator.show_in_view(feature_id, "periods")
+
+    def _show_job(self, percent: int) -> None:
+        if not self.runs.current:
+            self.control.show_progress(percent, 100 if percent else 0, as_percent=True)
+
     def _stop_work(self) -> None:
+        self.study.jobs.cancel()
+        self.region_link.stop()
         self.runs.abandon()
         self.layer_maker.cancel()
         self.records.stop()

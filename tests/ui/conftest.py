@@ -72,6 +72,7 @@ def settle(qtbot, bench):
             QgsApplication.taskManager().count()
             or Task.running
             or bench.runs.current
+            or bench.study.jobs.is_busy
             or bench.watcher.timer.isActive()
         )
 

@@ -139,6 +139,8 @@ class ControlDock(QgsDockWidget):
         self.demo_button.setVisible(layer is None)
         for button in (self.map_button, self.records_button, self.aside_button, self.export_button):
             button.setEnabled(bool(entries) and not is_running)
+        self.study_button.setVisible(any(entry.has_result for entry in entries))
+        self.study_button.setEnabled(not is_running)
         self.retry_button.setEnabled(failed > 0 and not is_running)
         self.retry_button.setVisible(self.retry_button.isEnabled())
         self.retry_button.setText(tr("Retry {0:,}").format(failed) if failed else tr("Retry"))
@@ -153,8 +155,9 @@ class ControlDock(QgsDockWidget):
         self.hint.setText(hint)
         self.hint.parentWidget().setVisible(bool(hint))
 
-    def show_progress(self, done: int, total: int) -> None:
+    def show_progress(self, done: int, total: int, as_percent: bool = False) -> None:
         """A total of 0 shows that work is going on, without saying how far it is."""
+        self.progress.setFormat("%p%" if as_percent else tr("%v of %m"))
         self.progress.setRange(0, total)
         self.progress.setValue(done)
         self._show_busy(True)
@@ -234,7 +237,7 @@ class ControlDock(QgsDockWidget):
         font.setBold(True)
         self.run_button.setFont(font)
         self.run_button.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
-        self.progress = QProgressBar(format=tr("%v of %m"))
+        self.progress = QProgressBar()
         self.cancel_button = QPushButton(tr("Cancel"))
         self.more_button = tool_button("mActionOptions", tr("More"), menu=True)
         self.retry_button = tool_button(
@@ -266,6 +269,17 @@ class ControlDock(QgsDockWidget):
         self.aside_button = tool_button(
             "", tr("Set aside"), tip=tr("Leave gauges out of maps' breaks and summaries"), menu=True
         )
+        self.study_button = tool_button(
+            "",
+            tr("Study"),
+            tip=tr("Compare periods, estimate where there is no gauge, and report"),
+            menu=True,
+        )
         return row(
-            self.map_button, self.records_button, self.aside_button, self.export_button, None
+            self.map_button,
+            self.records_button,
+            self.aside_button,
+            self.study_button,
+            self.export_button,
+            None,
         )

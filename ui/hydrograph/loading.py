@@ -8,10 +8,12 @@ from dataclasses import dataclass
 
 from qgis.core import QgsVectorLayer
 
+from ...core.daily.record import FlowRecord
 from ...core.declare.fields import RUN
 from ...core.declare.topic import Values
 from ...core.errors import BaseflowError
 from ...core.monitor import Monitor
+from ...core.regional.periods import TwoPeriods
 from ...core.run.analysis import Analysis
 from ...core.run.batch import Failure, Gauge, load_gauges
 from ...core.run.config import RunConfig
@@ -80,6 +82,20 @@ def loading(layer: QgsVectorLayer, plotted: PlottedGauge) -> Callable[[Monitor],
         return Loaded(
             found, evidence is not None and not plotted.outdated and is_made_from(evidence, found)
         )
+
+    return load
+
+
+def loading_periods(
+    layer: QgsVectorLayer, plotted: PlottedGauge, periods: TwoPeriods
+) -> Callable[[Monitor], tuple[TwoPeriods, FlowRecord] | str]:
+    """The gauge's flows over both periods, or why there are none."""
+    reader = reader_for_viewing(plotted.config, layer, plotted.file_name)
+
+    def load(monitor: Monitor) -> tuple[TwoPeriods, FlowRecord] | str:
+        settings = periods.spanning(plotted.config.settings)
+        ((_, found),) = load_gauges([plotted.gauge], reader, settings, monitor)
+        return found.reason if isinstance(found, Failure) else (periods, found.record)
 
     return load
 

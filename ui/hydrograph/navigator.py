@@ -55,7 +55,7 @@ class GaugeNavigator(QObject):
         if layer is None or not (feature := layer.getFeature(feature_id)).isValid():
             return self.clear()
         self.feature_id = feature_id
-        if not self.is_open:  # an open one may lie behind the Records view, and stays there
+        if not self.is_open:  # an open one may lie behind another view, and stays there
             self.open()
         self._plotter.show_gauge(layer, feature_id)
         self._ring.put_on(layer, feature)

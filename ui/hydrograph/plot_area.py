@@ -12,7 +12,9 @@ from qgis.PyQt.QtCore import QEvent, Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QStackedWidget
 
 from ...core.daily.calendar import DAYS_PER_YEAR
+from ...core.daily.record import FlowRecord
 from ...core.errors import NotComputableError
+from ...core.regional.periods import TwoPeriods
 from ...core.run.analysis import Analysis
 from ...gis.tasks import LatestTask
 from ...i18n import tr
@@ -82,12 +84,19 @@ class PlotArea(QStackedWidget):
 
     def show_analysis(self, analysis: Analysis) -> None:
         self.stop()
-        self.scene = Scene(analysis, others=self.scene.others if self.scene else {})
+        self.scene = dataclasses.replace(
+            self.scene or Scene(analysis), analysis=analysis, slow_parts={}
+        )
         self.redraw()
 
     def show_others(self, others: Mapping[str, Analysis]) -> None:
         if self.scene:
             self.scene = dataclasses.replace(self.scene, others=others)
+            self.redraw()
+
+    def show_periods(self, periods: tuple[TwoPeriods, FlowRecord] | str) -> None:
+        if self.scene:
+            self.scene = dataclasses.replace(self.scene, periods=periods)
             self.redraw()
 
     def stop(self) -> None:

@@ -17,12 +17,13 @@ from ...core.run.config import RunConfig
 from ...core.run.result import attributes_of
 from ...core.run.settings import Settings
 from ...core.topics.catalogue import PARAMETERS
+from ...gis.regional.comparison import noted_periods
 from ...gis.tasks import LatestTask
 from ...i18n import tr
 from ..common.messages import Messages
 from ..common.widgets import add_action
 from .dock import Badge, HydrographDock
-from .loading import Loaded, PlottedGauge, loading, loading_others, plotted_gauge
+from .loading import Loaded, PlottedGauge, loading, loading_others, loading_periods, plotted_gauge
 from .plots.catalogue import VIEWS
 from .saving import save_for_hefr, save_plot
 
@@ -201,6 +202,18 @@ class GaugePlotter(QObject):
             if self._noted != self._with_topic_shown(self.analysis.settings):
                 self._show_notes(self.analysis, self.plotted)
             self._load_others()
+            self._load_periods()
+
+    def _load_periods(self) -> None:
+        plots, layer = self._dock.plots, QgsProject.instance().mapLayer(self._layer_id)
+        if not self.plotted or layer is None or plots.chooser.currentData() != "periods":
+            return
+        if (periods := noted_periods(layer)) is None:
+            return plots.show_periods(tr("Choose Study › Compare periods, to see them here."))
+        with self._messages.showing_errors():
+            self._others_task.start(
+                loading_periods(layer, self.plotted, periods), plots.show_periods
+            )
 
     def _load_others(self) -> None:
         plots = self._dock.plots

@@ -16,6 +16,7 @@ from ...core.topics.catalogue import TOPICS
 from ...gis.layers.features import value_of
 from ...gis.layers.stored_configs import has_result
 from ...gis.maps import styles
+from ...gis.regional.placing import set_shown
 from ...i18n import tr
 from ..common.messages import Messages
 from ..common.widgets import add_action
@@ -65,6 +66,7 @@ class StyleMenu(QObject):
     def _show(self, style: Style, field: str) -> None:
         if (layer := self._layer()) is None:
             return
+        set_shown(layer.id(), True)  # a comparison may have hidden it
         view = self._canvas.mapSettings().mapToLayerCoordinates(layer, self._canvas.extent())
         in_view = [f for f in layer.getFeatures(QgsFeatureRequest(view)) if has_result(f)]
         if any(value_of(feature, field) is not None for feature in in_view):

@@ -13,6 +13,7 @@ from .antecedent import AntecedentView
 from .classes import ClassesView
 from .hydrograph import HydrographView, MethodsView
 from .low_flows import LowFlowView
+from .periods import PeriodsView
 from .recharge import RechargeView
 from .summaries import AnnualView, DurationView, RecessionView, RegimeView
 from .view import View
@@ -29,6 +30,7 @@ VIEWS: dict[str, type[View]] = {
     "low_flows": LowFlowView,
     "recharge": RechargeView,
     "alteration": AlterationView,
+    "periods": PeriodsView,
 }
 
 SLOW_PARTS: dict[str, Callable[[Analysis, Callable[[], None]], Any]] = {

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from qgis.PyQt.QtCore import QRectF, QSize, Qt
 from qgis.PyQt.QtGui import QImage, QPainter
@@ -10,6 +12,7 @@ from qgis.PyQt.QtSvg import QSvgGenerator
 
 from ....core.errors import BaseflowError
 from ....i18n import tr
+from .plot import Plot
 from .theme import LIGHT
 from .view import Scene, TimeView, View
 
@@ -19,15 +22,22 @@ _LAYOUT_ROUNDS = 3  # the legend's height depends on its width, and the axes' on
 
 
 def save_picture(shown: View, scene: Scene, title: str, path: Path) -> None:
-    view = type(shown)(LIGHT, for_print=True)
+    def draw(view: View) -> None:
+        view.show_scene(scene)
+        if isinstance(view, TimeView) and isinstance(shown, TimeView):
+            view.show_period(*shown.period)
+
+    save_drawing(type(shown), draw, title, path)
+
+
+def save_drawing(kind: type[Plot], draw: Callable[[Any], None], title: str, path: Path) -> None:
+    view = kind(LIGHT, for_print=True)
     try:
         view.legend.title = title
         view.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
         view.resize(_SIZE)
         view.show()
-        view.show_scene(scene)
-        if isinstance(view, TimeView) and isinstance(shown, TimeView):
-            view.show_period(*shown.period)
+        draw(view)
         for _ in range(_LAYOUT_ROUNDS):
             view.ci.layout.activate()
             view.grab()
@@ -39,14 +49,14 @@ def save_picture(shown: View, scene: Scene, title: str, path: Path) -> None:
         raise BaseflowError(tr("{0} cannot be written. Choose another folder.").format(path))
 
 
-def _render(view: View, painter: QPainter) -> None:
+def _render(view: Plot, painter: QPainter) -> None:
     page = QRectF(0, 0, _SIZE.width(), _SIZE.height())
     painter.fillRect(page, Qt.GlobalColor.white)
     view.scene().render(painter, page, page)
     painter.end()
 
 
-def _save_png(view: View, path: Path) -> bool:
+def _save_png(view: Plot, path: Path) -> bool:
     image = QImage(_SIZE * _PNG_SCALE, QImage.Format.Format_RGB32)
     dots_per_metre = view.logicalDpiX() / 0.0254
     image.setDotsPerMeterX(round(dots_per_metre))
@@ -58,7 +68,7 @@ def _save_png(view: View, path: Path) -> bool:
     return bool(image.save(str(path), "PNG"))
 
 
-def _save_svg(view: View, path: Path) -> bool:
+def _save_svg(view: Plot, path: Path) -> bool:
     generator = QSvgGenerator()
     generator.setFileName(str(path))
     generator.setSize(_SIZE)

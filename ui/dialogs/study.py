@@ -1,0 +1,213 @@
+"""What the regional tools ask before they run."""
+
+from __future__ import annotations
+
+import datetime
+import statistics
+from collections.abc import Mapping
+
+from qgis.core import QgsMapLayerProxyModel, QgsProject, QgsReferencedRectangle, QgsVectorLayer
+from qgis.gui import QgsDoubleSpinBox, QgsMapCanvas, QgsMapLayerComboBox
+from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QDialog, QWidget
+
+from ...core.errors import BaseflowError
+from ...core.regional.periods import TwoPeriods
+from ...core.topics.catalogue import PARAMETERS
+from ...gis.layers.features import looks_like_gauges, plain_request, value_of
+from ...gis.layers.layer_notes import recall
+from ...gis.layers.stored_configs import stored_configs
+from ...gis.regional.comparison import noted_periods
+from ...gis.regional.gauge_model import possible_descriptors
+from ...i18n import tr
+from ..common.date_box import DateBox
+from ..common.widgets import choice_box, form_layout, ok_and_cancel, plain_label, row
+from ..region.descriptor_box import DescriptorBox
+
+
+class StudyDialog(QDialog):
+    """A subclass lays out its rows, and checks and keeps the answers in `read`."""
+
+    def lay_out(self, title: str, rows: Mapping[QWidget, str], advice: str, ok_text: str) -> None:
+        self.setWindowTitle(title)
+        self.setMinimumWidth(460)
+        self.problem = plain_label(advice)
+        self.problem.setMinimumHeight(3 * self.fontMetrics().lineSpacing())
+        form = form_layout(self, 10)
+        for widget, label in rows.items():
+            form.addRow(label, widget)
+        form.addRow(self.problem)
+        form.addRow(ok_and_cancel(self, ok_text))
+
+    def read(self) -> bool:
+        """False leaves the dialog open, as a BaseflowError does."""
+        return True
+
+    def accept(self) -> None:
+        try:
+            if self.read():
+                super().accept()
+        except BaseflowError as error:
+            self.problem.setText(str(error))
+
+
+class ExtentBox(QComboBox):
+    def __init__(self, canvas: QgsMapCanvas) -> None:
+        super().__init__()
+        self._canvas = canvas
+        self.addItems([tr("Around all the gauges"), tr("The map view")])
+
+    def extent(self) -> QgsReferencedRectangle | None:
+        view = QgsReferencedRectangle(
+            self._canvas.extent(), self._canvas.mapSettings().destinationCrs()
+        )
+        return view if self.currentIndex() else None
+
+
+def _layer_box(
+    kinds: QgsMapLayerProxyModel.Filter, without_backdrop: bool = True
+) -> QgsMapLayerComboBox:
+    box = QgsMapLayerComboBox()
+    box.setFilters(kinds)
+    layers = QgsProject.instance().mapLayers().values()
+    box.setExceptedLayerList(
+        [layer for layer in layers if without_backdrop and recall(layer, "backdrop")]
+    )
+    return box
+
+
+class PeriodsDialog(StudyDialog):
+    def __init__(self, parent: QWidget, layer: QgsVectorLayer) -> None:
+        super().__init__(parent)
+        self.ends = [DateBox(PARAMETERS[key]) for key in ("start", "end") * 2]
+        if periods := noted_periods(layer) or _halves(layer):
+            for box, date in zip(self.ends, (*periods.first, *periods.second), strict=True):
+                box.show_date(date)
+        self.lay_out(
+            tr("Compare periods"),
+            {row(*self.ends[:2]): tr("First period"), row(*self.ends[2:]): tr("Second period")},
+            tr(
+                "Every gauge in use is analysed in both, with the layer's settings. The rank test "
+                "needs 5 complete water years in each. A bare year will do."
+            ),
+            tr("Compare"),
+        )
+
+    def read(self) -> bool:
+        self.periods = TwoPeriods.checked(*(box.text().strip() for box in self.ends))
+        return True
+
+
+def _halves(layer: QgsVectorLayer) -> TwoPeriods | None:
+    """The two halves of the water years that a typical gauge has."""
+    names, configs = ("date_first", "date_last"), stored_configs(layer)
+    rows = [
+        [value_of(f, name) for name in names]
+        for f in layer.getFeatures(plain_request(layer.fields(), names))
+    ]
+    if not (configs and (rows := [dates for dates in rows if all(dates)])):
+        return None
+    month, day = configs[0].settings["water_year_start"], datetime.timedelta(1)
+    try:
+        first, last = (
+            datetime.date.fromisoformat(statistics.median_low(own)[:10])
+            for own in zip(*rows, strict=True)
+        )
+    except ValueError:
+        return None
+    starts = [datetime.date(year, month, 1) for year in range(first.year, last.year + 2)]
+    starts = [start for start in starts if first <= start <= last + day]
+    if len(starts) < 3:
+        return None
+    middle = starts[len(starts) // 2]
+    return TwoPeriods.checked(starts[0], middle - day, middle, starts[-1] - day)
+
+
+class EstimateDialog(StudyDialog):
+    def __init__(self, parent: QWidget, gauges: QgsVectorLayer) -> None:
+        super().__init__(parent)
+        self._gauges = gauges
+        self.places, self.descriptors = (
+            _layer_box(QgsMapLayerProxyModel.Filter.HasGeometry),
+            DescriptorBox(),
+        )
+        offered = [self.places.layer(index) for index in range(self.places.count())]
+        self.places.setLayer(
+            next((layer for layer in offered if not looks_like_gauges(layer)), gauges)
+        )
+        self.places.layerChanged.connect(self._offer_descriptors)
+        self._offer_descriptors()
+        self.lay_out(
+            tr("Estimate BFI where there is no gauge"),
+            {self.places: tr("Points or catchments"), self.descriptors: tr("From")},
+            tr(
+                "Descriptors are numeric fields that have the same name in both layers, such as "
+                "area, slope or clay. Use none that is computed from flow, and no class number."
+            ),
+            tr("Estimate"),
+        )
+
+    def read(self) -> bool:
+        if self.places.currentLayer() is None:
+            raise BaseflowError(tr("Add a layer of points or catchments to the project first."))
+        return True
+
+    def _offer_descriptors(self) -> None:
+        places = self.places.currentLayer()
+        shared = (
+            [] if places is None else possible_descriptors(self._gauges.fields(), places.fields())
+        )
+        self.descriptors.offer(shared, recall(self._gauges, "descriptors") or shared)
+
+
+class SurfaceDialog(StudyDialog):
+    def __init__(self, parent: QWidget, canvas: QgsMapCanvas) -> None:
+        super().__init__(parent)
+        self.extent = ExtentBox(canvas)
+        self.inside = _layer_box(QgsMapLayerProxyModel.Filter.PolygonLayer, without_backdrop=False)
+        self.inside.setAllowEmptyLayer(True)
+        self.inside.setCurrentIndex(0)
+        self.cell, self.reach = (QgsDoubleSpinBox(maximum=10_000, suffix=" km") for _ in range(2))
+        self.cell.setClearValue(0, tr("500 cells across"))
+        self.reach.setClearValue(0, tr("the usual gap between gauges"))
+        self.lay_out(
+            tr("Surface of estimated BFI"),
+            {
+                self.extent: tr("Extent"),
+                self.inside: tr("Only inside"),
+                self.cell: tr("Cell size"),
+                self.reach: tr("Blank beyond"),
+            },
+            tr(
+                "From position only. A cell stands for a stream there that is like those gauged. "
+                "To keep it off the sea, choose polygons of the land."
+            ),
+            tr("Make"),
+        )
+
+
+class CatchmentsDialog(StudyDialog):
+    def __init__(self, parent: QWidget, gauges: QgsVectorLayer) -> None:
+        super().__init__(parent)
+        self.points = _layer_box(QgsMapLayerProxyModel.Filter.HasGeometry)
+        self.points.setLayer(gauges)
+        self.picked_only = QCheckBox()
+        self.by = choice_box({False: tr("USGS site number"), True: tr("Position on a stream")})
+        self.points.layerChanged.connect(self._suit_layer)
+        self._suit_layer()
+        self.lay_out(
+            tr("Catchments"),
+            {self.points: tr("Gauges or points"), self.picked_only: "", self.by: tr("Find by")},
+            tr(
+                "Outlines come from the USGS NLDI, which covers the contiguous United States. Each "
+                "takes a request the first time, and is then cached."
+            ),
+            tr("Get"),
+        )
+
+    def _suit_layer(self) -> None:
+        layer = self.points.currentLayer()
+        picked = layer.selectedFeatureCount()
+        self.picked_only.setText(tr("Only the selected ones ({0:,})").format(picked))
+        self.picked_only.setEnabled(picked > 0)
+        self.picked_only.setChecked(picked > 1)
+        self.by.setCurrentIndex(int(not looks_like_gauges(layer)))

@@ -1,0 +1,137 @@
+"""The widgets of the Region view."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+from qgis.core import QgsVectorLayer
+from qgis.gui import QgsDockWidget
+from qgis.PyQt.QtCore import Qt, pyqtSignal
+from qgis.PyQt.QtWidgets import QComboBox, QLabel, QStackedWidget, QVBoxLayout, QWidget
+
+from ...core.declare.fields import RUN
+from ...gis.layers.ownership import our_fields
+from ...i18n import tr
+from ..common.widgets import (
+    ElidedLabel,
+    choice_box,
+    choose,
+    narrow,
+    order_tabs,
+    plain_label,
+    row,
+    tool_button,
+)
+from ..hydrograph.plots.theme import current_theme
+from .descriptor_box import DescriptorBox
+from .plot_data import POSITIONS, Column
+from .plots import IntervalPlot, Intervals, RegionPlot, Scatter, ScatterPlot
+
+FIELDS, CHECK, EFFECTS, CLICK = "fields", "check", "effects", "click"
+
+
+class RegionDock(QgsDockWidget):
+    chosen = pyqtSignal(list, bool)  # feature ids, and whether to add them to the selection
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(tr("Region"), parent)
+        self.setObjectName("BaseflowMapperRegion")
+        self.data: Scatter | Intervals | None = None
+        self._selected: Collection[int] = ()
+        self._remark = ""
+        self.chooser = choice_box(
+            {
+                FIELDS: tr("Result against field"),
+                CHECK: tr("Estimated against measured"),
+                EFFECTS: tr("Effects of descriptors"),
+                CLICK: tr("Estimate at a click"),
+            }
+        )
+        self.result, self.field = (narrow(QComboBox(maxVisibleItems=24)) for _ in range(2))
+        self._field_row = row(self.result, QLabel(tr("against")), self.field)
+        self.descriptors = DescriptorBox()
+        self.save_button = tool_button("mActionFileSave", tr("Save plot as PNG or SVG…"))
+        self.headline, self.message, self.readout = plain_label(), plain_label(), ElidedLabel()
+        self.headline.setStyleSheet("font-weight: bold")
+        self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._stack = QStackedWidget(minimumHeight=150)
+        self._stack.addWidget(self.message)
+        self._plots: dict[type, RegionPlot] = {}
+
+        content = QWidget()
+        layout = QVBoxLayout(content)
+        layout.setContentsMargins(4, 0, 4, 2)
+        layout.setSpacing(2)
+        header = row(self.chooser, self._field_row, self.descriptors, None, self.save_button)
+        header.layout().setStretch(1, 10)
+        for widget in (header, self.headline, self._stack, self.readout):
+            layout.addWidget(widget, int(widget is self._stack))
+        self.setWidget(content)
+        order_tabs(content)
+        self.chooser.currentIndexChanged.connect(self._show_controls)
+        self._show_controls()
+
+    @property
+    def view(self) -> str:
+        return str(self.chooser.currentData())
+
+    @property
+    def plot(self) -> RegionPlot | None:
+        return None if self.data is None else self._stack.currentWidget()
+
+    def columns(self) -> tuple[Column, Column]:
+        """Across, and up."""
+        x, y = ((box.currentData() or "", box.currentText()) for box in (self.field, self.result))
+        return x, y
+
+    def offer_fields(self, layer: QgsVectorLayer) -> None:
+        ours = our_fields(layer)
+        fields = [field for field in layer.fields() if field.name() != RUN.name]
+        results = {f.name(): f.displayName() for f in fields if f.isNumeric() and f.name() in ours}
+        theirs = {f.name(): f.displayName() for f in fields if f.name() not in ours}
+        every = theirs | POSITIONS | {f.name(): f.displayName() for f in fields}
+        for box, offered, usual in ((self.result, results, "bfi"), (self.field, every, "bf_area")):
+            wanted = box.currentData() if box.currentData() in offered else usual
+            box.clear()
+            for name, label in offered.items():
+                box.addItem(label, name)
+            choose(box, wanted)
+
+    def say(self, text: str) -> None:
+        self.data = None
+        self.message.setText(text)
+        self._stack.setCurrentWidget(self.message)
+        self._show_words("", "")
+
+    def show_data(self, data: Scatter | Intervals, headline: str = "", remark: str = "") -> None:
+        kind = ScatterPlot if isinstance(data, Scatter) else IntervalPlot
+        if kind in self._plots and self._plots[kind].theme != current_theme():
+            self._plots.pop(kind).deleteLater()
+        if kind not in self._plots:
+            plot = self._plots[kind] = kind(current_theme())
+            plot.hovered.connect(self._show_readout)
+            plot.chosen.connect(self.chosen)
+            self._stack.addWidget(plot)
+        self.data = data
+        self._plots[kind].draw(data, self._selected)
+        self._stack.setCurrentWidget(self._plots[kind])
+        self._show_words(headline, remark)
+
+    def show_selection(self, selected: Collection[int]) -> None:
+        self._selected = selected
+        if self.plot is not None:
+            self.plot.draw(self.data, selected)
+
+    def _show_readout(self, text: str) -> None:
+        self.readout.setText(text or self._remark)
+
+    def _show_words(self, headline: str, remark: str) -> None:
+        self.headline.setText(headline)
+        self.headline.setVisible(bool(headline))
+        self._remark = remark
+        self._show_readout("")
+        self.save_button.setEnabled(self.data is not None)
+
+    def _show_controls(self) -> None:
+        self._field_row.setVisible(self.view == FIELDS)
+        self.descriptors.setVisible(self.view in (CHECK, EFFECTS))

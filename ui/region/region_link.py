@@ -1,0 +1,216 @@
+"""Fills the Region view from the chosen layer, and links it with the map."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from qgis.core import QgsVectorLayer
+from qgis.gui import QgsMapCanvas
+from qgis.PyQt.QtCore import QObject
+
+from ...core.errors import BaseflowError
+from ...core.monitor import Monitor, never_cancel
+from ...gis.export.staging import staged
+from ...gis.layers.layer_notes import recall, remember
+from ...gis.regional.gauge_model import GaugeModel, fit_gauges, possible_descriptors
+from ...gis.regional.snapshot import Member, Position, Snapshot
+from ...gis.tasks import Task
+from ...i18n import tr
+from ..common.messages import Messages
+from ..common.widgets import choose
+from ..dialogs.files import path_to_save
+from ..hydrograph.plots.pictures import save_drawing
+from ..map.point_tool import PointTool
+from ..map.spokes import Spokes
+from . import plot_data
+from .region_dock import CHECK, CLICK, FIELDS, RegionDock
+
+Descriptors = tuple[str, ...]
+
+
+class RegionLink(QObject):
+    def __init__(
+        self,
+        dock: RegionDock,
+        canvas: QgsMapCanvas,
+        messages: Messages,
+        layer: Callable[[], QgsVectorLayer | None],
+    ) -> None:
+        super().__init__(dock)
+        self._dock, self._canvas, self._messages, self._layer = dock, canvas, messages, layer
+        self.tool, self._spokes = PointTool(canvas), Spokes(canvas)
+        self._members: list[Member] | None = None
+        self._models: dict[Descriptors, GaugeModel] = {}
+        self._place: Position | None = None
+        self._task: Task | None = None
+        self._awaited: Descriptors | None = None
+        self._is_stale = True
+
+        self.tool.clicked.connect(self.estimate_at)
+        dock.chooser.currentIndexChanged.connect(self._view_changed)
+        dock.descriptors.changed.connect(self._descriptors_changed)
+        dock.chosen.connect(self._select)
+        dock.save_button.clicked.connect(self._save)
+        dock.opened.connect(self.redraw)
+        dock.closed.connect(self._put_tool_away)
+        for box in (dock.result, dock.field):
+            box.activated.connect(self.redraw)
+
+    def show_view(self, view: str) -> None:
+        if view == self._dock.view:
+            self._view_changed()
+        choose(self._dock.chooser, view)
+
+    def forget(self) -> None:
+        """The layer or its rows have changed."""
+        self.stop()
+        self._members, self._models, self._is_stale = None, {}, True
+        self.redraw()
+
+    def stop(self) -> None:
+        if self._task:
+            self._task.stop()
+        self._task = None
+        self._spokes.remove()
+
+    def unload(self) -> None:
+        self.stop()
+        self._canvas.unsetMapTool(self.tool)
+        self.tool.deleteLater()
+
+    def show_selection(self) -> None:
+        layer = self._layer()
+        self._dock.show_selection(set(() if layer is None else layer.selectedFeatureIds()))
+
+    def estimate_at(self, place: Position) -> None:
+        self._place = place
+        self.redraw()
+
+    def redraw(self) -> None:
+        dock, layer = self._dock, self._layer()
+        self._spokes.remove()
+        if dock.isHidden():
+            return
+        if layer is None:
+            self._place = None
+            return dock.say(tr("Choose a layer of gauges, and run."))
+        if self._is_stale:
+            self._is_stale = False
+            dock.offer_fields(layer)
+            dock.descriptors.offer(
+                possible_descriptors(layer.fields()), recall(layer, "descriptors") or ()
+            )
+        try:
+            if dock.view == FIELDS:
+                self._draw_fields(layer)
+            else:
+                self._draw_model(layer)
+        except BaseflowError as error:
+            dock.say(str(error))
+
+    def _draw_fields(self, layer: QgsVectorLayer) -> None:
+        if self._members is None:
+            return self._start(None, tr("Reading the gauges…"), Snapshot(layer).members)
+        remark = tr("Click a dot or drag a box to select on the map.")
+        self._dock.show_data(
+            plot_data.against_field(self._members, *self._dock.columns()), remark=remark
+        )
+
+    def _draw_model(self, layer: QgsVectorLayer) -> None:
+        dock = self._dock
+        names = () if dock.view == CLICK else tuple(dock.descriptors.ticked())
+        if (fitted := self._models.get(names)) is None:
+            return self._start(
+                names, tr("Fitting the model…"), partial(_fit, Snapshot(layer), names)
+            )
+        check = fitted.model.check
+        doubts = " ".join(filter(None, [check.verdict, *fitted.doubts]))
+        if dock.view != CLICK:
+            data = (
+                plot_data.against_observed(fitted)
+                if dock.view == CHECK
+                else plot_data.effects(fitted)
+            )
+            dock.show_data(
+                data,
+                doubts,
+                tr("Each gauge is estimated from the others.") + f" {fitted.basis}"
+                if dock.view == CHECK
+                else fitted.basis,
+            )
+        elif self._place is None:
+            dock.say(tr("Click the map where you want an estimate."))
+        else:
+            headline = f"{plot_data.estimate_text(fitted, self._place)} {doubts}".strip()
+            dock.show_data(plot_data.weights(fitted, self._place), headline, fitted.basis)
+            self._spokes.put(self._place, plot_data.heaviest(fitted, self._place))
+
+    def _start(self, names: Descriptors | None, text: str, work: Callable[[Monitor], Any]) -> None:
+        """Of a model, or with None of the gauges. It is drawn once it has come."""
+        self._dock.say(text)
+        if self._task and self._awaited == names:
+            return
+        self.stop()
+        task = self._task = Task(text, work, quiet=names is None)
+        self._awaited = names
+        task.succeeded.connect(self._arrived)
+        task.failed.connect(self._failed)
+        task.cancelled.connect(partial(self._cancelled, task))
+        task.start()
+
+    def _arrived(self, found: Any) -> None:
+        self._task = None
+        if self._awaited is None:
+            self._members = found
+        else:
+            self._models[self._awaited] = found
+        self.redraw()
+
+    def _failed(self, problem: str) -> None:
+        self._task = None
+        self._dock.say(problem)
+
+    def _cancelled(self, task: Task) -> None:
+        if task is self._task:
+            self._failed(tr("Cancelled."))
+
+    def _view_changed(self) -> None:
+        if self._dock.view == CLICK:
+            self.tool.take_over()
+        else:
+            self._put_tool_away()
+        self.redraw()
+
+    def _put_tool_away(self) -> None:
+        self._spokes.remove()
+        self.tool.give_way()
+
+    def _descriptors_changed(self) -> None:
+        if (layer := self._layer()) is not None:
+            remember(layer, descriptors=self._dock.descriptors.ticked())
+        self.redraw()
+
+    def _select(self, ids: list[int], adds: bool) -> None:
+        if (layer := self._layer()) is not None:
+            layer.selectByIds(list({*ids, *(layer.selectedFeatureIds() if adds else ())}))
+
+    def _save(self) -> None:
+        dock = self._dock
+        plot, data, title = dock.plot, dock.data, dock.chooser.currentText()
+        caption = " ".join(filter(None, (f"{title}.", dock.headline.text())))
+        if plot is not None and (
+            path := path_to_save(dock, tr("Save plot"), title, {".png": "PNG", ".svg": "SVG"})
+        ):
+            with self._messages.showing_errors():
+                with staged(path) as scratch:
+                    save_drawing(type(plot), lambda own: own.draw(data, ()), caption, scratch)
+                self._messages.success(tr("Saved {0}").format(path))
+
+
+def _fit(gauges: Snapshot, descriptors: Descriptors, monitor: Monitor) -> GaugeModel:
+    fitted = fit_gauges(gauges, monitor, descriptors=descriptors)
+    _ = fitted.model.effects  # so that they are computed here, and not on the main thread
+    fitted.model.checkpoint = never_cancel  # the model outlives this task
+    return fitted
