@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import platform
+import statistics
 import timeit
 import tracemalloc
 from collections.abc import Callable
@@ -24,11 +25,11 @@ from baseflow_mapper.core.topics.catalogue import TABLES, TOPICS
 from baseflow_mapper.core.topics.uncertainty.ensemble import Ensemble
 from baseflow_mapper.core.topics.uncertainty.medians import exact_medians
 
-from .records import AREA_SQMI, flow_of, print_table
+from .records import AREA_SQMI, RUNS, flow_of, print_table
 
 
-def best_ms(call: Callable[[], Any], repeat: int = 15) -> float:
-    return 1000 * min(timeit.repeat(call, number=1, repeat=repeat))
+def median_ms(call: Callable[[], Any], repeat: int = RUNS) -> float:
+    return 1000 * statistics.median(timeit.repeat(call, number=1, repeat=repeat))
 
 
 def record_of(years: float, variant: int = 0) -> core.FlowRecord:
@@ -65,11 +66,11 @@ def separations() -> None:
     rows, peer_total = [], 0.0
     for method, parameters, plain, numba in cases:
         ours, theirs = (
-            best_ms(partial(core.separate, flow, method, **parameters)),
-            best_ms(plain, 3),
+            median_ms(partial(core.separate, flow, method, **parameters)),
+            median_ms(plain),
         )
         peer_total += 0 if "variant" in parameters else theirs
-        first, warm = (best_ms(numba, 1), best_ms(numba)) if numba else (0, 0)
+        first, warm = (median_ms(numba, 1), median_ms(numba)) if numba else (0, 0)
         others = (
             [f"{first:.0f} ({first / ours:.0f}×)", f"{warm:.2f} ({warm / ours:.1f}×)"]
             if numba
@@ -77,7 +78,7 @@ def separations() -> None:
         )
         label = f"`{method}`" + (f", {parameters['variant']}" if "variant" in parameters else "")
         rows.append([label, f"{ours:.2f}", f"{theirs:.0f} ({theirs / ours:.0f}×)", *others])
-    whole = best_ms(partial(core.analyse, record_of(100)))
+    whole = median_ms(partial(core.analyse, record_of(100)))
     rows.append(
         [
             "All of `analyse`, against the seven default methods above",
@@ -105,11 +106,11 @@ def single_records() -> None:
     rows = [
         [
             f"A century classed by `{m}`, with attributes, events, IHA and HEFR statistics",
-            f"{best_ms(partial(classed, m)):.0f} ms",
+            f"{median_ms(partial(classed, m)):.0f} ms",
         ]
         for m in ("iha", "mbfit")
     ]
-    short, long = (best_ms(partial(core.analyse, record_of(years))) for years in (30, 300))
+    short, long = (median_ms(partial(core.analyse, record_of(years))) for years in (30, 300))
     rows += [
         ["`analyse`, 30 years", f"{short:.1f} ms"],
         ["`analyse`, 300 years", f"{long:.0f} ms ({long / short:.1f} times that)"],
@@ -123,7 +124,7 @@ def single_records() -> None:
             medians, weights = exact_medians(sample)
             Ensemble(q, medians, None, True, lambda: None).spread(weights, sigma, 0.8)
 
-        seconds = best_ms(bootstrap, 3) / 1000
+        seconds = median_ms(bootstrap) / 1000
         tracemalloc.start()
         bootstrap()
         megabytes = tracemalloc.get_traced_memory()[1] / 1e6
@@ -144,7 +145,7 @@ def threads() -> None:
         records = [record_of(30, variant) for variant in range(count)]
         analyse = partial(core.analyse, settings=core.Settings(uncertainty=uncertainty))
         times = [
-            best_ms(partial(in_threads, workers, analyse, records), 2) / count for workers in (1, 2)
+            median_ms(partial(in_threads, workers, analyse, records)) / count for workers in (1, 2)
         ]
         rows.append(
             [

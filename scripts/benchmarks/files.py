@@ -20,7 +20,7 @@ from baseflow_mapper.core.monitor import Monitor
 from baseflow_mapper.core.sources.files.options import checked_options
 from baseflow_mapper.core.sources.files.source import FileReader, file_documents
 
-from .records import RUNS, flow_of, print_table
+from .records import RUNS, flow_of, megabytes, print_table
 
 _CAP_MB = 1500
 
@@ -38,11 +38,6 @@ def write_table(path: Path, shape: str, gauges: int, years: float) -> None:
         dates = next(iter(flows.values())).index.strftime("%Y-%m-%d")
         for site, flow in flows.items():
             file.writelines(f"{site},{day},{q},A\n" for day, q in zip(dates, flow, strict=True))
-
-
-def _megabytes(field: str) -> float:
-    lines = Path("/proc/self/status").read_text("ascii").splitlines()
-    return next(int(line.split()[1]) for line in lines if line.startswith(field)) / 1000
 
 
 def _click(path: Path, monitor: Monitor) -> None:
@@ -71,15 +66,15 @@ def measure(what: str, path: Path) -> list[float]:
     if what == "again":
         _click(path, Monitor())
     if what == "capped":
-        cap = int((_megabytes("VmSize") + _CAP_MB) * 1e6)
+        cap = int((megabytes("VmSize") + _CAP_MB) * 1e6)
         resource.setrlimit(resource.RLIMIT_AS, (cap, cap))
     calls: dict[str, Callable[[], object]] = {
         "pandas": lambda: pd.read_csv(path),
         "again": lambda: _click(path, Monitor()),
     }
-    idle, start = _megabytes("VmRSS"), time.perf_counter()
+    idle, start = megabytes("VmRSS"), time.perf_counter()
     calls.get(what, lambda: core.read_flows(path))()
-    return [time.perf_counter() - start, _megabytes("VmHWM") - idle]
+    return [time.perf_counter() - start, megabytes("VmHWM") - idle]
 
 
 def median_of(what: str, path: Path) -> list[float]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -31,3 +32,9 @@ def print_table(header: Iterable[str], rows: Iterable[Iterable[object]]) -> None
     for row in (names, ["---"] * len(names), *rows):
         print("| " + " | ".join(map(str, row)) + " |", flush=True)
     print()
+
+
+def megabytes(field: str) -> float:
+    """Of this process, as Linux names it."""
+    lines = Path("/proc/self/status").read_text("ascii").splitlines()
+    return next(int(line.split()[1]) for line in lines if line.startswith(field)) / 1000

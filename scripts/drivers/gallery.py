@@ -9,11 +9,9 @@ import numpy as np
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QPoint, Qt
 
-from scripts.drivers.demo import run_demo
+from scripts.drivers.demo import LONG_RECORD, run_demo
 from scripts.lib.desktop import Desktop, mouse
 from tests.support.rivers import storms
-
-LONG_RECORD = "05406500"
 
 
 def main(desktop: Desktop, folder: str) -> None:

@@ -10,6 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsRectangle, QgsReferencedRectangle
 from qgis.PyQt.QtCore import QPoint, QTimer
 from qgis.PyQt.QtWidgets import QApplication
 
@@ -55,6 +56,8 @@ def main(desktop: Desktop, job: str, sites: list[str]) -> dict[str, float]:
     if job == "every topic":
         ticks = dict.fromkeys(("low_flows", "recharge", "alteration"), True)
         workbench.control.settings.edit(ticks | {"alteration_before_to": 2005})
+    if job in ("surface", "report", "comparison"):
+        return _regional_tool(desktop, workbench, job)
     if job == "century":
         return _century(desktop, workbench, sites)
     return _region(desktop, workbench, flow_cache(), sites)
@@ -88,6 +91,37 @@ def _region(desktop: Desktop, workbench: Any, cache: Any, sites: list[str]) -> d
         raise RuntimeError("The run ended before it could be cancelled.")
     desktop.press(control.cancel_button)
     return measured | {"From Cancel to idle, ms": milliseconds(wait_for_end)}
+
+
+def _regional_tool(desktop: Desktop, workbench: Any, job: str) -> dict[str, float]:
+    """From its menu entry to what it made."""
+    control = workbench.control
+    desktop.press(control.run_button)
+    desktop.settle()
+
+    def full_square(dialog: Any) -> None:
+        dialog.extent.extent = lambda: QgsReferencedRectangle(
+            QgsRectangle(-1e6, 1e6, 1e6, 3e6), albers
+        )
+        dialog.reach.setValue(5000)
+
+    def with_sheets(dialog: Any) -> None:
+        dialog.sheets.setCurrentIndex(dialog.sheets.findData("all"))
+        dialog.file.setFilePath(str(Path("report.pdf").absolute()))
+
+    albers, project = QgsCoordinateReferenceSystem("EPSG:5070"), QgsProject.instance()
+    project.setCrs(albers)
+    desktop.settle()
+    entry, answer = {
+        "surface": ("Surface of estimated BFI…", full_square),
+        "report": ("Report…", with_sheets),
+        "comparison": ("Compare periods…", None),
+    }[job]
+    idle, heartbeat, before = resident_megabytes(), Heartbeat(), project.count()
+    seconds = milliseconds(lambda: desktop.choose(control.study_button, entry, answer)) / 1000
+    if project.count() == before and not Path("report.pdf").exists():
+        raise RuntimeError("The tool made nothing.")
+    return {"s": seconds, "MB": heartbeat.peak_megabytes - idle, "ms": heartbeat.longest_ms}
 
 
 def _records(desktop: Desktop, workbench: Any) -> dict[str, float]:

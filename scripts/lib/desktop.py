@@ -77,6 +77,25 @@ class Desktop:
     def press(self, button: Any) -> None:
         mouse(button, QPoint(12, button.height() // 2))
 
+    def choose(self, button: Any, entry: str, answer: Callable[[Any], Any] | None = None) -> None:
+        """An entry of a button's menu. `answer` fills in its dialog, which is then accepted."""
+
+        def fill_in() -> None:
+            dialog = QApplication.activeModalWidget()
+            try:
+                if answer:
+                    answer(dialog)
+                dialog.accept()
+            finally:
+                if dialog.isVisible():
+                    self.errors.append(dialog.problem.text())
+                    dialog.reject()
+
+        if entry.endswith("…"):
+            QTimer.singleShot(0, fill_in)
+        next(action for action in button.menu().actions() if action.text() == entry).trigger()
+        self.settle()
+
     def click_gauge(self, layer: Any, site: str, keys: Any = NO_KEY) -> None:
         mouse(self.canvas.viewport(), place_on(self.canvas, layer, site), keys=keys)
 
@@ -98,7 +117,7 @@ class Desktop:
             return not (
                 QgsApplication.taskManager().count()
                 or self.canvas.isDrawing()
-                or (workbench and workbench.runs.current)
+                or (workbench and (workbench.runs.current or workbench.study.jobs.is_busy))
                 or any(timer.isActive() and timer.isSingleShot() for timer in timers)
             )
 

@@ -3,24 +3,56 @@
 from __future__ import annotations
 
 import shutil
+import subprocess
+from pathlib import Path
+
+from qgis.PyQt.QtGui import QColor, QImage, QPainter
+
+from tests.support.northeast import serve_northeast
+from tests.support.shared import REFERENCE
 
 from .launch import drive
 from .package import ROOT, build
 
 THEMES = {"light": "default", "dark": "Night Mapping"}
 IN_THE_DOCS = (
-    "map-bfi",
-    "map-disagreement",
     "records",
     "trial",
     "view-alteration",
-    "view-annual",
     "view-low_flows",
     "view-recharge",
     "view-classes",
-    "view-methods",
     "dialog-flows",
 )
+IN_THE_GUIDE = ("map", "region", "check", "change", "surface", "report")
+
+
+def photograph_study(plugin_zip: Path, gallery: Path, images: Path) -> None:
+    with serve_northeast() as environment:
+        for name, theme in THEMES.items():
+            arguments = {"folder": str(gallery / name)}
+            drive(
+                plugin_zip, "scripts.drivers.study", arguments, theme=theme, environment=environment
+            )
+    light = gallery / "light"
+    for page in (1, 3, 7):
+        command = ["pdftoppm", "-png", "-r", "60", "-f", str(page), "-singlefile"]
+        subprocess.run([*command, light / "study.pdf", light / f"page-{page}"], check=True)
+    side_by_side(sorted(light.glob("page-*.png")), light / "study-report.png")
+    for name in IN_THE_GUIDE:
+        shutil.copy(light / f"study-{name}.png", images)
+
+
+def side_by_side(pages: list[Path], path: Path) -> None:
+    pictures = [QImage(str(page)) for page in pages]
+    width = pictures[0].width() + 4
+    sheet = QImage(width * len(pictures) + 4, pictures[0].height() + 8, QImage.Format.Format_RGB32)
+    sheet.fill(QColor("#9aa3ab"))
+    painter = QPainter(sheet)
+    for number, picture in enumerate(pictures):
+        painter.drawImage(4 + number * width, 4, picture)
+    painter.end()
+    sheet.save(str(path))
 
 
 def main() -> None:
@@ -33,6 +65,8 @@ def main() -> None:
     shutil.copy(gallery / "demo.png", images)
     for name in IN_THE_DOCS:
         shutil.copy(gallery / "light" / f"{name}.png", images)
+    if REFERENCE.is_dir():
+        photograph_study(plugin_zip, gallery, images)
     print(gallery, images, sep="\n")
 
 

@@ -7,6 +7,8 @@ from types import ModuleType
 
 from baseflow_mapper.core.declare.fields import EXCLUDE, Field
 from baseflow_mapper.core.declare.parameters import Parameter
+from baseflow_mapper.core.regional import fields as regional
+from baseflow_mapper.core.regional.periods import COMPARISON_FIELDS
 from baseflow_mapper.core.regional.summary import SUMMARY_FIELDS
 from baseflow_mapper.core.sources.files.options import OPTIONS
 from baseflow_mapper.core.sources.gauge import GAUGE_FIELDS
@@ -15,6 +17,14 @@ from baseflow_mapper.core.topics import catalogue
 from .package import ROOT
 
 _TYPES = {"str": "text", "int": "integer", "float": "real", "date": "date", "bool": "true or false"}
+REGIONAL_FIELDS = {
+    "Summary by polygons": SUMMARY_FIELDS,
+    "Two periods": COMPARISON_FIELDS,
+    "Estimates": regional.ESTIMATE_FIELDS,
+    "Estimates: each gauge, left out": regional.CHECK_FIELDS,
+    "Estimates: effects": regional.EFFECT_FIELDS,
+    "Catchments": regional.CATCHMENT_FIELDS,
+}
 _ORIGIN = "`scripts/reference` writes this page from the declarations in the code."
 
 
@@ -62,7 +72,7 @@ def pages(declared: ModuleType = catalogue) -> dict[str, str]:
             if topic.switch and topic.fields
         ),
         _fields("Gauge layers that the plugin makes", GAUGE_FIELDS),
-        _fields("Summary by polygons", SUMMARY_FIELDS),
+        *(_fields(title, fields) for title, fields in REGIONAL_FIELDS.items()),
         *(
             _fields(f"Table `{name}`: {table.label}", table.fields)
             for name, table in declared.TABLES.items()

@@ -33,7 +33,16 @@ def test_an_analyst_finds_picks_runs_and_sees(plugin_zip, rivers, usgs, tmp_path
         "global_modules": [],
         "path_changed": False,
         "gdal_array": True,
-        "dialogs": ["analysegauges", "findgauges", "summarisebypolygons"],
+        "dialogs": [
+            "analysegauges",
+            "catchments",
+            "compareperiods",
+            "estimateungauged",
+            "findgauges",
+            "report",
+            "summarisebypolygons",
+            "surface",
+        ],
         "left": [],
     }
 
@@ -54,10 +63,11 @@ def test_downloads_survive_an_upgrade_from_release_1_and_a_reload(plugin_zip, ri
     assert left == []
 
 
-def test_the_demo_leaves_its_three_files(plugin_zip, usgs, tmp_path):
+def test_the_demo_leaves_its_results_a_surface_and_a_report(plugin_zip, usgs, tmp_path):
     names = drive(
         plugin_zip, "scripts.drivers.demo", {"folder": str(tmp_path)}, theme="Night Mapping"
     )
+    assert {"demo_surface.tif", "demo.pdf"} <= set(names)
     assert all((tmp_path / name).stat().st_size > 50_000 for name in names)
     assert column(on_disk(tmp_path / "demo.gpkg", "gauges"), "bf_status") == ["ok"] * 191
     assert not usgs.requests
@@ -104,6 +114,10 @@ def test_qgis_process_closes_its_output_when_a_download_fails(unpacked, rivers, 
     )
     assert column(rows, "bfi") == pytest.approx([expected[0], None, expected[2]])
     assert set(column(on_disk(tmp_path / "annual.csv"), "flow_unit")) == {"m3/s"}
+
+    call("run", "baseflow:report", "--", "INPUT=out.gpkg", "SHEETS=1", "OUTPUT=report.pdf")
+    text = subprocess.check_output(["pdftotext", tmp_path / "report.pdf", "-"], text=True)
+    assert f"{expected[2]:.2f}" in text.split("\f")[-2] and "HTTP 400" in text
 
     rivers[SITES[1]].to_csv(tmp_path / f"{SITES[1]}.csv", header=["flow"], index_label="date")
     call(

@@ -7,7 +7,6 @@ from collections import Counter
 
 import pytest
 
-from baseflow_mapper.core.regional.summary import SUMMARY_FIELDS
 from baseflow_mapper.core.sources.catalogue import SOURCES
 from baseflow_mapper.core.sources.gauge import GAUGE_FIELDS
 from baseflow_mapper.core.topics.catalogue import FIELDS, TABLES, TOPICS
@@ -97,7 +96,7 @@ def test_field_names_fit_a_shapefile():
     for fields in (
         FIELDS.values(),
         GAUGE_FIELDS,
-        SUMMARY_FIELDS,
+        *reference.REGIONAL_FIELDS.values(),
         *(table.long_fields for table in TABLES.values()),
     ):
         names = [field.name for field in fields]
