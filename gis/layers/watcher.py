@@ -12,13 +12,16 @@ from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 from ..maps.caption import update_caption
 from ..maps.styles import redraw_if_outdated
 from .aliases import label_fields
+from .layer_notes import recall
 from .ownership import forget_deleted_fields
 from .schema import has_results
 from .stored_configs import layer_file, stored_configs
 
 
 def describe_layer(layer: QgsVectorLayer) -> None:
-    if has_results(layer.fields()):
+    # Estimates may carry their places' results, but the map is not of those.
+    is_estimated = (recall(layer, "product") or {}).get("kind") == "estimates"
+    if has_results(layer.fields()) and not is_estimated:
         label_fields(layer, stored_configs(layer))
         redraw_if_outdated(layer)
         update_caption(layer, stored_configs(layer, in_use=True))
@@ -73,6 +76,7 @@ class LayerWatcher(QObject):
                     (layer.afterRollBack, schedule),
                     (layer.subsetStringChanged, schedule),
                     (layer.dataChanged, schedule),
+                    (layer.crsChanged, schedule),
                 ]
                 for signal, slot in links:
                     signal.connect(slot)

@@ -56,7 +56,7 @@ def show_change(layer: QgsVectorLayer, caption: Sequence[str]) -> None:
         (tr("Lower, but not clearly"), f"{unclear} AND NOT {up}", "#fde2c8", 2.6),
         (tr("Clear fall, under 0.05"), f"{fall} AND NOT {large}", "#ee8a3c", 4.0),
         (tr("Clear fall, 0.05 or more"), f"{fall} AND {large}", "#a83c00", 4.6),
-        (tr("Too few years to test"), '"bfi_change" IS NULL', GREY, 2.0),
+        (tr("Not tested"), '"bfi_change" IS NULL', GREY, 2.0),
     ):
         root.appendChild(new_rule(gauge_symbol(layer, colour, size), rule, label))
     add_caption_rules(root, caption)

@@ -74,12 +74,11 @@ class ComparePeriods(RegionalAlgorithm):
             product = self._comparison.run(monitor_of(feedback))
         for paragraph in product.account.paragraphs:
             feedback.pushInfo(paragraph)
-        self._results = self.write(product, values, context)
-        return self._results
+        return self.write(product, values, context)
 
     def postProcessAlgorithm(
         self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Values:
         if context.project() and (layer := context.project().mapLayer(self._layer_id)) is not None:
             note_periods(layer, self._periods)  # for the hydrograph dock
-        return self._results
+        return super().postProcessAlgorithm(context, feedback)

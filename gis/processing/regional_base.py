@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from qgis.core import (
@@ -11,14 +12,17 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
+    QgsProcessingFeedback,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
     QgsReferencedRectangle,
+    QgsVectorLayer,
 )
 
 from ...core.declare.fields import Field
 from ...core.errors import CancelledError
 from ...i18n import tr
+from ..compat import save_default_style
 from ..layers.new_layers import wgs84
 from ..layers.schema import qgs_field, qgs_fields
 from ..regional.gauge_model import GaugeModel
@@ -64,6 +68,8 @@ def plain_endings() -> Iterator[None]:
 
 
 class RegionalAlgorithm(Algorithm):
+    _written_product: tuple[Product, str] | None = None
+
     def group(self) -> str:
         return tr("Regional study")
 
@@ -111,7 +117,26 @@ class RegionalAlgorithm(Algorithm):
             for feature in product.features(is_shapefile):
                 output.add(feature.attributes(), feature)
             output.when_loaded(context, product.present)
-            return {"OUTPUT": output.destination}
+        self._written_product = product, output.destination
+        return {"OUTPUT": output.destination}
+
+    def postProcessAlgorithm(
+        self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> Values:
+        """Saves the style and the account with the file, for whoever opens it later."""
+        if self._written_product:
+            product, destination = self._written_product
+            kind = Path(destination.split("|")[0]).suffix.lower()
+            if (
+                kind in (".gpkg", ".shp")
+                and (layer := QgsVectorLayer(destination, "Baseflow Mapper")).isValid()
+            ):
+                product.present(layer)
+                if kind == ".gpkg":
+                    save_default_style(layer)
+                else:
+                    layer.saveNamedStyle(str(Path(destination).with_suffix(".qml")))
+        return {}
 
     def write_table(
         self,

@@ -73,7 +73,7 @@ class Catchments:
                 )
             )
         members = points.members(monitor)
-        chosen, found = [member for member in members if not member.row.set_aside], []
+        chosen, found = [member for member in members if member.is_in_use], []
         for member in chosen:
             monitor.checkpoint()
             site = site_text(member[site_field]) if site_field else member.row.site
@@ -96,6 +96,10 @@ class Catchments:
                 "{0:,} outline(s) disagree with the stated area or position, and are hatched."
             )
             notes.append(text.format(flagged))
+        if by_position and points.geometry_type != QgsWkbTypes.GeometryType.PointGeometry:
+            notes.append(tr("These are not points, so each was traced from its centroid."))
+        if any(member.row.outdated for member in members):
+            notes.append(tr("Gauges with another site id or area than their result are left out."))
         for note in notes:
             monitor.warn(note)
         title = tr("Catchments of {0}").format(points.name)

@@ -22,7 +22,7 @@ from ..layers.layer_notes import recall, remember
 from ..layers.stored_configs import stored_texts
 from ..maps.regional_styles import show_change
 from .products import COMPARISON, Account, Product
-from .snapshot import Member, Snapshot, left_out_notes, results_digest
+from .snapshot import Member, Snapshot, left_out_notes, repeat_notes, results_digest
 
 
 def noted_periods(layer: QgsVectorLayer) -> two.TwoPeriods | None:
@@ -59,6 +59,9 @@ class Comparison:
         compared = self._compare(chosen, settings, monitor)
 
         notes = left_out_notes(members)
+        for note in repeat_notes(chosen):
+            notes.append(note)
+            monitor.warn(note)
         if len({periods.each(run.settings)[0] for run in runs}) > 1:
             notes.append(
                 tr(
@@ -122,7 +125,7 @@ def _tally(compared: list[Values]) -> str:
         "would mark about {3:.0f}."
     )
     said = text.format(tested, counts[two.RISE], counts[two.FALL], two.SIGNIFICANCE * tested)
-    untested = tr("{0:,} have too few complete years for the test.").format(counts[None])
+    untested = tr("{0:,} could not be tested, and their notes say why.").format(counts[None])
     return f"{said} {untested}" if counts[None] else said
 
 

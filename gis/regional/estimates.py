@@ -47,6 +47,10 @@ def estimate_at(
         raise BaseflowError(tr("'{0}' has no places to estimate. Add some.").format(places.name))
     fitted = fit_gauges(gauges, monitor, field, descriptors, nest_field)
     found = fitted.model.predict(places_table(members, descriptors))
+    is_flagged = [bool(member["basin_flag"]) for member in members]
+    found.loc[is_flagged, "warning"] = (
+        found["warning"][is_flagged] + " " + tr("Its outline is doubtful.")
+    ).str.strip()
     monitor.progress(90)
     fitted.warn(monitor.warn)
 
@@ -62,7 +66,7 @@ def estimate_at(
         places.fields,
     )
     evidence = {
-        "est_basis": " ".join([fitted.basis, *fitted.doubts]),
+        "est_basis": fitted.basis,
         "est_check": str(fitted.model.check),
     }
     for member, row in zip(members, found.to_dict("records"), strict=True):

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 from qgis.core import QgsFields
 
+from ...core.daily.seasons import SEASON_LABELS
 from ...core.errors import BaseflowError
 from ...core.monitor import Monitor
 from ...core.regional.estimates.descriptors import is_area, is_from_flow, may_describe
@@ -21,6 +22,8 @@ from ...core.topics.quality.rules import POOR
 from ...i18n import tr
 from .snapshot import Member, Snapshot, left_out_notes, results_digest
 
+_INDICES = {"bfi", *HEADLINE, *(f"bfi_{season}" for season in SEASON_LABELS)}
+_NO_DATA_CODES = (-999, -9999, -32768, -99999)
 _SHARED_SPAN = 0.8
 _NEST = "_nest"
 
@@ -37,15 +40,18 @@ class GaugeModel:
 
     @property
     def basis(self) -> str:
+        """The descriptors come last, since a shapefile may cut it short."""
         names = ", ".join(self.model.descriptors)
-        return tr(
-            "Estimated, not measured: from {what}, and the BFIs of {count:,} gauges. Method: "
-            "{method}. Period: {period}."
-        ).format(
-            method=self.method,
-            period=self.period,
-            count=len(self.model.gauges),
-            what=tr("position and {0}").format(names) if names else tr("position"),
+        opening = tr(
+            "Estimated, not measured, from the BFIs of {0:,} gauges. Method: {1}. Period: {2}."
+        )
+        closing = tr("By position and {0}.").format(names) if names else tr("By position only.")
+        return " ".join(
+            [
+                opening.format(len(self.model.gauges), self.method, self.period),
+                *self.doubts,
+                closing,
+            ]
         )
 
     @property
@@ -57,7 +63,7 @@ class GaugeModel:
         )
         return [
             f"{self.basis} {method}",
-            " ".join([str(self.model.check), *self.doubts, *self.notes]),
+            " ".join([str(self.model.check), *self.notes]),
         ]
 
     def warn(self, say: Callable[[str], None]) -> None:
@@ -65,13 +71,16 @@ class GaugeModel:
             say(text)
 
 
-def possible_descriptors(*layers: QgsFields) -> list[str]:
-    """The numeric fields that all these layers have, and that are neither ids nor from flow."""
+def possible_descriptors(*layers: QgsFields, wanted: Collection[str] = ()) -> list[str]:
+    """The numeric fields that all these layers have, and that are neither ids nor from flow.
+
+    Of several areas it takes one: a `wanted` one, or else the first.
+    """
     numeric = [{field.name().lower() for field in fields if field.isNumeric()} for fields in layers]
     names = [
         n for n in layers[0].names() if may_describe(n) and all(n.lower() in own for own in numeric)
     ]
-    spare_areas = [name for name in names if is_area(name)][1:]
+    spare_areas = sorted(filter(is_area, names), key=lambda name: name not in wanted)[1:]
     return [name for name in names if name not in spare_areas]
 
 
@@ -81,9 +90,14 @@ def places_table(members: Sequence[Member], descriptors: Sequence[str]) -> pd.Da
     columns = {name: [member[name] for member in members] for name in descriptors}
     index = [member.feature.id() for member in members]
     table = numbers_of(pd.DataFrame(columns, index), descriptors)
+    for name in descriptors:
+        if len(codes := table[name][table[name].isin(_NO_DATA_CODES) | (table[name].abs() > 1e30)]):
+            text = tr("'{0}' holds {1:g}, which looks like a code for no data. Set it to NULL.")
+            raise BaseflowError(text.format(name, codes.iloc[0]))
     for name in filter(is_area, descriptors):
         table[name] = np.log(table[name].where(table[name] > 0))
-    return table.assign(lon=positions[:, 0], lat=positions[:, 1])
+    sites = [member.row.site for member in members]
+    return table.assign(lon=positions[:, 0], lat=positions[:, 1], site_no=sites)
 
 
 def fit_gauges(
@@ -101,12 +115,13 @@ def fit_gauges(
     # A gauge that was never run is no loss to the model.
     chosen = [m for m in in_use if m[field] is not None or m.row.status]
     valued = [member for member in chosen if member[field] is not None]
-    method = _one_method(valued, field if field in gauges.reader.ours else "")
-    period, unequal = _period(valued)
+    # The runs say nothing of the user's own field, which may be a result of an earlier one.
+    method, (period, unequal) = tr("unstated"), (tr("unstated"), list[str]())
+    if (own := field.lower()) in gauges.reader.ours or own == "bfi":
+        method, (period, unequal) = _one_method(valued, own), _period(valued)
 
     table = places_table(chosen, descriptors)
     table["bfi"] = [member[field] for member in chosen]
-    table["site_no"] = [member.row.site for member in chosen]
     if not any(map(is_area, descriptors)) and (
         area := next(filter(is_area, gauges.fields.names()), "")
     ):
@@ -119,6 +134,11 @@ def fit_gauges(
     notes = left_out_notes(members)
     if poor := sum(member.row.quality == POOR for member in valued):
         doubts.append(tr("{0:,} gauge(s) of poor quality are among those used.").format(poor))
+    if flagged := sum(bool(member["basin_flag"]) for member in valued):
+        text = tr(
+            "{0:,} gauge(s) have a doubtful outline, and so a doubtful position and descriptors."
+        )
+        doubts.append(text.format(flagged))
     titles = {member.feature.id(): member.title for member in chosen}
     if surprising := [titles[id_] for id_ in model.check.gauges.query("surprising").index]:
         text = tr("{0:,} gauge(s) lie over 3 σ from their estimate, such as {1}.")
@@ -134,14 +154,16 @@ def _check_fields(
         if gauges.fields.lookupField(name) < 0:
             text = tr("The gauges have no field '{0}'. Analyse them first, or choose another.")
             raise BaseflowError(text.format(name))
-    if (
-        field in FIELDS
-        and field != "bfi"
-        and field not in HEADLINE
-        and not field.startswith("bfi_s")
-    ):
+    if field.lower().startswith("est_"):
+        raise BaseflowError(
+            tr("'{0}' holds estimates, and a model needs measured BFIs.").format(field)
+        )
+    if field.lower() in FIELDS.keys() - _INDICES:
         raise BaseflowError(tr("'{0}' is not a BFI. Choose a field that holds one.").format(field))
     doubts = []
+    if field.lower() not in gauges.reader.ours:
+        text = tr("'{0}' is your own field. See to it that it is of one method and period.")
+        doubts.append(text.format(field))
     for name in descriptors:
         if name.lower() in ("lat", "lon", "site_no"):
             raise BaseflowError(
@@ -159,10 +181,9 @@ def _check_fields(
 
 
 def _one_method(members: Sequence[Member], field: str) -> str:
-    """`field` is empty if it is the user's own."""
-    configs = {id(m.row.config): m.row.config for m in members if m.row.config and field}
+    configs = {id(m.row.config): m.row.config for m in members if m.row.config}
     methods = {_method_text(config.settings, field) for config in configs.values()}
-    others = [member for member in members if not (member.row.config and field)]
+    others = [member for member in members if not member.row.config]
     methods |= {str(member["bfi_method"] or tr("unstated")) for member in others}
     if len(methods) > 1:
         text = tr(

@@ -25,14 +25,14 @@ from .snapshot import Position
 def true_to_scale(
     preferred: QgsCoordinateReferenceSystem, positions: Sequence[Position]
 ) -> QgsCoordinateReferenceSystem:
-    """`preferred` unless it is in degrees or Mercator's; then equal-area, around the positions."""
-    if (
-        preferred.isValid()
-        and not preferred.isGeographic()
-        and preferred.projectionAcronym() != "merc"
-    ):
-        return preferred
+    """`preferred` if it suits these positions; or else an equal-area one around them."""
     lon, lat = np.array(positions).T
+    is_for_here = preferred.bounds().isEmpty() or preferred.bounds().buffered(3).contains(
+        QgsPointXY(np.median(lon), np.median(lat))
+    )
+    is_world_map = preferred.isGeographic() or preferred.projectionAcronym() in ("merc", "eqc")
+    if preferred.isValid() and is_for_here and not is_world_map:
+        return preferred
     x, y, z = on_sphere(lat, lon).mean(axis=0)
     north, east = np.degrees([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)])
     return QgsCoordinateReferenceSystem.fromProj(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
@@ -13,17 +14,27 @@ from qgis.core import (
     QgsFeature,
     QgsFeatureRequest,
     QgsFields,
+    QgsProject,
     QgsVectorLayer,
     QgsVectorLayerFeatureSource,
 )
 
 from ...core.errors import BaseflowError
 from ...core.monitor import Monitor
+from ...core.sources.site_ids import plain_id
 from ...i18n import tr
 from ..layers.contents import RowReader, StoredRow
-from ..layers.features import count_features, guess_site_field, looks_like_gauges, value_of, whole
+from ..layers.features import (
+    count_features,
+    guess_site_field,
+    looks_like_gauges,
+    set_aside_for,
+    value_of,
+    whole,
+)
 from ..layers.new_layers import wgs84
 from ..layers.stored_configs import digest
+from .products import CATCHMENTS, account_of
 
 Position = tuple[float, float]  # longitude and latitude
 
@@ -65,6 +76,7 @@ class Snapshot:
         self.is_part = ids is not None or bool(layer.subsetString())
         if ids is not None:
             self._request.setFilterFids(list(ids))
+        self._aside_at_origin = _set_aside_at_origin(layer)
         self._to_degrees = QgsCoordinateTransform(self.crs, wgs84(), self.transform_context)
 
     def require_positions(self) -> None:
@@ -78,7 +90,10 @@ class Snapshot:
         members = []
         for feature in whole(self._source.getFeatures(self._request), self._count):
             monitor.checkpoint()
-            members.append(Member(feature, self.reader.row(feature), self._position(feature)))
+            row = self.reader.row(feature)
+            if reason := self._aside_at_origin.get(plain_id(row.site)):
+                row = dataclasses.replace(row, set_aside=row.set_aside or reason)
+            members.append(Member(feature, row, self._position(feature)))
         return sorted(members, key=lambda member: member.feature.id())
 
     def _position(self, feature: QgsFeature) -> Position | None:
@@ -90,6 +105,27 @@ class Snapshot:
         except QgsCsException:
             return None
         return (point.x(), point.y()) if math.isfinite(point.x() + point.y()) else None
+
+
+def _set_aside_at_origin(layer: QgsVectorLayer) -> dict[str, str]:
+    """Catchments are a copy of their gauges, of which more may have been set aside since."""
+    account = account_of(layer)
+    origin = (
+        QgsProject.instance().mapLayer(account.gauge_layer)
+        if account and account.kind == CATCHMENTS
+        else None
+    )
+    if origin is None:
+        return {}
+    reader = RowReader(origin)
+    rows = [reader.row(feature) for feature in origin.getFeatures() if set_aside_for(feature)]
+    return {plain_id(row.site): row.set_aside for row in rows if row.site}
+
+
+def repeat_notes(members: Collection[Member]) -> list[str]:
+    sites = [plain_id(member.row.site) for member in members if member.row.site]
+    text = tr("{0:,} row(s) repeat another's site number, and count again. Set them aside.")
+    return [text.format(repeats)] if (repeats := len(sites) - len(set(sites))) else []
 
 
 def left_out_notes(members: Collection[Member]) -> list[str]:

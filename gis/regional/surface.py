@@ -82,7 +82,9 @@ class Surface:
         fitted = fit_gauges(self.gauges, monitor, self.field_name)
         reach = self.reach_km or fitted.model.reach_km
         grid = self._grid(fitted, reach)
-        bands = _estimated(fitted, grid, self._wanted_cells(grid, monitor), reach, monitor)
+        if not (is_wanted := self._wanted_cells(grid, monitor)).any():
+            raise BaseflowError(tr("The polygons lie outside the surface. Choose others, or none."))
+        bands = _estimated(fitted, grid, is_wanted, reach, monitor)
         if np.isnan(bands).all():
             text = tr(
                 "No cell lies within {0:,.0f} km of a gauge. Choose another area, or a longer "

@@ -21,7 +21,7 @@ from ..flow_sources import reader_for_viewing
 from ..layers.aliases import shared_unit
 from ..layers.contents import rows_by_run
 from ..layers.stored_configs import stored_configs, stored_texts
-from ..regional.snapshot import Member, Position, Snapshot, results_digest
+from ..regional.snapshot import Member, Position, Snapshot, repeat_notes, results_digest
 from . import charts, figures
 
 MOST_SHEETS = 500
@@ -175,7 +175,11 @@ def _subject(configs: Sequence[RunConfig], count: int) -> str:
 
 
 def _doubts(runs: Runs, in_use: Sequence[Member]) -> list[str]:
-    doubts = []
+    doubts = repeat_notes(in_use)
+    if in_use[0]["basin_km2"] is not None:
+        doubts.append(
+            tr("These catchments lack any gauge that was set aside before they were made.")
+        )
     if len(runs) > 1:
         text = tr("The map and tables mix results of {0} different runs, which Methods describes.")
         doubts.append(text.format(len(runs)))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime
 from collections.abc import Generator, Iterator, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -19,11 +20,11 @@ from qgis.core import (
 from ... import __version__
 from ...core.errors import BaseflowError
 from ...i18n import tr
-from ..regional.products import CATCHMENTS, COMPARISON, account_of
+from ..regional.products import CATCHMENTS, COMPARISON, ESTIMATES, account_of
 from ..regional.projection import extent_in, true_to_scale
 from .contents import GaugeSheet, ReportContents
 from .maps import add_map
-from .pages import MUTED, ROW_HEIGHT, WARNING, Pages
+from .pages import MUTED, ROW_HEIGHT, WARNING, Pages, column_width
 from .pdf import print_pdf
 
 _MARGIN_SHARE, _LEAST_MARGIN = 0.08, 5000
@@ -70,8 +71,11 @@ class ReportLayout:
             yield share * done / len(sheets)
         self.layout.undoStack().blockCommands(False)
         if self._choices.pdf:
-            for percent in print_pdf(self.layout, self._choices.pdf, self.title):
-                yield share + percent * (100 - share) / 100
+            self._gauges()
+            with closing(print_pdf(self.layout, self._choices.pdf, self.title)) as printing:
+                for percent in printing:
+                    yield share + percent * (100 - share) / 100
+                    self._gauges()  # which raises if the layer has gone
         manager, name, number = self._project.layoutManager(), self.title, 1
         while manager.layoutByName(name):
             number += 1
@@ -116,7 +120,9 @@ class ReportLayout:
                 pages.paragraph(line, gap=1.2)
                 yield
         pages.heading(tr("Gauges in use"))
-        yield from pages.table(contents.gauges, (28, 79, 34, 16, 12, 11), range(3, 6))
+        # A name may be cut short, but no flag.
+        flags = min(max(column_width(row[2]) for row in contents.gauges), 95)
+        yield from pages.table(contents.gauges, (28, 113 - flags, flags, 16, 12, 11), range(3, 6))
 
     def _further_map(self, layer: QgsMapLayer) -> None:
         pages, account = self._pages, account_of(layer)
@@ -139,6 +145,10 @@ class ReportLayout:
             crs, project.transformContext(), self._choices.extent or positions
         )
         if self._choices.extent is None:
+            for layer in subjects:
+                if (account := account_of(layer)) and account.kind in (ESTIMATES, CATCHMENTS):
+                    own_extent = QgsReferencedRectangle(layer.extent(), layer.crs())
+                    extent.combineExtentWith(extent_in(crs, project.transformContext(), own_extent))
             extent.grow(max(_MARGIN_SHARE * max(extent.width(), extent.height()), _LEAST_MARGIN))
         root = project.layerTreeRoot()
         own = {self._gauge_layer_id, *self._choices.further_maps}

@@ -25,7 +25,7 @@ from qgis.PyQt.QtGui import QColor
 from ...core.daily.axes import round_step
 from ..compat import set_legend_font
 from ..regional.products import account_of
-from .pages import WIDTH, Pages, text_format
+from .pages import WIDTH, Pages, literal, text_format
 
 _LEGEND_WIDTH = 52
 _MAP_WIDTH = WIDTH - _LEGEND_WIDTH
@@ -65,6 +65,7 @@ def _add_legend(pages: Pages, item: QgsLayoutItemMap, layers: Sequence[QgsMapLay
     root.removeAllChildren()
     for layer in layers:
         node = root.addLayer(layer)
+        node.setCustomProperty("legend/title-label", literal(layer.name()))
         if isinstance(layer, QgsRasterLayer) and account_of(layer):
             _keep_only_classes(legend, node)
     styles = QgsLegendStyle.Style

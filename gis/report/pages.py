@@ -52,6 +52,12 @@ def _metrics(points: float, bold: bool) -> tuple[QFontMetricsF, float]:
     return QFontMetricsF(font), points * _MM_PER_POINT / _MEASURING_PIXELS
 
 
+def column_width(text: str) -> float:
+    """Of a table's column that holds it whole."""
+    metrics, scale = _metrics(_TABLE_POINTS, False)
+    return float(metrics.horizontalAdvance(text) * scale + 2 * _CELL_MARGIN + 2)
+
+
 def literal(text: str) -> str:
     """A label would evaluate what stands between [% and %]."""
     return text.replace("[%", "[% '[' %]%")

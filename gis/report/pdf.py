@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Generator
 from pathlib import Path
 
 from qgis.core import Qgis, QgsLayoutExporter, QgsPrintLayout
@@ -16,7 +16,7 @@ from ..export.staging import staged
 _DOTS_PER_INCH = 300
 
 
-def print_pdf(layout: QgsPrintLayout, path: Path, title: str) -> Iterator[float]:
+def print_pdf(layout: QgsPrintLayout, path: Path, title: str) -> Generator[float, None, None]:
     """Yields the percentage done. If it is closed before the end, no file is changed."""
     pages, context = layout.pageCollection(), layout.renderContext()
     context.setDpi(_DOTS_PER_INCH)

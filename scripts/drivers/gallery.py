@@ -91,6 +91,8 @@ def _views(desktop: Desktop, workbench: Any, out: Path) -> None:
     for index in range(plots.chooser.count()):
         plots.chooser.setCurrentIndex(index)
         name = plots.chooser.currentData()
+        if name == "periods":  # the study has it
+            continue
         if name == "alteration":
             dock.trial.editor.editor("alteration_before_to").setValue(1980)
         desktop.photograph(out / f"view-{name}.png", dock)

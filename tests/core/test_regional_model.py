@@ -148,7 +148,7 @@ def test_no_skill_and_irrelevant_descriptors_are_said():
     "again",
     [
         GAUGES.assign(site_no="USGS-" + GAUGES["site_no"], lat=GAUGES["lat"] + 0.001),
-        GAUGES.assign(site_no=None, clay=None),
+        GAUGES.assign(site_no="", clay=np.nan),
     ],
 )
 def test_a_record_that_is_entered_twice_counts_once(again):
@@ -159,7 +159,10 @@ def test_a_record_that_is_entered_twice_counts_once(again):
 
 def test_different_catchments_at_one_position_are_both_kept():
     other = GAUGES[:1].assign(site_no="other", area_km2=1.0, bfi=0.9)
-    assert len(core.regional_model(pd.concat([GAUGES, other])).check.gauges) == 81
+    model = core.regional_model(pd.concat([GAUGES, other]))
+    assert len(model.check.gauges) == 81
+    assert model.predict(other)["measured"][0] == 0.9
+    assert np.isnan(model.predict(other.drop(columns="site_no"))["measured"][0])
 
 
 def test_at_a_gauge_the_measured_value_stands_beside_the_estimate():
@@ -232,5 +235,17 @@ def test_names_tell_areas_flows_and_ids_from_descriptors():
     areas = ["area_km2", "DRAIN_SQKM", "bf_area", "basin_km2", "area_sqmi", "drain_area_va"]
     assert all(map(descriptors.is_area, areas)) and not descriptors.is_area("urban_area")
     assert all(map(descriptors.may_describe, [*areas, "elev_mean", "clay_frac", "_mean", "humid"]))
-    others = ["BFI_AVE", "BFIHOST", "runoff_ratio", "q95", "k_days", "fid", "gauge_lat", "huc02"]
+    others = [
+        "BFI_AVE",
+        "BFIHOST",
+        "runoff_ratio",
+        "q95",
+        "k_days",
+        "fid",
+        "gauge_lat",
+        "huc02",
+        "g_bf_mm_yr",
+        "k_days_1",
+        "fid_1",
+    ]
     assert not any(map(descriptors.may_describe, others))

@@ -132,3 +132,16 @@ def test_a_request_that_hangs_can_be_cancelled(project, basins):
     basins.fault = lambda route: asked.set() or "hang"
     with pytest.raises(CancelledError):
         Catchments().above((-78, 38), Monitor(asked.is_set))
+
+
+def test_a_gauge_that_is_set_aside_later_stays_out_of_its_catchments_model(
+    process, region, basins, project, feedback
+):
+    basins.outlines[SITES[3]] = circle(-70, 44, 10)
+    catchments = project.addMapLayer(QgsVectorLayer(process("catchments", INPUT=region)["OUTPUT"]))
+    region.dataProvider().changeAttributeValues(
+        {1: {region.fields().lookupField("bf_exclude"): "Odd"}}
+    )
+    rows = on_disk(process("estimateungauged", feedback, INPUT=catchments, PLACES=region)["OUTPUT"])
+    assert "of 10 gauges" in rows[0]["est_basis"] and "doubtful outline" in feedback.warnings
+    assert column(rows[:2], "est_gauge") == [None, rows[1]["bfi"]]

@@ -17,7 +17,10 @@ from qgis.core import (
 )
 
 from baseflow_mapper import core
+from baseflow_mapper.gis.compat import new_field
 from baseflow_mapper.gis.layers.stored_configs import stored_configs
+from baseflow_mapper.gis.layers.watcher import describe_layer
+from baseflow_mapper.gis.maps.caption import caption_of
 from baseflow_mapper.gis.regional.products import account_of
 from tests.support.layers import column, on_disk
 from tests.support.region_layers import FLOWS, REGION, points_layer
@@ -200,3 +203,46 @@ def test_a_surface_that_fails_leaves_the_earlier_file(given, reason, process, fe
     with pytest.raises(QgsProcessingException, match=reason):
         process("surface", feedback, INPUT=points_layer(GAUGES), OUTPUT=str(path), **given)
     assert path.read_text("utf-8") == "earlier"
+
+
+@pytest.mark.parametrize("field", ["bfi_spread", "BFI_P", "est_bfi"])
+def test_only_a_measured_bfi_makes_a_model(field, process, region):
+    estimates = process("estimateungauged", INPUT=region, PLACES=region)["OUTPUT"]
+    with pytest.raises(QgsProcessingException, match=r"not a BFI|holds estimates"):
+        process("surface", INPUT=estimates, FIELD=field, OUTPUT="TEMPORARY_OUTPUT")
+
+
+def test_the_runs_say_nothing_of_the_users_own_bfi(process, region, feedback):
+    region.addExpressionField('"bfi" * 0.9', new_field("bfi_old", float))
+    made = process("estimateungauged", feedback, INPUT=region, PLACES=region, FIELD="bfi_old")
+    assert "Method: unstated. Period: unstated" in on_disk(made["OUTPUT"])[0]["est_basis"]
+    assert "your own field" in feedback.warnings
+
+
+def test_a_code_for_no_data_is_no_descriptor(process):
+    gauges = points_layer(GAUGES.assign(clay=GAUGES["clay"].mask(GAUGES.index < 3, -9999)))
+    with pytest.raises(QgsProcessingException, match="code for no data"):
+        process("estimateungauged", INPUT=gauges, PLACES=points_layer(PLACES))
+
+
+@pytest.mark.parametrize("suffix", ["gpkg", "shp"])
+def test_estimates_open_as_estimates_even_if_their_places_have_results(
+    suffix, process, region, tmp_path
+):
+    path = process(
+        "estimateungauged", INPUT=region, PLACES=region, OUTPUT=str(tmp_path / f"e.{suffix}")
+    )["OUTPUT"]
+    reopened = QgsVectorLayer(path)
+    describe_layer(reopened)
+    assert (caption_of(reopened)[0], account_of(reopened).kind) == (
+        "Estimated, not measured",
+        "estimates",
+    )
+
+
+def test_a_site_that_comes_twice_is_said_to_count_twice(process, region, feedback):
+    again = region.getFeature(1)
+    again["fid"] = None
+    region.dataProvider().addFeature(again)
+    process("compareperiods", feedback, INPUT=region, **PERIODS)
+    assert "1 row(s) repeat" in feedback.warnings

@@ -10,11 +10,12 @@ from qgis.core import (
     QgsLayoutItemScaleBar,
     QgsProcessingException,
     QgsRasterLayer,
+    QgsVectorLayer,
 )
 
 from baseflow_mapper.gis.layers.stored_configs import stored_configs
 from tests.support.layers import in_layer
-from tests.support.region_layers import REGION
+from tests.support.region_layers import REGION, points_layer
 
 
 @pytest.fixture
@@ -34,7 +35,7 @@ def report(process, tmp_path):
     return report
 
 
-def test_the_pdf_says_what_the_layer_stores(report, region):
+def test_the_pdf_says_what_the_layer_stores(report, region, tmp_path):
     pages, rows = report(region, TITLE="Rivers [% 2 + 2 %]", SHEETS=True), in_layer(region)
     whole, sheets = " ".join(pages), pages[-11:]
     assert "Rivers [% 2 + 2 %]" in pages[0] and "11 gauge(s)" in pages[0]
@@ -44,7 +45,12 @@ def test_the_pdf_says_what_the_layer_stores(report, region):
     assert "Daily mean flows from" in whole and "Institute of Hydrology (1980)" in whole
     for sheet, row in zip(sheets, rows, strict=False):
         assert sheet.startswith(f"{row['site_no']} {row['name']}")
-        assert f"Baseflow index {row['bfi']:.2f}" in sheet and "exceeded on a share" in sheet
+        assert f"Baseflow index {row['bfi']:.2f}" in sheet
+    # Newer QGIS draws the plots' letters as shapes, so the plots are known by baseflow's colour.
+    pixels = subprocess.check_output(
+        ["pdftoppm", "-r", "30", "-f", str(len(pages)), tmp_path / "r.pdf"]
+    )
+    assert pixels.count(bytes.fromhex("7fb9de")) > 2000
 
 
 def test_the_layout_is_ordinary_and_is_saved_with_the_project(report, region, project, tmp_path):
@@ -104,3 +110,21 @@ def test_a_cancelled_report_changes_nothing(report, region, feedback, project, t
         report(region, feedback, SHEETS=True)
     assert (tmp_path / "r.pdf").read_text("utf-8") == "earlier"
     assert not project.layoutManager().layouts() and not list(tmp_path.glob(".baseflow*"))
+
+
+def test_estimates_from_a_file_bring_their_check_and_all_their_places(
+    report, process, region, project
+):
+    region.setName("Rivers [% 6 * 7 %]")
+    places = points_layer(REGION[["lat", "lon"]][:2].assign(lat=[39.0, 50.0]))
+    estimates = project.addMapLayer(
+        QgsVectorLayer(process("estimateungauged", INPUT=region, PLACES=places)["OUTPUT"])
+    )
+    pages = report(region)
+    assert "Estimated, not measured" in pages[1] and "Rivers 42" not in pages[0]
+    maps = [
+        item
+        for item in project.layoutManager().layouts()[0].items()
+        if isinstance(item, QgsLayoutItemMap)
+    ]
+    assert next(one for one in maps if estimates in one.layers()).extent().height() > 1_200_000

@@ -156,7 +156,8 @@ class EstimateDialog(StudyDialog):
         shared = (
             [] if places is None else possible_descriptors(self._gauges.fields(), places.fields())
         )
-        self.descriptors.offer(shared, recall(self._gauges, "descriptors") or shared)
+        before = recall(self._gauges, "descriptors")
+        self.descriptors.offer(shared, shared if before is None else before)
 
 
 class SurfaceDialog(StudyDialog):

@@ -12,6 +12,7 @@ from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from ...core.monitor import Monitor
 from ...gis.tasks import Task, explained
+from ...i18n import tr
 from ..common.messages import Messages
 
 _TURN_SECONDS = 0.04
@@ -37,7 +38,11 @@ class Jobs(QObject):
     def start(
         self, description: str, work: Callable[[Monitor], Any], then: Callable[[Any], None]
     ) -> None:
-        self.cancel()
+        if self.is_busy:
+            return self._messages.info(
+                tr("Another tool is still at work. Wait for it, or cancel it.")
+            )
+        self._warnings.clear()
         self._messages.clear()
         task = self._task = Task(description, work)
         task.succeeded.connect(partial(self._finished, task, then))

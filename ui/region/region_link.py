@@ -99,9 +99,8 @@ class RegionLink(QObject):
         if self._is_stale:
             self._is_stale = False
             dock.offer_fields(layer)
-            dock.descriptors.offer(
-                possible_descriptors(layer.fields()), recall(layer, "descriptors") or ()
-            )
+            ticked = recall(layer, "descriptors") or ()
+            dock.descriptors.offer(possible_descriptors(layer.fields(), wanted=ticked), ticked)
         try:
             if dock.view == FIELDS:
                 self._draw_fields(layer)

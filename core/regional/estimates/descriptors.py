@@ -15,7 +15,7 @@ _FROM_FLOW = re.compile(
 )
 # Numbers that name, place or date a gauge, and those that this plugin's tools write.
 _NOT_A_TRAIT = re.compile(
-    r"(ogc_|object|com|sta|feature)?_?f?id|.*_(id|no|nr|code)|(site|station|gauge|gage)|huc.*|"
+    r"(ogc_|object|com|sta|feature)?_?f?id(_\d)?|.*_(id|no|nr|code)|(site|station|gauge|gage)|huc.*|"
     r"(.*_)?(lat|latitude|lon|long|longitude|easting|northing)(_.*)?|[xy]|fold|block|run|"
     r"(.*_)?years?|rec_.*|est_.*|area_ratio|shape_.*|zonal_count|.*_?count"
 )
@@ -28,7 +28,10 @@ def is_area(name: str) -> bool:
 
 def is_from_flow(name: str) -> bool:
     """Such a field would hand the model the answer, and no ungauged place can have it."""
-    return not is_area(name) and bool(name.lower() in FIELDS or _FROM_FLOW.search(name.lower()))
+    # A result may have been joined with a prefix, or kept under a name such as k_days_1.
+    stem = re.sub(r"_\d$", "", name.lower())
+    is_result = name.lower() in FIELDS or any(f"_{stem}".endswith(f"_{own}") for own in FIELDS)
+    return not is_area(name) and bool(is_result or _FROM_FLOW.search(name.lower()))
 
 
 def may_describe(name: str) -> bool:

@@ -41,7 +41,7 @@ def numbers_of(table: pd.DataFrame, names: Sequence[str]) -> pd.DataFrame:
 def usable_gauges(
     gauges: pd.DataFrame, descriptors: Sequence[str], nest: str | None
 ) -> tuple[pd.DataFrame, list[str]]:
-    """Columns lat, lon, bfi, the descriptors and `nest` as numbers; and notes on what was done."""
+    """With lat, lon, bfi, the descriptors and `nest` as numbers, and site_no; and notes."""
     table, notes = numbers_of(gauges, ("lat", "lon", "bfi", *descriptors)), []
     if ((table["bfi"] < 0) | (table["bfi"] > 1)).any():
         raise BaseflowError(
@@ -58,6 +58,8 @@ def usable_gauges(
     table = table[is_known]
 
     first = _first_of_each_record(gauges[is_known], table.drop(columns=[nest] if nest else []))
+    sites = gauges["site_no"][is_known] if "site_no" in gauges else [None] * len(table)
+    table = table.assign(site_no=[plain_id(site_text(site)) or None for site in sites])
     is_first = first == np.arange(len(first))
     if not is_first.all():
         text = tr(

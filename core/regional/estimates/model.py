@@ -13,6 +13,7 @@ from ....i18n import tr
 from ...daily.spells import Array
 from ...errors import BaseflowError
 from ...monitor import Checkpoint, never_cancel
+from ...sources.site_ids import plain_id, site_text
 from .check import Z_90, Check, check_of, with_interval
 from .gauge_table import numbers_of, usable_gauges
 from .kriging import Kriging
@@ -156,6 +157,10 @@ class RegionalModel:
         for names, rows in self._by_descriptors(table.dropna(subset=["lat", "lon"])).items():
             own, warnings.loc[rows] = self._predict(self.fit(names), table.loc[rows])
             found.loc[rows] = own[found.columns].to_numpy()
+        if "site_no" in places:  # it names the gauge more surely than a position does
+            by_site = dict(self.gauges[["site_no", "bfi"]].dropna().itertuples(index=False))
+            named = [by_site.get(plain_id(site_text(site)), np.nan) for site in places["site_no"]]
+            found["measured"] = pd.Series(named, dtype=float).fillna(found["measured"])
         found.insert(3, "warning", warnings)
         return found.set_axis(places.index)
 
@@ -203,7 +208,10 @@ class RegionalModel:
         found = pd.DataFrame(with_interval(*fit.kriging.estimate(sites, checkpoint)))
         gauge, km = nearest(sites.position, self._position, checkpoint)
         at_gauge = self.gauges["bfi"].to_numpy()[gauge]
-        found["measured"] = np.where(km <= _AT_A_GAUGE_KM, at_gauge, np.nan)
+        found["measured"] = np.nan
+        for row in np.flatnonzero(km <= _AT_A_GAUGE_KM):
+            is_here = np.linalg.norm(self._position - sites.position[row], axis=1) <= _AT_A_GAUGE_KM
+            found.loc[row, "measured"] = at_gauge[row] if is_here.sum() == 1 else np.nan
 
         warnings: list[list[str]] = [[] for _ in range(len(sites))]
         for row in np.flatnonzero(km > max(self.reach_km, _AT_A_GAUGE_KM)):

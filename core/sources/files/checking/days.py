@@ -170,7 +170,7 @@ def _refuse_stray_year(table: FileTable, days: Array) -> None:
         *({0, len(steps) - 1} & set(as_list(leaps[:1]) + as_list(leaps[-1:]))),
     }
     for row in sorted(suspects):
-        a, b = date_of(days[row]).item(), date_of(days[row + 1]).item()
+        a, b = as_list(days[row : row + 2].astype("datetime64[D]"))
         if abs((a.replace(year=2000) - b.replace(year=2000)).days) not in (1, 365):
             continue
         if row + 2 < len(days) and abs(days[row + 2] - days[row]) == 2:
