@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsVectorLayer
+from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, Qt
 
 from ..core.run.config import RunConfig
@@ -177,6 +177,7 @@ class Workbench(QObject):
                 self.control.gauges.rest_after_run()
                 layer.removeSelection()  # its colour would hide the map that was just made
             self.binding.remember_form()
+            QgsProject.instance().setDirty(True)  # for the style that the run made
             self.records.learn(run.stretches)
             self.navigator.show_again(otherwise=run.tally.first_success)
         self.binding.load_list()

@@ -9,6 +9,7 @@ from qgis.core import (
     QgsColorRampShader,
     QgsFillSymbol,
     QgsMarkerSymbol,
+    QgsPalLayerSettings,
     QgsProperty,
     QgsRasterLayer,
     QgsRasterShader,
@@ -17,7 +18,9 @@ from qgis.core import (
     QgsSingleSymbolRenderer,
     QgsSymbol,
     QgsSymbolLayer,
+    QgsTextFormat,
     QgsVectorLayer,
+    QgsVectorLayerSimpleLabeling,
 )
 from qgis.PyQt.QtGui import QColor
 
@@ -41,6 +44,7 @@ from .symbols import (
 )
 
 _LARGE_CHANGE = 0.05
+_MOST_LABELLED = 100
 _WARNING_COLOUR = "#d55e00"
 
 
@@ -50,21 +54,23 @@ def show_change(layer: QgsVectorLayer, caption: Sequence[str]) -> None:
     rise, fall, unclear = (f""""bfi_change" = '{word}'""" for word in (RISE, FALL, UNCLEAR))
     root = new_rule()
     for label, rule, colour, size in (
-        (tr("Clear rise, 0.05 or more"), f"{rise} AND {large}", "#0b4a8f", 4.6),
-        (tr("Clear rise, under 0.05"), f"{rise} AND NOT {large}", "#4393c3", 4.0),
+        (tr("Clear rise, by 0.05 or more"), f"{rise} AND {large}", "#0b4a8f", 4.6),
+        (tr("Clear rise, by less"), f"{rise} AND NOT {large}", "#4393c3", 4.0),
         (tr("Higher, but not clearly"), f"{unclear} AND {up}", "#d6e8f2", 2.6),
         (tr("Lower, but not clearly"), f"{unclear} AND NOT {up}", "#fde2c8", 2.6),
-        (tr("Clear fall, under 0.05"), f"{fall} AND NOT {large}", "#ee8a3c", 4.0),
-        (tr("Clear fall, 0.05 or more"), f"{fall} AND {large}", "#a83c00", 4.6),
+        (tr("Clear fall, by less"), f"{fall} AND NOT {large}", "#ee8a3c", 4.0),
+        (tr("Clear fall, by 0.05 or more"), f"{fall} AND {large}", "#a83c00", 4.6),
         (tr("Not tested"), '"bfi_change" IS NULL', GREY, 2.0),
     ):
-        root.appendChild(new_rule(gauge_symbol(layer, colour, size), rule, label))
+        symbol = gauge_symbol(layer, colour, size)
+        symbol.symbolLayer(0).setRenderingPass(int(size))  # clear changes lie on top
+        root.appendChild(new_rule(symbol, rule, label))
     add_caption_rules(root, caption)
     layer.setRenderer(small_over_large(layer, with_sample_rules(layer, root)))
 
 
 def show_estimates(layer: QgsVectorLayer, caption: Sequence[str]) -> None:
-    """In the colours of a BFI map, but as squares, which no gauge is."""
+    """In the colours of a BFI map, but as squares or a stipple, which no gauge is."""
     root, colours = new_rule(), class_colours(BFI_RAMP, len(BFI_BREAKS) - 1)
     for (low, high), colour in zip(pairwise(BFI_BREAKS), colours, strict=True):
         rule = f'"est_bfi" {">" if low else ">="} {low} AND "est_bfi" <= {high}'
@@ -86,6 +92,15 @@ def show_estimates(layer: QgsVectorLayer, caption: Sequence[str]) -> None:
     root.appendChild(new_rule(sample, "'sample' IS NULL", tr("With a warning")))
     add_caption_rules(root, caption)
     layer.setRenderer(small_over_large(layer, QgsRuleBasedRenderer(root)))
+    if layer.featureCount() <= _MOST_LABELLED:
+        labels, looks = QgsPalLayerSettings(), QgsTextFormat()
+        labels.fieldName, labels.isExpression = """'≈' || format_number("est_bfi", 2)""", True
+        labels.dist = 2
+        looks.setSize(7)
+        looks.buffer().setEnabled(True)
+        labels.setFormat(looks)
+        layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
+        layer.setLabelsEnabled(True)
     layer.setMapTipTemplate(
         tr("Estimated BFI {0} (90%: {1} to {2})").format(
             *(f'[% format_number("{name}", 2) %]' for name in ("est_bfi", "est_lo", "est_hi"))
@@ -95,7 +110,7 @@ def show_estimates(layer: QgsVectorLayer, caption: Sequence[str]) -> None:
 
 def _estimate_symbol(layer: QgsVectorLayer, colour: str, **looks: str) -> QgsSymbol:
     plain = plain_symbol(layer, colour, 3.4)
-    own = {"name": "square"} if isinstance(plain, QgsMarkerSymbol) else {"outline_style": "dash"}
+    own = {"name": "square"} if isinstance(plain, QgsMarkerSymbol) else {"style": "dense3"}
     return type(plain).createSimple(plain.symbolLayer(0).properties() | own | looks)
 
 

@@ -124,6 +124,8 @@ class MakeReport(RegionalAlgorithm):
                 for done in steps:
                     monitor.checkpoint()
                     monitor.progress(25 + 0.75 * done)
+        for warning in report.warnings:
+            feedback.pushWarning(warning)
         return {"OUTPUT": pdf or None, "LAYOUT": report.layout.name() if is_kept else None}
 
 

@@ -120,6 +120,8 @@ class Comparison:
 def _tally(compared: list[Values]) -> str:
     counts = Counter(values.get("bfi_change") for values in compared)
     tested = len(compared) - counts[None]
+    if not tested:
+        return tr("No gauge could be tested, and their notes say why.")
     text = tr(
         "Of {0:,} gauge(s) tested, BFI clearly rose at {1:,} and fell at {2:,}. Chance alone "
         "would mark about {3:.0f}."

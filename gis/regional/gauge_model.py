@@ -34,6 +34,7 @@ class GaugeModel:
     titles: dict[int, str]
     method: str
     period: str
+    left_out: list[str]
     notes: list[str]
     doubts: list[str]  # the notes that deserve a warning
     results: str  # a digest
@@ -63,7 +64,7 @@ class GaugeModel:
         )
         return [
             f"{self.basis} {method}",
-            " ".join([str(self.model.check), *self.notes]),
+            " ".join([str(self.model.check), *self.left_out, *self.notes]),
         ]
 
     def warn(self, say: Callable[[str], None]) -> None:
@@ -131,7 +132,7 @@ def fit_gauges(
     model = RegionalModel(table, descriptors, _NEST if nest_field else None, monitor.checkpoint)
     monitor.progress(20)
     doubts += [*unequal, *(note.replace(_NEST, nest_field) for note in model.notes)]
-    notes = left_out_notes(members)
+    notes = []
     if poor := sum(member.row.quality == POOR for member in valued):
         doubts.append(tr("{0:,} gauge(s) of poor quality are among those used.").format(poor))
     if flagged := sum(bool(member["basin_flag"]) for member in valued):
@@ -144,7 +145,16 @@ def fit_gauges(
         text = tr("{0:,} gauge(s) lie over 3 σ from their estimate, such as {1}.")
         notes.append(text.format(len(surprising), surprising[0] or tr("one without a name")))
     monitor.progress(40)
-    return GaugeModel(model, titles, method, period, notes, doubts, results_digest(members))
+    return GaugeModel(
+        model,
+        titles,
+        method,
+        period,
+        left_out_notes(members),
+        notes,
+        doubts,
+        results_digest(members),
+    )
 
 
 def _check_fields(

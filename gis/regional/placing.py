@@ -8,7 +8,7 @@ from qgis.core import QgsMapLayer, QgsProject, QgsVectorLayer
 
 from ..layers.new_layers import free_name, write_geopackage
 from ..maps.styles import open_legend
-from .products import SURFACE, Product, account_of, made_from
+from .products import COMPARISON, SURFACE, Product, account_of, made_from
 
 
 def write_product(product: Product, path: Path) -> Product:
@@ -37,6 +37,18 @@ def add_under_gauges(layer: QgsMapLayer) -> None:
     project.addMapLayer(layer, False)
     group.insertLayer(place, layer)
     open_legend(layer)
+
+
+def show_gauges(layer_id: str, are_gauges_shown: bool = True) -> None:
+    """Or else their newest comparison. Both have dots at the same places, so only one can show."""
+    if (gauges := QgsProject.instance().mapLayer(layer_id)) is not None:
+        set_shown(layer_id, are_gauges_shown)
+        made = made_from(gauges, QgsProject.instance())
+        changes = [
+            one for one in made if (account := account_of(one)) and account.kind == COMPARISON
+        ]
+        for layer in changes if are_gauges_shown else changes[1:]:
+            set_shown(layer.id(), False)
 
 
 def set_shown(layer_id: str, is_shown: bool) -> None:

@@ -85,6 +85,12 @@ class ReportReader:
             len(members),
             self._gauges.is_part,
         )
+        reasons = [f"{member.title}: {member.row.set_aside}" for member in aside]
+        if self._gauges.fields.lookupField("basin_km2") >= 0:
+            lacking = tr(
+                "These catchments lack any gauge that was set aside before they were made."
+            )
+            tally, reasons = [lacking, *tally[not aside :]], [lacking, *reasons]
         methods, citations = _methods(runs, in_use)
         return ReportContents(
             _subject(configs, len(in_use)),
@@ -92,7 +98,7 @@ class ReportReader:
             figures.summary(in_use, ours, unit),
             " ".join(tally),
             figures.gauge_list(in_use, ours, unit),
-            [f"{member.title}: {member.row.set_aside}" for member in aside],
+            reasons or tally[:1],
             [f"{m.title}: {m.row.problem}" for m in members if id(m) not in listed],
             methods,
             citations,
@@ -176,10 +182,7 @@ def _subject(configs: Sequence[RunConfig], count: int) -> str:
 
 def _doubts(runs: Runs, in_use: Sequence[Member]) -> list[str]:
     doubts = repeat_notes(in_use)
-    if in_use[0]["basin_km2"] is not None:
-        doubts.append(
-            tr("These catchments lack any gauge that was set aside before they were made.")
-        )
+
     if len(runs) > 1:
         text = tr("The map and tables mix results of {0} different runs, which Methods describes.")
         doubts.append(text.format(len(runs)))

@@ -20,13 +20,16 @@ from qgis.core import (
 from ... import __version__
 from ...core.errors import BaseflowError
 from ...i18n import tr
+from ..layers.schema import has_results
 from ..regional.products import CATCHMENTS, COMPARISON, ESTIMATES, account_of
 from ..regional.projection import extent_in, true_to_scale
 from .contents import GaugeSheet, ReportContents
+from .further_tables import list_clear_changes, list_estimates
 from .maps import add_map
 from .pages import MUTED, ROW_HEIGHT, WARNING, Pages, column_width
 from .pdf import print_pdf
 
+_TABLES = {ESTIMATES: list_estimates, COMPARISON: list_clear_changes}
 _MARGIN_SHARE, _LEAST_MARGIN = 0.08, 5000
 
 
@@ -38,6 +41,13 @@ class ReportChoices:
     extent: QgsReferencedRectangle | None = None  # unless it is to take in every gauge
     further_maps: Sequence[str] = field(default_factory=tuple)  # layer ids, a page each
     pdf: Path | None = None
+
+
+def _shows_results(layer: QgsMapLayer) -> bool:
+    """Such a layer would need a legend, so it is no background."""
+    return bool(
+        account_of(layer) or (isinstance(layer, QgsVectorLayer) and has_results(layer.fields()))
+    )
 
 
 def usual_title(gauges: QgsVectorLayer) -> str:
@@ -57,7 +67,7 @@ class ReportLayout:
         self._project, self._contents, self._choices = project, contents, choices
         self._gauge_layer_id = gauge_layer_id
         self.title = choices.title.strip() or usual_title(self._gauges())
-        self.layout = QgsPrintLayout(project)
+        self.layout, self.warnings = QgsPrintLayout(project), list[str]()
         self._pages = Pages(self.layout, choices.paper, self.title)
 
     def steps(self) -> Generator[float, None, None]:
@@ -102,14 +112,17 @@ class ReportLayout:
         self._map([self._gauges()])
         pages.heading(tr("Summary of the gauges in use"))
         yield from pages.table(contents.summary, (72, *[18] * 6), range(1, 7))
-        pages.paragraph(contents.tally)
+        spread = tr(
+            "The BFI spread is a gauge's largest BFI less its smallest, over eight methods."
+        )
+        pages.paragraph(f"{contents.tally} {spread}")
 
         for layer in filter(None, map(self._project.mapLayer, self._choices.further_maps)):
-            self._further_map(layer)
+            yield from self._further_map(layer)
             yield
         pages.new_page()
         for heading, lines in (
-            (tr("Set aside"), contents.set_aside or [tr("No gauge was set aside.")]),
+            (tr("Set aside"), contents.set_aside),
             (tr("Without a BFI that stands"), contents.without_bfi),
             (tr("Methods"), contents.methods),
             (tr("References"), contents.citations),
@@ -124,17 +137,23 @@ class ReportLayout:
         flags = min(max(column_width(row[2]) for row in contents.gauges), 95)
         yield from pages.table(contents.gauges, (28, 113 - flags, flags, 16, 12, 11), range(3, 6))
 
-    def _further_map(self, layer: QgsMapLayer) -> None:
+    def _further_map(self, layer: QgsMapLayer) -> Iterator[None]:
         pages, account = self._pages, account_of(layer)
         pages.new_page()
         pages.heading(account.title if account else layer.name(), 13)
         if account and account.results and account.results != self._contents.results:
             text = tr("This was made from other gauges or results than those of this report.")
             pages.paragraph(text, bold=True, colour=WARNING)
+            text = tr(
+                "'{0}' was made from other gauges or results, as its page says. Make it again."
+            )
+            self.warnings.append(text.format(layer.name()))
         has_own_gauges = account and account.kind in (COMPARISON, CATCHMENTS)
         self._map([layer] if has_own_gauges else [self._gauges(), layer])
         for paragraph in account.paragraphs if account else ():
             pages.paragraph(paragraph)
+        if account and account.kind in _TABLES:
+            yield from _TABLES[account.kind](pages, layer)
 
     def _map(self, subjects: list[QgsMapLayer]) -> None:
         project, positions = self._project, self._contents.positions
@@ -155,7 +174,7 @@ class ReportLayout:
         base = [
             layer
             for layer in root.layerOrder()
-            if layer in root.checkedLayers() and layer.id() not in own and not account_of(layer)
+            if layer in root.checkedLayers() and layer.id() not in own and not _shows_results(layer)
         ]
         add_map(
             self._pages, [*subjects, *base], subjects[::-1], crs, extent, self._pages.paper[1] / 2

@@ -6,12 +6,20 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from qgis.core import QgsProject, QgsRectangle, QgsVectorLayer, QgsVectorLayerJoinInfo
+from qgis.core import (
+    QgsFeature,
+    QgsGeometry,
+    QgsPointXY,
+    QgsProject,
+    QgsRectangle,
+    QgsVectorLayer,
+    QgsVectorLayerJoinInfo,
+)
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QColor, QImage, QPainter
-from qgis.PyQt.QtWidgets import QDockWidget
+from qgis.PyQt.QtWidgets import QDockWidget, QPushButton
 
-from scripts.lib.desktop import Desktop, mouse
+from scripts.lib.desktop import Desktop, mouse, pause
 from scripts.lib.package import ROOT
 
 NORTHEAST = ROOT.parent / "shared" / "reference" / "northeast"
@@ -121,13 +129,26 @@ class Study:
         desktop, project = self.desktop, QgsProject.instance()
         (land,) = project.mapLayersByName("Countries")
         self.tool("Surface of estimated BFI…", lambda dialog: dialog.inside.setLayer(land))
-        change = project.layerTreeRoot().findLayer(project.mapLayersByName("Change in BFI")[0].id())
-        change.setItemVisibilityChecked(False)
-        change.setExpanded(False)
         self.tool("Estimate at a click")
         self.zoom()
         mouse(desktop.canvas.viewport(), desktop.canvas.viewport().rect().center())
         self.photograph("study-surface")
+
+    def estimate_at_places(self) -> None:
+        places = QgsVectorLayer(
+            "Point?crs=EPSG:4326&field=name:string", "Ungauged streams", "memory"
+        )
+        for number, position in enumerate(((-75.6, 43.2), (-72.2, 43.4), (-79.9, 42.0)), start=1):
+            feature = QgsFeature(places.fields())
+            feature.setGeometry(QgsGeometry.fromPointXY(QgsPointXY(*position)))
+            feature["name"] = f"Made-up place {number}"
+            places.dataProvider().addFeature(feature)
+        QgsProject.instance().addMapLayer(places)
+        self.tool(
+            "Estimate at points or catchments…", lambda dialog: dialog.places.setLayer(places)
+        )
+        self.zoom()
+        self.photograph("made-up-places")
 
     def report(self) -> None:
         def answer(dialog: Any) -> None:
@@ -137,6 +158,11 @@ class Study:
             dialog.file.setFilePath(str(self.folder / "study.pdf"))
 
         self.tool("Report…", answer)
+        self.desktop.iface.messageBar().currentItem().findChildren(QPushButton)[-1].click()
+        (designer,) = self.desktop.iface.openLayoutDesigners()
+        pause(1500)
+        designer.window().grab().save(str(self.folder / "layout.png"))
+        designer.close()
 
 
 def main(desktop: Desktop, folder: str) -> None:
@@ -148,6 +174,7 @@ def main(desktop: Desktop, folder: str) -> None:
     study.look_at_the_region()
     study.compare()
     study.estimate()
+    study.estimate_at_places()
     study.tool("Catchments…")
     study.bench.region.close()
     study.bench.hydrograph.close()

@@ -65,11 +65,15 @@ def test_comparing_maps_the_change_and_plots_both_periods(choose, bench, project
     assert (first["period_1"], len(labels), labels[0]) == (
         "1990-10-01 – 1996-09-30",
         12,
-        "Clear rise, 0.05 or more",
+        "Clear rise, by 0.05 or more",
     )
     legend = " ".join(key.label for key in bench.hydrograph.plots.view.legend.keys)
     assert all(f"{first[f'period_{n}']}: BFI {first[f'bfi_{n}']:.3f}" in legend for n in (1, 2))
-    assert "A clear change, p = 0.002" in legend
+    assert "A clear change, p = 0.002" in legend and "100% of days" in legend
+    root = project.layerTreeRoot()
+    assert root.checkedLayers() == [change]
+    bench.control.map_button.menu().actions()[0].trigger()
+    assert root.checkedLayers() == [bench.control.layer]
 
 
 def test_the_region_view_and_the_map_share_their_selection(choose, bench, layer, qtbot, settle):
@@ -133,7 +137,7 @@ def test_small_catchments_are_drawn_over_large_ones_whatever_the_map(
     for row in REGION.itertuples():
         nldi.outlines[row.site_no] = circle(-77, 39, 100 * (1 + row.Index) ** 2)
     choose("Catchments…")
-    (basins,) = project.mapLayersByName("Catchments")
+    (basins,) = project.mapLayersByName("Catchments of region")
     bench.control.gauges.layers.setLayer(basins)
     smallest = max(basins.allFeatureIds())
     for label in ("BFI", "Trend in annual BFI"):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
-from qgis.core import QgsFeatureRequest, QgsVectorLayer
+from qgis.core import QgsFeatureRequest, QgsProject, QgsVectorLayer
 from qgis.gui import QgsMapCanvas
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 from qgis.PyQt.QtWidgets import QMenu
@@ -16,7 +16,7 @@ from ...core.topics.catalogue import TOPICS
 from ...gis.layers.features import value_of
 from ...gis.layers.stored_configs import has_result
 from ...gis.maps import styles
-from ...gis.regional.placing import set_shown
+from ...gis.regional.placing import show_gauges
 from ...i18n import tr
 from ..common.messages import Messages
 from ..common.widgets import add_action
@@ -66,7 +66,8 @@ class StyleMenu(QObject):
     def _show(self, style: Style, field: str) -> None:
         if (layer := self._layer()) is None:
             return
-        set_shown(layer.id(), True)  # a comparison may have hidden it
+        show_gauges(layer.id())
+        QgsProject.instance().setDirty(True)
         view = self._canvas.mapSettings().mapToLayerCoordinates(layer, self._canvas.extent())
         in_view = [f for f in layer.getFeatures(QgsFeatureRequest(view)) if has_result(f)]
         if any(value_of(feature, field) is not None for feature in in_view):

@@ -46,7 +46,9 @@ def against_field(members: Sequence[Member], x: Column, y: Column) -> Scatter:
     if len(rows) > 2 and not across.names and np.ptp(across.places) and np.ptp(up.places):
         ranks = (pd.Series(scale.places).rank() for scale in (across, up))
         remarks.append(
-            tr("Rank correlation {0}").format(number_text(np.corrcoef(*ranks)[0, 1], ".2f"))
+            tr("Rank correlation {0}").format(
+                number_text(np.corrcoef(*ranks)[0, 1].round(2) + 0, ".2f")
+            )
         )
     if aside := sum(bool(member.row.set_aside) for member in members):
         remarks.append(tr("{0:,} set aside are left out").format(aside))
@@ -141,7 +143,8 @@ def estimate_text(fitted: GaugeModel, place: Position) -> str:
 
 
 def _scores(fitted: GaugeModel) -> list[str]:
-    return [f"{name}: {score}." for name, score in fitted.model.check.scores.items()]
+    scores = [f"{name}: {score}." for name, score in fitted.model.check.scores.items()]
+    return [*scores, *fitted.left_out]
 
 
 def _value(member: Member, name: str) -> Any:

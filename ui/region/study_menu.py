@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from qgis.core import QgsProject, QgsVectorLayer
-from qgis.PyQt.QtCore import QObject, pyqtSignal
+from qgis.PyQt.QtCore import QObject, Qt, pyqtSignal
 
 from ...core.monitor import Monitor
 from ...gis.layers.layer_notes import remember
@@ -15,7 +15,13 @@ from ...gis.layers.new_layers import free_name, free_path
 from ...gis.regional.catchments import Catchments
 from ...gis.regional.comparison import Comparison, note_periods
 from ...gis.regional.estimates import estimate_at
-from ...gis.regional.placing import add_product, add_under_gauges, set_shown, write_product
+from ...gis.regional.placing import (
+    add_product,
+    add_under_gauges,
+    set_shown,
+    show_gauges,
+    write_product,
+)
 from ...gis.regional.products import Product
 from ...gis.regional.snapshot import Position, Snapshot
 from ...gis.regional.surface import Surface, WrittenSurface
@@ -92,7 +98,7 @@ class StudyMenu(QObject):
         def show(product: Product) -> None:
             if (gauges := QgsProject.instance().mapLayer(product.account.gauge_layer)) is not None:
                 note_periods(gauges, periods)
-                set_shown(gauges.id(), False)  # they would hide it
+                show_gauges(gauges.id(), False)
                 self.compared.emit()
             self._messages.info(product.account.paragraphs[0])
 
@@ -109,7 +115,7 @@ class StudyMenu(QObject):
         def show(product: Product) -> None:
             if layers[0].layer_id != layers[1].layer_id:
                 set_shown(layers[1].layer_id, False)
-            set_shown(layers[0].layer_id, True)
+            show_gauges(layers[0].layer_id)
             self._messages.info(product.account.paragraphs[-1])
             self.region_requested.emit(CHECK)
 
@@ -135,7 +141,7 @@ class StudyMenu(QObject):
 
         def show(written: WrittenSurface) -> None:
             add_under_gauges(written.open(free_name(name)))
-            set_shown(written.account.gauge_layer, True)
+            show_gauges(written.account.gauge_layer)
             self._messages.info(str(written.fitted.model.check))
 
         self.jobs.start(name, surface.write, show)
@@ -148,7 +154,7 @@ class StudyMenu(QObject):
             chosen, chosen.selectedFeatureIds() if dialog.picked_only.isChecked() else None
         )
         self._make(
-            tr("Catchments"),
+            tr("Catchments of {0}").format(chosen.name()),
             partial(Catchments().of_layer, points, by_position=dialog.by.currentData()),
             lambda product: self._messages.success(tr("The catchments lie under their points.")),
         )
@@ -173,16 +179,24 @@ class StudyMenu(QObject):
 
         def lay_out(contents: ReportContents) -> None:
             report = ReportLayout(QgsProject.instance(), layer_id, contents, choices)
-            self.jobs.go_on(report.steps(), lambda: show(report.layout.name()))
+            self.jobs.go_on(report.steps(), lambda: show(report))
 
-        def show(name: str) -> None:
+        def show(report: ReportLayout) -> None:
+            edit = partial(self._open_layout, report.layout.name())
             if choices.pdf is None:
-                return self._open_layout(name)
-            saved = tr("Saved {0}").format(choices.pdf)
-            self._messages.info(saved, tr("Edit the layout"), partial(self._open_layout, name))
+                edit()
+            else:
+                self._messages.info(
+                    tr("Saved {0}").format(choices.pdf), tr("Edit the layout"), edit
+                )
+            for warning in report.warnings:
+                self._messages.warn(warning)
 
         self.jobs.start(tr("Report"), ReportReader(layer, dialog.sheet_ids).read, lay_out)
 
     def _open_layout(self, name: str) -> None:
         if (layout := QgsProject.instance().layoutManager().layoutByName(name)) is not None:
-            self._iface.openLayoutDesigner(layout)
+            # QGIS would fit every page into the window.
+            view = self._iface.openLayoutDesigner(layout).view()
+            view.fitInView(layout.pageCollection().page(0), Qt.AspectRatioMode.KeepAspectRatio)
+            view.emitZoomLevelChanged()

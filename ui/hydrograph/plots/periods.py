@@ -8,12 +8,13 @@ from ....core.daily.statistics import DURATION_SHARES, duration_curve, percentil
 from ....core.errors import NotComputableError
 from ....core.regional.periods import UNCLEAR, compare_gauge, in_both
 from ....core.topics.baseflow.index import annual_index
+from ....core.topics.quality.rules import QUALITY_LABELS
 from ....i18n import tr
 from ...common.numbers import number_text
 from .legend import Key
 from .marks import Line, Mark, Points
 from .summaries import SummaryView
-from .ticks import linear_ticks, year_ticks
+from .ticks import year_ticks
 from .view import Scene
 
 
@@ -23,7 +24,9 @@ class PeriodsView(SummaryView):
     def build(self) -> None:
         self._annual = self.add_pane(0, year_ticks)
         self._annual.bottom.set_caption(tr("Water year"))
-        self._curves = self.add_pane(0, linear_ticks(45), column=1)
+        self._curves = self.add_pane(
+            0, lambda *_: [(share, str(share)) for share in (10, 50, 90)], column=1
+        )
         self._curves.box.setXRange(-1, 101)
         self._curves.bottom.set_caption(tr("Share of days exceeded (%)"))
         self.share_width(3, 2)
@@ -58,7 +61,10 @@ class PeriodsView(SummaryView):
             ]
             shares, curve = duration_curve(analysis.flow)
             lines.append(Line(shares, curve, colour, 1.8))
-            keys.append(Key(f"{label}: BFI {number_text(bfi, '.3f')}", colour, "dot"))
+            evidence = tr("{0}, {1:.0f}% of days").format(
+                QUALITY_LABELS[values[f"quality_{n}"]], values[f"cover_{n}"]
+            )
+            keys.append(Key(f"{label}: BFI {number_text(bfi, '.3f')} ({evidence})", colour, "dot"))
             years.append(own)
             indices.append(annual.bfi)
             curves.append(percentiles(analysis.flow, 100 - DURATION_SHARES))
