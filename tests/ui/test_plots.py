@@ -9,6 +9,7 @@ from qgis.PyQt.QtCore import QPointF
 
 from baseflow_mapper import core
 from baseflow_mapper.core.errors import NotComputableError
+from baseflow_mapper.core.regional.periods import TwoPeriods
 from baseflow_mapper.core.run.analysis import Analysis
 from baseflow_mapper.ui.hydrograph.plots.catalogue import SLOW_PARTS, VIEWS
 from baseflow_mapper.ui.hydrograph.plots.theme import DARK, LIGHT
@@ -112,7 +113,7 @@ def test_the_overview_strip_and_the_pane_move_together(make_view):
 
 @pytest.mark.parametrize("name", VIEWS)
 def test_every_view_draws_any_record_or_says_why_not(make_view, name):
-    view = make_view(name, DARK)
+    view, halves = make_view(name, DARK), TwoPeriods.checked(1900, "2001-06-30", "2001-07-01", 2100)
 
     @settings(max_examples=15, deadline=None, derandomize=True)
     @given(awkward_flows(800))
@@ -124,7 +125,11 @@ def test_every_view_draws_any_record_or_says_why_not(make_view, name):
             else {}
         )
         try:
-            view.show_scene(Scene(analysis, len(flow) % 2 == 0, slow_parts=slow))
+            view.show_scene(
+                Scene(
+                    analysis, len(flow) % 2 == 0, slow_parts=slow, periods=(halves, analysis.record)
+                )
+            )
         except NotComputableError as error:
             assert str(error).endswith(".")
             return

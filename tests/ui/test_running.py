@@ -9,7 +9,7 @@ from qgis.PyQt.QtWidgets import QMessageBox
 
 from baseflow_mapper.core.run.settings import Settings
 from baseflow_mapper.core.sources.usgs import batches
-from baseflow_mapper.core.topics.catalogue import FIELDS
+from baseflow_mapper.core.topics.catalogue import fields_of, topics_on
 from baseflow_mapper.gis.layers.stored_configs import stored_configs
 from tests.support.fixtures import FOR_EVER
 from tests.support.layers import SITES, bfi_of, column, in_layer, make_layer, on_disk, saved_rows
@@ -32,7 +32,7 @@ def test_a_second_run_updates_the_same_fields(kind, editing, rivers, tmp_path, b
         assert layer.commitChanges(), layer.commitErrors()
 
     rows = saved_rows(layer)
-    assert layer.fields().names() == [*own, *FIELDS, "bf_exclude"]
+    assert layer.fields().names() == [*own, *fields_of(topics_on()), "bf_exclude"]
     assert column(rows, "bfi") == pytest.approx(
         [*(bfi_of(rivers[site], "lyne_hollick") for site in SITES[:2]), None, None]
     )
@@ -98,7 +98,7 @@ def test_a_result_file_is_recognised_in_another_project(analysed, project, bench
         "gage",
     )
     assert run_all() is layer
-    assert list(on_disk(path)[0]) == ["gage", "name", *FIELDS, "bf_exclude"]
+    assert list(on_disk(path)[0]) == ["gage", "name", *fields_of(topics_on()), "bf_exclude"]
 
 
 def test_long_settings_survive_in_a_shapefile(rivers, tmp_path, bench, run_all):

@@ -218,11 +218,13 @@ class ControlDock(QgsDockWidget):
         for key in ("start", "end"):
             front.labelForField(editors[key]).deleteLater()
             front.takeRow(editors[key])
-        ticks = QGridLayout()
+        holder = QWidget()
+        ticks = QGridLayout(holder)
+        ticks.setContentsMargins(0, 0, 0, 0)
         for number, key in enumerate(key for key in editors if PARAMETERS[key].kind is bool):
             front.takeRow(editors[key])
             ticks.addWidget(editors[key], *divmod(number, 2))
-        front.addRow(ticks)
+        front.addRow(holder)
         front.insertRow(0, tr("Period"), row(editors["start"], editors["end"]))
         front.insertRow(0, tr("Flows"), self.source)
         box = QGroupBox(tr("2  Period and method"))

@@ -71,7 +71,7 @@ def regional_model(
     return RegionalModel(gauges, descriptors, nest)
 
 
-class Fit:
+class DescriptorFit:
     """The model on one set of descriptors."""
 
     def __init__(self, gauges: pd.DataFrame, names: Names, checkpoint: Checkpoint) -> None:
@@ -110,13 +110,13 @@ class RegionalModel:
             notes.append(tr("The check leaves out gauges with the same {0} together.").format(nest))
         self.notes = tuple(notes)
         self.checkpoint = checkpoint
-        self._fits: dict[Names, Fit] = {}
+        self._fits: dict[Names, DescriptorFit] = {}
         self._position = self.fit(self.descriptors).kriging.gauges.position
         self.reach_km = usual_gap(self._position, checkpoint)
 
-    def fit(self, names: Names) -> Fit:
+    def fit(self, names: Names) -> DescriptorFit:
         if names not in self._fits:
-            self._fits[names] = Fit(self.gauges, names, self.checkpoint)
+            self._fits[names] = DescriptorFit(self.gauges, names, self.checkpoint)
         return self._fits[names]
 
     @cached_property
@@ -203,7 +203,7 @@ class RegionalModel:
             rows.setdefault(served[own], []).append(row)
         return rows
 
-    def _predict(self, fit: Fit, places: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    def _predict(self, fit: DescriptorFit, places: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
         sites, checkpoint = fit.sites_of(places), self.checkpoint
         found = pd.DataFrame(with_interval(*fit.kriging.estimate(sites, checkpoint)))
         gauge, km = nearest(sites.position, self._position, checkpoint)
