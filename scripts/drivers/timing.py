@@ -101,7 +101,7 @@ def _regional_tool(desktop: Desktop, workbench: Any, job: str) -> dict[str, floa
 
     def full_square(dialog: Any) -> None:
         dialog.extent.extent = lambda: QgsReferencedRectangle(
-            QgsRectangle(-1e6, 1e6, 1e6, 3e6), albers
+            QgsRectangle(-1e6, 1e6, 1e6, 3e6), equal_area
         )
         dialog.reach.setValue(5000)
 
@@ -109,8 +109,12 @@ def _regional_tool(desktop: Desktop, workbench: Any, job: str) -> dict[str, floa
         dialog.sheets.setCurrentIndex(dialog.sheets.findData("all"))
         dialog.file.setFilePath(str(Path("report.pdf").absolute()))
 
-    albers, project = QgsCoordinateReferenceSystem("EPSG:5070"), QgsProject.instance()
-    project.setCrs(albers)
+    # On the gauges' own datum, or QGIS would ask which transformation to use.
+    equal_area = QgsCoordinateReferenceSystem.fromProj(
+        "+proj=laea +lat_0=22 +lon_0=-97 +datum=WGS84"
+    )
+    project = QgsProject.instance()
+    project.setCrs(equal_area)
     desktop.settle()
     entry, answer = {
         "surface": ("Surface of estimated BFI…", full_square),

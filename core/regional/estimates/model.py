@@ -227,7 +227,7 @@ class RegionalModel:
                 warnings[row].append(tr("Outside the gauges' range of {0}.").format(names))
         return found, [" ".join([*own, *self._basis(fit)]) for own in warnings]
 
-    def _basis(self, fit: Fit) -> list[str]:
+    def _basis(self, fit: DescriptorFit) -> list[str]:
         if not (unused := [name for name in self.descriptors if name not in fit.names]):
             return []
         if not fit.names:
