@@ -249,3 +249,12 @@ def test_names_tell_areas_flows_and_ids_from_descriptors():
         "fid_1",
     ]
     assert not any(map(descriptors.may_describe, others))
+
+
+def test_a_surface_of_many_gauges_has_exact_estimates_and_nearly_exact_deviations():
+    model = core.regional_model(made_up_region(600))
+    cells = pd.DataFrame({"lat": np.linspace(39, 39.1, 30), "lon": -77.0})
+    estimate, sd = model.surface(cells["lat"].to_numpy(), cells["lon"].to_numpy(), 500)
+    expected = model.predict(cells)
+    np.testing.assert_allclose(estimate, expected["estimate"])
+    assert ((expected["sd"] < sd) & (sd < 1.01 * expected["sd"])).all()

@@ -34,10 +34,12 @@ class Kriging:
     ) -> tuple[Array, Array]:
         """Each place's estimate and σ. Adjacent ones, as of a raster, can share neighbours."""
         standard, explained = np.zeros(len(places)), np.zeros(len(places))
+        weights = None if self._inverse is None else self._inverse @ self._standard
         for batch in batches(len(places), checkpoint):
             kinship = self.covariance.between(places[batch], self.gauges)
-            shares = self._shares(kinship, are_adjacent)
-            standard[batch] = shares @ self._standard
+            shares = self._shares_in_common(kinship) if are_adjacent else None
+            shares = self._shares(kinship) if shares is None else shares
+            standard[batch] = shares @ self._standard if weights is None else kinship @ weights
             explained[batch] = np.einsum("ij,ij->i", shares, kinship)
         return self._in_units(standard, self.covariance.at_one_place - explained)
 
@@ -80,20 +82,31 @@ class Kriging:
             variances.append(prior - contrast @ inverse @ contrast)
         return self._scale * np.array(effects), self._scale * np.sqrt(np.maximum(variances, 0))
 
-    def _shares(self, kinship: Array, are_adjacent: bool = False) -> Array:
+    def _shares(self, kinship: Array) -> Array:
         """A row for each place, with each gauge's weight in its estimate."""
         if self._inverse is not None:
             return kinship @ self._inverse
         shares = np.zeros_like(kinship)
         neighbours = np.argpartition(kinship, -_NEIGHBOURS, axis=1)[:, -_NEIGHBOURS:]
-        if are_adjacent and len(shared := np.unique(neighbours)) <= _MOST_SHARED:
-            among = self.covariance.among(self.gauges[shared])
-            shares[:, shared] = np.linalg.solve(among, kinship[:, shared].T).T
-            return shares
         for row, own in enumerate(neighbours):
             own = own[kinship[row, own] > 0]
             among = self.covariance.among(self.gauges[own])
             shares[row, own] = np.linalg.solve(among, kinship[row, own])
+        return shares
+
+    def _shares_in_common(self, kinship: Array) -> Array | None:
+        """From all the places' neighbours together; None where that would save no time.
+
+        Further gauges hardly narrow an interval, and with all of them a raster takes minutes.
+        """
+        most = min(len(self.gauges) // 3, _MOST_SHARED)
+        if most < _NEIGHBOURS:
+            return None
+        shared = np.unique(np.argpartition(kinship, -_NEIGHBOURS, axis=1)[:, -_NEIGHBOURS:])
+        if len(shared) > most:
+            return None
+        shares, among = np.zeros_like(kinship), self.covariance.among(self.gauges[shared])
+        shares[:, shared] = np.linalg.solve(among, kinship[:, shared].T).T
         return shares
 
     def _leave_out_among_neighbours(
