@@ -22,6 +22,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QSizeF
 from qgis.PyQt.QtGui import QColor
 
+from ...core.daily.spells import as_list
 from ...core.declare.fields import EXCLUDE
 from ...core.run.config import RunConfig
 from ...core.topics.baseflow.methods import HEADLINE
@@ -258,7 +259,7 @@ def _quintiles(layer: QgsVectorLayer, field: str) -> list[float]:
     known = _values_in_use(layer, field)
     if not known:
         return list(BFI_BREAKS)
-    breaks = sorted(set(np.percentile(known, range(0, 101, 20)).tolist()))
+    breaks = sorted(set(as_list(np.percentile(known, range(0, 101, 20)))))
     return breaks if len(breaks) > 1 else breaks * 2
 
 

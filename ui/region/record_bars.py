@@ -55,7 +55,7 @@ class RecordBars(QAbstractScrollArea):
         self._pressed: int | None = None
         self._is_drag = False
         self._picture: tuple[Any, QImage] | None = None
-        self._tops = np.zeros(1, dtype=int)  # of every row, and then the bottom of the last
+        self._tops: Array = np.zeros(1, dtype=int)  # of every row, and then the bottom of the last
         self._shows_names = False
 
     def show_bars(self, bars: Sequence[Bar], spans: RecordSpans) -> None:

@@ -100,7 +100,7 @@ class RegionalModel:
         if dropped := [name for name in asked if name not in self.descriptors]:
             text = tr("Left out for being constant, or missing at most gauges: {0}.")
             notes.append(text.format(", ".join(dropped)))
-        self._groups = np.arange(len(self.gauges))
+        self._groups: Array = np.arange(len(self.gauges))
         if nest:
             nests = self.gauges[nest].to_numpy(int)
             self._groups = np.where(nests < 0, self._groups + nests.max() + 1, nests)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ....i18n import tr
 from ...daily.record import Flag, check_span
-from ...daily.spells import Array
+from ...daily.spells import Array, as_list
 from ...errors import BaseflowError
 from ..gauge import GaugeInfo
 from .daily_rows import Rows
@@ -117,7 +117,7 @@ def _unsettled_from(
     """
     days = first + np.arange(len(flow))
     known = days[np.isfinite(flow)]
-    open_days = days[(flags & Flag.PROVISIONAL) > 0][:1].tolist()
+    open_days = as_list(days[(flags & Flag.PROVISIONAL) > 0][:1])
     recent = np.arange(max(today - ACTIVE_WITHIN_DAYS, covered[0], begin), covered[1] + 1)
     if len(known) and known[-1] >= today - ACTIVE_WITHIN_DAYS:
         open_days += [*np.setdiff1d(recent, known, assume_unique=True)[:1], covered[1] + 1]

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ....i18n import tr
-from ...daily.spells import Array
+from ...daily.spells import Array, as_list
 from ...daily.statistics import percentiles
 from ...errors import NotComputableError
 from ...run.analysis import Analysis, computed_once
@@ -49,7 +49,7 @@ def yearly_of(analysis: Analysis) -> YearlyIndicators:
         before, after = ((years >= first) & (years <= last) for first, last in named)
     # A first period sets the thresholds for both.
     counted = years[before] if before is not None and before.sum() >= FEWEST_YEARS else years
-    low, high = percentiles(flow[np.isin(calendar.water_year, counted)], (25, 75)).tolist()
+    low, high = as_list(percentiles(flow[np.isin(calendar.water_year, counted)], (25, 75)))
     return YearlyIndicators(
         years, indicators(flow, calendar, low, high), (low, high), before, after
     )

@@ -110,7 +110,7 @@ class Minima:
 def annual_minima(flow: Array, first: np.datetime64, days: int, season: Season) -> Minima:
     """No window reaches out of its year."""
     first_year = int(first.astype("datetime64[Y]").astype(int)) + 1970
-    years = np.arange(first_year, first_year + len(flow) // 365 + 3)
+    years: Array = np.arange(first_year, first_year + len(flow) // 365 + 3)
     starts, stops = ((dates - first).astype(int) for dates in season.bounds(years))
     is_touched = (stops > 0) & (starts < len(flow))
     years, starts, stops = years[is_touched], starts[is_touched], stops[is_touched]

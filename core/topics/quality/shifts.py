@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...daily.calendar import DAYS_PER_YEAR
-from ...daily.spells import Array
+from ...daily.spells import Array, as_list
 
 _YEAR = 365
 _DAYS_AROUND = 10
@@ -127,7 +127,7 @@ def _sudden_fall(wet: Array, level: Array) -> Shift | None:
     falls = (
         np.flatnonzero((level[:-1] - level[1:] > math.log(_SUDDEN_FALL)) & (np.diff(wet) == 1)) + 1
     )
-    for day in falls[(falls >= _DAYS_AROUND) & (falls <= len(wet) - _DAYS_AROUND)].tolist():
+    for day in as_list(falls[(falls >= _DAYS_AROUND) & (falls <= len(wet) - _DAYS_AROUND)]):
         before, after = level[day - _DAYS_AROUND : day], level[day : day + _DAYS_AROUND]
         # A flood's last day falls as steeply, but the days before the flood were low too.
         is_stuck = before.min() == before.max()  # which is flagged as flat

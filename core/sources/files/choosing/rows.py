@@ -48,7 +48,7 @@ def rows_by_site(table: FileTable, columns: list[int]) -> dict[str | None, Rows]
     if not columns:
         return {None: EVERY_ROW}
     code_of: dict[str | None, int] = {None: 0}
-    codes = np.zeros(len(table), np.int32)
+    codes: Array = np.zeros(len(table), np.int32)
     for column in columns:
         texts = table.texts(column)
         known = [code_of.setdefault(site_text(text), len(code_of)) for text in texts.distinct]

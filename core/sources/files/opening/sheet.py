@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ....daily.spells import Array
+from ....daily.spells import Array, as_list
 
 Row = list[str]
 
@@ -76,7 +76,7 @@ class Sheet:
             is_odd = np.logical_xor.reduceat(
                 is_quote, self._starts[start:stop] - self._starts[start]
             )
-            found += (start + np.flatnonzero(is_odd)).tolist()
+            found += as_list(start + np.flatnonzero(is_odd))
             start = stop
         return found
 
@@ -100,7 +100,8 @@ def normalised(text: str) -> str:
 
 
 def _line_starts(data: bytes) -> Array:
-    view, starts = np.frombuffer(data, np.uint8), [np.zeros(1, np.int32)]
+    view = np.frombuffer(data, np.uint8)
+    starts: list[Array] = [np.zeros(1, np.int32)]
     for start in range(0, len(data), _BYTES_AT_ONCE):
         ends = np.flatnonzero(view[start : start + _BYTES_AT_ONCE] == ord("\n"))
         starts.append((ends + start + 1).astype(np.int32))
