@@ -189,3 +189,16 @@ def test_a_report_that_is_stopped_leaves_nothing(how, at, choose, bench, project
         or list(tmp_path.glob(".base*"))
     )
     assert bench.control.progress.isHidden()
+
+
+def test_gauges_without_areas_open_against_longitude_and_are_counted(bench, settle, run_all):
+    bench.layer_maker.load_demo()
+    settle()
+    run_all()
+    bench.study.region_requested.emit("fields")
+    settle()
+    dock = bench.region
+    assert (dock.data.x.caption, len(dock.data.ids)) == ("Longitude", 191)
+    dock.field.setCurrentIndex(dock.field.findData("bf_area"))
+    bench.region_link.redraw()
+    assert "190 lack a value" in dock.data.remarks

@@ -20,8 +20,9 @@ from ...i18n import tr
 from ..common.numbers import number_text
 from .plots import IntervalRow, Intervals, Scale, Scatter
 
-# No field can have these names.
-POSITIONS = {"\0lat": tr("Latitude"), "\0lon": tr("Longitude")}
+# Offered beside the fields, under names that a field is unlikely to have.
+LATITUDE, LONGITUDE = "@lat", "@lon"
+POSITIONS = {LATITUDE: tr("Latitude"), LONGITUDE: tr("Longitude")}
 _MOST_CATEGORIES, _LOG_RATIO, _LABEL_LENGTH = 30, 200, 34
 _WEIGHTS_SHOWN = 6
 
@@ -50,6 +51,8 @@ def against_field(members: Sequence[Member], x: Column, y: Column) -> Scatter:
                 number_text(np.corrcoef(*ranks)[0, 1].round(2) + 0, ".2f")
             )
         )
+    if lacking := len(in_use) - len(rows):
+        remarks.append(tr("{0:,} lack a value").format(lacking))
     if aside := sum(bool(member.row.set_aside) for member in members):
         remarks.append(tr("{0:,} set aside are left out").format(aside))
     return Scatter(
@@ -149,7 +152,7 @@ def _scores(fitted: GaugeModel) -> list[str]:
 
 def _value(member: Member, name: str) -> Any:
     if name in POSITIONS:
-        return member.position and member.position[name.endswith("lat")]
+        return member.position and member.position[name == LATITUDE]
     value = member[name]
     return None if isinstance(value, float) and not np.isfinite(value) else value
 

@@ -24,7 +24,7 @@ from ..common.widgets import (
 )
 from ..hydrograph.plots.theme import current_theme
 from .descriptor_box import DescriptorBox
-from .plot_data import POSITIONS, Column
+from .plot_data import LONGITUDE, POSITIONS, Column
 from .plots import IntervalPlot, Intervals, RegionPlot, Scatter, ScatterPlot
 
 FIELDS, CHECK, EFFECTS, CLICK = "fields", "check", "effects", "click"
@@ -90,7 +90,13 @@ class RegionDock(QgsDockWidget):
         results = {f.name(): f.displayName() for f in fields if f.isNumeric() and f.name() in ours}
         theirs = {f.name(): f.displayName() for f in fields if f.name() not in ours}
         every = theirs | POSITIONS | {f.name(): f.displayName() for f in fields}
-        for box, offered, usual in ((self.result, results, "bfi"), (self.field, every, "bf_area")):
+        # Flow files and the demo often state no areas, and the plot would open nearly empty.
+        has_areas = (
+            "bf_area" in ours
+            and len(layer.uniqueValues(layer.fields().lookupField("bf_area"), 3)) > 2
+        )
+        across = "bf_area" if has_areas else LONGITUDE
+        for box, offered, usual in ((self.result, results, "bfi"), (self.field, every, across)):
             wanted = box.currentData() if box.currentData() in offered else usual
             box.clear()
             for name, label in offered.items():
