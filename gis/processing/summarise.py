@@ -33,6 +33,7 @@ from ..layers.features import set_aside_for, value_of
 from ..layers.schema import qgs_field, qgs_fields, renamed_aside
 from ..maps.styles import show_summary
 from .base import Algorithm, Values, plain_errors
+from .regional_base import bfi_parameter, gauges_parameter
 
 
 class SummariseByPolygons(Algorithm):
@@ -54,15 +55,11 @@ class SummariseByPolygons(Algorithm):
     def initAlgorithm(self, config: Any = None) -> None:
         kinds, numeric = QgsProcessing.SourceType, QgsProcessingParameterField.DataType.Numeric
         for parameter in (
-            QgsProcessingParameterFeatureSource(
-                "INPUT", tr("Gauges with results"), [kinds.TypeVectorAnyGeometry]
-            ),
+            gauges_parameter(),
             QgsProcessingParameterFeatureSource(
                 "POLYGONS", tr("Polygons"), [kinds.TypeVectorPolygon]
             ),
-            QgsProcessingParameterField(
-                "FIELD", tr("BFI field"), "bfi", "INPUT", numeric, optional=True
-            ),
+            bfi_parameter(),
             QgsProcessingParameterField(
                 "AREA_FIELD", tr("Drainage area field"), "bf_area", "INPUT", numeric, optional=True
             ),
