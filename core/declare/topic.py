@@ -20,7 +20,9 @@ Values = dict[str, Any]  # by field name
 
 @dataclass(frozen=True)
 class Draft:
-    """A gauge's attributes so far. A statistic may add to `notes`.
+    """A gauge's attributes so far. A statistic may add to `doubts`, `notes` and `remarks`.
+
+    They make `bf_notes` in that order, since a shapefile or a narrow panel shows only its start.
 
     It may read the `values` of its own topic's earlier statistics, and of topics listed before it.
     """
@@ -28,6 +30,8 @@ class Draft:
     values: Values
     notes: list[str]
     checkpoint: Checkpoint
+    doubts: list[str] = field(default_factory=list)  # that a figure may be wrong
+    remarks: list[str] = field(default_factory=list)  # on the method, and true of every gauge
 
 
 # Gives some of a topic's fields. If it raises NotComputableError, those stay NULL, the reason

@@ -72,11 +72,12 @@ def attributes_of(analysis: Analysis, checkpoint: Checkpoint = never_cancel) -> 
     """Runs each topic that is on. A statistic that fails leaves a note and spoils no other."""
     fields, always, statistics = _plan(topics_on(analysis.settings))
     values = dict.fromkeys(fields) | {"site_no": analysis.record.site_no, "bf_status": OK}
-    draft = Draft(values, list(analysis.record.notes), checkpoint)
+    draft = Draft(values, [], checkpoint, doubts=list(analysis.record.notes))
     _compute(always, analysis, draft)
     if values["n_days"]:
         _compute(statistics, analysis, draft)
-    distinct = (note for note in dict.fromkeys(draft.notes) if note != values["bf_status"])
+    notes = dict.fromkeys([*draft.doubts, *draft.notes, *draft.remarks])
+    distinct = (note for note in notes if note != values["bf_status"])
     values["bf_notes"] = " ".join(distinct) or None
     return {name: _built_in(fields[name], value, analysis.unit) for name, value in values.items()}
 

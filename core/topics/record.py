@@ -155,7 +155,7 @@ def _coverage(analysis: Analysis, draft: Draft) -> Values:
         name: np.count_nonzero(analysis.flags & flag) for name, flag in _FLAG_COUNTS.items()
     }
     if analysis.unit is None:
-        notes.append(
+        draft.doubts.append(
             tr(
                 "The flow unit is unknown, so fields that hold flows are NULL. Choose the file's "
                 "unit."

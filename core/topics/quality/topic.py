@@ -149,7 +149,8 @@ def _counts(analysis: Analysis, draft: Draft) -> Values:
 
 def _grade(analysis: Analysis, draft: Draft) -> Values:
     found = doubts(analysis, draft.values)
-    draft.notes[:0] = [doubt.note for doubt in found]  # first, since a shapefile cuts notes short
+    draft.doubts[:0] = [doubt.note for doubt in found if doubt.code]
+    draft.notes[:0] = [doubt.note for doubt in found if not doubt.code]
     codes = dict.fromkeys(doubt.code for doubt in found if doubt.code)
     quality = POOR if any(doubt.is_grave for doubt in found) else FAIR if codes else GOOD
     return {

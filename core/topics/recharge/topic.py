@@ -96,7 +96,7 @@ def _index(analysis: Analysis, draft: Draft) -> Values:
         draft.notes.append(tr("The recession index was entered as {0:g} days.").format(k))
         with suppress(NotComputableError):
             if not 0.5 < (own := measured_index(analysis)) / k < 2:
-                draft.notes.append(
+                draft.doubts.append(
                     tr("The record's own is far from that: {0:.0f} days.").format(own)
                 )
         return {"k_days": k}
@@ -109,17 +109,17 @@ def _index(analysis: Analysis, draft: Draft) -> Values:
         text = tr("{0} of the {1} recession segments hold filled or suspect days.")
         draft.notes.append(text.format(doubtful, len(found)))
     if k > _LONGEST_INDEX:
-        draft.notes.append(tr("The flow hardly recedes, so the recession index means little."))
-    draft.notes.append(OUR_RULE)
+        draft.doubts.append(tr("The flow hardly recedes, so the recession index means little."))
+    draft.remarks.append(OUR_RULE)
     return {"k_days": k, "n_segments": len(found)}
 
 
 def _recharge(analysis: Analysis, draft: Draft) -> Values:
     recharge = recharge_of(analysis)
-    draft.notes.extend(recharge.notes)
+    draft.doubts.extend(recharge.notes)
     if (suspect_days(analysis) & ~np.isnan(recharge.mm)).any():
         draft.notes.append(tr("Recharge includes the suspect days."))
-    draft.notes.append(ASSUMES)
+    draft.remarks.append(ASSUMES)
     return {"rch_mm_yr": recharge.mm_a_year}
 
 
