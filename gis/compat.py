@@ -15,7 +15,6 @@ from qgis.core import (
     QgsSymbol,
     QgsTask,
     QgsTextFormat,
-    QgsVectorLayer,
 )
 from qgis.PyQt import QtCore
 
@@ -73,12 +72,6 @@ def task_flags(quiet: bool) -> Any:
     for name in ("CancelWithoutPrompt", "Hidden", "Silent") if quiet else ():
         flags |= getattr(QgsTask.Flag, name, QgsTask.Flag.CanCancel)
     return flags
-
-
-def save_default_style(layer: QgsVectorLayer) -> None:
-    """Into the layer's GeoPackage."""
-    save = getattr(layer, "saveStyleToDatabaseV2", layer.saveStyleToDatabase)
-    save(layer.name(), "Baseflow Mapper", True, "")
 
 
 def set_label_font(label: Any, text_format: QgsTextFormat) -> None:

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import time
 import traceback
 from collections.abc import Callable
-from typing import Any, ClassVar
+from concurrent import futures
+from typing import Any, ClassVar, TypeVar
 
 from qgis.core import Qgis, QgsApplication, QgsTask
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import pyqtSignal
+from qgis.PyQt.QtCore import QObject, Qt, QThread, pyqtSignal, pyqtSlot
 
 from ..core.errors import BaseflowError, CancelledError
 from ..core.monitor import Monitor
@@ -17,6 +19,9 @@ from ..i18n import tr
 from .compat import log, task_flags
 
 _SHUTDOWN_MILLISECONDS = 5000
+_SECONDS_FOR_AN_EVENT_LOOP = 5
+
+T = TypeVar("T")
 
 
 def explained(error: Exception) -> str:
@@ -98,6 +103,49 @@ class LatestTask:
         if self._task:
             self._task.stop()
             self._task = None
+
+
+def is_main_thread() -> bool:
+    application = QgsApplication.instance()
+    return application is None or QThread.currentThread() == application.thread()
+
+
+def on_main_thread(work: Callable[[], T], monitor: Monitor) -> T:
+    """Waits until the main thread has done it. A cancel counts only until that has begun."""
+    if is_main_thread():
+        return work()
+    errand, began = _Errand(work), time.monotonic()
+    while not futures.wait([errand.outcome], 0.05).done:
+        if monitor.is_cancelled() and errand.outcome.cancel():
+            raise CancelledError
+        # A script without an event loop may be waiting for this very thread.
+        is_late = time.monotonic() - began > _SECONDS_FOR_AN_EVENT_LOOP
+        if is_late and not errand.main.loopLevel() and errand.outcome.cancel():
+            return work()
+    result: T = errand.outcome.result()
+    return result
+
+
+class _Errand(QObject):
+    _sent = pyqtSignal()
+
+    def __init__(self, work: Callable[[], Any]) -> None:
+        super().__init__()
+        self._work, self.outcome = work, futures.Future[Any]()
+        self.main = QgsApplication.instance().thread()
+        self.moveToThread(self.main)
+        sip.transferto(self, self)  # it must outlive a sender that gives up
+        self._sent.connect(self._run, Qt.ConnectionType.QueuedConnection)
+        self._sent.emit()
+
+    @pyqtSlot()
+    def _run(self) -> None:
+        self.deleteLater()
+        if self.outcome.set_running_or_notify_cancel():
+            try:
+                self.outcome.set_result(self._work())
+            except Exception as error:
+                self.outcome.set_exception(error)
 
 
 def stop_all_tasks() -> None:

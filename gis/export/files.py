@@ -10,7 +10,9 @@ from typing import Any, Protocol
 from osgeo import gdal, ogr, osr
 
 from ...core.declare.fields import Field
-from ..layers.schema import geopackage_options
+from ..output.formats import geopackage_options, guarded
+from ..output.new_file import NewFile
+from ..output.read_back import gdal_errors
 
 MAIN_TABLE = "gauges"
 _OGR_TYPES = {
@@ -61,19 +63,17 @@ class CsvFiles:
 def _csv_cell(value: Any) -> str:
     if not isinstance(value, str):
         return "" if value is None else repr(value)
-    # A spreadsheet would run text that starts like a formula.
-    guard = "'" if value.lstrip().startswith(("=", "+", "-", "@")) else ""
-    return '"' + guard + value.replace('"', '""') + '"'
+    return '"' + guarded(value).replace('"', '""') + '"'
 
 
 class GeoPackage:
     """The main table's rows end with their geometry as WKB, if `shape` is given."""
 
-    def __init__(self, path: Path, shape: int | None = None, crs: str = "") -> None:
-        self._file = ogr.GetDriverByName("GPKG").CreateDataSource(str(path))
+    def __init__(self, new: NewFile, shape: int | None = None, crs: str = "") -> None:
+        self._file = ogr.GetDriverByName("GPKG").CreateDataSource(str(new.path))
         if self._file is None:
             raise OSError(gdal.GetLastErrorMsg())
-        self._shape, self._crs = shape, crs
+        self._shape, self._crs, self._counts = shape, crs, new.rows
         self._tables: dict[str, Any] = {}
         self._file.StartTransaction()
 
@@ -84,15 +84,21 @@ class GeoPackage:
         layer = self._file.CreateLayer(
             table, crs, self._shape if is_spatial else ogr.wkbNone, options
         )
+        if layer is None:
+            raise OSError(gdal.GetLastErrorMsg())
+        self._counts[table] = 0
         self._tables[table] = _with_fields(layer, [(field.name, field.kind) for field in fields])
 
     def append(self, table: str, rows: Rows) -> None:
         _append(self._tables[table], rows)
+        self._counts[table] += len(rows)
 
     def close(self) -> None:
         self._tables.clear()
-        self._file.CommitTransaction()
-        self._file = None
+        file, self._file = self._file, None
+        with gdal_errors():
+            file.CommitTransaction()
+            del file  # which closes it
 
 
 def _with_fields(layer: Any, columns: list[tuple[str, type]]) -> Any:

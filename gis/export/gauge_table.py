@@ -12,8 +12,10 @@ from ...core.sources.gauge import GAUGE_FIELDS
 from ...core.topics.catalogue import FIELDS
 from ...i18n import tr
 from ..compat import kind_of, python_value
+from ..layers.features import as_number
 from ..layers.new_layers import wgs84
-from ..layers.schema import unused_name
+from ..layers.obstacles import numbers_stored_as_text
+from ..output.formats import unused_name
 
 _POSITION = tr("In WGS 84. For a catchment, of a point inside it.")
 
@@ -25,8 +27,11 @@ class GaugeTable:
         is_our_layer = layer.fields().lookupField("rec_years") >= 0
         known = {f.name: f for f in GAUGE_FIELDS if f.name == "site_no" or is_our_layer}
         known |= {name: FIELDS[name] for name in ours} | {EXCLUDE.name: EXCLUDE}
+        self._as_text = numbers_stored_as_text(layer)
+        kinds = {field.name(): kind_of(field) for field in layer.fields()}
+        kinds |= {name: FIELDS[name].kind for name in self._as_text}
         self._own = [
-            dataclasses.replace(known[field.name()], kind=kind_of(field))
+            dataclasses.replace(known[field.name()], kind=kinds[field.name()])
             if field.name() in known
             else Field(
                 field.name(), kind_of(field), field.displayName(), tr("From the gauge layer.")
@@ -44,8 +49,13 @@ class GaugeTable:
 
     def row(self, feature: QgsFeature) -> list[Any]:
         values = zip(self._own, map(python_value, feature.attributes()), strict=True)
-        row = [None if value is None else field.kind(value) for field, value in values]
+        row = [self._typed(field, value) for field, value in values]
         return row if self._to_degrees is None else [*row, *self._position(feature)]
+
+    def _typed(self, field: Field, value: Any) -> Any:
+        if field.name in self._as_text:
+            return as_number(value, field.kind)
+        return None if value is None else field.kind(value)
 
     def _position(self, feature: QgsFeature) -> tuple[float | None, float | None]:
         point = feature.geometry().pointOnSurface()

@@ -8,9 +8,11 @@ from pathlib import Path
 
 from ...core.daily.spells import as_list
 from ...core.declare.fields import Field
+from ...core.monitor import Monitor
 from ...core.run.analysis import Analysis
 from ...core.topics.classes.codes import classes_of
-from .staging import staged
+from ..output.tables import closed
+from ..output.writer import replacing
 from .workbook import Workbook
 
 # Read by a program, so never translated.
@@ -18,7 +20,7 @@ _LABELS = ("extreme low flow", "low flow", "high flow pulse", "small flood", "la
 _COLUMNS = {"Date": datetime.date, "Flow": float, "Code3": int, "EFC": str}
 
 
-def export_for_hefr(analysis: Analysis, path: Path) -> None:
+def export_for_hefr(analysis: Analysis, path: Path, monitor: Monitor | None = None) -> None:
     """One sheet only, since the notes ask for all others to be deleted."""
     analysis.require_flow()
     days = zip(
@@ -33,8 +35,6 @@ def export_for_hefr(analysis: Analysis, path: Path) -> None:
         else (date, flow, int(code), _LABELS[int(code)])
         for date, flow, code in days
     ]
-    with staged(path) as scratch:
-        book = Workbook(scratch)
+    with replacing(path, monitor) as new, closed(Workbook(new.path)) as book:
         book.create("daily efcs", [Field(name, kind, name, "") for name, kind in _COLUMNS.items()])
         book.append("daily efcs", rows)
-        book.close()

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import csv
 import dataclasses
 from collections import Counter
 from collections.abc import Sequence
@@ -14,7 +13,6 @@ from qgis.core import (
     QgsFeature,
     QgsFeatureRequest,
     QgsMapLayerStyle,
-    QgsProject,
     QgsVectorLayer,
     QgsVectorLayerFeatureSource,
     QgsWkbTypes,
@@ -31,19 +29,21 @@ from ...core.run.report import about_config, gauge_sentences
 from ...core.run.stored import is_made_from
 from ...core.sources.kind import FlowReader
 from ...core.sources.site_ids import joining_id
-from ...core.topics.catalogue import TABLES, table_for, tables_of, topics_on
+from ...core.topics.catalogue import table_for, tables_of, topics_on
 from ...i18n import tr
-from ..compat import save_default_style
 from ..flow_sources import reader_for_viewing
 from ..layers.aliases import shared_unit
 from ..layers.contents import RowReader, StoredRow
 from ..layers.features import count_features, gauge_of, value_of, whole
-from ..layers.schema import unused_name
-from ..layers.stored_configs import layer_file, stored_texts
+from ..layers.stored_configs import stored_texts
 from ..layers.watcher import describe_layer
-from .files import MAIN_TABLE, CsvFiles, GeoPackage, TableFiles, csv_path
+from ..output.formats import unused_name
+from ..output.new_file import NewFile
+from ..output.tables import closed
+from ..output.writer import replacing
+from .files import MAIN_TABLE, CsvFiles, GeoPackage, TableFiles
 from .gauge_table import GaugeTable
-from .staging import staged
+from .replaced import Replaced
 from .workbook import Workbook
 
 FORMAT_VERSION = 1
@@ -52,24 +52,6 @@ _OLDER_RESULTS = tr(
     "Some results are of release 1.0, which also gave floods rarer than a record is long. The "
     "tables do not, so their flood classes may differ from those attributes until you run again."
 )
-
-
-def paths_replaced(path: Path, tables: Sequence[str]) -> list[Path]:
-    """The files that an export writes, and those of an earlier export there that it removes."""
-    if path.suffix.lower() != ".csv":
-        return [path]
-    names = (MAIN_TABLE, *tables, "fields", "about", *_tables_exported_before(path))
-    return [csv_path(path, name) for name in dict.fromkeys(names)]
-
-
-def _tables_exported_before(path: Path) -> list[str]:
-    """As that export's own dictionary lists them."""
-    try:
-        with csv_path(path, "fields").open(encoding="utf-8-sig", newline="") as file:
-            listed = {row[0] for row in csv.reader(file) if row}
-    except (OSError, ValueError, csv.Error):
-        return []
-    return [name for name in TABLES if name in listed]
 
 
 def _text_fields(*names: str) -> list[Field]:
@@ -93,7 +75,7 @@ class _RunInExport:
 
 
 class Export:
-    """Made on the main thread; `write` runs in a task, and `add_style` follows it."""
+    """Made on the main thread; `write` runs in a task."""
 
     def __init__(
         self,
@@ -109,8 +91,8 @@ class Export:
             raise BaseflowError(
                 tr("Give the file one of these endings: {0}.").format(", ".join(FORMATS))
             )
-        self._replaced = paths_replaced(path, tables)
-        _check_not_in_use(self._replaced)
+        self.replaced, self.is_written = Replaced(path, tables), False
+        self.replaced.check_spares(layer)
         self._rows = RowReader(layer)
         self._configs = {text: self._rows.configs.as_stored(text) for text in stored_texts(layer)}
         if not self._configs:
@@ -149,32 +131,29 @@ class Export:
 
     def write(self, monitor: Monitor) -> None:
         self._runs, self._columns, self._set_aside = {}, {}, Counter()
-        types = [path.with_suffix(".csvt") for path in self._replaced if self._kind == ".csv"]
-        with staged(self.path, [*self._replaced, *types]) as scratch:
-            files = self._open(scratch)
-            try:
+        with replacing(self.path, monitor) as new:
+            self.replaced.mark_on(new)
+            with closed(self._open(new)) as files:
                 self._write_gauges(files, monitor)
                 self._write_tables(files, monitor)
                 self._write_about(files)
-            finally:
-                files.close()
+            if self._shape is not None:
+                new.dress(self._present, MAIN_TABLE)
+        self.is_written = True
         if mixed := self._mixed_warning():
             monitor.warn(mixed)
         if left_out := [text for run in self._runs.values() for text in run.left_out]:
             text = tr("{0:,} gauge(s) are left out of the tables, and named in 'about'. {1}")
             monitor.warn(text.format(len(left_out), left_out[0]))
 
-    def add_style(self) -> None:
-        if self._kind == ".gpkg" and self._shape is not None:
-            layer = QgsVectorLayer(f"{self.path}|layername={MAIN_TABLE}", MAIN_TABLE, "ogr")
-            self._style.writeToLayer(layer)
-            describe_layer(layer)  # it may hold only some of the gauges
-            save_default_style(layer)
+    def _present(self, layer: QgsVectorLayer) -> None:
+        self._style.writeToLayer(layer)
+        describe_layer(layer)  # it may hold only some of the gauges
 
-    def _open(self, path: Path) -> TableFiles:
+    def _open(self, new: NewFile) -> TableFiles:
         if self._kind == ".gpkg":
-            return GeoPackage(path, self._shape, self._crs)
-        return Workbook(path) if self._kind == ".xlsx" else CsvFiles(path)
+            return GeoPackage(new, self._shape, self._crs)
+        return Workbook(new.path) if self._kind == ".xlsx" else CsvFiles(new.path)
 
     def _create(self, files: TableFiles, table: str, fields: Sequence[Field]) -> None:
         """Where runs are mixed, each row says which it is from."""
@@ -298,13 +277,3 @@ class Export:
 
 def _unit_text(field: Field, flow_unit: str | None) -> str:
     return field.unit_in(flow_unit) or (tr("see flow_unit") if field.unit else "")
-
-
-def _check_not_in_use(paths: list[Path]) -> None:
-    layers = QgsProject.instance().mapLayers().values()
-    in_use = {file.resolve() for layer in layers if (file := layer_file(layer))}
-    for path in paths:
-        if path.resolve() in in_use:
-            raise BaseflowError(
-                tr("{0} is open in the project. Choose another name.").format(path.name)
-            )

@@ -16,9 +16,11 @@ from ...core.run.batch import Gauge
 from ...core.run.config import AREA_UNITS, RunConfig
 from ...core.sources.files import vocabulary as words
 from ...core.sources.site_ids import site_text
+from ...core.topics.catalogue import FIELDS
 from ...i18n import tr
 from ..compat import python_value
 
+_NUMBERS = {name: field.kind for name, field in FIELDS.items() if field.kind in (int, float)}
 _USGS_NUMBER = re.compile(r"(USGS[-: ]?)?\d{7,15}")
 _PLAINLY_USGS = re.compile(r"USGS[-: ]?\d{7,15}|0\d{7}")
 _GAUGE_ID = re.compile(
@@ -60,7 +62,18 @@ def whole(features: Iterable[QgsFeature], expected: int) -> Iterator[QgsFeature]
 def value_of(feature: QgsFeature, name: str | None) -> Any:
     """None where the value is NULL or the field absent."""
     index = feature.fieldNameIndex(name) if name else -1
-    return python_value(feature.attribute(index)) if index >= 0 else None
+    value = python_value(feature.attribute(index)) if index >= 0 else None
+    if isinstance(value, str) and name in _NUMBERS:  # as releases up to 1.1 left them in SpatiaLite
+        return as_number(value, _NUMBERS[name])
+    return value
+
+
+def as_number(value: Any, kind: type) -> Any:
+    """A number that may be stored as text. None if it is no number."""
+    try:
+        return kind(float(python_value(value)))
+    except (TypeError, ValueError, OverflowError):
+        return None
 
 
 def set_aside_for(feature: QgsFeature) -> str:

@@ -28,6 +28,11 @@ def recall(layer: QgsMapLayer, name: str) -> Any:
     return _notes(layer).get(name)
 
 
+def has_notes(layer: QgsMapLayer) -> bool:
+    """Whether we made the layer, or have worked on it."""
+    return bool(_notes(layer))
+
+
 def remember(layer: QgsMapLayer, **notes: Any) -> None:
     held = _notes(layer)
     if any(held.get(name) != value for name, value in notes.items()):

@@ -17,21 +17,25 @@ from qgis.core import (
     QgsGeometry,
     QgsPointXY,
     QgsProject,
-    QgsVectorFileWriter,
     QgsVectorLayer,
     QgsWkbTypes,
 )
 
-from ...core.errors import BaseflowError
+from ...core.monitor import Monitor
 from ...core.sources.gauge import GAUGE_FIELDS, GaugeInfo
+from ...core.topics.catalogue import FIELDS
 from ...i18n import tr
-from ..export.staging import takes_files
 from ..home import home_folder
 from ..maps.styles import show_plain_gauges
+from ..output.open_layers import layer_file
+from ..output.scratch import takes_files
+from ..output.tables import TableShape, rows_of, write_geopackage
 from .aliases import label_gauge_fields
+from .features import as_number
+from .obstacles import numbers_stored_as_text
 from .ownership import note_new_fields, our_fields
-from .schema import geopackage_options, qgs_field, qgs_fields, renamed_aside
-from .stored_configs import ConfigParser, config_text, layer_file, stored_texts
+from .schema import qgs_field, qgs_fields, renamed_aside
+from .stored_configs import ConfigParser, config_text, stored_texts
 
 
 def wgs84() -> QgsCoordinateReferenceSystem:
@@ -40,6 +44,10 @@ def wgs84() -> QgsCoordinateReferenceSystem:
 
 def gauge_fields() -> QgsFields:
     return qgs_fields(map(qgs_field, GAUGE_FIELDS))
+
+
+def gauge_table() -> TableShape:
+    return TableShape(gauge_fields(), QgsWkbTypes.Type.Point, wgs84())
 
 
 def gauge_features(gauges: Iterable[GaugeInfo]) -> list[QgsFeature]:
@@ -84,11 +92,11 @@ def free_path(name: str, suffix: str = ".gpkg") -> Path:
     return next(path for path in paths if not path.exists())
 
 
-def write_gauges(path: Path, gauges: Sequence[GaugeInfo]) -> int:
+def write_gauges(path: Path, gauges: Sequence[GaugeInfo], monitor: Monitor) -> int:
     """Gives the number written. Safe in a task."""
     features = gauge_features(gauges)
     if features:
-        write_geopackage(path, gauge_fields(), QgsWkbTypes.Type.Point, wgs84(), features)
+        write_geopackage(path, gauge_table(), rows_of(features), monitor=monitor)
     return len(features)
 
 
@@ -107,8 +115,13 @@ def writable_copy(
     name = free_name(tr("{0} (baseflow)").format(layer.name()))
     path, features = free_path(name), list(layer.getFeatures())
     new_ids = {feature.id(): number for number, feature in enumerate(features, start=1)}
-    fields = qgs_fields(renamed_aside(layer.fields(), clashing))
-    write_geopackage(path, fields, layer.wkbType(), layer.crs(), features)
+    fields, rows = renamed_aside(layer.fields(), clashing), rows_of(features)
+    for name in numbers_stored_as_text(layer):
+        index = layer.fields().lookupField(name)
+        fields[index] = qgs_field(FIELDS[name])
+        for attributes, _ in rows:
+            attributes[index] = as_number(attributes[index], FIELDS[name].kind)
+    write_geopackage(path, TableShape(qgs_fields(fields), layer.wkbType(), layer.crs()), rows)
     copy = QgsVectorLayer(str(path), name, "ogr")
     if ours := our_fields(layer):
         note_new_fields(copy, ours)
@@ -123,24 +136,3 @@ def _copy_long_configs(layer: QgsVectorLayer, copy: QgsVectorLayer) -> None:
     for text in stored_texts(layer):
         if text.startswith("#") and parser.if_readable(text):
             config_text(parser.as_stored(text), len(text), layer_file(copy))
-
-
-def write_geopackage(
-    path: Path,
-    fields: QgsFields,
-    shape: QgsWkbTypes.Type,
-    crs: QgsCoordinateReferenceSystem,
-    features: list[QgsFeature],
-) -> None:
-    options = QgsVectorFileWriter.SaveVectorOptions()
-    options.driverName, options.fileEncoding = "GPKG", "UTF-8"
-    options.layerOptions = geopackage_options(fields.names())
-    writer = QgsVectorFileWriter.create(
-        str(path), fields, shape, crs, QgsCoordinateTransformContext(), options
-    )
-    is_written = not writer.hasError() and writer.addFeatures(features)
-    problem = writer.errorMessage()
-    del writer  # closes the file
-    if not is_written:
-        text = tr("{0} cannot be written: {1} Save the project in a folder that you can write to.")
-        raise BaseflowError(text.format(path, problem))

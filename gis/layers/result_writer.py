@@ -9,9 +9,6 @@ from dataclasses import dataclass, field
 
 from qgis.core import (
     QgsFeature,
-    QgsField,
-    QgsFields,
-    QgsVectorDataProvider,
     QgsVectorLayer,
 )
 
@@ -22,31 +19,20 @@ from ...core.run.batch import Failure
 from ...core.run.config import RunConfig
 from ...core.topics.catalogue import FIELDS, fields_of, topics_on
 from ...i18n import tr
-from ..compat import python_value
+from ..output.formats import cut_to_width
+from ..output.open_layers import layer_file
+from . import storage
 from .failures import note_failures, reason_to_keep, row_key
 from .features import value_of
 from .ownership import note_new_fields, our_fields
-from .schema import cut_to_width, qgs_field
-from .stored_configs import ConfigParser, config_text, layer_file
+from .stored_configs import ConfigParser, config_text
 from .targets import Target, TargetFinder
-
-_SHAPEFILE = "ESRI Shapefile"
-# Other formats are rewritten whole on each change, and lose their types or the user's formatting.
-_UPDATABLE_FILES = {"GPKG", _SHAPEFILE, "SQLite", "OpenFileGDB", "FileGDB"}
 
 Finished = tuple[Target, Values | Failure]
 
 
-def accepts_results(layer: QgsVectorLayer) -> bool:
-    provider, can = layer.dataProvider(), QgsVectorDataProvider.Capability
-    if layer.readOnly() or (
-        layer.providerType() == "ogr" and layer.storageType() not in _UPDATABLE_FILES
-    ):
-        return False
-    return all(
-        provider.capabilities() & needed
-        for needed in (can.AddAttributes, can.ChangeAttributeValues)
-    )
+def fields_written(config: RunConfig) -> dict[str, Field]:
+    return fields_of(topics_on(config.settings)) | {EXCLUDE.name: EXCLUDE}
 
 
 @dataclass
@@ -75,7 +61,7 @@ class ResultWriter:
         """`replaced` are fields of the user's that may go, once a result takes their place."""
         self.finder, self.tally = TargetFinder(layer, config), Tally()
         self._config, self._replaced = config, set(replaced)
-        self._fields = fields_of(topics_on(config.settings)) | {EXCLUDE.name: EXCLUDE}
+        self._fields = fields_written(config)
         self._parser, self._ours_before = ConfigParser(layer), our_fields(layer)
         self._failures: dict[str, str | None] = {}
         self._unannounced: set[str] = set()
@@ -85,25 +71,14 @@ class ResultWriter:
         if self._replaced:
             if not any(isinstance(values, dict) and values["n_days"] for _, values in rows):
                 return False
-            _delete_fields(layer, self._replaced)
+            storage.delete_fields(layer, self._replaced)
             self._replaced = set()
-        provider = layer.dataProvider()
         held = {name.lower() for name in (*layer.fields().names(), *self._unannounced)}
         missing = [field for name, field in self._fields.items() if name not in held]
         if not missing:
             self.announce_fields(layer)
             return False
-        new = [bare_field(field, layer) for field in missing[:at_most]]
-        if layer.isEditable():
-            for made in new:
-                layer.addAttribute(made)
-        else:
-            provider.addAttributes(new)
-        fields = layer.fields() if layer.isEditable() else provider.fields()
-        added = {made.name() for made in new if fields.lookupField(made.name()) >= 0}
-        self._unannounced |= added
-        if len(added) < len(new):
-            raise _refused(layer)
+        self._unannounced.update(storage.add_fields(layer, missing, at_most))
         return True
 
     def announce_fields(self, layer: QgsVectorLayer) -> None:
@@ -162,7 +137,7 @@ class ResultWriter:
 
     def _change(self, layer: QgsVectorLayer, changes: list[tuple[QgsFeature, Values]]) -> None:
         """Every field of ours is set, so that nothing of an earlier result is left in a row."""
-        fields = layer.fields() if layer.isEditable() else layer.dataProvider().fields()
+        fields = storage.stored_fields(layer)
         read = {self._config.site_field.lower()} & {SITE_NO.name}
         columns = {name: fields.lookupField(name) for name in our_fields(layer) - read}
         if not {STATUS.name, RUN.name} <= columns.keys():
@@ -178,16 +153,7 @@ class ResultWriter:
                 name: cut_to_width(values.get(name), width) for name, width in widths.items()
             }
             new[feature.id()] = {index: values.get(name) for name, index in columns.items()}
-
-        if not layer.isEditable():
-            if not layer.dataProvider().changeAttributeValues(new):
-                raise _refused(layer)
-            return
-        for feature, _ in changes:
-            old = dict(enumerate(feature.attributes()))
-            changed = {i: v for i, v in new[feature.id()].items() if v != python_value(old[i])}
-            if changed and not layer.changeAttributeValues(feature.id(), changed, old):
-                raise _refused(layer)
+        storage.change_values(layer, new)
 
 
 @contextmanager
@@ -203,41 +169,3 @@ def _edit_command(layer: QgsVectorLayer) -> Iterator[None]:
         layer.endEditCommand()
     else:
         layer.destroyEditCommand()
-
-
-def _delete_fields(layer: QgsVectorLayer, names: set[str]) -> None:
-    for name in names:
-        index = layer.fields().lookupField(name)
-        if index < 0:
-            continue
-        if layer.fields().fieldOrigin(index) == QgsFields.FieldOrigin.OriginExpression:
-            layer.removeExpressionField(index)
-        elif layer.isEditable():
-            layer.deleteAttribute(index)
-        else:
-            layer.dataProvider().deleteAttributes([layer.dataProvider().fields().lookupField(name)])
-            layer.updateFields()
-    if left := names & {name.lower() for name in layer.fields().names()}:
-        raise BaseflowError(
-            tr("The fields {0} cannot be replaced. Write to a copy instead.").format(
-                ", ".join(sorted(left))
-            )
-        )
-
-
-def bare_field(field: Field, layer: QgsVectorLayer) -> QgsField:
-    """The field without its alias, since QGIS cannot commit one that its file does not keep."""
-    made = qgs_field(field, None, layer.storageType() == _SHAPEFILE)
-    made.setAlias("")
-    return made
-
-
-def _refused(layer: QgsVectorLayer) -> BaseflowError:
-    return BaseflowError(
-        tr(
-            "The results could not be written to '{0}' ({1}). Close other programs that use it, or "
-            "save it as a GeoPackage, then run again."
-        ).format(
-            layer.name(), "; ".join(layer.dataProvider().errors()[-1:]) or tr("no reason given")
-        )
-    )

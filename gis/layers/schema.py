@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any
 
 from qgis.core import QgsField, QgsFields
 
 from ...core.declare.fields import RUN, STATUS, Field
 from ...core.topics.catalogue import FIELDS
 from ..compat import new_field
+from ..output.formats import SHAPEFILE_TEXT_BYTES
 
-SHAPEFILE_TEXT_BYTES = 254
 _SHAPEFILE_NAME_LENGTH = 10
 _SHORT_TEXTS = {
     "site_no": 40,
@@ -49,20 +48,6 @@ def has_results(fields: QgsFields) -> bool:
     return fields.lookupField(STATUS.name) >= 0 and fields.lookupField(RUN.name) >= 0
 
 
-def unused_name(wanted: str, taken: Iterable[str]) -> str:
-    """`wanted`, or else with bf_ before it as often as needed."""
-    folded = {name.lower() for name in taken}
-    while wanted in folded:
-        wanted = f"bf_{wanted}"
-    return wanted
-
-
-def geopackage_options(names: Iterable[str]) -> list[str]:
-    """So that the user's own fields fid and geom do not meet the GeoPackage's columns."""
-    names = list(names)
-    return [f"FID={unused_name('fid', names)}", f"GEOMETRY_NAME={unused_name('geom', names)}"]
-
-
 def renamed_aside(
     fields: QgsFields, clashing: set[str], reserved: Iterable[str] = FIELDS
 ) -> list[QgsField]:
@@ -76,10 +61,3 @@ def renamed_aside(
             field.setName(f"{name[: _SHAPEFILE_NAME_LENGTH - 1 - len(str(number))]}_{number}")
         taken.add(field.name().lower())
     return copies
-
-
-def cut_to_width(value: Any, width: int) -> Any:
-    """Text shortened to a field's width in bytes; a width of 0 is no limit."""
-    if not isinstance(value, str) or width <= 0 or len(value.encode()) <= width:
-        return value
-    return value.encode()[: width - 3].decode(errors="ignore") + "..."

@@ -11,9 +11,10 @@ from ...core.declare.fields import EXCLUDE
 from ...core.errors import BaseflowError
 from ...core.topics.quality.rules import FAIR, POOR
 from ...i18n import tr
+from ..output.formats import cut_to_width
+from . import storage
 from .features import plain_request, set_aside_for, value_of
-from .result_writer import accepts_results, bare_field
-from .schema import cut_to_width
+from .obstacles import obstacle_to
 from .stored_configs import has_result
 from .watcher import show_new_values
 
@@ -136,38 +137,31 @@ def set_aside(layer: QgsVectorLayer, reasons: Mapping[int, str | None]) -> None:
     """By feature id. In an edit session it is one step for Undo."""
     if not reasons:
         return
-    if not accepts_results(layer):
-        text = tr("'{0}' cannot be changed. Save it as a GeoPackage, and set gauges aside there.")
-        raise BaseflowError(text.format(layer.name()))
+    if obstacle := obstacle_to(layer, [EXCLUDE]):
+        text = tr(
+            "'{0}' cannot be changed. {1} Save it as a GeoPackage, and set gauges aside there."
+        )
+        raise BaseflowError(text.format(layer.name(), obstacle))
     if layer.isEditable():
         layer.beginEditCommand(tr("Set gauges aside, or bring them back"))
     try:
-        is_written = _write(layer, reasons)
+        _write(layer, reasons)
     finally:
         if layer.isEditable():
             layer.endEditCommand()
-    show_new_values(layer)
-    if not is_written:
-        text = tr(
-            "The field bf_exclude of '{0}' cannot be written. It must be a text field, in a file "
-            "that no other program holds."
-        )
-        raise BaseflowError(text.format(layer.name()))
+        show_new_values(layer)
 
 
-def _write(layer: QgsVectorLayer, reasons: Mapping[int, str | None]) -> bool:
-    target = layer if layer.isEditable() else layer.dataProvider()
+def _write(layer: QgsVectorLayer, reasons: Mapping[int, str | None]) -> None:
     if layer.fields().lookupField(EXCLUDE.name) < 0:  # a layer of release 1.0
-        field = bare_field(EXCLUDE, layer)
-        layer.addAttribute(field) if layer.isEditable() else target.addAttributes([field])
+        storage.add_fields(layer, [EXCLUDE], 1)
         layer.updateFields()
-    index = target.fields().lookupField(EXCLUDE.name)
-    if index < 0 or target.fields().at(index).isNumeric():
-        return False
-    width = target.fields().at(index).length()
-    values = {id_: cut_to_width(reason, width) for id_, reason in reasons.items()}
-    if layer.isEditable():
-        return all(layer.changeAttributeValue(id_, index, value) for id_, value in values.items())
-    return bool(
-        target.changeAttributeValues({id_: {index: value} for id_, value in values.items()})
+    fields = storage.stored_fields(layer)
+    index = fields.lookupField(EXCLUDE.name)
+    if index < 0 or fields.at(index).isNumeric():
+        text = tr("The field bf_exclude of '{0}' must be a stored text field. Rename yours.")
+        raise BaseflowError(text.format(layer.name()))
+    width = fields.at(index).length()
+    storage.change_values(
+        layer, {id_: {index: cut_to_width(reason, width)} for id_, reason in reasons.items()}
     )

@@ -8,12 +8,14 @@ from collections import Counter
 from contextlib import suppress
 from pathlib import Path
 
-from qgis.core import QgsFeature, QgsProject, QgsProviderRegistry, QgsVectorLayer
+from qgis.core import QgsFeature, QgsProject, QgsVectorLayer
 
 from ...core.declare.fields import EXCLUDE, OK, RUN
 from ...core.errors import BaseflowError
 from ...core.run.config import RunConfig
 from ...i18n import tr
+from ..output.open_layers import layer_file
+from ..output.writer import write_text
 from .features import plain_request, set_aside_for, value_of
 from .flow_paths import relocated
 
@@ -21,27 +23,14 @@ from .flow_paths import relocated
 SIGNS_OF_A_RESULT = ("bf_status", "bfi_method", "bf_hash")
 
 
-def layer_file(layer: QgsVectorLayer) -> Path | None:
-    if layer.dataProvider() is None:
-        return None
-    path = (
-        QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("path")
-    )
-    return Path(path) if path else None
-
-
 def config_text(config: RunConfig, width: int, file: Path | None) -> str:
     """The value for bf_run, in a field of `width` (0 for no limit)."""
     text = config.to_json()
     if not (0 < width < len(text) and file):
         return text
-    try:
-        _side_file(file, digest(text)).write_text(text, encoding="utf-8")
-    except OSError as error:
-        problem = tr(
-            "The settings cannot be saved beside {0}: {1}. Save the layer as a GeoPackage."
-        )
-        raise BaseflowError(problem.format(file.name, error.strerror)) from None
+    side_file = _side_file(file, digest(text))
+    if not (side_file.is_file() and side_file.read_bytes() == text.encode()):
+        write_text(side_file, text)
     return f"#{digest(text)}"
 
 

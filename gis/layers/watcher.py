@@ -11,11 +11,12 @@ from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from ..maps.caption import update_caption
 from ..maps.styles import redraw_if_outdated
+from ..output.open_layers import layer_file
 from .aliases import label_fields
 from .layer_notes import recall
 from .ownership import forget_deleted_fields
 from .schema import has_results
-from .stored_configs import layer_file, stored_configs
+from .stored_configs import stored_configs
 
 
 def describe_layer(layer: QgsVectorLayer) -> None:

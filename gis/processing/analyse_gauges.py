@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from contextlib import ExitStack, suppress
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -24,8 +22,10 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ...core.declare.tables import Table
+from ...core.declare.fields import RUN, STATUS
 from ...core.errors import BaseflowError, CancelledError
+from ...core.monitor import Monitor
+from ...core.run.analysis import Analysis
 from ...core.run.batch import Failure, Gauge, analyse_gauges
 from ...core.run.config import AREA_UNITS, RunConfig
 from ...core.run.settings import Settings, in_unit
@@ -43,8 +43,9 @@ from ..layers.flow_paths import anchored
 from ..layers.schema import qgs_field, qgs_fields
 from ..layers.watcher import describe_layer
 from ..maps.styles import style_after_run
+from ..output.tables import TableShape
 from . import parameters
-from .base import Algorithm, Output, Values, monitor_of, plain_errors
+from .base import Algorithm, Values, monitor_of
 from .result_rows import EarlierOutput, ResultRows
 
 
@@ -136,112 +137,101 @@ class AnalyseGauges(Algorithm):
             label = setting_label(key)
             self.addParameter(parameters.definition(key.upper(), setting, label, name != "main"))
 
-    def prepareAlgorithm(
+    def read_inputs(
         self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
-    ) -> bool:
+    ) -> None:
         table = self.parameterAsVectorLayer(values, "FLOW_TABLE", context)
-        self._problem = None
-        try:
-            layer, project = self.layer_behind(values, "INPUT", context), context.project()
-            config = self._read_config(values, context, table, feedback)
-            self._config = anchored(config, project.absolutePath() if project else "")
-            refresh = self.parameterAsBoolean(values, "REFRESH", context)
-            self._reader = reader_for_run(self._config, layer, refresh, table)
-            self._earlier = RowReader(layer)
-            self._replaced_output = EarlierOutput(self.file_of(values, "OUTPUT", context))
-        except BaseflowError as error:
-            self._problem = error  # QGIS would reduce an error raised here to "could not prepare"
-        return True
+        layer, project = self.layer_behind(values, "INPUT", context), context.project()
+        config = self._read_config(values, context, table, feedback)
+        self._config = anchored(config, project.absolutePath() if project else "")
+        refresh = self.parameterAsBoolean(values, "REFRESH", context)
+        self._reader = reader_for_run(self._config, layer, refresh, table)
+        self._earlier = RowReader(layer)
+        destination = self.outputs.plan("OUTPUT", [STATUS.name, RUN.name], copied="INPUT")
+        self._replaced_output = EarlierOutput(destination)
+        topics = topics_on(self._config.settings)
+        self._tables = {n.upper(): table_for(n, topics) for n in TABLES if values.get(n.upper())}
+        for name, declared in self._tables.items():
+            self.outputs.plan(name, [field.name for field in declared.long_fields])
 
-    def processAlgorithm(
+    def make(
         self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Values:
-        with plain_errors():
-            if self._problem:
-                raise self._problem
-            source = self.parameterAsSource(values, "INPUT", context)
-            check_fields(source.fields(), self._config)
-            # Read whole and first, since the output may replace the input's file.
-            any_shape = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
-            features = list(source.getFeatures(QgsFeatureRequest(), any_shape))
-            shape = source.wkbType(), source.sourceCrs()
-            destination = self.file_of(values, "OUTPUT", context)
-            rows = ResultRows(
-                source.fields(), self._earlier, self._config, destination, self._replaced_output
-            )
-            for note in rows.notes:
-                feedback.pushWarning(note)
+        source = self.parameterAsSource(values, "INPUT", context)
+        check_fields(source.fields(), self._config)
+        any_shape = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+        features = list(source.getFeatures(QgsFeatureRequest(), any_shape))
+        destination = self.outputs.file_of("OUTPUT")
+        rows = ResultRows(
+            source.fields(), self._earlier, self._config, destination, self._replaced_output
+        )
+        for note in rows.notes:
+            feedback.pushWarning(note)
 
-            spellings: dict[Gauge, set[Any]] = {}
-            for feature in features:
-                spelling = value_of(feature, "site_no") if rows.keeps_site_no else None
-                spellings.setdefault(gauge_of(feature, self._config), set()).add(spelling)
-            # Tables are closed first, since they may share a GeoPackage with the gauges.
-            outcomes, made = self._analyse(spellings, values, context, feedback)
+        spellings: dict[Gauge, set[Any]] = {}
+        for feature in features:
+            spelling = value_of(feature, "site_no") if rows.keeps_site_no else None
+            spellings.setdefault(gauge_of(feature, self._config), set()).add(spelling)
+        outcomes = self._analyse(spellings, feedback)
 
-            finished = [rows.row(feature, outcomes) for feature in features]
-            with self.output(values, "OUTPUT", context, rows.fields(), *shape) as output:
-                for attributes, feature in zip(finished, features, strict=True):
-                    output.add(attributes, feature)
-                output.when_loaded(context, _present)
+        # The gauges that were finished are kept, and the others keep their earlier results.
+        self.outputs.outlasts_a_cancel = True
+        finished = [(rows.row(feature, outcomes), feature.geometry()) for feature in features]
+        shape = TableShape(rows.fields(), source.wkbType(), source.sourceCrs())
+        self.outputs.write("OUTPUT", shape, finished, _present)
         for reason, count in rows.without_bfi.most_common(20):
             feedback.pushWarning(tr("{0} gauge(s): {1}").format(count, reason))
         for reason, count in rows.kept.most_common(20):
             text = tr("{0} gauge(s) keep their earlier results, and are not in the tables: {1}")
             feedback.pushWarning(text.format(count, reason))
         failed = rows.without_bfi.total() + rows.kept.total()
-        return made | {"OUTPUT": output.destination, "FAILED": failed}
+        return {"FAILED": failed}
 
     def _analyse(
-        self,
-        spellings: dict[Gauge, set[Any]],
-        values: Values,
-        context: QgsProcessingContext,
-        feedback: QgsProcessingFeedback,
-    ) -> tuple[dict[Gauge, Values | Failure], dict[str, str]]:
-        """Gives the outcomes, and where the tables went. `spellings` are each gauge's site_no."""
+        self, spellings: dict[Gauge, set[Any]], feedback: QgsProcessingFeedback
+    ) -> dict[Gauge, Values | Failure]:
+        """Also writes the tables. `spellings` are each gauge's site_no."""
         monitor, outcomes, tabled = monitor_of(feedback), {}, set[str]()
-        tables = {name.upper(): self._table(name) for name in TABLES if values.get(name.upper())}
-        with ExitStack() as stack:
-
-            @cache
-            def output(name: str) -> Output:
-                unit = self._config.settings["unit"]
-                fields = qgs_fields(qgs_field(field, unit) for field in tables[name].long_fields)
-                return stack.enter_context(self.output(values, name, context, fields))
-
-            with suppress(CancelledError):
-                results = analyse_gauges(spellings, self._reader, self._config.settings, monitor)
-                for gauge, outcome, analysis in results:
-                    outcomes[gauge] = outcome
-                    sites = (
-                        {joining_id(s, analysis.record.site_no) for s in spellings[gauge]}
-                        if analysis
-                        else set()
-                    )
+        settings = self._config.settings
+        shapes = {
+            name: TableShape(qgs_fields(qgs_field(f, settings["unit"]) for f in table.long_fields))
+            for name, table in self._tables.items()
+        }
+        shortfall = ""
+        try:
+            for gauge, outcome, analysis in analyse_gauges(
+                spellings, self._reader, settings, monitor
+            ):
+                outcomes[gauge] = outcome
+                if analysis:
+                    sites = {joining_id(s, analysis.record.site_no) for s in spellings[gauge]}
                     for site in sorted(sites - tabled):
+                        self._add_to_tables(analysis, site, shapes, monitor)
                         tabled.add(site)
-                        for name, table in tables.items():
-                            for row in (
-                                table.rows(analysis, site, monitor.checkpoint) if analysis else ()
-                            ):
-                                output(name).add(row)
-                    monitor.progress(100 * len(outcomes) / len(spellings))
-            made = {}
-            for name in tables:
-                # A table is opened by its first row. Without any gauge, an earlier file stays.
-                earlier = self.file_of(values, name, context)
-                if tabled or not earlier.is_file():
-                    made[name] = output(name).destination
-                else:
-                    made[name] = str(earlier)
-                    feedback.pushWarning(
-                        tr("No gauge gave rows, so {0} is left as it was.").format(earlier)
-                    )
-            return outcomes, made
+                monitor.progress(100 * len(outcomes) / len(spellings))
+        except CancelledError:
+            text = tr(
+                "Cancelled after {0:,} of {1:,} gauges. The outputs have new results for those."
+            )
+            feedback.pushWarning(text.format(len(outcomes), len(spellings)))
+            shortfall = tr("The run was cancelled, so {0} is left as it was.")
+        if not tabled:
+            shortfall = shortfall or tr("No gauge gave rows, so {0} is left as it was.")
+        for name, shape in shapes.items():
+            if shortfall and (earlier := self.outputs.keep_earlier(name)):
+                feedback.pushWarning(shortfall.format(earlier))
+            else:
+                self.outputs.table(name, shape)  # which may be empty
+        return outcomes
 
-    def _table(self, name: str) -> Table:
-        return table_for(name, topics_on(self._config.settings))
+    def _add_to_tables(
+        self, analysis: Analysis, site: str, shapes: dict[str, TableShape], monitor: Monitor
+    ) -> None:
+        """All rows are made first, so that a cancel leaves no gauge in only some tables."""
+        made = {n: t.rows(analysis, site, monitor.checkpoint) for n, t in self._tables.items()}
+        for name, rows in made.items():
+            for row in rows:
+                self.outputs.table(name, shapes[name]).add(row)
 
     def _read_config(
         self,

@@ -2,129 +2,107 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any
 
 from qgis.core import (
-    QgsFeature,
-    QgsFields,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingFeedback,
-    QgsProcessingLayerPostProcessorInterface,
     QgsVectorLayer,
 )
-from qgis.PyQt import sip
 from qgis.PyQt.QtGui import QIcon
 
-from ...core.errors import BaseflowError
+from ...core.errors import BaseflowError, CancelledError
 from ...core.monitor import Monitor
+from ...i18n import tr
 from ..icons import icon
+from .outputs import InputLayer, Outputs
 
 Values = dict[str, Any]
 
 
 class Algorithm(QgsProcessingAlgorithm):
+    """`read_inputs` runs on the main thread, and `make` perhaps on another."""
+
+    outputs: Outputs
+
     def createInstance(self) -> Algorithm:
         return type(self)()
 
     def icon(self) -> QIcon:
         return icon("baseflow")
 
+    def read_inputs(
+        self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> None:
+        """Takes what `make` needs from the layers, and plans the outputs."""
+
+    def make(
+        self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> Values:
+        """Writes its tables to `outputs`, and gives its other results."""
+        raise NotImplementedError
+
+    def prepareAlgorithm(
+        self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> bool:
+        self._problem: BaseflowError | None = None
+        try:
+            self.outputs = Outputs(self, values, context, self._input_layers(values, context))
+            self.read_inputs(values, context, feedback)
+        except BaseflowError as error:
+            self._problem = error  # QGIS would reduce an error raised here to "could not prepare"
+        return True
+
+    def processAlgorithm(
+        self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> Values:
+        try:
+            if self._problem:
+                raise self._problem
+            with self.outputs.writing(context, feedback):
+                results = self.make(values, context, feedback)
+        except CancelledError:
+            raise QgsProcessingException(tr("Cancelled. Nothing was written.")) from None
+        except BaseflowError as error:
+            raise QgsProcessingException(str(error)) from None
+        return results | self.outputs.results
+
     def layer_behind(
         self, values: Values, name: str, context: QgsProcessingContext
     ) -> QgsVectorLayer:
         """The whole layer of a feature source, which may be only its selection."""
-        given = values.get(name)
-        if isinstance(given, QgsProcessingFeatureSourceDefinition):
-            given = given.source
-        layer = self.parameterAsVectorLayer({name: given}, name, context)
-        if layer is None:
+        if (layer := self._layer_if_given(values, name, context)) is None:
             raise BaseflowError(self.invalidSourceError(values, name))
         return layer
 
-    def file_of(self, values: Values, name: str, context: QgsProcessingContext) -> Path:
-        """Where an output will go. Asking the real context would have QGIS try to load it too."""
-        scratch = QgsProcessingContext()
-        scratch.copyThreadSafeSettings(context)
-        destination = self.parameterAsOutputLayer(values, name, scratch)
-        in_a_geopackage = re.match(r"ogr:dbname='(.+?)' table=", destination)
-        return Path(in_a_geopackage[1] if in_a_geopackage else destination)
+    def _layer_if_given(
+        self, values: Values, name: str, context: QgsProcessingContext
+    ) -> QgsVectorLayer | None:
+        given = values.get(name)
+        if isinstance(given, QgsProcessingFeatureSourceDefinition):
+            given = given.source
+        return self.parameterAsVectorLayer({name: given}, name, context)
 
-    @contextmanager
-    def output(
-        self,
-        values: Values,
-        name: str,
-        context: QgsProcessingContext,
-        fields: QgsFields,
-        *shape_and_crs: Any,
-    ) -> Iterator[Output]:
-        sink, destination = self.parameterAsSink(values, name, context, fields, *shape_and_crs)
-        if sink is None:
-            raise QgsProcessingException(self.invalidSinkError(values, name))
-        try:
-            yield Output(sink, destination, fields)
-        finally:
-            # Left to Python, a traceback that holds this frame would keep the file open and empty.
-            sink.flushBuffer()
-            if sip.ispyowned(sink):
-                sip.delete(sink)
+    def _input_layers(self, values: Values, context: QgsProcessingContext) -> dict[str, InputLayer]:
+        names = [p.name() for p in self.parameterDefinitions() if p.type() in ("source", "vector")]
+        return {
+            name: InputLayer(layer, not (is_part(values[name]) or layer.subsetString()))
+            for name in names
+            if (layer := self._layer_if_given(values, name, context)) is not None
+        }
 
 
-class Output:
-    def __init__(self, sink: Any, destination: str, fields: QgsFields) -> None:
-        self._sink, self.destination, self._fields = sink, destination, fields
-
-    def add(self, attributes: list[Any], like: QgsFeature | None = None) -> None:
-        """Adds a row, with the geometry of `like`."""
-        feature = QgsFeature(self._fields)
-        feature.setAttributes(attributes)
-        if like is not None and like.hasGeometry():
-            feature.setGeometry(like.geometry())
-        if not self._sink.addFeature(feature):
-            raise QgsProcessingException(f"{self.destination}: {self._sink.lastError()}")
-
-    def when_loaded(
-        self, context: QgsProcessingContext, finish: Callable[[QgsVectorLayer], Any]
-    ) -> None:
-        when_loaded(context, self.destination, finish)
-
-
-def when_loaded(
-    context: QgsProcessingContext, destination: str, finish: Callable[[Any], Any]
-) -> None:
-    if context.willLoadLayerOnCompletion(destination):
-        context.layerToLoadOnCompletionDetails(destination).setPostProcessor(_Finisher(finish))
-
-
-class _Finisher(QgsProcessingLayerPostProcessorInterface):
-    _waiting: ClassVar[list[_Finisher]] = []  # QGIS does not keep the Python half alive
-
-    def __init__(self, finish: Callable[[QgsVectorLayer], Any]) -> None:
-        super().__init__()
-        self._finish = finish
-        self._waiting[:] = [*(other for other in self._waiting if not sip.isdeleted(other)), self]
-
-    def postProcessLayer(
-        self, layer: QgsVectorLayer, context: QgsProcessingContext, feedback: QgsProcessingFeedback
-    ) -> None:
-        self._finish(layer)
+def is_part(source: Any) -> bool:
+    """Whether a parameter's value stands for only some features of its layer."""
+    return isinstance(source, QgsProcessingFeatureSourceDefinition) and bool(
+        source.selectedFeaturesOnly
+        or source.featureLimit >= 0
+        or getattr(source, "filterExpression", "")
+    )
 
 
 def monitor_of(feedback: QgsProcessingFeedback) -> Monitor:
     return Monitor(feedback.isCanceled, feedback.pushWarning, feedback.setProgress)
-
-
-@contextmanager
-def plain_errors() -> Iterator[None]:
-    """Shows our messages without a traceback."""
-    try:
-        yield
-    except BaseflowError as error:
-        raise QgsProcessingException(str(error)) from None

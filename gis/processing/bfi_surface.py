@@ -18,13 +18,13 @@ from qgis.core import (
 
 from ...i18n import tr
 from ..regional.surface import Surface
-from .base import Values, monitor_of, when_loaded
+from .base import Values, monitor_of
+from .outputs import when_loaded
 from .regional_base import (
     SCORES,
     RegionalAlgorithm,
     bfi_parameter,
     gauges_parameter,
-    plain_endings,
     scores_of,
 )
 
@@ -66,29 +66,26 @@ class BfiSurface(RegionalAlgorithm):
         for name, label in SCORES.items():
             self.addOutput(QgsProcessingOutputNumber(name, label))
 
-    def prepareAlgorithm(
+    def read_inputs(
         self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
-    ) -> bool:
-        with plain_endings():
-            gauges = self.snapshot(values, "INPUT", context)
-            project = context.project()
-            self._surface = Surface(
-                gauges,
-                Path(self.parameterAsOutputLayer(values, "OUTPUT", context)),
-                self.parameterAsString(values, "FIELD", context) or "bfi",
-                project.crs() if project and project.crs().isValid() else gauges.crs,
-                self.extent(values, context),
-                self.parameterAsDouble(values, "CELL_KM", context) or None,
-                self.parameterAsDouble(values, "REACH_KM", context) or None,
-                self.snapshot(values, "MASK", context) if values.get("MASK") is not None else None,
-            )
-        return True
+    ) -> None:
+        gauges = self.snapshot(values, "INPUT", context)
+        project = context.project()
+        self._surface = Surface(
+            gauges,
+            Path(self.parameterAsOutputLayer(values, "OUTPUT", context)),
+            self.parameterAsString(values, "FIELD", context) or "bfi",
+            project.crs() if project and project.crs().isValid() else gauges.crs,
+            self.extent(values, context),
+            self.parameterAsDouble(values, "CELL_KM", context) or None,
+            self.parameterAsDouble(values, "REACH_KM", context) or None,
+            self.snapshot(values, "MASK", context) if values.get("MASK") is not None else None,
+        )
 
-    def processAlgorithm(
+    def make(
         self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Values:
-        with plain_endings():
-            self._written = self._surface.write(monitor_of(feedback))
+        self._written = self._surface.write(monitor_of(feedback))
         for paragraph in self._written.account.paragraphs:
             feedback.pushInfo(paragraph)
         return {"OUTPUT": str(self._written.path)} | scores_of(self._written.fitted)
@@ -96,7 +93,6 @@ class BfiSurface(RegionalAlgorithm):
     def postProcessAlgorithm(
         self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Values:
-        self._written.open(self._written.account.title)  # which saves its style
         for destination in context.layersToLoadOnCompletion():
             if Path(destination) == self._written.path:
                 when_loaded(context, destination, self._written.present)

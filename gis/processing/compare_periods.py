@@ -11,7 +11,7 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from ...core.regional.periods import TwoPeriods
+from ...core.regional.periods import COMPARISON_FIELDS, TwoPeriods
 from ...core.topics.catalogue import PARAMETERS
 from ...i18n import tr
 from ..regional.comparison import Comparison, note_periods
@@ -20,7 +20,6 @@ from .base import Values, monitor_of
 from .regional_base import (
     RegionalAlgorithm,
     gauges_parameter,
-    plain_endings,
 )
 
 _ENDS = {
@@ -52,33 +51,32 @@ class ComparePeriods(RegionalAlgorithm):
             self.addParameter(QgsProcessingParameterString(name, label))
         self.addParameter(QgsProcessingParameterFeatureSink("OUTPUT", tr("Two periods")))
 
-    def prepareAlgorithm(
+    def read_inputs(
         self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
-    ) -> bool:
-        with plain_endings():
-            ends = (
-                parameters.value(self, values, name, PARAMETERS["start"], context) for name in _ENDS
-            )
-            self._periods = TwoPeriods.checked(*ends)
-            layer = self.layer_behind(values, "INPUT", context)
-            self._layer_id = layer.id()
-            self._comparison = Comparison(
-                layer, self._periods, self.chosen_ids(values, "INPUT", context)
-            )
-        return True
+    ) -> None:
+        ends = (
+            parameters.value(self, values, name, PARAMETERS["start"], context) for name in _ENDS
+        )
+        self._periods = TwoPeriods.checked(*ends)
+        layer = self.layer_behind(values, "INPUT", context)
+        self._layer_id = layer.id()
+        self.plan_output("OUTPUT", COMPARISON_FIELDS)
+        self._comparison = Comparison(
+            layer, self._periods, self.chosen_ids(values, "INPUT", context)
+        )
 
-    def processAlgorithm(
+    def make(
         self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Values:
-        with plain_endings():
-            product = self._comparison.run(monitor_of(feedback))
+        product = self._comparison.run(monitor_of(feedback))
         for paragraph in product.account.paragraphs:
             feedback.pushInfo(paragraph)
-        return self.write(product, values, context)
+        self.write(product)
+        return {}
 
     def postProcessAlgorithm(
         self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Values:
         if context.project() and (layer := context.project().mapLayer(self._layer_id)) is not None:
             note_periods(layer, self._periods)  # for the hydrograph dock
-        return super().postProcessAlgorithm(context, feedback)
+        return {}

@@ -15,7 +15,7 @@ from qgis.core import (
     QgsProcessingParameterField,
 )
 
-from ...core.regional.fields import CHECK_FIELDS, EFFECT_FIELDS
+from ...core.regional.fields import CHECK_FIELDS, EFFECT_FIELDS, ESTIMATE_FIELDS
 from ...i18n import tr
 from ..compat import chosen_fields
 from ..regional.estimates import estimate_at
@@ -25,7 +25,6 @@ from .regional_base import (
     RegionalAlgorithm,
     bfi_parameter,
     gauges_parameter,
-    plain_endings,
     scores_of,
 )
 
@@ -78,41 +77,37 @@ class EstimateUngauged(RegionalAlgorithm):
         for name, label in SCORES.items():
             self.addOutput(QgsProcessingOutputNumber(name, label))
 
-    def prepareAlgorithm(
+    def read_inputs(
         self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
-    ) -> bool:
-        with plain_endings():
-            self._layers = (
-                self.snapshot(values, "INPUT", context),
-                self.snapshot(values, "PLACES", context),
-            )
-        return True
+    ) -> None:
+        self._layers = (
+            self.snapshot(values, "INPUT", context),
+            self.snapshot(values, "PLACES", context),
+        )
+        self.plan_output("OUTPUT", ESTIMATE_FIELDS, copied="PLACES")
+        for name, declared in (("CHECK", CHECK_FIELDS), ("EFFECTS", EFFECT_FIELDS)):
+            if values.get(name):
+                self.plan_output(name, declared)
 
-    def processAlgorithm(
+    def make(
         self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Values:
         descriptors = chosen_fields(self, values, "DESCRIPTORS", context) or None
-        with plain_endings():
-            product, fitted = estimate_at(
-                *self._layers,
-                monitor_of(feedback),
-                self.parameterAsString(values, "FIELD", context) or "bfi",
-                [] if self.parameterAsBoolean(values, "POSITION_ONLY", context) else descriptors,
-                self.parameterAsString(values, "NEST_FIELD", context),
-            )
-            has_effects = bool(values.get("EFFECTS"))
-            effects = (
-                fitted.model.effects[["effect", "lower", "upper", "clear"]].itertuples()
-                if has_effects
-                else ()
-            )
+        product, fitted = estimate_at(
+            *self._layers,
+            monitor_of(feedback),
+            self.parameterAsString(values, "FIELD", context) or "bfi",
+            [] if self.parameterAsBoolean(values, "POSITION_ONLY", context) else descriptors,
+            self.parameterAsString(values, "NEST_FIELD", context),
+        )
         for paragraph in product.account.paragraphs:
             feedback.pushInfo(paragraph)
-        columns = ["observed", "estimate", "lower", "upper", "sd", "surprising"]
-        left_out = fitted.model.check.gauges[columns].rename(index=fitted.titles).itertuples()
-        return (
-            self.write(product, values, context)
-            | self.write_table("CHECK", CHECK_FIELDS, left_out, values, context)
-            | self.write_table("EFFECTS", EFFECT_FIELDS, effects, values, context)
-            | scores_of(fitted)
-        )
+        self.write(product)
+        if values.get("CHECK"):
+            columns = ["observed", "estimate", "lower", "upper", "sd", "surprising"]
+            left_out = fitted.model.check.gauges[columns].rename(index=fitted.titles)
+            self.write_table("CHECK", CHECK_FIELDS, left_out.itertuples())
+        if values.get("EFFECTS"):
+            effects = fitted.model.effects[["effect", "lower", "upper", "clear"]]
+            self.write_table("EFFECTS", EFFECT_FIELDS, effects.itertuples())
+        return scores_of(fitted)

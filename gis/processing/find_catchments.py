@@ -16,13 +16,13 @@ from qgis.core import (
 )
 
 from ...core.errors import BaseflowError
+from ...core.regional.fields import CATCHMENT_FIELDS
 from ...i18n import tr
 from ..layers.new_layers import wgs84
 from ..regional.catchments import Catchments
 from .base import Values, monitor_of
 from .regional_base import (
     RegionalAlgorithm,
-    plain_endings,
 )
 
 
@@ -63,31 +63,28 @@ class FindCatchments(RegionalAlgorithm):
         ):
             self.addParameter(parameter)
 
-    def prepareAlgorithm(
+    def read_inputs(
         self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
-    ) -> bool:
-        with plain_endings():
-            has_layer, has_point = (
-                values.get(name) not in (None, "") for name in ("INPUT", "POINT")
-            )
-            if has_layer == has_point:
-                raise BaseflowError(tr("Give either a layer or a point."))
-            self._points = self.snapshot(values, "INPUT", context) if has_layer else None
-            self._catchments = Catchments(self.parameterAsBoolean(values, "REFRESH", context))
-        return True
+    ) -> None:
+        has_layer, has_point = (values.get(name) not in (None, "") for name in ("INPUT", "POINT"))
+        if has_layer == has_point:
+            raise BaseflowError(tr("Give either a layer or a point."))
+        self._points = self.snapshot(values, "INPUT", context) if has_layer else None
+        self._catchments = Catchments(self.parameterAsBoolean(values, "REFRESH", context))
+        self.plan_output("OUTPUT", CATCHMENT_FIELDS)
 
-    def processAlgorithm(
+    def make(
         self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Values:
-        with plain_endings():
-            if self._points is None:
-                point = self.parameterAsPoint(values, "POINT", context, wgs84())
-                product = self._catchments.above((point.x(), point.y()), monitor_of(feedback))
-            else:
-                product = self._catchments.of_layer(
-                    self._points,
-                    monitor_of(feedback),
-                    self.parameterAsBoolean(values, "BY_POSITION", context),
-                    self.parameterAsString(values, "SITE_FIELD", context),
-                )
-        return self.write(product, values, context)
+        if self._points is None:
+            point = self.parameterAsPoint(values, "POINT", context, wgs84())
+            product = self._catchments.above((point.x(), point.y()), monitor_of(feedback))
+        else:
+            product = self._catchments.of_layer(
+                self._points,
+                monitor_of(feedback),
+                self.parameterAsBoolean(values, "BY_POSITION", context),
+                self.parameterAsString(values, "SITE_FIELD", context),
+            )
+        self.write(product)
+        return {}

@@ -15,19 +15,18 @@ from qgis.core import (
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterNumber,
     QgsProcessingParameterString,
-    QgsWkbTypes,
 )
 
-from ...core.errors import CancelledError
 from ...core.sources.usgs.service import Search
 from ...core.sources.usgs.source import UsgsReader
 from ...i18n import tr
 from ..home import home_folder
 from ..layers.aliases import label_gauge_fields
-from ..layers.new_layers import gauge_features, gauge_fields, skipped_note, wgs84
+from ..layers.new_layers import gauge_features, gauge_fields, gauge_table, skipped_note, wgs84
 from ..network import usgs_connection
+from ..output.tables import rows_of
 from ..search import Region, find_gauges
-from .base import Algorithm, Values, monitor_of, plain_errors
+from .base import Algorithm, Values, monitor_of
 
 
 class FindGauges(Algorithm):
@@ -71,44 +70,34 @@ class FindGauges(Algorithm):
         ):
             self.addParameter(parameter)
 
-    def prepareAlgorithm(
+    def read_inputs(
         self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
-    ) -> bool:
+    ) -> None:
         self._source = UsgsReader(home_folder(), usgs_connection())
-        return True
+        self.outputs.plan("OUTPUT", gauge_fields().names())
 
-    def processAlgorithm(
+    def make(
         self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Values:
-        with plain_errors():
-            search = Search(
-                state=self.parameterAsString(values, "STATE", context).strip() or None,
-                huc=self.parameterAsString(values, "HUC", context).strip() or None,
-                least_years=self.parameterAsDouble(values, "MIN_YEARS", context),
-                active_only=self.parameterAsBoolean(values, "ACTIVE_ONLY", context),
-                with_tidal=self.parameterAsBoolean(values, "WITH_TIDAL", context),
-            )
-            regions = self._regions(values, context)
-            try:
-                gauges = find_gauges(
-                    self._source, search, regions[0] if regions else None, monitor_of(feedback)
-                )
-            except CancelledError:
-                return {}
-            for region in regions[1:]:
-                gauges = region.holding(gauges)
+        search = Search(
+            state=self.parameterAsString(values, "STATE", context).strip() or None,
+            huc=self.parameterAsString(values, "HUC", context).strip() or None,
+            least_years=self.parameterAsDouble(values, "MIN_YEARS", context),
+            active_only=self.parameterAsBoolean(values, "ACTIVE_ONLY", context),
+            with_tidal=self.parameterAsBoolean(values, "WITH_TIDAL", context),
+        )
+        regions = self._regions(values, context)
+        first = regions[0] if regions else None
+        gauges = find_gauges(self._source, search, first, monitor_of(feedback))
+        for region in regions[1:]:
+            gauges = region.holding(gauges)
 
         features = gauge_features(gauges)
         if len(features) < len(gauges):
             feedback.pushWarning(skipped_note(len(gauges) - len(features)))
         feedback.pushInfo(tr("Found {0} gauge(s).").format(len(features)))
-        with self.output(
-            values, "OUTPUT", context, gauge_fields(), QgsWkbTypes.Type.Point, wgs84()
-        ) as output:
-            for feature in features:
-                output.add(feature.attributes(), feature)
-            output.when_loaded(context, label_gauge_fields)
-            return {"OUTPUT": output.destination}
+        self.outputs.write("OUTPUT", gauge_table(), rows_of(features), label_gauge_fields)
+        return {}
 
     def _regions(self, values: Values, context: QgsProcessingContext) -> list[Region]:
         regions = []

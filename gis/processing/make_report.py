@@ -37,7 +37,6 @@ from ..report.pages import PAPERS
 from .base import Values, monitor_of
 from .regional_base import (
     RegionalAlgorithm,
-    plain_endings,
 )
 
 
@@ -78,52 +77,48 @@ class MakeReport(RegionalAlgorithm):
             self.addParameter(parameter)
         self.addOutput(QgsProcessingOutputString("LAYOUT", tr("The layout's name")))
 
-    def processAlgorithm(
+    def make(
         self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Values:
-        with plain_endings():
-            gauges, project = self.layer_behind(values, "INPUT", context), context.project()
-            pdf = self.parameterAsFileOutput(values, "OUTPUT", context)
-            maps = self.parameterAsLayerList(values, "MAPS", context)
-            sheets = (
-                gauges.allFeatureIds() if self.parameterAsBoolean(values, "SHEETS", context) else ()
+        gauges, project = self.layer_behind(values, "INPUT", context), context.project()
+        pdf = self.parameterAsFileOutput(values, "OUTPUT", context)
+        maps = self.parameterAsLayerList(values, "MAPS", context)
+        sheets = (
+            gauges.allFeatureIds() if self.parameterAsBoolean(values, "SHEETS", context) else ()
+        )
+        reader = ReportReader(gauges, sheets)
+        is_kept = project is not None and all(
+            project.mapLayer(one.id()) is not None for one in (gauges, *maps)
+        )
+        if is_kept:
+            maps = maps or made_from(gauges, project)
+        elif pdf:
+            project, (gauges, *maps) = _scratch_project([gauges, *maps])
+        else:
+            raise BaseflowError(
+                tr("These layers are not in a project that could keep the layout. Ask for a PDF.")
             )
-            reader = ReportReader(gauges, sheets)
-            is_kept = project is not None and all(
-                project.mapLayer(one.id()) is not None for one in (gauges, *maps)
-            )
-            if is_kept:
-                maps = maps or made_from(gauges, project)
-            elif pdf:
-                project, (gauges, *maps) = _scratch_project([gauges, *maps])
-            else:
-                raise BaseflowError(
-                    tr(
-                        "These layers are not in a project that could keep the layout. Ask for a "
-                        "PDF."
-                    )
-                )
-            if has_default_style(gauges):
-                style_after_run(gauges)
-            describe_layer(gauges)
+        if has_default_style(gauges):
+            style_after_run(gauges)
+        describe_layer(gauges)
 
-            monitor = monitor_of(feedback)
-            contents = reader.read(
-                dataclasses.replace(monitor, progress=lambda done: monitor.progress(done / 4))
-            )
-            choices = ReportChoices(
-                self.parameterAsString(values, "TITLE", context),
-                self.parameterAsString(values, "CREDIT", context),
-                list(PAPERS)[self.parameterAsEnum(values, "PAPER", context)],
-                self.extent(values, context),
-                [layer.id() for layer in maps],
-                Path(pdf) if pdf else None,
-            )
-            report = ReportLayout(project, gauges.id(), contents, choices)
-            with closing(report.steps()) as steps:
-                for done in steps:
-                    monitor.checkpoint()
-                    monitor.progress(25 + 0.75 * done)
+        monitor = monitor_of(feedback)
+        contents = reader.read(
+            dataclasses.replace(monitor, progress=lambda done: monitor.progress(done / 4))
+        )
+        choices = ReportChoices(
+            self.parameterAsString(values, "TITLE", context),
+            self.parameterAsString(values, "CREDIT", context),
+            list(PAPERS)[self.parameterAsEnum(values, "PAPER", context)],
+            self.extent(values, context),
+            [layer.id() for layer in maps],
+            Path(pdf) if pdf else None,
+        )
+        report = ReportLayout(project, gauges.id(), contents, choices)
+        with closing(report.steps()) as steps:
+            for done in steps:
+                monitor.checkpoint()
+                monitor.progress(25 + 0.75 * done)
         for warning in report.warnings:
             feedback.pushWarning(warning)
         return {"OUTPUT": pdf or None, "LAYOUT": report.layout.name() if is_kept else None}

@@ -2,33 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from pathlib import Path
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from qgis.core import (
     QgsProcessing,
     QgsProcessingContext,
-    QgsProcessingException,
-    QgsProcessingFeatureSourceDefinition,
-    QgsProcessingFeedback,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
     QgsReferencedRectangle,
-    QgsVectorLayer,
 )
 
 from ...core.declare.fields import Field
-from ...core.errors import CancelledError
 from ...i18n import tr
-from ..compat import save_default_style
 from ..layers.new_layers import wgs84
 from ..layers.schema import qgs_field, qgs_fields
+from ..output.formats import is_shapefile
+from ..output.tables import TableShape
 from ..regional.gauge_model import GaugeModel
 from ..regional.products import Product
 from ..regional.snapshot import Snapshot
-from .base import Algorithm, Values, plain_errors
+from .base import Algorithm, Values, is_part
 
 SCORES = {
     "R2": tr("Leave-one-out R²"),
@@ -57,19 +51,7 @@ def bfi_parameter() -> QgsProcessingParameterField:
     )
 
 
-@contextmanager
-def plain_endings() -> Iterator[None]:
-    """Neither our messages nor a cancel show a traceback."""
-    try:
-        with plain_errors():
-            yield
-    except CancelledError:
-        raise QgsProcessingException(tr("Cancelled. Nothing was written.")) from None
-
-
 class RegionalAlgorithm(Algorithm):
-    _written_product: tuple[Product, str] | None = None
-
     def group(self) -> str:
         return tr("Regional study")
 
@@ -80,15 +62,7 @@ class RegionalAlgorithm(Algorithm):
         self, values: Values, name: str, context: QgsProcessingContext
     ) -> list[int] | None:
         """None where the source is its whole layer."""
-        given = values.get(name)
-        if not isinstance(given, QgsProcessingFeatureSourceDefinition):
-            return None
-        is_part = (
-            given.selectedFeaturesOnly
-            or given.featureLimit >= 0
-            or getattr(given, "filterExpression", "")
-        )
-        if not is_part:
+        if not is_part(values.get(name)):
             return None
         source = self.parameterAsSource(values, name, context)  # it must outlive its iterator
         return [feature.id() for feature in source.getFeatures()]
@@ -110,46 +84,17 @@ class RegionalAlgorithm(Algorithm):
             else QgsReferencedRectangle(box, crs if crs.isValid() else wgs84())
         )
 
-    def write(self, product: Product, values: Values, context: QgsProcessingContext) -> Values:
-        is_shapefile = self.file_of(values, "OUTPUT", context).suffix.lower() in (".shp", ".dbf")
-        fields = product.fields(is_shapefile)
-        with self.output(values, "OUTPUT", context, fields, product.shape, product.crs) as output:
-            for feature in product.features(is_shapefile):
-                output.add(feature.attributes(), feature)
-            output.when_loaded(context, product.present)
-        self._written_product = product, output.destination
-        return {"OUTPUT": output.destination}
+    def write(self, product: Product) -> None:
+        """Its file keeps the style and the account, for whoever opens it later."""
+        table = product.table(is_shapefile(self.outputs.file_of("OUTPUT")))
+        self.outputs.write("OUTPUT", table, product.rows, product.present, stores_style=True)
 
-    def postProcessAlgorithm(
-        self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
-    ) -> Values:
-        """Saves the style and the account with the file, for whoever opens it later."""
-        if self._written_product:
-            product, destination = self._written_product
-            kind = Path(destination.split("|")[0]).suffix.lower()
-            if (
-                kind in (".gpkg", ".shp")
-                and (layer := QgsVectorLayer(destination, "Baseflow Mapper")).isValid()
-            ):
-                product.present(layer)
-                if kind == ".gpkg":
-                    save_default_style(layer)
-                else:
-                    layer.saveNamedStyle(str(Path(destination).with_suffix(".qml")))
-        return {}
+    def plan_output(self, name: str, declared: Iterable[Field], copied: str = "") -> None:
+        self.outputs.plan(name, [field.name for field in declared], copied)
 
     def write_table(
-        self,
-        name: str,
-        declared: Sequence[Field],
-        rows: Iterable[Sequence[Any]],
-        values: Values,
-        context: QgsProcessingContext,
-    ) -> Values:
-        """An optional output."""
-        if not values.get(name):
-            return {}
-        with self.output(values, name, context, qgs_fields(map(qgs_field, declared))) as output:
-            for row in rows:
-                output.add([field.kind(value) for field, value in zip(declared, row, strict=True)])
-            return {name: output.destination}
+        self, name: str, declared: Sequence[Field], rows: Iterable[Sequence[Any]]
+    ) -> None:
+        typed = [[f.kind(value) for f, value in zip(declared, row, strict=True)] for row in rows]
+        shape = TableShape(qgs_fields(map(qgs_field, declared)))
+        self.outputs.write(name, shape, [(row, None) for row in typed])

@@ -18,8 +18,10 @@ from ..layers.aliases import shared_unit
 from ..layers.contents import RowReader
 from ..layers.failures import reason_to_keep
 from ..layers.features import gauge_of, set_aside_for, value_of
-from ..layers.schema import SHAPEFILE_TEXT_BYTES, cut_to_width, qgs_field, qgs_fields, renamed_aside
+from ..layers.schema import qgs_field, qgs_fields, renamed_aside
 from ..layers.stored_configs import config_text
+from ..output.formats import SHAPEFILE_TEXT_BYTES, is_shapefile, reserved_names
+from .destinations import Destination
 
 _CANCELLED = tr("The run was cancelled before this gauge. Run again.")
 
@@ -27,11 +29,13 @@ _CANCELLED = tr("The run was cancelled before this gauge. Run again.")
 class EarlierOutput:
     """The results in the file that the output is about to replace. Make it on the main thread."""
 
-    def __init__(self, destination: Path) -> None:
+    def __init__(self, destination: Destination | None) -> None:
         self.by_site: dict[str | None, QgsFeature] = {}
         self.set_aside: dict[str | None, str] = {}  # the reasons, by site
         self.reader: RowReader | None = None
-        if destination.is_file() and (layer := QgsVectorLayer(str(destination))).isValid():
+        if destination is None or not destination.exists():
+            return
+        if (layer := QgsVectorLayer(destination.source())).isValid():
             self.reader = RowReader(layer)
             for feature in layer.getFeatures() if self.reader.ours else ():
                 row = self.reader.row(feature)
@@ -47,13 +51,13 @@ class ResultRows:
         given: QgsFields,
         earlier: RowReader,
         config: RunConfig,
-        destination: Path,
+        destination: Path | None,
         replaced_output: EarlierOutput,
     ) -> None:
         self.without_bfi, self.kept = Counter[str](), Counter[str]()  # gauges, by reason
         self._config, self._earlier, self._destination = config, earlier, destination
         self._replaced_output = replaced_output
-        self._is_shapefile = destination.suffix.lower() in (".shp", ".dbf")
+        self._is_shapefile = is_shapefile(destination)
         self._configs: dict[str, tuple[RunConfig | None, str]] = {}
 
         # The user's site_no stays as it is, unless it is a number, which has no leading zero.
@@ -65,8 +69,7 @@ class ResultRows:
         }
         self.keeps_site_no = SITE_NO.name in theirs and not theirs[SITE_NO.name].isNumeric()
         written -= {SITE_NO.name} if self.keeps_site_no else set()
-        # A GeoPackage has a column geom of its own.
-        reserved = written | ({"geom"} if destination.suffix.lower() == ".gpkg" else set())
+        reserved = written | reserved_names(destination)
 
         self._ours = [name for name in FIELDS if name in written]
         self._own = [i for i, name in enumerate(given.names()) if name.lower() in theirs]
@@ -97,9 +100,8 @@ class ResultRows:
             if values[STATUS.name] != OK:
                 self.without_bfi[str(values[STATUS.name])] += 1
         own = feature.attributes()
-        ours = (cut_to_width(values.get(name), self._width) for name in self._ours)
         reason = set_aside_for(feature) or self._replaced_output.set_aside.get(gauge.site)
-        return [*(own[index] for index in self._own), *ours, cut_to_width(reason, self._width)]
+        return [*(own[index] for index in self._own), *map(values.get, self._ours), reason]
 
     def _kept_result(
         self, feature: QgsFeature, gauge: Gauge, outcome: Values | Failure
@@ -118,10 +120,6 @@ class ResultRows:
                 return values | {RUN.name: self._run_text(values.get(RUN.name) or "?", reader)}
         return None
 
-    @property
-    def _width(self) -> int:
-        return SHAPEFILE_TEXT_BYTES if self._is_shapefile else 0
-
     def _run_text(self, earlier: str, reader: RowReader) -> str:
         """The output's bf_run for an earlier row's, or for "" this run's."""
         if earlier not in self._configs:
@@ -130,5 +128,6 @@ class ResultRows:
                 self._configs[earlier] = None, earlier
             else:
                 config = parser.as_stored(earlier) if earlier else config
-                self._configs[earlier] = config, config_text(config, self._width, self._destination)
+                width = SHAPEFILE_TEXT_BYTES if self._is_shapefile else 0
+                self._configs[earlier] = config, config_text(config, width, self._destination)
         return self._configs[earlier][1]

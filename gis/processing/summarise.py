@@ -32,7 +32,9 @@ from ..layers.contents import RowReader, rows_by_run
 from ..layers.features import set_aside_for, value_of
 from ..layers.schema import qgs_field, qgs_fields, renamed_aside
 from ..maps.styles import show_summary
-from .base import Algorithm, Values, plain_errors
+from ..output.formats import reserved_names
+from ..output.tables import Row, TableShape
+from .base import Algorithm, Values, monitor_of
 from .regional_base import bfi_parameter, gauges_parameter
 
 
@@ -69,15 +71,14 @@ class SummariseByPolygons(Algorithm):
         ):
             self.addParameter(parameter)
 
-    def prepareAlgorithm(
+    def read_inputs(
         self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
-    ) -> bool:
-        with plain_errors():
-            layer = self.layer_behind(values, "INPUT", context)
+    ) -> None:
+        layer = self.layer_behind(values, "INPUT", context)
         self._gauge_layer_id, self._rows = layer.id(), RowReader(layer)
-        return True
+        self.outputs.plan("OUTPUT", [field.name for field in SUMMARY_FIELDS], copied="POLYGONS")
 
-    def processAlgorithm(
+    def make(
         self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Values:
         gauges, polygons = (
@@ -85,11 +86,10 @@ class SummariseByPolygons(Algorithm):
         )
         field = self.parameterAsString(values, "FIELD", context) or "bfi"
         area_field = self.parameterAsString(values, "AREA_FIELD", context) or "bf_area"
-        with plain_errors():
-            if gauges.fields().lookupField(field) < 0:
-                raise BaseflowError(
-                    tr("The gauges have no field '{0}'. Analyse them first.").format(field)
-                )
+        if gauges.fields().lookupField(field) < 0:
+            raise BaseflowError(
+                tr("The gauges have no field '{0}'. Analyse them first.").format(field)
+            )
 
         index, rows, aside = QgsSpatialIndex(), [], set()
         points: list[tuple[QgsGeometry, float | None, float | None]] = []
@@ -124,28 +124,27 @@ class SummariseByPolygons(Algorithm):
             )
             feedback.pushWarning(text.format(outdated))
 
-        names = {summary.name for summary in SUMMARY_FIELDS}
-        if self.file_of(values, "OUTPUT", context).suffix.lower() == ".gpkg":
-            names.add("geom")  # a GeoPackage has a column of that name
+        names = {s.name for s in SUMMARY_FIELDS} | reserved_names(self.outputs.file_of("OUTPUT"))
         fields = qgs_fields(
             [*renamed_aside(polygons.fields(), names, names), *map(qgs_field, SUMMARY_FIELDS)]
         )
-        with self.output(
-            values, "OUTPUT", context, fields, polygons.wkbType(), polygons.sourceCrs()
-        ) as output:
-            for done, polygon in enumerate(polygons.getFeatures()):
-                if feedback.isCanceled():
-                    break
-                shape: QgsGeometry = polygon.geometry()
-                near = index.intersects(shape.boundingBox())
-                inside = [number for number in near if shape.intersects(points[number][0])]
-                in_use = [points[number][1:] for number in inside if number not in aside]
-                output.add(
-                    polygon.attributes() + summarise(in_use, len(inside) - len(in_use)), polygon
-                )
-                feedback.setProgress(100 * done / max(polygons.featureCount(), 1))
-            output.when_loaded(context, partial(_present, self._gauge_layer_id, configs, field))
-            return {"OUTPUT": output.destination}
+        monitor, summaries = monitor_of(feedback), list[Row]()
+        for polygon in polygons.getFeatures():
+            monitor.checkpoint()
+            shape: QgsGeometry = polygon.geometry()
+            near = index.intersects(shape.boundingBox())
+            inside = [number for number in near if shape.intersects(points[number][0])]
+            in_use = [points[number][1:] for number in inside if number not in aside]
+            summary = summarise(in_use, len(inside) - len(in_use))
+            summaries.append((polygon.attributes() + summary, shape))
+            monitor.progress(100 * len(summaries) / max(polygons.featureCount(), 1))
+        self.outputs.write(
+            "OUTPUT",
+            TableShape(fields, polygons.wkbType(), polygons.sourceCrs()),
+            summaries,
+            partial(_present, self._gauge_layer_id, configs, field),
+        )
+        return {}
 
 
 def _present(

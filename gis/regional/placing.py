@@ -6,14 +6,16 @@ from pathlib import Path
 
 from qgis.core import QgsMapLayer, QgsProject, QgsVectorLayer
 
-from ..layers.new_layers import free_name, write_geopackage
+from ...core.monitor import Monitor
+from ..layers.new_layers import free_name
 from ..maps.styles import open_legend
+from ..output.tables import write_geopackage
 from .products import COMPARISON, SURFACE, Product, account_of, made_from
 
 
-def write_product(product: Product, path: Path) -> Product:
+def write_product(product: Product, path: Path, monitor: Monitor) -> Product:
     """Safe in a task."""
-    write_geopackage(path, product.fields(), product.shape, product.crs, product.features())
+    write_geopackage(path, product.table(), product.rows, product.present, monitor)
     return product
 
 

@@ -19,7 +19,8 @@ from qgis.core import (
 
 from ...core.declare.fields import Field
 from ..layers.layer_notes import recall, remember
-from ..layers.schema import SHAPEFILE_TEXT_BYTES, cut_to_width, qgs_field, qgs_fields, renamed_aside
+from ..layers.schema import qgs_field, qgs_fields, renamed_aside
+from ..output.tables import Row, TableShape
 
 COMPARISON, ESTIMATES, SURFACE, CATCHMENTS = "comparison", "estimates", "surface", "catchments"
 
@@ -69,7 +70,7 @@ class Product:
     style: Callable[[QgsVectorLayer], None]
     copied: QgsFields = field(default_factory=QgsFields)
     flow_unit: str | None = None
-    rows: list[tuple[list[Any], QgsGeometry]] = field(default_factory=list)
+    rows: list[Row] = field(default_factory=list)
 
     def add(
         self, values: dict[str, Any], shape: QgsGeometry, like: QgsFeature | None = None
@@ -77,19 +78,11 @@ class Product:
         own = [] if like is None else [like[name] for name in self.copied.names()]
         self.rows.append(([*own, *(_plain(f, values.get(f.name)) for f in self.declared)], shape))
 
-    def fields(self, is_shapefile: bool = False) -> QgsFields:
+    def table(self, is_shapefile: bool = False) -> TableShape:
         names = {declared.name for declared in self.declared} | {"geom"}
         ours: list[QgsField] = [qgs_field(f, self.flow_unit, is_shapefile) for f in self.declared]
-        return qgs_fields([*renamed_aside(self.copied, names, names), *ours])
-
-    def features(self, is_shapefile: bool = False) -> list[QgsFeature]:
-        fields, features = self.fields(is_shapefile), []
-        width = SHAPEFILE_TEXT_BYTES if is_shapefile else 0
-        for values, shape in self.rows:
-            features.append(QgsFeature(fields))
-            features[-1].setAttributes([cut_to_width(value, width) for value in values])
-            features[-1].setGeometry(shape)
-        return features
+        fields = qgs_fields([*renamed_aside(self.copied, names, names), *ours])
+        return TableShape(fields, self.shape, self.crs)
 
     def present(self, layer: QgsVectorLayer) -> None:
         """Once it is written and opened."""

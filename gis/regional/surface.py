@@ -24,8 +24,9 @@ from ...core.daily.spells import Array
 from ...core.errors import BaseflowError
 from ...core.monitor import Monitor
 from ...i18n import tr
-from ..export.staging import staged
 from ..maps.regional_styles import show_surface
+from ..output.read_back import gdal_errors
+from ..output.writer import replacing
 from .estimates import legend_lines
 from .gauge_model import GaugeModel, fit_gauges
 from .products import SURFACE, Account
@@ -103,14 +104,14 @@ class Surface:
         account = Account(
             SURFACE, tr("Estimated BFI"), self.gauges.layer_id, fitted.results, paragraphs
         )
-        # GDAL and QGIS keep statistics and styles beside a raster, which would outlive it.
-        outdated = self.path.with_name(self.path.name + ".aux.xml"), self.path.with_suffix(".qml")
-        with staged(self.path, outdated) as scratch:
-            _save(scratch, grid, bands, account)
+        sd_range = float(np.nanmin(bands[1])), float(np.nanmax(bands[1]))
+        written = WrittenSurface(self.path, account, fitted, sd_range)
+        with replacing(self.path, monitor) as new:
+            with gdal_errors():
+                _save(new.path, grid, bands, account)
+            new.dress(written.present)
         fitted.warn(monitor.warn)
-        return WrittenSurface(
-            self.path, account, fitted, (float(np.nanmin(bands[1])), float(np.nanmax(bands[1])))
-        )
+        return written
 
     def _grid(self, fitted: GaugeModel, reach_km: float) -> Grid:
         positions = list(fitted.model.gauges[["lon", "lat"]].itertuples(index=False, name=None))
@@ -178,10 +179,9 @@ class WrittenSurface:
         show_surface(layer, legend_lines(self.fitted), self.sd_range)
 
     def open(self, name: str) -> QgsRasterLayer:
-        """Styled, and with that style saved beside it. Call this on the main thread."""
+        """Call this on the main thread."""
         layer = QgsRasterLayer(str(self.path), name)
         self.present(layer)
-        layer.saveNamedStyle(str(self.path.with_suffix(".qml")))
         return layer
 
 

@@ -6,12 +6,13 @@ from collections.abc import Generator
 from pathlib import Path
 
 from qgis.core import Qgis, QgsLayoutExporter, QgsPrintLayout
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QMarginsF, QSizeF
 from qgis.PyQt.QtGui import QPageSize, QPainter, QPdfWriter
 
 from ... import __version__
 from ...i18n import tr
-from ..export.staging import staged
+from ..output.writer import replacing
 
 _DOTS_PER_INCH = 300
 
@@ -22,8 +23,8 @@ def print_pdf(layout: QgsPrintLayout, path: Path, title: str) -> Generator[float
     context.setDpi(_DOTS_PER_INCH)
     context.setTextRenderFormat(Qgis.TextRenderFormat.AlwaysText)
     size = pages.page(0).pageSize()
-    with staged(path) as scratch:
-        writer, painter = QPdfWriter(str(scratch)), QPainter()
+    with replacing(path) as new:
+        writer, painter = QPdfWriter(str(new.path)), QPainter()
         writer.setTitle(title)
         writer.setCreator(f"Baseflow Mapper {__version__}")
         writer.setResolution(_DOTS_PER_INCH)
@@ -41,5 +42,6 @@ def print_pdf(layout: QgsPrintLayout, path: Path, title: str) -> Generator[float
                 yield 100 * (page + 1) / pages.pageCount()
         finally:
             is_whole = painter.end()
-        if not (is_whole and scratch.read_bytes().rstrip().endswith(b"%%EOF")):
-            raise OSError(tr("the disk may be full"))
+            sip.delete(writer)  # which closes the file
+        if not is_whole:
+            raise OSError(tr("it was cut short"))

@@ -73,7 +73,6 @@ def main(desktop: Desktop, folder: str | None) -> list[str]:
     for path in paths[1:]:
         export = Export(layer, path, ["annual"])
         export.write(Monitor())
-        export.add_style()
     surface = surface_and_report(desktop, workbench, Path(folder) / "demo.pdf")
     for suffix in (".tif", ".qml"):
         shutil.copy(surface.with_suffix(suffix), Path(folder) / f"demo_surface{suffix}")

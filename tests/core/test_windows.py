@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pytest
 
-from baseflow_mapper.core import BaseflowError
 from baseflow_mapper.core.sources.files.options import checked_options
 from baseflow_mapper.core.sources.files.source import file_documents
-from baseflow_mapper.gis.export.staging import staged, takes_files
+from baseflow_mapper.gis.output.causes import cause_and_remedy
+from baseflow_mapper.gis.output.scratch import Scratch, clear_leavings, takes_files
 
 # Not even root can write to /proc.
 READ_ONLY = Path(os.environ.get("BASEFLOW_MAPPER_READ_ONLY_FOLDER", "/proc"))
@@ -17,8 +17,9 @@ needs_read_only = pytest.mark.skipif(not READ_ONLY.is_dir(), reason="needs a rea
 
 @needs_read_only
 def test_an_export_to_a_folder_that_denies_writing_ends_with_the_remedy():
-    with pytest.raises(BaseflowError, match="another folder"), staged(READ_ONLY / "results.csv"):
-        pytest.fail("There is nowhere to write.")
+    with pytest.raises(OSError) as raised:
+        Scratch(READ_ONLY)
+    assert "another folder" in cause_and_remedy(raised.value)
 
 
 @needs_read_only
@@ -31,9 +32,13 @@ def test_an_export_replaces_its_files_and_has_the_folders_own_permissions(tmp_pa
     target, plain = tmp_path / "Río.csv", tmp_path / "plain"
     plain.mkdir()
     target.write_text("old", "ascii")
-    with staged(target) as scratch:
-        assert scratch.parent.stat().st_mode == plain.stat().st_mode
-        scratch.write_text("new", "ascii")
+    scratch = Scratch(tmp_path)
+    assert scratch.new.stat().st_mode == plain.stat().st_mode
+    (scratch.new / target.name).write_text("new", "ascii")
+    clear_leavings(tmp_path)  # which must spare a folder that is in use
+    scratch.flush()
+    scratch.swap(target.name)
+    scratch.remove()
     assert (target.read_text("ascii"), set(tmp_path.iterdir())) == ("new", {target, plain})
 
 

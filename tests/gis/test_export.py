@@ -12,7 +12,7 @@ from baseflow_mapper.core.monitor import Monitor
 from baseflow_mapper.core.run.config import RunConfig
 from baseflow_mapper.core.topics.catalogue import tables_of, topics_on
 from baseflow_mapper.gis.export import files, workbook
-from baseflow_mapper.gis.export.results import Export, paths_replaced
+from baseflow_mapper.gis.export.results import Export
 from baseflow_mapper.gis.home import flow_cache
 from baseflow_mapper.gis.maps import styles
 from tests.support.layers import GAUGES, SITES, bfi_of, column, make_layer, on_disk
@@ -24,7 +24,6 @@ USUAL_TABLES = tables_of(topics_on())
 def export(layer, path, tables=(), monitor=None):
     exporting = Export(layer, path, tables)
     exporting.write(monitor or Monitor())
-    exporting.add_style()
     return lambda table: (
         on_disk(files.csv_path(path, table)) if path.suffix == ".csv" else on_disk(path, table)
     )
@@ -157,14 +156,14 @@ def test_a_csv_export_removes_the_tables_of_the_one_before(analysed, tmp_path):
     (folder := tmp_path / "exports").mkdir()
     (folder / "out_events.csv").write_text("my own file", "utf-8")
     export(analysed, folder / "out.csv", ["daily", "annual"])
-    assert folder / "out_daily.csv" in paths_replaced(folder / "out.csv", ["annual"])
+    assert "out_daily.csv" in Export(analysed, folder / "out.csv", ["annual"]).replaced.question()
     export(analysed, folder / "out.csv", ["annual"])
     tables = ("out", "out_annual", "out_fields", "out_about")
     expected = {f"{name}.{suffix}" for name in tables for suffix in ("csv", "csvt")}
     assert contents(folder).keys() == expected | {"out_events.csv"}
 
 
-@pytest.mark.parametrize("locked", ["out.csv", "out_daily.csv", "out_fields.csvt"])
+@pytest.mark.parametrize("locked", ["out.csv", "out_daily.csv", "out_daily.csvt"])
 def test_one_locked_file_leaves_the_whole_set_and_is_named(
     locked, analysed, run_on, tmp_path, monkeypatch
 ):

@@ -4,7 +4,7 @@ import pandas as pd
 from qgis.core import QgsFeature, QgsGeometry, QgsPointXY, QgsProject, QgsVectorLayer
 
 from baseflow_mapper.core.run.config import RunConfig
-from baseflow_mapper.gis.layers.new_layers import write_geopackage
+from baseflow_mapper.gis.output.tables import TableShape, rows_of, write_geopackage
 from tests.support.regions import made_up_region
 from tests.support.rivers import storms
 
@@ -33,7 +33,9 @@ def points_layer(table, path=None, name="points"):
         features[-1].setAttributes([None if pd.isna(row[name]) else row[name] for name in columns])
     layer.dataProvider().addFeatures(features)
     if path:
-        write_geopackage(path, layer.fields(), layer.wkbType(), layer.crs(), features)
+        write_geopackage(
+            path, TableShape(layer.fields(), layer.wkbType(), layer.crs()), rows_of(features)
+        )
         layer = QgsVectorLayer(str(path), name)
     return QgsProject.instance().addMapLayer(layer)
 

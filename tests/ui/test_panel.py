@@ -251,9 +251,9 @@ def test_flows_from_a_table_in_the_project(bench, tmp_path, project, settle, run
 
 def test_export_dialog(analysed, bench, tmp_path, settle, in_dialog):
     def fill(dialog):
-        dialog.file.setFilePath(analysed.source())
+        dialog.file.setFilePath("out")
         dialog.accept()
-        assert "open in the project" in dialog.problem.text()
+        assert "Choose the folder" in dialog.problem.text()
         dialog.file.setFilePath(str(tmp_path / "out"))
         dialog.tables["events"].setChecked(True)
         dialog.picked_only.setChecked(True)

@@ -9,8 +9,8 @@ from qgis.PyQt.QtWidgets import QFileDialog
 from ...core.run.config import RunConfig
 from ...core.run.settings import Settings
 from ...gis.export.results import Export
-from ...gis.export.staging import staged
 from ...gis.layers.features import read_gauges
+from ...gis.output.writer import write_text
 from ...gis.tasks import Task
 from ...i18n import tr
 from ..common.messages import Messages
@@ -58,13 +58,15 @@ class Commands:
         warnings: list[str] = []
 
         def finish() -> None:
-            export.add_style()
+            if not export.is_written:  # a cancel may also come too late
+                return self._messages.info(tr("The export was cancelled. No file was changed."))
             self._messages.success(tr("Saved {0}").format(export.path))
             for warning in warnings:  # last, so that they lie on top
                 self._messages.warn(warning)
 
         task = Task(tr("Exporting baseflow results"), export.write)
         task.succeeded.connect(finish)
+        task.cancelled.connect(finish)
         task.failed.connect(self._messages.fail)
         task.warned.connect(warnings.append)
         task.start()
@@ -76,8 +78,7 @@ class Commands:
             if path := path_to_save(
                 self._control, tr("Save settings"), "baseflow settings", {".json": "JSON"}
             ):
-                with staged(path) as scratch:
-                    scratch.write_text(text, encoding="utf-8")
+                write_text(path, text)
                 self._messages.success(tr("Saved {0}").format(path))
 
     def load_settings(self) -> None:

@@ -109,7 +109,7 @@ class GaugeLayerMaker(QObject):
         def work(monitor: Monitor) -> tuple[int, int]:
             gauges = gather(monitor)
             monitor.checkpoint()
-            return len(gauges), write_gauges(path, gauges)
+            return len(gauges), write_gauges(path, gauges, monitor)
 
         def add_layer(counts: tuple[int, int]) -> None:
             found, written = counts

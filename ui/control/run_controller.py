@@ -13,10 +13,11 @@ from ...gis.flow_sources import reader_for_run
 from ...gis.layers.flow_paths import anchored
 from ...gis.layers.layer_run import LayerRun, check_pick
 from ...gis.layers.new_layers import writable_copy
+from ...gis.layers.obstacles import obstacle_to
 from ...gis.layers.ownership import clashing_fields
-from ...gis.layers.result_writer import Tally, accepts_results
-from ...gis.layers.stored_configs import layer_file
+from ...gis.layers.result_writer import Tally, fields_written
 from ...gis.maps.styles import show_bfi, style_after_run
+from ...gis.output.open_layers import layer_file
 from ...i18n import tr
 from ..common.messages import TITLE, Messages
 from ..common.widgets import ask
@@ -68,7 +69,9 @@ class RunController(QObject):
         config = anchored(config, QgsProject.instance().absolutePath())
         check_pick(layer, feature_ids, config)
         reader = reader_for_run(config, layer, refresh)
-        clashing, needs_copy = clashing_fields(layer, config), not accepts_results(layer)
+        clashing = clashing_fields(layer, config)
+        obstacle = obstacle_to(layer, fields_written(config).values())
+        needs_copy = bool(obstacle)
         if clashing and not needs_copy:
             answer = self._ask_about(layer, clashing)
             if answer == QMessageBox.ButtonRole.RejectRole:
@@ -80,8 +83,9 @@ class RunController(QObject):
             clashing = set()
             feature_ids = feature_ids and [new_ids[old] for old in feature_ids if old in new_ids]
             add_on_top(layer)
-            text = tr("'{0}' is left as it is. The results go to a copy, saved as {1}.")
-            self._messages.info(text.format(original.name(), layer_file(layer)))
+            left = tr("'{0}' is left as it is.").format(original.name())
+            copied = tr("The results go to a copy, saved as {0}.").format(layer_file(layer))
+            self._messages.info(" ".join(filter(None, (left, obstacle, copied))))
 
         self.current = LayerRun(layer, feature_ids, config, reader, clashing)
         self.current.progressed.connect(self._control.show_progress)

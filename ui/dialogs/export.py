@@ -10,12 +10,12 @@ from qgis.PyQt.QtWidgets import QCheckBox, QDialog, QWidget
 
 from ...core.errors import BaseflowError
 from ...core.topics.catalogue import tables_of, topics_on
-from ...gis.export.results import FORMATS, Export, paths_replaced
+from ...gis.export.results import FORMATS, Export
 from ...gis.layers.set_aside import ids_set_aside
 from ...gis.layers.stored_configs import stored_configs
 from ...i18n import tr
-from ..common.widgets import choice_box, choose, form_layout, ok_and_cancel, plain_label
-from .files import may_replace, suggested_path
+from ..common.widgets import choice_box, choose, confirm, form_layout, ok_and_cancel, plain_label
+from .files import suggested_path
 
 _TABLES, _FORMAT = "baseflow_mapper/v1/export_tables", "baseflow_mapper/v1/export_format"
 
@@ -80,7 +80,8 @@ class ExportDialog(QDialog):
         except BaseflowError as error:
             self.problem.setText(str(error))
             return
-        if may_replace(self, paths_replaced(self.export.path, tables)):
+        question = self.export.replaced.question()
+        if not question or confirm(self, question):
             # The ticks of tables that this layer lacks are kept for one that has them.
             others = set(QgsSettings().value(_TABLES, "", str).split()) - self.tables.keys()
             QgsSettings().setValue(_TABLES, " ".join([*tables, *sorted(others)]))

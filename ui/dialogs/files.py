@@ -30,10 +30,8 @@ def path_to_save(parent: QWidget, title: str, name: str, formats: Mapping[str, s
     if Path(typed).suffix.lower() in formats:
         return Path(typed)
     path = Path(typed + filters.get(chosen, first))
-    return path if may_replace(parent, [path]) else None
+    return path if may_replace(parent, path) else None
 
 
-def may_replace(parent: QWidget, paths: list[Path]) -> bool:
-    existing = [path.name for path in paths if path.exists()]
-    question = tr("Replace {0}?").format(", ".join(existing))
-    return not existing or confirm(parent, question)
+def may_replace(parent: QWidget, path: Path) -> bool:
+    return not path.exists() or confirm(parent, tr("Replace {0}?").format(path.name))

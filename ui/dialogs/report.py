@@ -84,4 +84,4 @@ class ReportDialog(StudyDialog):
         )
         ids = {"all": self._layer.allFeatureIds, "picked": self._layer.selectedFeatureIds}
         self.sheet_ids: list[int] = ids.get(self.sheets.currentData(), list)()
-        return pdf is None or may_replace(self, [pdf])
+        return pdf is None or may_replace(self, pdf)

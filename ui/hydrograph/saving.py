@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 from ...gis.export.hefr import export_for_hefr
-from ...gis.export.staging import staged
+from ...gis.output.writer import replacing
 from ...gis.tasks import Task
 from ...i18n import tr
 from ..common.messages import Messages
@@ -23,8 +25,8 @@ def save_plot(dock: HydrographDock, messages: Messages) -> None:
     }
     if path := path_to_save(dock, tr("Save plot"), title, {".png": "PNG", ".svg": "SVG"}):
         with messages.showing_errors():
-            with staged(path) as scratch:
-                save_picture(view, scene, f"{title} {mark.get(dock.state, '')}".strip(), scratch)
+            with replacing(path) as new:
+                save_picture(view, scene, f"{title} {mark.get(dock.state, '')}".strip(), new.path)
             messages.success(tr("Saved {0}").format(path))
 
 
@@ -34,7 +36,7 @@ def save_for_hefr(dock: HydrographDock, messages: Messages) -> None:
     analysis = dock.plots.scene.analysis
     name = f"{analysis.record.site_no} hefr"
     if path := path_to_save(dock, tr("Export for HEFR"), name, {".xlsx": "Excel"}):
-        task = Task(tr("Exporting for HEFR"), lambda monitor: export_for_hefr(analysis, path))
+        task = Task(tr("Exporting for HEFR"), partial(export_for_hefr, analysis, path))
         task.succeeded.connect(lambda: messages.success(tr("Saved {0}").format(path)))
         task.failed.connect(messages.fail)
         task.start()

@@ -12,8 +12,8 @@ from qgis.PyQt.QtCore import QObject
 
 from ...core.errors import BaseflowError
 from ...core.monitor import Monitor, never_cancel
-from ...gis.export.staging import staged
 from ...gis.layers.layer_notes import recall, remember
+from ...gis.output.writer import replacing
 from ...gis.regional.gauge_model import GaugeModel, fit_gauges, possible_descriptors
 from ...gis.regional.snapshot import Member, Position, Snapshot
 from ...gis.tasks import Task
@@ -203,8 +203,8 @@ class RegionLink(QObject):
             path := path_to_save(dock, tr("Save plot"), title, {".png": "PNG", ".svg": "SVG"})
         ):
             with self._messages.showing_errors():
-                with staged(path) as scratch:
-                    save_drawing(type(plot), lambda own: own.draw(data, ()), caption, scratch)
+                with replacing(path) as new:
+                    save_drawing(type(plot), lambda own: own.draw(data, ()), caption, new.path)
                 self._messages.success(tr("Saved {0}").format(path))
 
 

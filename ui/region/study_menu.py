@@ -88,7 +88,7 @@ class StudyMenu(QObject):
             add_product(product, path, name)
             then(product)
 
-        self.jobs.start(name, lambda monitor: write_product(work(monitor), path), add)
+        self.jobs.start(name, lambda monitor: write_product(work(monitor), path, monitor), add)
 
     def _compare(self, layer: QgsVectorLayer) -> None:
         if not ask(dialog := PeriodsDialog(self._control, layer)):

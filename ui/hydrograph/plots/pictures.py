@@ -10,7 +10,6 @@ from qgis.PyQt.QtCore import QRectF, QSize, Qt
 from qgis.PyQt.QtGui import QImage, QPainter
 from qgis.PyQt.QtSvg import QSvgGenerator
 
-from ....core.errors import BaseflowError
 from ....i18n import tr
 from .plot import Plot
 from .theme import LIGHT
@@ -46,7 +45,7 @@ def save_drawing(kind: type[Plot], draw: Callable[[Any], None], title: str, path
         view.hide()
         view.deleteLater()
     if not is_saved:
-        raise BaseflowError(tr("{0} cannot be written. Choose another folder.").format(path))
+        raise OSError(tr("the picture could not be saved"))
 
 
 def _render(view: Plot, painter: QPainter) -> None:
