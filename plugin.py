@@ -3,20 +3,24 @@
 from __future__ import annotations
 
 import sys
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import qgis.utils
 from qgis.core import QgsApplication, QgsProject
+from qgis.PyQt import sip
 from qgis.PyQt.QtWidgets import QAction
 
 from .gis.icons import icon
 from .gis.layers.project_notes import noted_layer
 from .gis.layers.watcher import LayerWatcher
+from .gis.output.scratch import clear_leavings
 from .gis.processing.provider import Provider
 from .gis.tasks import stop_all_tasks
 from .i18n import tr
 
 if TYPE_CHECKING:
+    from .ui.map.redraw import Redrawer
     from .ui.workbench import Workbench
 
 _MENU = "&Baseflow Mapper"
@@ -28,6 +32,7 @@ class BaseflowMapper:
         self._provider: Provider | None = None
         self._actions: list[QAction] = []
         self._watcher: LayerWatcher | None = None
+        self._redrawer: Redrawer | None = None
         self.workbench: Workbench | None = None
 
     def initProcessing(self) -> None:
@@ -36,8 +41,10 @@ class BaseflowMapper:
             QgsApplication.processingRegistry().addProvider(self._provider)
 
     def initGui(self) -> None:
+        from .ui.map.redraw import Redrawer  # qgis_process loads no widgets
+
         self.initProcessing()
-        self._watcher = LayerWatcher()
+        self._watcher, self._redrawer = LayerWatcher(), Redrawer(self._iface.mapCanvas())
         for name, text, command in (
             ("Open", "Baseflow Mapper", self.open),
             ("Demo", tr("Load demo"), lambda: self.open().layer_maker.load_demo()),
@@ -68,6 +75,9 @@ class BaseflowMapper:
         if self._watcher:
             self._watcher.unload()
             self._watcher = None
+        if self._redrawer:
+            sip.delete(self._redrawer)
+            self._redrawer = None
         if self._actions:
             QgsProject.instance().readProject.disconnect(self._project_read)
         while self._actions:
@@ -81,6 +91,8 @@ class BaseflowMapper:
         _have_qgis_drop_our_modules()
 
     def _project_read(self) -> None:
+        if folder := QgsProject.instance().absolutePath():
+            clear_leavings(Path(folder))
         if noted_layer() is not None:
             self.open()
 

@@ -47,6 +47,13 @@ def test_an_analyst_finds_picks_runs_and_sees(plugin_zip, rivers, usgs, tmp_path
     }
 
 
+def test_a_forced_refresh_changes_nothing_after_any_action(plugin_zip, rivers, tmp_path):
+    environment = {"BASEFLOW_MAPPER_HOME": str(tmp_path)}
+    view = {"view": [-81, 36, -75, 40]}
+    seen = drive(plugin_zip, "tests.release.painter", view, environment=environment)
+    assert seen["checked"] > 20 and seen["stale"] == []
+
+
 def test_downloads_survive_an_upgrade_from_release_1_and_a_reload(plugin_zip, rivers, tmp_path):
     archive = subprocess.run(["git", "archive", RELEASE_1], cwd=ROOT, capture_output=True)
     if archive.returncode:
