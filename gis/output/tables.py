@@ -90,8 +90,15 @@ class FileRows(TableRows):
             self._fit, fields = guarded, _with_guarded_names(fields)
         elif is_shapefile(new.path):
             self._fit = lambda text: cut_to_width(text, SHAPEFILE_TEXT_BYTES)
-        with failures_explained(new):
-            super().__init__(self._open(fields, shape, options), fields, table)
+        super().__init__(None, fields, table)
+        try:
+            # QGIS overlooks some failures here, and the ones that follow them hide their cause.
+            with failures_explained(new), gdal_errors():
+                self._sink = self._open(fields, shape, options)
+        except BaseflowError:
+            if self._sink is not None:
+                sip.delete(self._sink)
+            raise
 
     def add(self, attributes: Iterable[Any], shape: QgsGeometry | None = None) -> None:
         fitted = (self._fit(value) if isinstance(value, str) else value for value in attributes)
