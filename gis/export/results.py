@@ -91,7 +91,7 @@ class Export:
             raise BaseflowError(
                 tr("Give the file one of these endings: {0}.").format(", ".join(FORMATS))
             )
-        self.replaced, self.is_written = Replaced(path, tables), False
+        self.replaced = Replaced(path, tables)
         self.replaced.check_spares(layer)
         self._rows = RowReader(layer)
         self._configs = {text: self._rows.configs.as_stored(text) for text in stored_texts(layer)}
@@ -139,7 +139,6 @@ class Export:
                 self._write_about(files)
             if self._shape is not None:
                 new.dress(self._present, MAIN_TABLE)
-        self.is_written = True
         if mixed := self._mixed_warning():
             monitor.warn(mixed)
         if left_out := [text for run in self._runs.values() for text in run.left_out]:

@@ -154,14 +154,15 @@ def lack_of_room(file: Path) -> OSError | None:
 
 
 def _is_in_mid_swap(folder: Path) -> bool:
-    """Whether earlier files have left their place, and the new ones have not all taken it."""
+    """Whether some files have been moved, and new ones are still to come."""
+    has_taken_earlier = any((folder / "old").glob("*"))
+    if not (folder / "plan.json").exists():  # release 1.1 kept no plan
+        return has_taken_earlier and any((folder / "new").glob("*"))
     try:
-        if not any((folder / "old").iterdir()):
-            return False
-        coming = _plan(folder)["coming"]
-    except FileNotFoundError:  # release 1.1 kept no plan
-        return (folder / "old").is_dir() and any((folder / "new").glob("*"))
-    return any((folder / "new" / name).exists() for name in coming)
+        waiting = [(folder / "new" / name).exists() for name in _plan(folder)["coming"]]
+    except OSError:  # cut short before the first move, unless someone has damaged it
+        return has_taken_earlier
+    return any(waiting) and (has_taken_earlier or not all(waiting))
 
 
 def _end_swap(folder: Path) -> None:

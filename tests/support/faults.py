@@ -62,7 +62,7 @@ def forked(work, folder, fault=None):
     if not (child := os.fork()):
         try:
             signal.signal(signal.SIGALRM, signal.SIG_DFL)
-            signal.alarm(300)
+            signal.alarm(120)
             with _writes_in_place(folder) as run.written_in_place:
                 _arm(run, folder)
                 work(run)

@@ -8,11 +8,10 @@ from qgis.PyQt.QtWidgets import QFileDialog
 
 from ...core.run.config import RunConfig
 from ...core.run.settings import Settings
-from ...gis.export.results import Export
 from ...gis.layers.features import read_gauges
 from ...gis.output.writer import write_text
-from ...gis.tasks import Task
 from ...i18n import tr
+from ..common.exporting import start_export
 from ..common.messages import Messages
 from ..common.widgets import ask
 from ..dialogs.export import ExportDialog
@@ -52,24 +51,8 @@ class Commands:
         layer = self._control.layer
         with self._messages.showing_errors():
             if layer is not None and ask(dialog := ExportDialog(self._control, layer)):
-                self._write(dialog.export)
-
-    def _write(self, export: Export) -> None:
-        warnings: list[str] = []
-
-        def finish() -> None:
-            if not export.is_written:  # a cancel may also come too late
-                return self._messages.info(tr("The export was cancelled. No file was changed."))
-            self._messages.success(tr("Saved {0}").format(export.path))
-            for warning in warnings:  # last, so that they lie on top
-                self._messages.warn(warning)
-
-        task = Task(tr("Exporting baseflow results"), export.write)
-        task.succeeded.connect(finish)
-        task.cancelled.connect(finish)
-        task.failed.connect(self._messages.fail)
-        task.warned.connect(warnings.append)
-        task.start()
+                export, description = dialog.export, tr("Exporting baseflow results")
+                start_export(description, export.write, export.path, self._messages)
 
     def save_settings(self) -> None:
         self._control.finish_typing()

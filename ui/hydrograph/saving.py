@@ -6,8 +6,8 @@ from functools import partial
 
 from ...gis.export.hefr import export_for_hefr
 from ...gis.output.writer import replacing
-from ...gis.tasks import Task
 from ...i18n import tr
+from ..common.exporting import start_export
 from ..common.messages import Messages
 from ..dialogs.files import path_to_save
 from .dock import Badge, HydrographDock
@@ -36,7 +36,5 @@ def save_for_hefr(dock: HydrographDock, messages: Messages) -> None:
     analysis = dock.plots.scene.analysis
     name = f"{analysis.record.site_no} hefr"
     if path := path_to_save(dock, tr("Export for HEFR"), name, {".xlsx": "Excel"}):
-        task = Task(tr("Exporting for HEFR"), partial(export_for_hefr, analysis, path))
-        task.succeeded.connect(lambda: messages.success(tr("Saved {0}").format(path)))
-        task.failed.connect(messages.fail)
-        task.start()
+        write = partial(export_for_hefr, analysis, path)
+        start_export(tr("Exporting for HEFR"), write, path, messages)

@@ -47,7 +47,7 @@ class Jobs(QObject):
         task = self._task = Task(description, work)
         task.succeeded.connect(partial(self._finished, task, then))
         task.failed.connect(partial(self._finished, task, self._messages.fail))
-        task.cancelled.connect(partial(self._finished, task, lambda: None))
+        task.cancelled.connect(partial(self._finished, task, self._say_cancelled))
         task.warned.connect(self._warnings.append)
         task.progressChanged.connect(self._show_progress)
         task.start()
@@ -66,6 +66,10 @@ class Jobs(QObject):
         self._drop_steps()
         if was_busy:
             self.ended.emit()
+            self._say_cancelled()
+
+    def _say_cancelled(self) -> None:
+        self._messages.info(tr("Cancelled."))
 
     def _show_progress(self, percent: float) -> None:
         if self._task:
