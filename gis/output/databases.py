@@ -18,6 +18,9 @@ STYLES, OUR_STYLE = "layer_styles", "Baseflow Mapper"  # QGIS's table; our rows'
 _OWN_TABLES = ("gpkg_", "rtree_", "sqlite_")
 _SECONDS_OF_PATIENCE = 3
 _BUSY, _LOCKED = 5, 6
+_LISTED = "SELECT table_name FROM {0} ORDER BY rowid"
+_MAKE_ROOM = "UPDATE {0} SET rowid = rowid + (SELECT max(rowid) + ? FROM {0})"
+_PLACE = "UPDATE {0} SET rowid = ? WHERE table_name = ?"
 _STYLE_COLUMNS = """
     id INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, f_table_catalog TEXT(256),
     f_table_schema TEXT(256), f_table_name TEXT(256), f_geometry_column TEXT(256),
@@ -112,18 +115,13 @@ def order_kept(path: Path) -> Iterator[None]:
     """Leaves a GeoPackage's tables in their order, since its bare name opens the first of them."""
     with connected(path) as db:
         lists = {"gpkg_contents", "gpkg_geometry_columns"} & set(_all_tables(db))
-        order = {
-            one: db.execute(f"SELECT table_name FROM {one} ORDER BY rowid").fetchall()
-            for one in lists
-        }
+        order = {one: db.execute(_LISTED.format(one)).fetchall() for one in lists}
     yield
     with connected(path) as db, db:
         for one, names in order.items():
-            db.execute(
-                f"UPDATE {one} SET rowid = rowid + (SELECT max(rowid) + ? FROM {one})", [len(names)]
-            )
+            db.execute(_MAKE_ROOM.format(one), [len(names)])
             places = [(place, name) for place, (name,) in enumerate(names, start=1)]
-            db.executemany(f"UPDATE {one} SET rowid = ? WHERE table_name = ?", places)
+            db.executemany(_PLACE.format(one), places)
 
 
 def set_style(path: Path, table: str, qml: str | None) -> None:
