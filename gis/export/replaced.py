@@ -38,7 +38,10 @@ class Replaced:
             text = tr("Replace these tables in {0}: {1}? Its other tables are kept.")
             return text.format(self._path.name, ", ".join(going)) if going else ""
         existing = [path.name for path in self._files if path.exists()]
-        return tr("Replace {0}?").format(", ".join(existing)) if existing else ""
+        if not existing:
+            return ""
+        text = tr("Replace {0}? Tables that are not ticked this time will be gone.")
+        return text.format(", ".join(existing))
 
     def check_spares(self, layer: QgsVectorLayer) -> None:
         """An export may hold less than its layer, so it must not take that layer's place."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import re
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -10,7 +11,7 @@ from qgis.core import QgsFeature, QgsFeatureRequest, QgsFields, QgsVectorLayer, 
 
 from ...core.daily.record import positive_number
 from ...core.daily.units import KM2_PER_SQMI
-from ...core.declare.fields import EXCLUDE, RESULT_SITE
+from ...core.declare.fields import EXCLUDE, RESULT_SITE, RUN
 from ...core.errors import BaseflowError
 from ...core.run.batch import Gauge
 from ...core.run.config import AREA_UNITS, RunConfig
@@ -65,6 +66,8 @@ def value_of(feature: QgsFeature, name: str | None) -> Any:
     value = python_value(feature.attribute(index)) if index >= 0 else None
     if isinstance(value, str) and name in _NUMBERS:  # as releases up to 1.1 left them in SpatiaLite
         return as_number(value, _NUMBERS[name])
+    if isinstance(value, dict) and name == RUN.name:  # GeoJSON takes its text for an object
+        return json.dumps(value, separators=(",", ":"), sort_keys=True)
     return value
 
 

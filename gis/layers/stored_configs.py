@@ -80,7 +80,8 @@ def stored_texts(layer: QgsVectorLayer, in_use: bool = False) -> list[str]:
     if index < 0:
         return []
     # QGIS's own list is quicker, but in an edit session it still holds the replaced values.
-    if not layer.isModified() and len(layer.uniqueValues(index, 2)) < 2:
+    is_plain = not layer.isModified() and fields.at(index).typeName() != "JSON"
+    if is_plain and len(layer.uniqueValues(index, 2)) < 2:
         return [text for text in layer.uniqueValues(index, 2) if isinstance(text, str) and text]
     results, aside, failures = Counter[str](), Counter[str](), Counter[str]()
     names = (RUN.name, EXCLUDE.name, *SIGNS_OF_A_RESULT)

@@ -50,7 +50,8 @@ def is_in_use(path: Path) -> bool:
 @contextmanager
 def connected(path: Path) -> Iterator[sqlite3.Connection]:
     try:
-        with closing(sqlite3.connect(path, _SECONDS_OF_PATIENCE)) as db:
+        # A task may hand its connection to the main thread, and waits meanwhile.
+        with closing(sqlite3.connect(path, _SECONDS_OF_PATIENCE, check_same_thread=False)) as db:
             yield db
     except sqlite3.Error as error:
         raise OSError(str(error)) from None
@@ -70,6 +71,13 @@ def layers_in(path: Path) -> list[str]:
         return tables
     with connected(path) as db:  # SpatiaLite, which has dozens of its own
         return [name for (name,) in db.execute("SELECT f_table_name FROM geometry_columns")]
+
+
+def rasters_in(path: Path) -> list[str]:
+    with connected(path) as db:
+        if "gpkg_tile_matrix_set" not in _all_tables(db):
+            return []
+        return [name for (name,) in db.execute("SELECT table_name FROM gpkg_tile_matrix_set")]
 
 
 def columns_of(path: Path, table: str) -> list[str]:

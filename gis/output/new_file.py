@@ -21,9 +21,9 @@ from .scratch import Scratch
 
 # Files beside an output that describe the earlier one, and would misdescribe the new.
 _COMPANIONS = {
-    ".csv": (".csvt", ".prj"),
+    ".csv": (".csvt",),  # a .prj may be that of a shapefile with the same name
     ".gml": (".gfs", ".xsd"),
-    ".shp": (".cpg", ".idm", ".ind", ".prj", ".qix", ".qpj", ".sbn", ".sbx", ".shx"),
+    ".shp": (".cpg", ".idm", ".ind", ".prj", ".qix", ".qpj", ".sbn", ".sbx", ".shp", ".shx"),
     ".tif": (".tif.aux.xml", ".tif.ovr"),
     ".tiff": (".tiff.aux.xml", ".tiff.ovr"),
 }
@@ -61,7 +61,8 @@ class NewFile:
         for path in self.scratch.new.iterdir():
             read_back(path)
         if self.rows:
-            count_rows(self.path, self.rows)
+            is_bare_table = self.path.suffix.lower() == ".shp" and not self.path.exists()
+            count_rows(self.path.with_suffix(".dbf") if is_bare_table else self.path, self.rows)
 
     def _style_of(self, present: Callable[[Any], Any], table: str) -> str:
         suffix = self.path.suffix.lower()

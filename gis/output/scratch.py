@@ -221,6 +221,10 @@ def _prepare_to_replace(earlier: Path, new: Path) -> None:
     if earlier.is_file() and new.is_file():
         with suppress(OSError):  # some disks have no permissions
             shutil.copymode(earlier, new)
+        if sys.platform != "win32":
+            with suppress(OSError):  # only the group can be kept by any of its members
+                os.chown(new, -1, earlier.stat().st_gid)
+                os.chown(new, earlier.stat().st_uid, -1)
 
 
 def _is_same(new: Path, earlier: Path) -> bool:

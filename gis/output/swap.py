@@ -60,6 +60,7 @@ class Swap:
         """Makes the new file hold the tables of all parts, and the others of the earlier file."""
         new, sources = self.new, [(part.path, part) for part in self._parts[1:]]
         if databases.is_database(new.target):
+            self._check_no_raster_goes()
             self._earlier = self._connections.enter_context(databases.connected(new.target))
             self._version = databases.version_of(self._earlier)
             if databases.holds_more_than(new.target, self._tables):
@@ -78,6 +79,12 @@ class Swap:
         for path, part in sources:
             count_rows(new.path, part.rows)
             path.unlink()  # the swap may need its room
+
+    def _check_no_raster_goes(self) -> None:
+        for name in databases.rasters_in(self.new.target):
+            if name.lower() in map(str.lower, self._tables):
+                text = tr("{0} holds a raster named '{1}'. Choose another file or table name.")
+                raise WriteError(text.format(self.new.target, name))
 
     def _holders(self, layers: Iterable[QgsMapLayer]) -> list[QgsMapLayer]:
         names = (*(path.name for path in self.new.scratch.new.iterdir()), *self.new.outdated_files)
@@ -113,7 +120,8 @@ class Swap:
             raise WriteError(text.format(new.target))
         if not (holders or is_held_by_the_task):
             self._earlier.close()  # which removes its log, unless another program has it open
-            if not databases.is_in_use(new.target):
+            has_other_names = new.target.stat().st_nlink > 1
+            if not (databases.is_in_use(new.target) or has_other_names):
                 try:
                     return new.scratch.swap(new.target.name)
                 except PermissionError:  # on Windows, a reader without a log

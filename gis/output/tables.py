@@ -38,6 +38,7 @@ class TableShape:
     geometry: Any = QgsWkbTypes.Type.NoGeometry
     crs: QgsCoordinateReferenceSystem = field(default_factory=QgsCoordinateReferenceSystem)
     keeps_fid: bool = False  # whether its field `fid` numbers the rows of a GeoPackage
+    is_users_own: bool = False  # it replaces the user's only copy, whose text must stay as it is
 
 
 class TableRows:
@@ -86,7 +87,7 @@ class FileRows(TableRows):
         if new.path.exists():  # a copy of a file with other tables
             actions = QgsVectorFileWriter.ActionOnExistingFile
             options.actionOnExistingFile = actions.CreateOrOverwriteLayer
-        if suffix in (".csv", ".tsv"):
+        if suffix in (".csv", ".tsv") and not shape.is_users_own:
             self._fit, fields = guarded, _with_guarded_names(fields)
         elif is_shapefile(new.path):
             self._fit = lambda text: cut_to_width(text, SHAPEFILE_TEXT_BYTES)

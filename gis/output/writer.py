@@ -36,7 +36,11 @@ class Writer:
     def file(self, target: Path) -> NewFile:
         """Several for one GeoPackage become its tables."""
         try:
-            self._files.append(NewFile(target.resolve(), self._monitor))
+            # A link is followed, unless the name behind it no longer tells the format.
+            real = target.resolve()
+            is_alike = real.suffix.lower() == target.suffix.lower()
+            place = real if is_alike else target.parent.resolve() / target.name
+            self._files.append(NewFile(place, self._monitor))
         except OSError as error:
             raise cannot_write(target, error) from None
         return self._files[-1]

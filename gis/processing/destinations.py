@@ -33,9 +33,13 @@ class Destination:
             return None
         else:
             name, _, table = text.partition("|layername=")
-        if not QgsVectorFileWriter.driverForExtension(Path(name).suffix):
-            name += ".gpkg"
-        return Destination(Path(name), table or Path(name).stem, bool(table))
+        if name.startswith("/vsi"):  # GDAL's own, such as a file in memory
+            return None
+        file = _with_its_ending(name)
+        own = table or file.stem
+        if file.suffix.lower() == ".sqlite":
+            own = re.sub("['#-]", "_", own.lower())  # as GDAL will spell it
+        return Destination(file, own, bool(table))
 
     def in_place_of(self, copied: Iterable[QgsMapLayer], columns: Collection[str]) -> Destination:
         """Finds the table that the user means by naming only a GeoPackage that exists.
@@ -79,3 +83,12 @@ class Destination:
             databases.is_database(self.file) and len(databases.layers_in(self.file)) > 1
         )
         return f"{self.file}|layername={self.table}" if is_one_of_several else str(self.file)
+
+
+def _with_its_ending(name: str) -> Path:
+    """QGIS writes a.json as a.json.geojson, and what it does not know as a GeoPackage."""
+    driver = QgsVectorFileWriter.driverForExtension(Path(name).suffix) or "GPKG"
+    about = QgsVectorFileWriter.MetaData()
+    QgsVectorFileWriter.driverMetadata(driver, about)
+    endings = tuple(f".{ending}" for ending in about.ext.split())
+    return Path(name if not endings or name.lower().endswith(endings) else name + endings[0])

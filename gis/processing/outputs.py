@@ -54,6 +54,7 @@ class Outputs:
         self._loading: dict[str, list[Any]] = {}  # QGIS's details, for those that it is to load
         self._open: dict[str, TableRows] = {}
         self._presents: dict[str, Present] = {}
+        self._replacing_an_input: set[str] = set()
         self._shared: dict[Path, NewFile] = {}
         self.results: dict[str, str] = {}
         self.outlasts_a_cancel = False
@@ -157,6 +158,8 @@ class Outputs:
             if file.exists():
                 with failures_explained(new):
                     (shutil.copytree if file.is_dir() else shutil.copyfile)(file, new.path)
+        if name in self._replacing_an_input:
+            shape = dataclasses.replace(shape, is_users_own=True)
         encoding = given.createOptions.get("fileEncoding") if given is not None else ""
         is_chosen = encoding and encoding.lower() != "system"
         return FileRows(new, destination.table, shape, encoding if is_chosen else "")
@@ -184,6 +187,8 @@ class Outputs:
             )
             layer = next(iter(replaced.values())).layer
             raise BaseflowError(text.format(self._label(name), layer.name()))
+        if replaced:
+            self._replacing_an_input.add(name)
 
     def _definition(self, name: str) -> QgsProcessingOutputLayerDefinition | None:
         given = self._values.get(name)

@@ -270,3 +270,54 @@ def test_nothing_else_opens_an_output():
         "gis/regional/surface.py",
         "ui/hydrograph/plots/pictures.py",
     }
+
+
+def analyse_to(process, layer, output, **more):
+    return process("analysegauges", INPUT=layer, SITE_FIELD="gage", OUTPUT=str(output), **more)
+
+
+def test_a_csv_leaves_the_shapefile_of_its_name_alone(rivers, process, tmp_path):
+    layer = make_layer(tmp_path, "shp")
+    before = {path: path.read_bytes() for path in tmp_path.glob("mine.*")}
+    analyse_to(process, layer, tmp_path / "mine.csv")
+    assert tmp_path / "mine.prj" in before
+    assert {path: path.read_bytes() for path in before} == before
+
+
+def test_a_raster_is_never_replaced_by_a_table(rivers, process, tmp_path):
+    raster = gdal.GetDriverByName("MEM").Create("", 8, 8, 1)
+    raster.SetGeoTransform([0, 1, 0, 0, 0, -1])
+    gdal.GetDriverByName("GPKG").CreateCopy(str(path := tmp_path / "dem.gpkg"), raster)
+    with pytest.raises(QgsProcessingException, match="holds a raster named 'dem'"):
+        analyse_to(process, make_layer(tmp_path), path)
+    assert gdal.Open(str(path)).RasterXSize == 8
+
+
+def test_a_csv_that_replaces_itself_keeps_the_users_text(rivers, process, tmp_path):
+    (path := tmp_path / "own.csv").write_text("gage,phone\n01000000,+44 20\n", "utf-8")
+    analyse_to(process, str(path), path)
+    assert column(on_disk(path), "phone") == ["+44 20"]
+
+
+@pytest.mark.parametrize("name", ["a.json", "a.db", "a.dbf", "a.mif", "a.txt", "my-data.sqlite"])
+def test_a_name_that_qgis_changes_is_written_twice(name, rivers, process, tmp_path):
+    layer, annual = make_layer(tmp_path), tmp_path / "annual.shp"
+    if name.endswith(".sqlite"):
+        analyse_to(process, layer, f"{tmp_path / name}|layername=other")
+    for _ in range(2):
+        made = analyse_to(process, layer, tmp_path / name, ANNUAL=str(annual))
+        assert QgsVectorLayer(made["OUTPUT"]).featureCount() == layer.featureCount()
+    assert on_disk(annual.with_suffix(".dbf"))
+
+
+def test_a_geopackage_keeps_its_other_names_and_its_group(rivers, process, tmp_path):
+    layer, path = make_layer(tmp_path), tmp_path / "shared.gpkg"
+    analyse_to(process, layer, f"{path}|layername=a")
+    group = 4321 if os.geteuid() == 0 else os.getgroups()[-1]
+    os.chown(path, -1, group)
+    analyse_to(process, layer, f"{path}|layername=b")
+    assert path.stat().st_gid == group
+    os.link(path, tmp_path / "blob")
+    (link := tmp_path / "link.gpkg").symlink_to(tmp_path / "blob")
+    analyse_to(process, layer, f"{link}|layername=c")
+    assert all(on_disk(link, table) for table in "abc") and on_disk(path, "c")

@@ -103,3 +103,10 @@ def test_a_trial_whose_form_is_invalid_is_not_applied(layer, bench, run_all, set
     bench.hydrograph.apply_button.click()
     settle()
     assert saved_rows(layer) == before
+
+
+def test_the_panel_says_beforehand_that_an_unticked_topic_will_be_cleared(layer, bench, run_all):
+    bench.control.settings.editor("low_flows").click()
+    run_all()
+    bench.control.settings.editor("low_flows").click()
+    assert "A run would clear the figures of: Low flows." in bench.control.mismatch.label.text()

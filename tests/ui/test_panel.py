@@ -17,11 +17,14 @@ from baseflow_mapper import startup
 from baseflow_mapper.core.run.settings import Settings
 from baseflow_mapper.core.topics.baseflow import index
 from baseflow_mapper.core.topics.catalogue import PARAMETERS
+from baseflow_mapper.gis.export.results import Export
 from baseflow_mapper.gis.home import flow_cache
 from baseflow_mapper.gis.layers.features import guess_site_field
+from baseflow_mapper.gis.tasks import Task
 from baseflow_mapper.ui.hydrograph.plots.ticks import linear_ticks
 from baseflow_mapper.ui.map.backdrop import zoom_to
 from scripts.lib.desktop import NO_KEY, mouse, place_on
+from tests.support.fixtures import FOR_EVER
 from tests.support.layers import SITES, bfi_of, column, make_layer, on_disk, saved_rows
 from tests.support.rivers import storms
 
@@ -342,3 +345,27 @@ def test_an_unfit_qgis_gets_a_remedy(lack, iface, monkeypatch):
     plugin.initGui()
     plugin.unload()
     assert {"python": "Install a current QGIS", "pandas": "python3-pandas"}[lack] in iface.messages
+
+
+@pytest.mark.parametrize("is_open", [False, True])
+def test_an_export_replaces_the_one_before(is_open, analysed, tmp_path, project, qtbot):
+    path = tmp_path / "out.gpkg"
+    for tables in (["events"], ["annual"]):
+        task = Task("", Export(analysed, path, tables).write)
+        problems = []
+        task.failed.connect(problems.append)
+        task.start()
+        qtbot.waitUntil(lambda: not Task.running, timeout=FOR_EVER)
+        assert not problems and on_disk(path, tables[0])
+        if is_open:
+            project.addMapLayer(QgsVectorLayer(f"{path}|layername=gauges"))
+
+
+def test_a_cancelled_run_keeps_the_pick(rivers, tmp_path, bench, start_and_hold, gate, settle):
+    layer = make_layer(tmp_path)
+    layer.selectAll()
+    start_and_hold(1)
+    bench.control.cancel_button.click()
+    gate.open()
+    settle()
+    assert layer.selectedFeatureCount() == len(SITES)

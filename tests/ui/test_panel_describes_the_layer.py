@@ -68,7 +68,7 @@ def test_changed_settings_show_while_advanced_is_closed_and_can_be_reset(bench):
 
 def test_the_mark_stays_while_the_form_differs(analysed, bench, settle):
     choose_method(bench, "EWMA")
-    assert mark(bench) == f"The form differs from the layer's results (Method: {UKIH})."
+    assert mark(bench) == f"The layer's results differ from the form (Method: {UKIH})."
     assert caption_of(analysed) == [UKIH, "Whole records"]
     bench.control.mismatch.revert_button.click()
     assert (mark(bench), bench.control.config().settings) == ("", Settings())
@@ -108,7 +108,7 @@ def test_a_form_that_was_not_run_is_saved_with_its_mark(analysed, bench, project
     project.read(str(tmp_path / "study.qgz"))
     settle()
     assert bench.control.config().settings["method"] == "ewma"
-    assert "form differs" in mark(bench)
+    assert "differ from the form" in mark(bench)
 
 
 def test_runs_that_a_filter_hid_are_marked_and_brought_in_line(analysed, bench, run_all, settle):
@@ -136,7 +136,7 @@ def test_undo_takes_the_legend_and_the_plot_back_too(analysed, bench, run_all, s
     settle()
     assert caption_of(analysed)[0] == UKIH
     assert bench.plotter.analysis.settings == Settings()
-    assert "form differs" in mark(bench)
+    assert "differ from the form" in mark(bench)
 
 
 @pytest.mark.parametrize(

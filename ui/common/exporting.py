@@ -29,6 +29,7 @@ def start_export(
         for warning in warnings:  # last, so that they lie on top
             messages.warn(warning)
 
+    messages.clear()  # an earlier 'Saved' would seem to speak of this one
     task = Task(description, work)
     task.succeeded.connect(finish)
     task.cancelled.connect(finish)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ...core.run.config import RunConfig
+from ...core.topics.catalogue import TOPICS, topics_on
 from ...gis.layers.contents import StoredRow, rows_by_run
 from ...i18n import tr
 from ..common.widgets import Notice, first_few, tool_button
@@ -45,11 +46,13 @@ class MismatchNotice(Notice):
                 "The layer mixes {runs} runs. {count:,} result(s) differ from the form ({what})."
             )
         else:
-            text = tr("The form differs from the layer's results ({what}).")
+            text = tr("The layer's results differ from the form ({what}).")
         if others:
             sentences.append(
                 text.format(runs=len(self._runs), count=len(unlike), what=first_few(differences))
             )
+        if form and (unticked := _unticked(others, form)):
+            sentences.append(tr("A run would clear the figures of: {0}.").format(unticked))
         if self._outdated:
             text = tr("{0:,} gauge(s) have another site id or area than their result.")
             sentences.append(text.format(len(self._outdated)))
@@ -63,3 +66,10 @@ def _differences(stored: RunConfig | None, form: RunConfig | None) -> list[str]:
     if stored is None:
         return [tr("settings that cannot be read")]
     return stored.differences_from(form) if form else [tr("other settings")]
+
+
+def _unticked(runs: list[list[StoredRow]], form: RunConfig) -> str:
+    """The topics that these runs had on, and the form has not."""
+    had = topics_on(*(rows[0].config.settings for rows in runs if rows[0].config))
+    switches = [TOPICS[name].switch for name in had if name not in topics_on(form.settings)]
+    return ", ".join(switch.label for switch in switches if switch)

@@ -34,6 +34,7 @@ class RunController(QObject):
         super().__init__(control)
         self._control, self._messages = control, messages
         self.current: LayerRun | None = None
+        self._pick: list[int] = []
 
     def run(self, refresh: bool = False) -> None:
         """On the gauges that 'Run on' names."""
@@ -87,6 +88,7 @@ class RunController(QObject):
             copied = tr("The results go to a copy, saved as {0}.").format(layer_file(layer))
             self._messages.info(" ".join(filter(None, (left, obstacle, copied))))
 
+        self._pick = layer.selectedFeatureIds()  # QGIS drops it whenever the file is read afresh
         self.current = LayerRun(layer, feature_ids, config, reader, clashing)
         self.current.progressed.connect(self._control.show_progress)
         self.current.warned.connect(self._messages.warn)
@@ -148,6 +150,9 @@ class RunController(QObject):
             self._messages.fail(shortfall)
         else:
             self._messages.success(tr("{0:,} gauge(s) analysed.").format(tally.written))
+        is_cut_short = run.was_cancelled or run.problem
+        if is_cut_short and layer is not None and not layer.selectedFeatureCount():
+            layer.selectByIds(list({*self._pick} & {*layer.allFeatureIds()}))
         self.ended.emit(run)
 
 
