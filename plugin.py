@@ -16,6 +16,7 @@ from .gis.layers.project_notes import noted_layer
 from .gis.layers.watcher import LayerWatcher
 from .gis.output.scratch import clear_leavings
 from .gis.processing.provider import Provider
+from .gis.study.watcher import ProductWatcher
 from .gis.tasks import stop_all_tasks
 from .i18n import tr
 
@@ -31,7 +32,8 @@ class BaseflowMapper:
         self._iface = iface
         self._provider: Provider | None = None
         self._actions: list[QAction] = []
-        self._watcher: LayerWatcher | None = None
+        self._watchers: tuple[LayerWatcher, ProductWatcher] | None = None
+        self._helpers: list[Any] = []  # which work while the panel is closed
         self._redrawer: Redrawer | None = None
         self.workbench: Workbench | None = None
 
@@ -41,10 +43,19 @@ class BaseflowMapper:
             QgsApplication.processingRegistry().addProvider(self._provider)
 
     def initGui(self) -> None:
-        from .ui.map.redraw import Redrawer  # qgis_process loads no widgets
+        # Imported here, since qgis_process loads no widgets.
+        from .ui.map.redraw import Redrawer
+        from .ui.map.stale_marks import StaleMarks
+        from .ui.moving_offer import MovingOffer
 
         self.initProcessing()
-        self._watcher, self._redrawer = LayerWatcher(), Redrawer(self._iface.mapCanvas())
+        self._redrawer = Redrawer(self._iface.mapCanvas())
+        marks = StaleMarks(
+            self._iface.layerTreeView(),
+            self._watching()[1],
+            lambda keys: self.open().maker.update(keys),
+        )
+        self._helpers = [marks, MovingOffer(self._iface)]
         for name, text, command in (
             ("Open", "Baseflow Mapper", self.open),
             ("Demo", tr("Load demo"), lambda: self.open().layer_maker.load_demo()),
@@ -62,8 +73,7 @@ class BaseflowMapper:
         if self.workbench is None:
             from .ui.workbench import Workbench  # qgis_process loads no widgets
 
-            self._watcher = self._watcher or LayerWatcher()
-            self.workbench = Workbench(self._iface, self._watcher)
+            self.workbench = Workbench(self._iface, *self._watching())
         self.workbench.control.setUserVisible(True)
         return self.workbench
 
@@ -71,10 +81,10 @@ class BaseflowMapper:
         if self.workbench:
             self.workbench.unload()
             self.workbench = None
+        for part in (*self._helpers, *reversed(self._watchers or ())):
+            part.unload()
+        self._helpers, self._watchers = [], None
         stop_all_tasks()
-        if self._watcher:
-            self._watcher.unload()
-            self._watcher = None
         if self._redrawer:
             sip.delete(self._redrawer)
             self._redrawer = None
@@ -90,6 +100,12 @@ class BaseflowMapper:
             self._provider = None
         _have_qgis_drop_our_modules()
 
+    def _watching(self) -> tuple[LayerWatcher, ProductWatcher]:
+        if self._watchers is None:
+            layers = LayerWatcher()
+            self._watchers = layers, ProductWatcher(layers)
+        return self._watchers
+
     def _project_read(self) -> None:
         if folder := QgsProject.instance().absolutePath():
             clear_leavings(Path(folder))
@@ -98,7 +114,7 @@ class BaseflowMapper:
 
 
 def _have_qgis_drop_our_modules() -> None:
-    """When it unloads us. By itself it misses those that were imported by name or on a thread."""
+    """Lists them for when QGIS unloads us. It misses those imported by name or on a thread."""
     tracked = getattr(qgis.utils, "_plugin_modules", {}).get(__package__)
     if tracked is not None:
         tracked.update(name for name in list(sys.modules) if name.startswith(f"{__package__}."))

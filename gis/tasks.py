@@ -48,6 +48,7 @@ class Task(QgsTask):
         self, description: str, work: Callable[[Monitor], Any], quiet: bool = False
     ) -> None:
         super().__init__(description, task_flags(quiet))
+        self.is_quiet = quiet
         self._work: Callable[[Monitor], Any] | None = work
         self._result: Any = None
         self._problem: str | None = None

@@ -5,21 +5,30 @@ from __future__ import annotations
 from typing import Any
 
 from qgis.core import QgsProject
-from qgis.PyQt.QtCore import QObject, pyqtSignal
+from qgis.PyQt.QtCore import QObject
 
 from ..gis.layers.layer_notes import recall
 from ..gis.layers.project_notes import note_panel, noted_feature, noted_layer
 from ..gis.layers.schema import has_results
+from .common.messages import Messages
 from .control.dock import ControlDock
+from .control.layer_binding import LayerBinding
 from .hydrograph.navigator import GaugeNavigator
+from .study import Study
 
 
 class ProjectLink(QObject):
-    closed = pyqtSignal()
-
-    def __init__(self, control: ControlDock, navigator: GaugeNavigator) -> None:
+    def __init__(
+        self,
+        study: Study,
+        control: ControlDock,
+        binding: LayerBinding,
+        navigator: GaugeNavigator,
+        messages: Messages,
+    ) -> None:
         super().__init__(control)
-        self._control, self._navigator = control, navigator
+        self._study, self._control, self._binding = study, control, binding
+        self._navigator, self._messages = navigator, messages
         for signal, slot in self._links():
             signal.connect(slot)
 
@@ -49,9 +58,11 @@ class ProjectLink(QObject):
         self._control.gauges.layers.take_up_gauges()
 
     def _cleared(self) -> None:
-        self.closed.emit()
+        self._study.close()
+        self._messages.clear()
+        self._binding.start_afresh()
 
     def _saving(self) -> None:
-        layer, navigator = self._control.layer, self._navigator
+        layer, navigator = self._study.layer, self._navigator
         is_ours = layer is not None and (recall(layer, "panel") or has_results(layer.fields()))
         note_panel(layer if is_ours else None, navigator.feature_id if navigator.is_open else None)

@@ -24,7 +24,7 @@ ESTIMATE_FIELDS = (
         "est_gauge",
         float,
         tr("BFI measured here"),
-        tr("Of the gauge with this site number, or the only one within 50 m. Prefer it."),
+        tr("Of the nearby gauge with this site number, or the only one within 50 m. Prefer it."),
     ),
     Field("est_basis", str, tr("Estimated from"), tr("The method, period and descriptors.")),
     Field("est_check", str, tr("Check"), tr("The scores at gauges that are left out in turn.")),

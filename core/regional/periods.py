@@ -141,12 +141,11 @@ def annual_values(analysis: Analysis) -> Array:
     return annual.bfi[annual.complete]
 
 
-def compare_gauge(record: FlowRecord, settings: Settings, periods: TwoPeriods) -> Values:
-    """Values for COMPARISON_FIELDS. Those left out are NULL."""
-    first, second = in_both(record, settings, periods)
+def compare_gauge(first: Analysis, second: Analysis) -> Values:
+    """Values for COMPARISON_FIELDS, from the analyses of `in_both`. Those left out are NULL."""
     before = attributes_of(first)
     after = attributes_of(second)
-    notes = [*record.notes, *_doubts(1, before), *_doubts(2, after)]
+    notes = [*first.record.notes, *_doubts(1, before), *_doubts(2, after)]
     after |= _shares_by_first_thresholds(first, second, notes)
 
     values: Values = {"flow_unit": first.unit}

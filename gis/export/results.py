@@ -18,7 +18,7 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ...core.declare.fields import RUN, SITE_NO, STATUS, Field
+from ...core.declare.fields import EXCLUDE, RUN, SITE_NO, STATUS, Field
 from ...core.declare.topic import Values
 from ...core.errors import BaseflowError
 from ...core.monitor import Monitor
@@ -35,6 +35,7 @@ from ..flow_sources import reader_for_viewing
 from ..layers.aliases import shared_unit
 from ..layers.contents import RowReader, StoredRow
 from ..layers.features import count_features, gauge_of, value_of, whole
+from ..layers.in_use import Use, sites_set_aside
 from ..layers.stored_configs import stored_texts
 from ..layers.watcher import describe_layer
 from ..output.formats import unused_name
@@ -93,7 +94,7 @@ class Export:
             )
         self.replaced = Replaced(path, tables)
         self.replaced.check_spares(layer)
-        self._rows = RowReader(layer)
+        self._rows, self._use = RowReader(layer), Use(layer)
         self._configs = {text: self._rows.configs.as_stored(text) for text in stored_texts(layer)}
         if not self._configs:
             raise BaseflowError(tr("This layer has no results yet. Run first."))
@@ -127,10 +128,10 @@ class Export:
         self._style.readFromLayer(layer)
         self._runs: dict[str, _RunInExport] = {}
         self._columns: dict[str, list[Field]] = {}
-        self._set_aside, self._has_older_results = Counter[str](), False
+        self._set_aside, self._sites, self._has_older_results = Counter[str](), 0, False
 
     def write(self, monitor: Monitor) -> None:
-        self._runs, self._columns, self._set_aside = {}, {}, Counter()
+        self._runs, self._columns = {}, {}
         with replacing(self.path, monitor) as new:
             self.replaced.mark_on(new)
             with closed(self._open(new)) as files:
@@ -163,15 +164,18 @@ class Export:
         return [*row, run and run.number] if len(self._runs) > 1 else row
 
     def _write_gauges(self, files: TableFiles, monitor: Monitor) -> None:
-        rows = []
-        for feature in whole(self._features.getFeatures(self._request), self._count):
+        rows, features = [], list(whole(self._features.getFeatures(self._request), self._count))
+        marked = self._use.marked(list(map(self._rows.row, features)))
+        aside = sites_set_aside(marked)
+        self._set_aside = Counter(row.set_aside for row in aside)
+        self._sites = len(aside) + sum(not (row.set_aside or row.is_repeat) for row in marked)
+        for feature, stored in zip(features, marked, strict=True):
             monitor.checkpoint()
             row, text = self._gauges.row(feature), self._rows.value(feature, RUN.name)
             if self._rows.configs.if_readable(text) and text.startswith("#"):
                 row[feature.fieldNameIndex(RUN.name)] = self._rows.configs.as_stored(text).to_json()
-            stored = self._rows.row(feature)
-            if stored.set_aside:
-                self._set_aside[stored.set_aside] += 1
+            if stored.set_aside and (place := feature.fieldNameIndex(EXCLUDE.name)) >= 0:
+                row[place] = stored.set_aside  # which may be that of the study's gauge layer
             if stored.outdated:  # this sheet gets copied from, so it must not say ok
                 row[feature.fieldNameIndex(STATUS.name)] = stored.outdated
             has_shape = self._kind == ".gpkg" and feature.hasGeometry()
@@ -187,7 +191,7 @@ class Export:
         run = self._runs.setdefault(text, _RunInExport(self._configs[text], len(self._runs) + 1))
         run.count += 1
         self._has_older_results |= not stored.fingerprint
-        run.qualities[stored.quality] += not stored.set_aside
+        run.qualities[stored.quality] += stored.is_in_use
         run.retrieved.update(filter(None, [self._rows.value(feature, "bf_fetched")]))
         if stored.outdated:
             run.left_out.append(f"{stored.site}: {stored.outdated}")
@@ -236,7 +240,10 @@ class Export:
             files.append(name, [self._numbered(row, run) for row in rows])
 
     def _mixed_warning(self) -> str:
-        first, *others = [run.config for run in self._runs.values()] or [RunConfig()]
+        """Of the runs that the tables hold. A gauge that is set aside may keep an older one."""
+        runs = self._runs.values()
+        configs = [run.config for run in runs if run.qualities.total() or run.gauges]
+        first, *others = configs or [RunConfig()]
         differences = [text for other in others for text in other.differences_from(first)]
         text = tr(
             "This export mixes results of different runs ({0}). The column '{1}' tells them apart."
@@ -263,7 +270,7 @@ class Export:
                 *about_config(
                     run.config,
                     " – ".join(dates),
-                    gauge_sentences(run.qualities, self._set_aside, self._count, self._is_part),
+                    gauge_sentences(run.qualities, self._set_aside, self._sites, self._is_part),
                 ),
                 ("gauges", str(run.count)),
                 *(("left_out", text) for text in run.left_out),

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from qgis.core import QgsFeature, QgsVectorLayer, QgsVectorLayerFeatureSource
+from qgis.core import QgsFeature, QgsVectorLayer
 
 from ...core.daily.calendar import DAYS_PER_YEAR
-from ...core.declare.fields import NOTES, OK, RESULT_SITE, RUN, SITE_NO, STATUS
+from ...core.declare.fields import EXCLUDE, NOTES, OK, RESULT_SITE, RUN, SITE_NO, STATUS
 from ...core.declare.topic import Values
-from ...core.monitor import Monitor
 from ...core.run.batch import Gauge
 from ...core.run.config import RunConfig
 from ...core.run.stored import EVIDENCE, is_same_value
@@ -21,6 +20,12 @@ from .failures import noted_failures, row_key
 from .features import gauge_of, name_field, plain_request, set_aside_for, value_of
 from .ownership import our_fields
 from .stored_configs import SIGNS_OF_A_RESULT, ConfigParser, has_result
+
+_OF_A_ROW = (
+    *(field.name for field in (SITE_NO, RUN, RESULT_SITE, NOTES, EXCLUDE)),
+    *("bfi", "bf_area", "bf_quality", "bf_flags", "n_days", "pct_cover"),
+    *SIGNS_OF_A_RESULT,
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,6 +47,12 @@ class StoredRow:
     cover: float | None
     gauge: Gauge | None
     fingerprint: str
+    is_repeat: bool = False  # another row stands for its site
+
+    @property
+    def is_in_use(self) -> bool:
+        """Once `in_use.Use` has marked it, since that takes the other rows to tell."""
+        return not (self.set_aside or self.outdated or self.is_repeat)
 
     @property
     def problem(self) -> str:
@@ -63,6 +74,8 @@ class RowReader:
         names, fields = layer.fields().names(), layer.fields()
         moved = names[: max(fields.lookupField(STATUS.name), 0)] if self.ours else []
         self._readable = self.ours | (set(moved) & {"bfi", NOTES.name})
+        theirs = (name for name in names if name.lower() not in self.ours)
+        self.request = plain_request(fields, (*_OF_A_ROW, *theirs))  # for all that `row` reads
 
     def row(self, feature: QgsFeature) -> StoredRow:
         text = self.value(feature, RUN.name)
@@ -116,36 +129,6 @@ class RowReader:
         if gauge.area_sqmi and "bf_area" in self.ours and not is_same_value(area, gauge.area_sqmi):
             return tr("The drainage area has changed since this result was made.")
         return ""
-
-
-def reading_rows(layer: QgsVectorLayer, site_field: str) -> Callable[[Monitor], list[StoredRow]]:
-    """For a task: a function that gives every row that a run has touched."""
-    reader, features = RowReader(layer, site_field), QgsVectorLayerFeatureSource(layer)
-    wanted = {
-        SITE_NO.name,
-        RUN.name,
-        RESULT_SITE.name,
-        NOTES.name,
-        "bfi",
-        "bf_area",
-        "bf_quality",
-        "bf_flags",
-        "n_days",
-        "pct_cover",
-    }
-    theirs = (name for name in layer.fields().names() if name.lower() not in reader.ours)
-    request = plain_request(layer.fields(), (*wanted, *SIGNS_OF_A_RESULT, *theirs))
-
-    def read(monitor: Monitor) -> list[StoredRow]:
-        rows = []
-        for feature in features.getFeatures(request):
-            monitor.checkpoint()
-            row = reader.row(feature)
-            if row.status or row.has_result or row.failure:
-                rows.append(row)
-        return rows
-
-    return read
 
 
 def rows_by_run(rows: Iterable[StoredRow]) -> list[list[StoredRow]]:

@@ -114,6 +114,11 @@ def looks_like_gauges(layer: QgsVectorLayer) -> bool:
     return bool(sites) and all(map(_PLAINLY_USGS.fullmatch, sites))
 
 
+def site_field_of(layer: QgsVectorLayer) -> str:
+    """Empty unless the layer is plainly one of gauges."""
+    return (guess_site_field(layer) or "") if looks_like_gauges(layer) else ""
+
+
 def _first_features(layer: QgsVectorLayer) -> list[QgsFeature]:
     return list(
         layer.getFeatures(plain_request(layer.fields(), layer.fields().names()).setLimit(20))

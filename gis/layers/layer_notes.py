@@ -10,7 +10,8 @@ The layer's own rows stand over all of it, since the project may be older than t
     backdrop              true for the world map
     periods               the four ends of the two periods that were last compared
     descriptors           the fields that were last chosen for a regional model
-    product               of a layer that a regional tool made, its Account
+    product               of a layer or layout that a regional tool made, its Account
+    edited, superseded    of a layout: that the user changed it; that a newer one was made
 """
 
 from __future__ import annotations

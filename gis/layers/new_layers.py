@@ -74,17 +74,21 @@ def skipped_note(count: int) -> str:
 
 
 def free_name(name: str) -> str:
-    """One that no layer of the project has."""
+    """The name, with a number if a layer of the project has it already."""
     numbered = (f"{name} {number}" for number in itertools.count(2))
     names = itertools.chain([name], numbered)
     return next(free for free in names if not QgsProject.instance().mapLayersByName(free))
 
 
+def profile_layers_folder() -> Path:
+    return home_folder() / "layers"
+
+
 def free_path(name: str, suffix: str = ".gpkg") -> Path:
-    """Beside the project once it is saved, and in the plugin's folder until then."""
+    """A new file's path: beside the project once that is saved, and in the profile until then."""
     project_folder = QgsProject.instance().absolutePath()
     is_writable = project_folder and takes_files(Path(project_folder))
-    folder = Path(project_folder) if is_writable else home_folder() / "layers"
+    folder = Path(project_folder) if is_writable else profile_layers_folder()
     stem = re.sub(r"\W+", "_", name.lower()).strip("_")[:60] or "gauges"
     paths = (folder / f"{stem}_{number}{suffix}" for number in itertools.count(1))
     with suppress(OSError):  # whatever writes there reports it
@@ -93,7 +97,7 @@ def free_path(name: str, suffix: str = ".gpkg") -> Path:
 
 
 def write_gauges(path: Path, gauges: Sequence[GaugeInfo], monitor: Monitor) -> int:
-    """Gives the number written. Safe in a task."""
+    """Writes the gauges that have a position, and gives their number. Safe to call in a task."""
     features = gauge_features(gauges)
     if features:
         write_geopackage(path, gauge_table(), rows_of(features), monitor=monitor)

@@ -12,17 +12,17 @@ from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 from ..maps.caption import update_caption
 from ..maps.styles import redraw_if_outdated
 from ..output.open_layers import layer_file
+from ..study.kind import kind_of
 from .aliases import label_fields
-from .layer_notes import recall
 from .ownership import forget_deleted_fields
 from .schema import has_results
 from .stored_configs import stored_configs
 
 
 def describe_layer(layer: QgsVectorLayer) -> None:
-    # Estimates may carry their places' results, but the map is not of those.
-    is_estimated = (recall(layer, "product") or {}).get("kind") == "estimates"
-    if has_results(layer.fields()) and not is_estimated:
+    # A product may carry the results of the places that it copied, but its map is not of those.
+    kind = kind_of(layer)
+    if has_results(layer.fields()) and not (kind and kind.copies):
         label_fields(layer, stored_configs(layer))
         redraw_if_outdated(layer)
         update_caption(layer, stored_configs(layer, in_use=True))

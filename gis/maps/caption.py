@@ -33,24 +33,33 @@ _NO_FEATURE = "'caption' IS NULL"
 def update_caption(
     layer: QgsVectorLayer, configs: Sequence[RunConfig], field: str | None = None
 ) -> None:
-    """For the `field` that the map shows. A caption that the user reworded or removed is theirs."""
+    """Names the runs behind the mapped `field`, unless the user has reworded or removed that."""
     renderer, written = layer.renderer(), recall(layer, "caption")
     if not isinstance(renderer, QgsGraduatedSymbolRenderer | QgsRuleBasedRenderer):
         return
     shown = caption_of(layer)
     if shown != written if written else not (shown or is_as_we_made_it(layer)):
         return
-    lines = _lines(configs, field or _field_shown(layer)) if configs else []
-    if lines == shown:
-        return
+    lines = caption_lines(configs, field or _field_shown(layer))
+    if lines != shown:
+        _set_caption(layer, lines)
+        remember(layer, caption=lines or None)
+
+
+def replace_caption(layer: QgsVectorLayer, lines: Sequence[str]) -> None:
+    """Rewrites the legend's caption. A legend that has none is left so."""
+    if caption_of(layer):
+        _set_caption(layer, list(lines))
+
+
+def _set_caption(layer: QgsVectorLayer, lines: list[str]) -> None:
     # Changed in a copy, since a map may be drawing with the renderer's symbols.
-    renderer = renderer.clone()
+    renderer = layer.renderer().clone()
     if isinstance(renderer, QgsRuleBasedRenderer):
         add_caption_rules(renderer.rootRule(), lines)
     else:
         _set_ranges(renderer, lines, QgsSymbol.defaultSymbol(layer.geometryType()))
     layer.setRenderer(renderer)
-    remember(layer, caption=lines or None)
 
 
 def caption_of(layer: QgsVectorLayer) -> list[str]:
@@ -67,7 +76,9 @@ def _field_shown(layer: QgsVectorLayer) -> str:
     return next((name for name in known if name in used), "classes")
 
 
-def _lines(configs: Sequence[RunConfig], field: str) -> list[str]:
+def caption_lines(configs: Sequence[RunConfig], field: str) -> list[str]:
+    if not configs:
+        return []
     methods = list(dict.fromkeys(_method_text(config.settings, field) for config in configs))
     periods = list(dict.fromkeys(period_text(config.settings) for config in configs))
     lines = [

@@ -69,7 +69,7 @@ def show_change(layer: QgsVectorLayer, caption: Sequence[str]) -> None:
     layer.setRenderer(small_over_large(layer, with_sample_rules(layer, root)))
 
 
-def show_estimates(layer: QgsVectorLayer, caption: Sequence[str]) -> None:
+def show_estimates(layer: QgsVectorLayer, caption: Sequence[str], quantity: str) -> None:
     """In the colours of a BFI map, but as squares or a stipple, which no gauge is."""
     root, colours = new_rule(), class_colours(BFI_RAMP, len(BFI_BREAKS) - 1)
     for (low, high), colour in zip(pairwise(BFI_BREAKS), colours, strict=True):
@@ -102,8 +102,9 @@ def show_estimates(layer: QgsVectorLayer, caption: Sequence[str]) -> None:
         layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
         layer.setLabelsEnabled(True)
     layer.setMapTipTemplate(
-        tr("Estimated BFI {0} (90%: {1} to {2})").format(
-            *(f'[% format_number("{name}", 2) %]' for name in ("est_bfi", "est_lo", "est_hi"))
+        tr("Estimated {0} {1} (90%: {2} to {3})").format(
+            quantity,
+            *(f'[% format_number("{name}", 2) %]' for name in ("est_bfi", "est_lo", "est_hi")),
         )
     )
 
@@ -128,12 +129,51 @@ def show_surface(
     layer: QgsRasterLayer, caption: Sequence[str], sd_range: tuple[float, float]
 ) -> None:
     """The estimate, with its σ as a second style."""
-    low, high = sd_range
-    sd_breaks = [low + (max(high - low, 0.005)) * step / 5 for step in range(6)]
     styles = layer.styleManager()
-    layer.setRenderer(_classes(layer, 2, sd_breaks, SPREAD_RAMP, "σ", caption))
+    layer.setRenderer(_classes(layer, 2, _sd_breaks(sd_range), SPREAD_RAMP, "σ", caption))
     styles.addStyleFromLayer(tr("σ of the estimate"))
     layer.setRenderer(_classes(layer, 1, BFI_BREAKS, BFI_RAMP, tr("Estimate"), caption))
+
+
+def restyle_surface(
+    layer: QgsRasterLayer, caption: Sequence[str], sd_range: tuple[float, float]
+) -> None:
+    """Gives the style a new caption, and our classes of σ their new limits. Colours stay."""
+    if not isinstance(layer.renderer(), QgsSingleBandPseudoColorRenderer):
+        return
+    renderer = layer.renderer().clone()
+    classes = renderer.shader().rasterShaderFunction()
+    before = classes.colorRampItemList()
+    items = [item for item in before if item.value >= 0]
+    has_caption, breaks = len(items) < len(before), _sd_breaks(sd_range)
+    if len(items) == len(breaks) - 1 and all(item.label.startswith("σ ") for item in items):
+        items = _class_items(breaks, [item.color for item in items], "σ")
+    classes.setColorRampItemList([*_caption_items(caption if has_caption else ()), *items])
+    layer.setRenderer(renderer)
+
+
+def _sd_breaks(sd_range: tuple[float, float]) -> list[float]:
+    low, high = sd_range
+    return [low + max(high - low, 0.005) * step / 5 for step in range(6)]
+
+
+def _caption_items(caption: Sequence[str]) -> list[QgsColorRampShader.ColorRampItem]:
+    """Classes that no cell falls in."""
+    item = QgsColorRampShader.ColorRampItem
+    return [item(number - 10, QColor("#ffffff"), line) for number, line in enumerate(caption)]
+
+
+def _class_items(
+    breaks: Sequence[float], colours: Sequence[QColor | str], word: str
+) -> list[QgsColorRampShader.ColorRampItem]:
+    return [
+        QgsColorRampShader.ColorRampItem(
+            1 if high == breaks[-1] else high,
+            QColor(colour),
+            f"{word} {range_text(low, high, breaks)}",
+        )
+        for (low, high), colour in zip(pairwise(breaks), colours, strict=True)
+    ]
 
 
 def _classes(
@@ -144,14 +184,9 @@ def _classes(
     word: str,
     caption: Sequence[str],
 ) -> QgsSingleBandPseudoColorRenderer:
-    item = QgsColorRampShader.ColorRampItem
-    # The caption is of classes that no cell falls in.
-    items = [item(number - 10, QColor("#ffffff"), line) for number, line in enumerate(caption)]
-    for (low, high), colour in zip(
-        pairwise(breaks), class_colours(ramp, len(breaks) - 1), strict=True
-    ):
-        top = 1 if high == breaks[-1] else high
-        items.append(item(top, QColor(colour), f"{word} {range_text(low, high, breaks)}"))
+    items = _caption_items(caption) + _class_items(
+        breaks, class_colours(ramp, len(breaks) - 1), word
+    )
     classes = QgsColorRampShader(breaks[0], breaks[-1], None, QgsColorRampShader.Type.Discrete)
     classes.setColorRampItemList(items)
     shader = QgsRasterShader()

@@ -31,8 +31,10 @@ from ...core.topics.classes.codes import CLASS_KEYS, CLASS_LABELS
 from ...i18n import tr
 from ...palette import CLASS_COLOURS
 from ..compat import new_rule
-from ..layers.features import name_field, plain_request, set_aside_for, value_of
+from ..layers.features import name_field, plain_request, value_of
+from ..layers.in_use import ids_left_out
 from ..layers.layer_notes import recall, remember
+from ..layers.schema import has_results
 from ..layers.stored_configs import stored_configs
 from .caption import update_caption
 from .doubt_marks import IS_SET_ASIDE
@@ -151,7 +153,6 @@ def show_summary(
     caption = tr("Median BFI") if is_index else tr("Median {0}").format(label)
     _apply(layer, graduated(layer, "bfi_median", breaks, BFI_RAMP, caption), "other")
     update_caption(layer, configs, field)
-    layer.setOpacity(0.6)  # so that a gauge shows on a polygon of its own colour
 
 
 def style_after_run(layer: QgsVectorLayer) -> bool:
@@ -250,8 +251,9 @@ def open_legend(layer: QgsMapLayer) -> None:
 
 
 def _values_in_use(layer: QgsVectorLayer, field: str) -> list[float]:
-    features = layer.getFeatures(plain_request(layer.fields(), [field, EXCLUDE.name]))
-    values = [value_of(feature, field) for feature in features if not set_aside_for(feature)]
+    features = layer.getFeatures(plain_request(layer.fields(), [field]))
+    left_out = ids_left_out(layer) if has_results(layer.fields()) and field in FIELDS else ()
+    values = [value_of(feature, field) for feature in features if feature.id() not in left_out]
     return [value for value in values if value is not None]
 
 

@@ -163,6 +163,15 @@ def set_style(path: Path, table: str, qml: str | None) -> None:
         )
 
 
+def our_style(path: Path, table: str) -> str:
+    """The QML that `set_style` stored. Empty if there is none."""
+    with connected(path) as db:
+        if STYLES not in _all_tables(db):
+            return ""
+        ours = "SELECT styleQML FROM layer_styles WHERE f_table_name = ? AND description = ?"
+        return str((db.execute(ours, [table, OUR_STYLE]).fetchone() or ("",))[0])
+
+
 def _all_tables(db: sqlite3.Connection) -> list[str]:
     listing = "SELECT name FROM sqlite_master WHERE type IN ('table', 'view')"
     return [name for (name,) in db.execute(listing)]

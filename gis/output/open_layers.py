@@ -104,10 +104,20 @@ class _LayerState:
         layer.triggerRepaint()
 
 
-def _set_source(layer: QgsMapLayer, source: str) -> None:
+def set_file(layer: QgsMapLayer, source: str) -> None:
+    """Has a layer read another file, and keeps its id, its style and its filter."""
+    is_vector, crs = isinstance(layer, QgsVectorLayer), layer.crs()
+    subset = layer.subsetString() if is_vector else ""
+    _set_source(layer, source, "ogr" if is_vector else "gdal")
+    layer.setCrs(crs)
+    if subset:
+        layer.setSubsetString(subset)
+
+
+def _set_source(layer: QgsMapLayer, source: str, provider: str = "") -> None:
     options = QgsDataProvider.ProviderOptions()
     options.transformContext = layer.transformContext()
-    layer.setDataSource(source, layer.name(), layer.providerType(), options)
+    layer.setDataSource(source, layer.name(), provider or layer.providerType(), options)
 
 
 def _source_parts(layer: QgsMapLayer) -> dict[str, Any]:

@@ -6,14 +6,10 @@ from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from ..icons import icon
+from ..study.kind import kinds
 from .analyse_gauges import AnalyseGauges
-from .bfi_surface import BfiSurface
-from .compare_periods import ComparePeriods
-from .estimate_ungauged import EstimateUngauged
-from .find_catchments import FindCatchments
 from .find_gauges import FindGauges
-from .make_report import MakeReport
-from .summarise import SummariseByPolygons
+from .make_product import algorithm_for
 
 
 class Provider(QgsProcessingProvider):
@@ -27,14 +23,5 @@ class Provider(QgsProcessingProvider):
         return icon("baseflow")
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (
-            FindGauges,
-            AnalyseGauges,
-            SummariseByPolygons,
-            ComparePeriods,
-            EstimateUngauged,
-            BfiSurface,
-            FindCatchments,
-            MakeReport,
-        ):
-            self.addAlgorithm(algorithm())
+        for algorithm in (FindGauges(), AnalyseGauges(), *map(algorithm_for, kinds().values())):
+            self.addAlgorithm(algorithm)

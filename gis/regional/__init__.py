@@ -1,1 +1,1 @@
-"""The regional tools. Each is made on the main thread, and then runs in a task."""
+"""What several kinds of product share: the regional model, and a projection to map it in."""

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from qgis.core import QgsFields
 
-from ...core.daily.seasons import SEASON_LABELS
+from ...core.daily.seasons import SEASON_LABELS, parse_seasons
 from ...core.errors import BaseflowError
 from ...core.monitor import Monitor
 from ...core.regional.estimates.descriptors import is_area, is_from_flow, may_describe
@@ -20,12 +20,22 @@ from ...core.topics.baseflow.methods import HEADLINE, METHODS
 from ...core.topics.catalogue import FIELDS, GROUPS, setting_text
 from ...core.topics.quality.rules import POOR
 from ...i18n import tr
-from .snapshot import Member, Snapshot, left_out_notes, results_digest
+from ..layers.in_use import left_out_notes, unasked_notes
+from ..study.snapshot import Member, Snapshot
 
-_INDICES = {"bfi", *HEADLINE, *(f"bfi_{season}" for season in SEASON_LABELS)}
+SCORES = {
+    "R2": tr("Leave-one-out R²"),
+    "RMSE": tr("Leave-one-out RMSE"),
+    "COVERAGE": tr("Share of gauges inside their 90% interval"),
+    "R2_POSITION": tr("R² from position only"),
+    "R2_MEAN": tr("R² of the plain mean"),
+}
+_SEASONAL = [f"bfi_{season}" for season in SEASON_LABELS]
+_INDICES = {"bfi", *HEADLINE, *_SEASONAL}
 _NO_DATA_CODES = (-999, -9999, -32768, -99999)
 _SHARED_SPAN = 0.8
 _NEST = "_nest"
+_UNSTATED = tr("unstated")
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,19 +47,38 @@ class GaugeModel:
     left_out: list[str]
     notes: list[str]
     doubts: list[str]  # the notes that deserve a warning
-    results: str  # a digest
+    quantity: str  # "BFI", with its months if it is that of a season
+
+    @property
+    def scores(self) -> dict[str, float]:
+        """By the names in SCORES."""
+        check = self.model.check
+        values = check.r2, check.rmse, check.coverage, check.position_only.r2, check.mean_only.r2
+        return dict(zip(SCORES, values, strict=True))
+
+    @property
+    def caption(self) -> list[str]:
+        """The lines at the top of a legend."""
+        check = self.model.check
+        return [
+            tr("Estimated, not measured"),
+            *[self.quantity] * (self.quantity != "BFI"),
+            *[self.method] * (self.method != _UNSTATED),
+            tr("Check: R² {0:.2f}, RMSE {1:.3f}").format(check.r2, check.rmse),
+            *[tr("No better than the mean")] * (check.r2 <= 0),
+        ]
 
     @property
     def basis(self) -> str:
-        """The descriptors come last, since a shapefile may cut it short."""
+        """What an estimate rests on. Descriptors come last, as a shapefile may cut it short."""
         names = ", ".join(self.model.descriptors)
         opening = tr(
-            "Estimated, not measured, from the BFIs of {0:,} gauges. Method: {1}. Period: {2}."
+            "Estimated, not measured, from the {3} of {0:,} gauges. Method: {1}. Period: {2}."
         )
         closing = tr("By position and {0}.").format(names) if names else tr("By position only.")
         return " ".join(
             [
-                opening.format(len(self.model.gauges), self.method, self.period),
+                opening.format(len(self.model.gauges), self.method, self.period, self.quantity),
                 *self.doubts,
                 closing,
             ]
@@ -59,8 +88,8 @@ class GaugeModel:
     def paragraphs(self) -> list[str]:
         method = tr(
             "The model is a Gaussian process, in which catchments that are near or alike have "
-            "similar BFIs. It knows nothing of the river network, and nested gauges make its check "
-            "hopeful."
+            "similar BFIs. It knows nothing of the river network, and gauges on the same river "
+            "make the check look better than it is."
         )
         return [
             f"{self.basis} {method}",
@@ -86,7 +115,7 @@ def possible_descriptors(*layers: QgsFields, wanted: Collection[str] = ()) -> li
 
 
 def places_table(members: Sequence[Member], descriptors: Sequence[str]) -> pd.DataFrame:
-    """By feature id, with areas as their logarithms."""
+    """The table that a model takes: by feature id, with areas as their logarithms."""
     positions = np.array([m.position or (np.nan, np.nan) for m in members]).reshape(-1, 2)
     columns = {name: [member[name] for member in members] for name in descriptors}
     index = [member.feature.id() for member in members]
@@ -108,16 +137,15 @@ def fit_gauges(
     descriptors: Sequence[str] = (),
     nest_field: str = "",
 ) -> GaugeModel:
-    """With its check made. Raises BaseflowError if the gauges mix methods."""
+    """Fits and checks a model of the gauges in use. Raises BaseflowError if they mix methods."""
     gauges.require_positions()
     doubts = _check_fields(gauges, field, descriptors, nest_field)
-    members = gauges.members(monitor)
-    in_use = [member for member in members if member.is_in_use]
+    rows = gauges.rows(monitor)
     # A gauge that was never run is no loss to the model.
-    chosen = [m for m in in_use if m[field] is not None or m.row.status]
+    chosen = [m for m in gauges.in_use(monitor) if m[field] is not None or m.row.status]
     valued = [member for member in chosen if member[field] is not None]
     # The runs say nothing of the user's own field, which may be a result of an earlier one.
-    method, (period, unequal) = tr("unstated"), (tr("unstated"), list[str]())
+    method, (period, unequal) = _UNSTATED, (_UNSTATED, list[str]())
     if (own := field.lower()) in gauges.reader.ours or own == "bfi":
         method, (period, unequal) = _one_method(valued, own), _period(valued)
 
@@ -131,9 +159,13 @@ def fit_gauges(
         table[_NEST] = [member[nest_field] for member in chosen]
     model = RegionalModel(table, descriptors, _NEST if nest_field else None, monitor.checkpoint)
     monitor.progress(20)
-    doubts += [*unequal, *(note.replace(_NEST, nest_field) for note in model.notes)]
+    doubts += [
+        *unequal,
+        *unasked_notes(rows),
+        *(note.replace(_NEST, nest_field) for note in model.notes),
+    ]
     notes = []
-    if poor := sum(member.row.quality == POOR for member in valued):
+    if poor := sum(member["bf_quality"] == POOR for member in valued):
         doubts.append(tr("{0:,} gauge(s) of poor quality are among those used.").format(poor))
     if flagged := sum(bool(member["basin_flag"]) for member in valued):
         text = tr(
@@ -150,11 +182,24 @@ def fit_gauges(
         titles,
         method,
         period,
-        left_out_notes(members),
+        [note for note in left_out_notes(rows) if note not in doubts],
         notes,
         doubts,
-        results_digest(members),
+        quantity_of(valued, own if own in gauges.reader.ours else ""),
     )
+
+
+def quantity_of(members: Sequence[Member], field: str) -> str:
+    """Names the index that a field of ours holds. Raises BaseflowError if its seasons differ."""
+    if field not in _SEASONAL:
+        return "BFI"
+    number = _SEASONAL.index(field)
+    texts = {member.row.config.settings["seasons"] for member in members if member.row.config}
+    months = {name for text in texts for name in parse_seasons(text).names[number : number + 1]}
+    if len(months) > 1:
+        text = tr("'{0}' is of different months at different gauges ({1}). Run them alike first.")
+        raise BaseflowError(text.format(field, "; ".join(sorted(months))))
+    return tr("{0} BFI").format(months.pop()) if months else FIELDS[field].label
 
 
 def _check_fields(
@@ -194,7 +239,7 @@ def _one_method(members: Sequence[Member], field: str) -> str:
     configs = {id(m.row.config): m.row.config for m in members if m.row.config}
     methods = {_method_text(config.settings, field) for config in configs.values()}
     others = [member for member in members if not member.row.config]
-    methods |= {str(member["bfi_method"] or tr("unstated")) for member in others}
+    methods |= {str(member["bfi_method"] or _UNSTATED) for member in others}
     if len(methods) > 1:
         text = tr(
             "The gauges mix methods ({0}), whose BFIs differ by nature. Run them alike first."
@@ -219,7 +264,7 @@ def _period(members: Sequence[Member]) -> tuple[str, list[str]]:
         return tr("mixed"), [text.format("; ".join(asked))]
     dates = [[member[name] for member in members] for name in ("date_first", "date_last")]
     first, last = (pd.to_datetime(pd.Series(own, dtype=object), errors="coerce") for own in dates)
-    period = asked[0] if asked else tr("unstated")
+    period = asked[0] if asked else _UNSTATED
     if first.isna().all() or last.isna().all():
         return period, []
     shared = last.clip(upper=last.median()) - first.clip(lower=first.median())

@@ -19,7 +19,7 @@ from ...core.errors import BaseflowError
 from ...core.regional.estimates.space import on_sphere
 from ...i18n import tr
 from ..layers.new_layers import wgs84
-from .snapshot import Position
+from ..study.snapshot import Position
 
 
 def true_to_scale(

@@ -19,12 +19,15 @@ from ...core.topics.baseflow.methods import METHODS
 from ...i18n import tr
 from ..flow_sources import reader_for_viewing
 from ..layers.aliases import shared_unit
-from ..layers.contents import rows_by_run
+from ..layers.contents import StoredRow, rows_by_run
+from ..layers.features import name_field
+from ..layers.in_use import sites_set_aside, unasked_notes
 from ..layers.stored_configs import stored_configs, stored_texts
-from ..regional.snapshot import Member, Position, Snapshot, repeat_notes, results_digest
+from ..study.snapshot import Member, Position, Snapshot
 from . import charts, figures
 
 MOST_SHEETS = 500
+_ALWAYS_READ = ("bfi", "bf_hash", "bf_status", "bf_quality", "bf_flags", "bf_exclude")
 
 
 @dataclass(frozen=True)
@@ -50,28 +53,35 @@ class ReportContents:
     citations: list[str]
     sheets: list[GaugeSheet]
     positions: list[Position]
-    results: str  # a digest
 
 
 class ReportReader:
     """Make it on the main thread; `read` runs in a task."""
 
-    def __init__(self, layer: QgsVectorLayer, sheet_ids: Collection[int] = ()) -> None:
+    def __init__(
+        self, layer: QgsVectorLayer, gauges: Snapshot, sheets: bool | Collection[str]
+    ) -> None:
+        """`sheets` holds the sites that get a sheet, or says whether all do."""
         if not stored_configs(layer):
             raise BaseflowError(tr("This layer has no results yet. Run first."))
-        self._gauges, self._sheet_ids = Snapshot(layer), set(sheet_ids)
+        self._gauges, self._with_sheets = gauges, sheets
         parser = self._gauges.reader.configs
         self._readers = [
             (config, reader_for_viewing(config, layer))
             for text in stored_texts(layer)
-            if sheet_ids and (config := parser.if_readable(text))
+            if sheets and (config := parser.if_readable(text))
         ]
 
     def read(self, monitor: Monitor) -> ReportContents:
+        self._gauges.fields_read |= {*_ALWAYS_READ, name_field(self._gauges.fields) or ""}
         everyone = self._gauges.members(monitor)
+        spare = {m.feature.id() for m in everyone if m.row.set_aside or m.row.is_repeat} - {
+            row.feature_id for row in sites_set_aside([m.row for m in everyone])
+        }
         members = [m for m in everyone if m.row.status or m.row.has_result or m.row.set_aside]
-        members.sort(key=lambda member: member.row.site)
-        in_use = [m for m in members if m.is_in_use and m.row.has_result and m.row.bfi is not None]
+        members = sorted((m for m in members if m.feature.id() not in spare), key=_site)
+        in_use = [m for m in members if m.row.is_in_use and m.row.has_result]
+        in_use = [member for member in in_use if member.row.bfi is not None]
         if not in_use:
             raise BaseflowError(tr("No gauge in use has a BFI. Run, or put some back in use."))
         runs = [(same[0].config, len(same)) for same in rows_by_run(m.row for m in in_use)]
@@ -93,8 +103,8 @@ class ReportReader:
             tally, reasons = [lacking, *tally[not aside :]], [lacking, *reasons]
         methods, citations = _methods(runs, in_use)
         return ReportContents(
-            _subject(configs, len(in_use)),
-            _doubts(runs, in_use),
+            subject_of([member.row for member in in_use]),
+            [*unasked_notes([m.row for m in everyone]), *_doubts(runs, in_use)],
             figures.summary(in_use, ours, unit),
             " ".join(tally),
             figures.gauge_list(in_use, ours, unit),
@@ -102,10 +112,13 @@ class ReportReader:
             [f"{m.title}: {m.row.problem}" for m in members if id(m) not in listed],
             methods,
             citations,
-            self._sheets([m for m in in_use if m.feature.id() in self._sheet_ids], monitor),
+            self._sheets(list(filter(self._has_sheet, in_use)), monitor),
             [member.position for member in members if member.position],
-            results_digest(everyone),
         )
+
+    def _has_sheet(self, member: Member) -> bool:
+        sheets = self._with_sheets
+        return sheets if isinstance(sheets, bool) else member.row.site in sheets
 
     def _sheets(self, members: list[Member], monitor: Monitor) -> list[GaugeSheet]:
         if len(members) > MOST_SHEETS:
@@ -174,15 +187,20 @@ class ReportReader:
 Runs = Sequence[tuple[RunConfig | None, int]]  # each with its count of gauges
 
 
-def _subject(configs: Sequence[RunConfig], count: int) -> str:
+def _site(member: Member) -> str:
+    return member.row.site
+
+
+def subject_of(rows: Sequence[StoredRow]) -> str:
+    """The line under the title. A report of release 1.1 is judged by it, so its form must stay."""
+    configs = [same[0].config for same in rows_by_run(rows) if same[0].config]
     methods = dict.fromkeys(METHODS[config.settings["method"]].label for config in configs)
     periods = dict.fromkeys(period_text(config.settings) for config in configs)
-    return "  ·  ".join([tr("{0:,} gauge(s)").format(count), *methods, *periods])
+    return "  ·  ".join([tr("{0:,} gauge(s)").format(len(rows)), *methods, *periods])
 
 
 def _doubts(runs: Runs, in_use: Sequence[Member]) -> list[str]:
-    doubts = repeat_notes(in_use)
-
+    doubts = []
     if len(runs) > 1:
         text = tr("The map and tables mix results of {0} different runs, which Methods describes.")
         doubts.append(text.format(len(runs)))

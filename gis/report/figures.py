@@ -13,9 +13,10 @@ from ...core.declare.fields import FLOW
 from ...core.topics.catalogue import FIELDS
 from ...core.topics.quality.rules import QUALITY_LABELS
 from ...i18n import tr
-from ..regional.snapshot import Member
+from ..study.snapshot import Member
 
 Rows = list[list[str]]  # the first holds the headings
+MOST_LISTED = 200
 
 _SUMMARISED = (
     "bfi",
@@ -94,3 +95,9 @@ def key_figures(gauge: Member, ours: set[str]) -> Rows:
     for name in (name for name in _ON_A_SHEET if name in ours and gauge[name] is not None):
         rows.append([FIELDS[name].alias(unit), figure(gauge[name], name)])
     return rows
+
+
+def cut_note(count: int) -> list[str]:
+    """For a table that lists at most MOST_LISTED of `count` rows."""
+    text = tr("These are the first {0} of {1:,}. The layer has all.")
+    return [text.format(MOST_LISTED, count)] if count > MOST_LISTED else []

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import datetime
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -21,15 +21,14 @@ from ... import __version__
 from ...core.errors import BaseflowError
 from ...i18n import tr
 from ..layers.schema import has_results
-from ..regional.products import CATCHMENTS, COMPARISON, ESTIMATES, account_of
 from ..regional.projection import extent_in, true_to_scale
+from ..study.account import account_of
+from ..study.kind import kind_of
 from .contents import GaugeSheet, ReportContents
-from .further_tables import list_clear_changes, list_estimates
 from .maps import add_map
 from .pages import MUTED, ROW_HEIGHT, WARNING, Pages, column_width
 from .pdf import print_pdf
 
-_TABLES = {ESTIMATES: list_estimates, COMPARISON: list_clear_changes}
 _MARGIN_SHARE, _LEAST_MARGIN = 0.08, 5000
 
 
@@ -41,6 +40,7 @@ class ReportChoices:
     extent: QgsReferencedRectangle | None = None  # unless it is to take in every gauge
     further_maps: Sequence[str] = field(default_factory=tuple)  # layer ids, a page each
     pdf: Path | None = None
+    stale_maps: Mapping[str, str] = field(default_factory=dict)  # why, by layer id
 
 
 def _shows_results(layer: QgsMapLayer) -> bool:
@@ -66,12 +66,11 @@ class ReportLayout:
     ) -> None:
         self._project, self._contents, self._choices = project, contents, choices
         self._gauge_layer_id = gauge_layer_id
-        self.title = choices.title.strip() or usual_title(self._gauges())
-        self.layout, self.warnings = QgsPrintLayout(project), list[str]()
+        self.title, self.layout = choices.title, QgsPrintLayout(project)
         self._pages = Pages(self.layout, choices.paper, self.title)
 
     def steps(self) -> Generator[float, None, None]:
-        """Yields the percentage done. The layout joins the project at the end."""
+        """Builds and prints it, yielding the percentage done."""
         sheets, share = self._contents.sheets, 40 if self._choices.pdf else 100
         self.layout.undoStack().blockCommands(True)
         for _ in self._main_pages():
@@ -86,12 +85,6 @@ class ReportLayout:
                 for percent in printing:
                     yield share + percent * (100 - share) / 100
                     self._gauges()  # which raises if the layer has gone
-        manager, name, number = self._project.layoutManager(), self.title, 1
-        while manager.layoutByName(name):
-            number += 1
-            name = f"{self.title} {number}"
-        self.layout.setName(name)
-        manager.addLayout(self.layout)
 
     def _gauges(self) -> QgsVectorLayer:
         if (layer := self._project.mapLayer(self._gauge_layer_id)) is None:
@@ -117,9 +110,10 @@ class ReportLayout:
         )
         pages.paragraph(f"{contents.tally} {spread}")
 
-        for layer in filter(None, map(self._project.mapLayer, self._choices.further_maps)):
-            yield from self._further_map(layer)
-            yield
+        for layer in map(self._project.mapLayer, self._choices.further_maps):
+            if layer is not None:
+                yield from self._further_map(layer)
+                yield
         pages.new_page()
         for heading, lines in (
             (tr("Set aside"), contents.set_aside),
@@ -141,19 +135,21 @@ class ReportLayout:
         pages, account = self._pages, account_of(layer)
         pages.new_page()
         pages.heading(account.title if account else layer.name(), 13)
-        if account and account.results and account.results != self._contents.results:
-            text = tr("This was made from other gauges or results than those of this report.")
-            pages.paragraph(text, bold=True, colour=WARNING)
+        kind, reason = kind_of(layer), self._choices.stale_maps.get(layer.id())
+        if reason:
             text = tr(
-                "'{0}' was made from other gauges or results, as its page says. Make it again."
+                "Out of date: this page is not of the results in the rest of this report. {0}"
             )
-            self.warnings.append(text.format(layer.name()))
-        has_own_gauges = account and account.kind in (COMPARISON, CATCHMENTS)
-        self._map([layer] if has_own_gauges else [self._gauges(), layer])
+            pages.paragraph(text.format(reason), bold=True, colour=WARNING)
+        is_alone = reason or (kind and kind.stands_for_gauges)
+        self._map([layer] if is_alone else [self._gauges(), layer])
         for paragraph in account.paragraphs if account else ():
             pages.paragraph(paragraph)
-        if account and account.kind in _TABLES:
-            yield from _TABLES[account.kind](pages, layer)
+        if kind and kind.listing:
+            listing = kind.listing(layer)
+            yield from pages.table(listing.rows, listing.widths, listing.numbers)
+            for note in listing.notes:
+                pages.paragraph(note, 7.5, gap=0.5)
 
     def _map(self, subjects: list[QgsMapLayer]) -> None:
         project, positions = self._project, self._contents.positions
@@ -165,7 +161,7 @@ class ReportLayout:
         )
         if self._choices.extent is None:
             for layer in subjects:
-                if (account := account_of(layer)) and account.kind in (ESTIMATES, CATCHMENTS):
+                if (kind := kind_of(layer)) and kind.widens_map:
                     own_extent = QgsReferencedRectangle(layer.extent(), layer.crs())
                     extent.combineExtentWith(extent_in(crs, project.transformContext(), own_extent))
             extent.grow(max(_MARGIN_SHARE * max(extent.width(), extent.height()), _LEAST_MARGIN))

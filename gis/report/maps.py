@@ -24,7 +24,7 @@ from qgis.PyQt.QtGui import QColor
 
 from ...core.daily.axes import round_step
 from ..compat import set_legend_font
-from ..regional.products import account_of
+from ..study.account import account_of
 from .pages import WIDTH, Pages, literal, text_format
 
 _LEGEND_WIDTH = 52

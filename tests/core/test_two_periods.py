@@ -8,7 +8,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from baseflow_mapper import core
-from baseflow_mapper.core.regional.periods import COMPARISON_FIELDS, TwoPeriods, compare_gauge
+from baseflow_mapper.core.regional.periods import (
+    COMPARISON_FIELDS,
+    TwoPeriods,
+    compare_gauge,
+    in_both,
+)
 from baseflow_mapper.core.regional.rank_test import rank_test
 from tests.support.rivers import storms
 from tests.support.strategies import awkward_flows
@@ -18,7 +23,9 @@ PERIODS = TwoPeriods.checked("1990-10-01", "2000-09-30", "2000-10-01", "2010-09-
 
 
 def compared(flow, unit="ft3/s", periods=PERIODS, **settings):
-    return compare_gauge(core.FlowRecord("x", flow, unit), core.Settings(**settings), periods)
+    return compare_gauge(
+        *in_both(core.FlowRecord("x", flow, unit), core.Settings(**settings), periods)
+    )
 
 
 @given(st.permutations(range(11)), st.integers(2, 8))

@@ -10,7 +10,7 @@ from baseflow_mapper.core.errors import CancelledError
 from baseflow_mapper.core.monitor import Monitor
 from baseflow_mapper.gis.home import home_folder
 from baseflow_mapper.gis.layers.ownership import our_fields
-from baseflow_mapper.gis.regional.catchments import Catchments
+from baseflow_mapper.gis.products.catchments import Catchments
 from tests.support.basins import circle
 from tests.support.layers import column, in_layer, on_disk
 from tests.support.region_layers import REGION, points_layer

@@ -21,7 +21,7 @@ from baseflow_mapper.gis.compat import new_field
 from baseflow_mapper.gis.layers.stored_configs import stored_configs
 from baseflow_mapper.gis.layers.watcher import describe_layer
 from baseflow_mapper.gis.maps.caption import caption_of
-from baseflow_mapper.gis.regional.products import account_of
+from baseflow_mapper.gis.study.account import account_of
 from tests.support.layers import column, on_disk
 from tests.support.region_layers import FLOWS, REGION, points_layer
 from tests.support.regions import made_up_region

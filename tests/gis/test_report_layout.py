@@ -89,7 +89,7 @@ def test_a_surface_brings_its_check_and_says_when_it_is_outdated(
     region.dataProvider().changeAttributeValues(
         {1: {region.fields().lookupField("bf_exclude"): "Odd"}}
     )
-    assert "made from other gauges or results" in report(region)[1]
+    assert "Out of date" in report(region)[1]
 
 
 def test_mixed_runs_and_changed_flows_are_said(report, region, run_on, feedback, tmp_path):

@@ -1,7 +1,7 @@
 """QGIS's interface, as far as the plugin uses it, on real QGIS widgets."""
 
-from qgis.core import QgsProject
-from qgis.gui import QgsLayerTreeMapCanvasBridge, QgsMapCanvas, QgsMessageBar
+from qgis.core import QgsLayerTreeModel, QgsProject
+from qgis.gui import QgsLayerTreeMapCanvasBridge, QgsLayerTreeView, QgsMapCanvas, QgsMessageBar
 from qgis.PyQt.QtWidgets import QMainWindow, QVBoxLayout, QWidget
 
 
@@ -22,6 +22,9 @@ class Interface:
             self.window.menuBar().addMenu("Plugins"),
             self.window.addToolBar("Plugins"),
         )
+        self.tree = QgsLayerTreeView(self.window, visible=False)
+        self.tree.setModel(QgsLayerTreeModel(QgsProject.instance().layerTreeRoot(), self.tree))
+        self.layerTreeView = lambda: self.tree
         self.window.resize(1366, 768)
         self.window.show()
 

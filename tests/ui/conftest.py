@@ -74,6 +74,7 @@ def settle(qtbot, bench):
             or bench.runs.current
             or bench.study.jobs.is_busy
             or bench.watcher.timer.isActive()
+            or bench.products.timer.isActive()
         )
 
     def settle():

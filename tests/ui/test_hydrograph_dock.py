@@ -5,10 +5,9 @@ from qgis.PyQt.QtGui import QColor, QImage, QPalette
 from qgis.PyQt.QtWidgets import QApplication
 
 from baseflow_mapper import core
-from baseflow_mapper.core.regional.periods import TwoPeriods
 from baseflow_mapper.core.topics.baseflow import index
 from baseflow_mapper.gis.home import flow_cache
-from baseflow_mapper.gis.regional.comparison import note_periods
+from baseflow_mapper.gis.layers.layer_notes import remember
 from baseflow_mapper.ui.hydrograph.plots.catalogue import VIEWS
 from baseflow_mapper.ui.hydrograph.plots.theme import DARK
 from tests.support.layers import SITES, bfi_of, column, make_layer, on_disk, saved_rows
@@ -137,7 +136,7 @@ def test_duration_curves_of_several_gauges(dock, analysed, settle):
 
 @pytest.mark.parametrize("name", VIEWS)
 def test_every_view_saves_as_png_and_svg(name, dock, analysed, tmp_path, choose_file, settle):
-    note_periods(analysed, TwoPeriods.checked(2000, 2001, 2002, 2004))
+    remember(analysed, periods=[2000, 2001, 2002, 2004])
     show_view(dock, name)
     settle()
     for suffix in ("png", "svg"):

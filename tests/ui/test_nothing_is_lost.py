@@ -195,7 +195,7 @@ def use(control, choice, bench, iface, folder, run):
 def test_every_output_of_the_panel(gauges, bench, iface, usgs, folder, project, settle):
     project.setFileName(str(folder / "study.qgz"))  # new layers go beside it
     iface.canvas.setExtent(QgsRectangle(-81, 36, -75, 40))
-    bench.study.region_requested.emit("fields")
+    bench.study.view_requested.emit("fields")
     settle()
     earlier = {}  # a folder of what it wrote, for each control and format
     for label, control in controls(iface):

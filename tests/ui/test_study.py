@@ -153,7 +153,7 @@ def test_small_catchments_are_drawn_over_large_ones_whatever_the_map(
 
 def test_a_clicked_stream_gets_its_catchment(choose, bench, nldi, project, settle):
     choose("Catchment of a clicked stream")
-    bench.study.stream_tool.clicked.emit((-77.0, 39.0))
+    bench.study_menu.stream_tool.clicked.emit((-77.0, 39.0))
     settle()
     assert (
         value_of(next(project.mapLayersByName("Clicked catchment")[0].getFeatures()), "comid")
@@ -195,7 +195,7 @@ def test_gauges_without_areas_open_against_longitude_and_are_counted(bench, sett
     bench.layer_maker.load_demo()
     settle()
     run_all()
-    bench.study.region_requested.emit("fields")
+    bench.study.view_requested.emit("fields")
     settle()
     dock = bench.region
     assert (dock.data.x.caption, len(dock.data.ids)) == ("Longitude", 191)

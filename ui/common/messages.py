@@ -34,6 +34,10 @@ class Messages:
     def info(self, text: str, button: str = "", on_click: Callable[[], Any] | None = None) -> None:
         self._push(text, Qgis.MessageLevel.Info, 15 if on_click else 8, button, on_click)
 
+    def offer(self, text: str, button: str, on_click: Callable[[], Any]) -> None:
+        """Stays until it is closed."""
+        self._push(text, Qgis.MessageLevel.Info, 0, button, on_click)
+
     def warn(self, text: str) -> None:
         """Stays until it is closed. A flood of warnings goes to the log alone."""
         log(text, Qgis.MessageLevel.Warning)

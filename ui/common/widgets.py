@@ -46,7 +46,7 @@ def plain_label(text: str = "") -> QLabel:
 
 def tooltip(text: str) -> str:
     """Plain text as a tooltip that wraps."""
-    return f"<qt>{html.escape(text)}</qt>" if text else ""
+    return "<qt>{}</qt>".format(html.escape(text).replace("\n", "<br>")) if text else ""
 
 
 class ElidedLabel(QLabel):

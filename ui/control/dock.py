@@ -11,6 +11,7 @@ from qgis.PyQt.QtWidgets import (
     QProgressBar,
     QPushButton,
     QSizePolicy,
+    QToolButton,
     QVBoxLayout,
     QWidget,
 )
@@ -54,6 +55,11 @@ class ControlDock(QgsDockWidget):
         self.settings = SettingsEditor(self, list(GROUPS["main"].keyed))
 
         self.mismatch = MismatchNotice()
+        self.stale_button = tool_button(
+            "", tr("Update all"), tip=tr("Make them again, as they were asked for"), menu=True
+        )
+        self.stale_button.setPopupMode(QToolButton.ToolButtonPopupMode.MenuButtonPopup)
+        self.stale = Notice(self.stale_button)
         self.results = ResultsList()
         self.results.setMinimumHeight(64)
         self.results.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
@@ -70,6 +76,7 @@ class ControlDock(QgsDockWidget):
             self.settings.problem,
             self._run_row(),
             self.mismatch,
+            self.stale,
             self._hint(),
         ):
             layout.addWidget(widget)

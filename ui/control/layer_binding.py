@@ -7,54 +7,53 @@ the rows that it was set over.
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Callable
 
 from qgis.core import QgsProject, QgsVectorLayer
-from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QObject, pyqtSignal
+from qgis.PyQt.QtCore import QObject
 
 from ...core.run.config import RunConfig
 from ...gis.layers.features import guess_site_field, value_of
 from ...gis.layers.flow_paths import anchored, relocated
 from ...gis.layers.layer_notes import recall, remember
+from ...gis.layers.layer_run import LayerRun
 from ...gis.layers.stored_configs import ConfigParser, digest, stored_texts
 from ...gis.maps.own_style import has_default_style
 from ...gis.maps.styles import style_after_run
 from ..common.messages import Messages
+from ..study import Study
 from .dock import ControlDock
 from .gauge_box import ALL, ANALYSED, PICKED
 
 
 class LayerBinding(QObject):
-    layer_changed = pyqtSignal()
-    selection_changed = pyqtSignal()
-
-    def __init__(
-        self, control: ControlDock, messages: Messages, is_running: Callable[[], bool]
-    ) -> None:
+    def __init__(self, study: Study, control: ControlDock, messages: Messages) -> None:
         super().__init__(control)
-        self._control, self._messages, self._is_running = control, messages, is_running
-        self._watched: QgsVectorLayer | None = None
+        self._study, self._control, self._messages = study, control, messages
         control.gauges.layers.layerChanged.connect(self.bind)
         control.gauges.scope.currentIndexChanged.connect(self.show_state)
-        control.results.loaded.connect(self._rows_loaded)
         control.edited.connect(self._form_edited)
         control.mismatch.revert_button.clicked.connect(self._show_stored)
+        study.layer_edited.connect(self._layer_edited)
+        study.rows_changed.connect(self._show_rows)
+        study.selection_changed.connect(self._selection_changed)
+        study.run_ended.connect(self._run_ended)
+
+    def form(self) -> RunConfig | None:
+        """None while its settings contradict each other."""
+        return self._control.valid_config()
 
     def bind(self) -> None:
-        """Takes up the layer that the panel names."""
+        """Makes the layer that the panel names the study's."""
         layer = self._control.layer
-        self._watch(layer)
-        self.layer_changed.emit()
-        self._control.results.load(None, "")
+        self._study.choose(layer)
         config = self._config_for(layer)
         self._control.show_config(config)
         is_analysed = layer is not None and bool(stored_texts(layer))
         if layer is not None and is_analysed and has_default_style(layer):
             style_after_run(layer)
         self._control.gauges.rest_at(ANALYSED if is_analysed else _first_scope(config))
-        self.load_list()
-        self._selection_changed()
+        self._read_rows()
+        self._study.selection_changed.emit()
 
     def adopt(self, layer: QgsVectorLayer, config: RunConfig) -> None:
         self._control.gauges.layers.setLayer(layer)
@@ -62,31 +61,18 @@ class LayerBinding(QObject):
         self._form_edited()
 
     def adopt_new(self, layer: QgsVectorLayer, config: RunConfig) -> None:
-        """A layer that the plugin has just made, and the source that it was made from."""
+        """Takes up a layer that the plugin has just made, with the source that it came from."""
         self.adopt(layer, config)
         self._control.gauges.rest_at(_first_scope(config))
 
     def start_afresh(self) -> None:
         """Nothing of one project carries over to the next."""
-        self._control.results.stop()
         self._control.gauges.layers.setLayer(None)
         self._control.show_config(RunConfig())
         self._control.gauges.rest_at(PICKED)
 
-    def rows_changed(self, layer: QgsVectorLayer) -> None:
-        if layer is self._control.layer:
-            self._control.gauges.site_field.offer(layer)
-            self._control.area_field.offer(layer)
-            self.load_list()
-
-    def load_list(self) -> None:
-        if not self._is_running():
-            self._control.results.load(
-                self._control.layer, self._control.gauges.site_field.chosen()
-            )
-
     def show_state(self) -> None:
-        self._control.show_state(self._is_running())
+        self._control.show_state(self._study.run is not None)
 
     def remember_form(self) -> None:
         layer, config = self._control.layer, self._control.valid_config()
@@ -98,19 +84,29 @@ class LayerBinding(QObject):
             )
 
     def unload(self) -> None:
-        self._control.results.stop()
-        self._watch(None)
         self._control.gauges.layers.layerChanged.disconnect(self.bind)
 
-    def _watch(self, layer: QgsVectorLayer | None) -> None:
-        if self._watched is not None and not sip.isdeleted(self._watched):
-            self._watched.selectionChanged.disconnect(self._selection_changed)
-        self._watched = layer
-        if layer is not None:
-            layer.selectionChanged.connect(self._selection_changed)
+    def _layer_edited(self) -> None:
+        self._control.gauges.site_field.offer(self._study.layer)
+        self._control.area_field.offer(self._study.layer)
+        self._read_rows()
 
-    def _rows_loaded(self) -> None:
-        self._control.mismatch.set_rows(self._control.results.entries)
+    def _read_rows(self) -> None:
+        self._study.read_rows(self._control.gauges.site_field.chosen())
+
+    def _show_rows(self) -> None:
+        self._control.results.show_rows(self._study.rows)
+        self._control.mismatch.set_rows(self._study.rows)
+        self.show_state()
+
+    def _run_ended(self, run: LayerRun) -> None:
+        if (layer := self._study.layer) is not None and self._study.is_changed_by(run):
+            if not (run.was_cancelled or run.problem):
+                self._control.gauges.rest_after_run()
+                layer.removeSelection()  # its colour would hide the map that was just made
+            self.remember_form()
+            QgsProject.instance().setDirty(True)  # for the style that the run made
+        self._read_rows()
         self.show_state()
 
     def _form_edited(self) -> None:
@@ -132,7 +128,6 @@ class LayerBinding(QObject):
             and bool(value_of(layer.getFeature(picked[0]), "bf_status"))
         )
         self._control.gauges.follow_selection(len(picked), is_analysed)
-        self.selection_changed.emit()
         self.show_state()
 
     def _config_for(self, layer: QgsVectorLayer | None) -> RunConfig:

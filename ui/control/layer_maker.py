@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 from qgis.core import QgsRectangle
+from qgis.gui import QgsMapTool
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ...core.monitor import Monitor
@@ -33,17 +34,24 @@ from ..map.backdrop import (
     is_project_empty,
     zoom_to,
 )
+from ..study import Study
+from .layer_binding import LayerBinding
 
 
 class GaugeLayerMaker(QObject):
     busy = pyqtSignal(bool)
-    added = pyqtSignal(object, object)  # the layer, and a RunConfig that names its source
 
     def __init__(
-        self, parent: QObject, iface: Any, messages: Messages, form: Callable[[], RunConfig | None]
+        self,
+        study: Study,
+        iface: Any,
+        messages: Messages,
+        binding: LayerBinding,
+        pick_tool: QgsMapTool,
     ) -> None:
-        super().__init__(parent)
-        self._form = form
+        super().__init__(study)
+        self._binding, self._pick_tool = binding, pick_tool
+        study.closing.connect(self.cancel)
         self._iface, self._canvas, self._messages = iface, iface.mapCanvas(), messages
         self._task: Task | None = None
 
@@ -71,7 +79,7 @@ class GaugeLayerMaker(QObject):
         )
 
     def load_demo(self) -> None:
-        """With the default settings, since a period set for other gauges may miss the demo's."""
+        """Uses the default settings, since a period set for other gauges may miss the demo's."""
         self._make(
             tr("Demo gauges"),
             RunConfig(source=DEMO.name),
@@ -90,7 +98,7 @@ class GaugeLayerMaker(QObject):
             self.busy.emit(False)
 
     def _with_form(self, config: RunConfig) -> RunConfig:
-        return dataclasses.replace(config, settings=(self._form() or config).settings)
+        return dataclasses.replace(config, settings=(self._binding.form() or config).settings)
 
     def _make(
         self,
@@ -126,7 +134,9 @@ class GaugeLayerMaker(QObject):
             elif zoom:
                 zoom_to(self._canvas, extent)
             add_on_top(layer)
-            self.added.emit(layer, config)
+            self._binding.adopt_new(layer, config)
+            self._iface.setActiveLayer(layer)
+            self._canvas.setMapTool(self._pick_tool)
             if remark:
                 self._messages.info(tr("Found {0:,} gauge(s).").format(written) + " " + remark)
 

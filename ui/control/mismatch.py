@@ -23,7 +23,7 @@ class MismatchNotice(Notice):
         self._outdated: list[StoredRow] = []
 
     def set_rows(self, rows: list[StoredRow]) -> None:
-        rows = [row for row in rows if not row.set_aside]  # they are no part of the study
+        rows = [row for row in rows if not row.set_aside]  # the others are all on the map
         self._runs = rows_by_run(rows)
         self._outdated = [row for row in rows if row.outdated]
 

@@ -6,7 +6,6 @@ import math
 from typing import Any
 
 import numpy as np
-from qgis.core import QgsVectorLayer
 from qgis.PyQt.QtCore import (
     QAbstractTableModel,
     QItemSelection,
@@ -21,10 +20,7 @@ from qgis.PyQt.QtWidgets import QAbstractItemView, QTableView
 from ...core.daily.spells import as_list, spells
 from ...core.declare.fields import OK
 from ...core.topics.quality.rules import FAIR, POOR, QUALITIES, QUALITY_LABELS
-from ...gis.layers.contents import StoredRow, reading_rows
-from ...gis.layers.failures import noted_failures
-from ...gis.layers.schema import has_results
-from ...gis.tasks import LatestTask
+from ...gis.layers.contents import StoredRow
 from ...i18n import tr
 from ...palette import NO_QUALITY_COLOUR, QUALITY_COLOURS
 from ..common.numbers import number_text
@@ -64,13 +60,17 @@ def _texts(row: StoredRow) -> tuple[str, ...]:
             (row.cover and math.floor(row.cover), ".0f"),
         )
     )
-    quality = tr("aside") if row.set_aside else QUALITY_LABELS.get(row.quality, "")
+    quality = QUALITY_LABELS.get(row.quality, "")
+    if row.set_aside or row.is_repeat:
+        quality = tr("aside") if row.set_aside else tr("repeat")
     return row.site, bfi, row.problem or quality, years, cover and f"{cover}%", row.name
 
 
 def _details(row: StoredRow) -> str:
     status = "" if row.status == OK else row.status
     aside = row.set_aside and tr("Set aside: {0}.").format(row.set_aside)
+    if row.is_repeat:
+        aside = tr("Another row has the same site, and each site counts once.")
     parts = (row.name and f"{row.name}.", aside, row.problem, row.outdated, status, row.notes)
     return " ".join(dict.fromkeys(filter(None, parts)))
 
@@ -106,7 +106,7 @@ class _Model(QAbstractTableModel):
             return _texts(entry)[index.column()]
         if role == Qt.ItemDataRole.DecorationRole and index.column() == _QUALITY and entry.problem:
             return self._warning
-        if role == Qt.ItemDataRole.ForegroundRole and entry.set_aside:
+        if role == Qt.ItemDataRole.ForegroundRole and (entry.set_aside or entry.is_repeat):
             return QColor(NO_QUALITY_COLOUR)
         if (
             role == Qt.ItemDataRole.BackgroundRole
@@ -128,13 +128,11 @@ class _Model(QAbstractTableModel):
 
 class ResultsList(QTableView):
     chosen = pyqtSignal(list)  # feature ids, by the user
-    loaded = pyqtSignal()
 
     def __init__(self) -> None:
         super().__init__(alternatingRowColors=True, showGrid=False, wordWrap=False)
         self._model = _Model(self)
         self.setModel(self._model)
-        self._task = LatestTask(tr("Listing baseflow results"), self.setToolTip)
         self._highlighted: set[int] = set()
         self._is_following = False
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
@@ -168,15 +166,6 @@ class ResultsList(QTableView):
         """The gauges that the last run could not update, and those without a BFI."""
         return [row.feature_id for row in self.entries if row.failure or row.status != OK]
 
-    def load(self, layer: QgsVectorLayer | None, site_field: str) -> None:
-        self.stop()
-        if layer is None or not (has_results(layer.fields()) or noted_failures(layer)):
-            return self._show([])
-        self._task.start(reading_rows(layer, site_field), self._show)
-
-    def stop(self) -> None:
-        self._task.stop()
-
     def highlight(self, feature_ids: list[int]) -> None:
         """Follows the map, without announcing a choice."""
         self._highlighted = set(feature_ids)
@@ -197,10 +186,10 @@ class ResultsList(QTableView):
             self.scrollTo(self._model.index(int(starts[0]), 0))
 
     def _sort(self) -> None:
-        self._show(self.entries)
+        self.show_rows(self.entries)
         self.scrollToTop()  # one sorts to see the best or the worst
 
-    def _show(self, entries: list[StoredRow]) -> None:
+    def show_rows(self, entries: list[StoredRow]) -> None:
         header = self.horizontalHeader()
         is_descending = header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
         self._model.show(entries, header.sortIndicatorSection(), is_descending)
@@ -209,7 +198,6 @@ class ResultsList(QTableView):
         for number in troubled[:_MOST_SPANS]:
             self.setSpan(number, _QUALITY, 1, len(_HEADINGS) - _QUALITY)
         self.highlight(list(self._highlighted))
-        self.loaded.emit()
 
     def chosen_ids(self) -> list[int]:
         spans = self.selectionModel().selection()

@@ -5,10 +5,11 @@ from __future__ import annotations
 from typing import Any
 
 from qgis.core import QgsProject, QgsVectorLayer
-from qgis.PyQt.QtCore import QObject, pyqtSignal
+from qgis.PyQt.QtCore import QObject
 from qgis.PyQt.QtWidgets import QMessageBox
 
 from ...core.errors import BaseflowError
+from ...core.run.config import RunConfig
 from ...gis.flow_sources import reader_for_run
 from ...gis.layers.flow_paths import anchored
 from ...gis.layers.layer_run import LayerRun, check_pick
@@ -22,22 +23,27 @@ from ...i18n import tr
 from ..common.messages import TITLE, Messages
 from ..common.widgets import ask
 from ..map.backdrop import add_on_top
+from ..study import Study
 from .dock import ControlDock
 from .gauge_box import ALL, ANALYSED, PICKED
+from .layer_binding import LayerBinding
 
 
 class RunController(QObject):
-    started = pyqtSignal(object, object)  # the layer that gets the results, and the RunConfig
-    ended = pyqtSignal(object)  # the LayerRun
-
-    def __init__(self, control: ControlDock, messages: Messages) -> None:
+    def __init__(
+        self, study: Study, control: ControlDock, binding: LayerBinding, messages: Messages
+    ) -> None:
         super().__init__(control)
-        self._control, self._messages = control, messages
-        self.current: LayerRun | None = None
-        self._pick: list[int] = []
+        self._study, self._control, self._binding = study, control, binding
+        self._messages, self._pick = messages, list[int]()
+        study.closing.connect(self._abandon)
+
+    @property
+    def current(self) -> LayerRun | None:
+        return self._study.run
 
     def run(self, refresh: bool = False) -> None:
-        """On the gauges that 'Run on' names."""
+        """Runs the gauges that 'Run on' names."""
         layer, scope = self._control.layer, self._control.gauges.scope.currentData()
         picked = [] if layer is None else layer.selectedFeatureIds()
         analysed = self._control.results.feature_ids()
@@ -47,11 +53,17 @@ class RunController(QObject):
         self.run_on(self._control.results.failed_ids())
 
     def update_the_rest(self) -> None:
-        """The gauges whose results are not those of the form."""
+        """Runs the gauges whose results are not those of the form."""
         self.run_on(self._control.mismatch.behind)
 
+    def apply(self, config: RunConfig, shown: int | None) -> None:
+        """Runs the analysed gauges, and the one on show, with settings that were on trial."""
+        self._control.show_config(config)
+        ids = {row.feature_id for row in self._study.rows}
+        self.run_on(sorted(ids if shown is None else ids | {shown}))
+
     def run_on(self, feature_ids: list[int] | None, refresh: bool = False) -> None:
-        """With the settings in the form. `feature_ids` of None means every feature."""
+        """Runs with the settings in the form. `feature_ids` of None means every feature."""
         self._messages.clear()
         self._control.finish_typing()
         with self._messages.showing_errors():
@@ -89,23 +101,23 @@ class RunController(QObject):
             self._messages.info(" ".join(filter(None, (left, obstacle, copied))))
 
         self._pick = layer.selectedFeatureIds()  # QGIS drops it whenever the file is read afresh
-        self.current = LayerRun(layer, feature_ids, config, reader, clashing)
-        self.current.progressed.connect(self._control.show_progress)
-        self.current.warned.connect(self._messages.warn)
-        self.current.ended.connect(self._report)
-        self.current.start()
-        self.started.emit(layer, config)
-        self._control.show_progress(0, self.current.total)
+        run = self._study.run = LayerRun(layer, feature_ids, config, reader, clashing)
+        run.progressed.connect(self._control.show_progress)
+        run.warned.connect(self._messages.warn)
+        run.ended.connect(self._report)
+        run.start()
+        self._binding.adopt(layer, config)
+        self._control.show_progress(0, run.total)
 
     def cancel(self) -> None:
         if self.current:
             self.current.cancel()
 
-    def abandon(self) -> None:
+    def _abandon(self) -> None:
         if self.current:
             self.current.warned.disconnect()
             self.current.abandon()
-            self.current = None
+            self._study.run = None
 
     def _ask_about(self, layer: QgsVectorLayer, clashing: set[str]) -> Any:
         text = tr("The layer has fields of its own with the names of results: {0}.").format(
@@ -122,7 +134,7 @@ class RunController(QObject):
         return box.buttonRole(box.clickedButton())
 
     def _report(self) -> None:
-        run, self.current = self.current, None
+        run, self._study.run = self.current, None
         if run is None:
             return
         self._control.show_idle()
@@ -153,7 +165,7 @@ class RunController(QObject):
         is_cut_short = run.was_cancelled or run.problem
         if is_cut_short and layer is not None and not layer.selectedFeatureCount():
             layer.selectByIds(list({*self._pick} & {*layer.allFeatureIds()}))
-        self.ended.emit(run)
+        self._study.run_ended.emit(run)
 
 
 def _shortfall(tally: Tally, total: int) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import partial
 
 from qgis.core import QgsFeature, QgsVectorLayer
-from qgis.PyQt.QtCore import QObject, QPoint, Qt, pyqtSignal
+from qgis.PyQt.QtCore import QObject, QPoint, Qt
 from qgis.PyQt.QtWidgets import QInputDialog
 
 from ...core.declare.fields import RESULT_SITE
@@ -16,17 +16,16 @@ from ...i18n import tr
 from ..common.messages import Messages
 from ..common.widgets import add_action, ask
 from ..dialogs.set_aside import SetAsideDialog
+from ..study import Study
 from .dock import ControlDock
 
 
 class SetAsideMenu(QObject):
     """It serves the panel's button, and a right-click in the list."""
 
-    changed = pyqtSignal(object)  # the layer
-
-    def __init__(self, control: ControlDock, messages: Messages) -> None:
+    def __init__(self, study: Study, control: ControlDock, messages: Messages) -> None:
         super().__init__(control)
-        self._control, self._messages = control, messages
+        self._study, self._control, self._messages = study, control, messages
         self._last_reason = ""
         menu = control.aside_button.menu()
         self.by_hand = add_action(menu, "", lambda: self._on_layer(self._set_chosen_aside))
@@ -51,7 +50,7 @@ class SetAsideMenu(QObject):
 
     def _chosen(self) -> list[int]:
         """The picked gauges; or else the one on show, which the list highlights."""
-        layer = self._control.layer
+        layer = self._study.layer
         return (
             []
             if layer is None
@@ -59,7 +58,7 @@ class SetAsideMenu(QObject):
         )
 
     def _show_counts(self) -> None:
-        layer, chosen = self._control.layer, set(self._chosen())
+        layer, chosen = self._study.layer, set(self._chosen())
         aside = set() if layer is None else set(ids_set_aside(layer))
         for action, text, count in (
             (self.by_hand, tr("Set the chosen aside ({0:,})…"), len(chosen)),
@@ -70,10 +69,10 @@ class SetAsideMenu(QObject):
             action.setEnabled(count > 0)
 
     def _on_layer(self, command: Callable[[QgsVectorLayer], None]) -> None:
-        if (layer := self._control.layer) is not None:
+        if (layer := self._study.layer) is not None:
             with self._messages.showing_errors():
                 command(layer)
-            self.changed.emit(layer)
+            self._study.look_again()
 
     def _set_chosen_aside(self, layer: QgsVectorLayer) -> None:
         chosen = self._chosen()
@@ -112,7 +111,7 @@ class SetAsideMenu(QObject):
 
     def _set_aside_again(self, layer_id: str, before: dict[int, QgsFeature]) -> None:
         """Saving a shapefile can shift its ids, so each must still hold the same site."""
-        layer, site = self._control.layer, RESULT_SITE.name
+        layer, site = self._study.layer, RESULT_SITE.name
         if layer is not None and layer.id() == layer_id:
             self._messages.clear()
             self.set_aside(

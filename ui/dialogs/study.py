@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime
 import statistics
 from collections.abc import Mapping
+from typing import Any
 
 from qgis.core import QgsMapLayerProxyModel, QgsProject, QgsReferencedRectangle, QgsVectorLayer
 from qgis.gui import QgsDoubleSpinBox, QgsMapCanvas, QgsMapLayerComboBox
@@ -16,8 +17,11 @@ from ...core.topics.catalogue import PARAMETERS
 from ...gis.layers.features import looks_like_gauges, plain_request, value_of
 from ...gis.layers.layer_notes import recall
 from ...gis.layers.stored_configs import stored_configs
-from ...gis.regional.comparison import noted_periods
+from ...gis.products.comparison import ENDS, noted_periods
 from ...gis.regional.gauge_model import possible_descriptors
+from ...gis.study.account import GAUGES
+from ...gis.study.kind import ProductKind
+from ...gis.study.order import Order, extent_value
 from ...i18n import tr
 from ..common.date_box import DateBox
 from ..common.widgets import choice_box, form_layout, ok_and_cancel, plain_label, row
@@ -25,7 +29,24 @@ from ..region.descriptor_box import DescriptorBox
 
 
 class StudyDialog(QDialog):
-    """A subclass lays out its rows, and checks and keeps the answers in `read`."""
+    """A subclass lays out its rows in `build`, and puts the answers into `order` in `read`."""
+
+    def __init__(
+        self,
+        kind: ProductKind,
+        parent: QWidget,
+        canvas: QgsMapCanvas,
+        gauges: QgsVectorLayer,
+        stale: Mapping[str, str],
+    ) -> None:
+        """`stale` says why each product that is out of date is so, by layer id."""
+        super().__init__(parent)
+        self._kind, self._canvas, self._gauges, self._stale = kind, canvas, gauges, stale
+        self.order = Order(layers={GAUGES: gauges})
+        self.build()
+
+    def build(self) -> None:
+        raise NotImplementedError
 
     def lay_out(self, title: str, rows: Mapping[QWidget, str], advice: str, ok_text: str) -> None:
         self.setWindowTitle(title)
@@ -40,7 +61,7 @@ class StudyDialog(QDialog):
 
     def read(self) -> bool:
         """False leaves the dialog open, as a BaseflowError does."""
-        return True
+        raise NotImplementedError
 
     def accept(self) -> None:
         try:
@@ -56,14 +77,14 @@ class ExtentBox(QComboBox):
         self._canvas = canvas
         self.addItems([tr("Around all the gauges"), tr("The map view")])
 
-    def extent(self) -> QgsReferencedRectangle | None:
+    def value(self) -> list[Any] | None:
         view = QgsReferencedRectangle(
             self._canvas.extent(), self._canvas.mapSettings().destinationCrs()
         )
-        return view if self.currentIndex() else None
+        return extent_value(view if self.currentIndex() else None)
 
 
-def _layer_box(
+def layer_box(
     kinds: QgsMapLayerProxyModel.Filter, without_backdrop: bool = True
 ) -> QgsMapLayerComboBox:
     box = QgsMapLayerComboBox()
@@ -76,10 +97,9 @@ def _layer_box(
 
 
 class PeriodsDialog(StudyDialog):
-    def __init__(self, parent: QWidget, layer: QgsVectorLayer) -> None:
-        super().__init__(parent)
+    def build(self) -> None:
         self.ends = [DateBox(PARAMETERS[key]) for key in ("start", "end") * 2]
-        if periods := noted_periods(layer) or _halves(layer):
+        if periods := noted_periods(self._gauges) or _halves(self._gauges):
             for box, date in zip(self.ends, (*periods.first, *periods.second), strict=True):
                 box.show_date(date)
         self.lay_out(
@@ -93,7 +113,8 @@ class PeriodsDialog(StudyDialog):
         )
 
     def read(self) -> bool:
-        self.periods = TwoPeriods.checked(*(box.text().strip() for box in self.ends))
+        periods = TwoPeriods.checked(*(box.text().strip() for box in self.ends))
+        self.order.values = dict(zip(ENDS, (*periods.first, *periods.second), strict=True))
         return True
 
 
@@ -122,17 +143,19 @@ def _halves(layer: QgsVectorLayer) -> TwoPeriods | None:
     return TwoPeriods.checked(starts[0], middle - day, middle, starts[-1] - day)
 
 
+def _may_be_places(layer: QgsVectorLayer) -> bool:
+    return not (looks_like_gauges(layer) or recall(layer, "product"))
+
+
 class EstimateDialog(StudyDialog):
-    def __init__(self, parent: QWidget, gauges: QgsVectorLayer) -> None:
-        super().__init__(parent)
-        self._gauges = gauges
+    def build(self) -> None:
         self.places, self.descriptors = (
-            _layer_box(QgsMapLayerProxyModel.Filter.HasGeometry),
+            layer_box(QgsMapLayerProxyModel.Filter.HasGeometry),
             DescriptorBox(),
         )
         offered = [self.places.layer(index) for index in range(self.places.count())]
         self.places.setLayer(
-            next((layer for layer in offered if not looks_like_gauges(layer)), gauges)
+            next((layer for layer in offered if _may_be_places(layer)), self._gauges)
         )
         self.places.layerChanged.connect(self._offer_descriptors)
         self._offer_descriptors()
@@ -149,6 +172,9 @@ class EstimateDialog(StudyDialog):
     def read(self) -> bool:
         if self.places.currentLayer() is None:
             raise BaseflowError(tr("Add a layer of points or catchments to the project first."))
+        ticked = self.descriptors.ticked()
+        self.order.layers["PLACES"] = self.places.currentLayer()
+        self.order.values = {"DESCRIPTORS": ticked, "POSITION_ONLY": not ticked}
         return True
 
     def _offer_descriptors(self) -> None:
@@ -161,10 +187,9 @@ class EstimateDialog(StudyDialog):
 
 
 class SurfaceDialog(StudyDialog):
-    def __init__(self, parent: QWidget, canvas: QgsMapCanvas) -> None:
-        super().__init__(parent)
-        self.extent = ExtentBox(canvas)
-        self.inside = _layer_box(QgsMapLayerProxyModel.Filter.PolygonLayer, without_backdrop=False)
+    def build(self) -> None:
+        self.extent = ExtentBox(self._canvas)
+        self.inside = layer_box(QgsMapLayerProxyModel.Filter.PolygonLayer, without_backdrop=False)
         self.inside.setAllowEmptyLayer(True)
         self.inside.setCurrentIndex(0)
         self.cell, self.reach = (QgsDoubleSpinBox(maximum=10_000, suffix=" km") for _ in range(2))
@@ -185,12 +210,21 @@ class SurfaceDialog(StudyDialog):
             tr("Make"),
         )
 
+    def read(self) -> bool:
+        if self.inside.currentLayer() is not None:
+            self.order.layers["MASK"] = self.inside.currentLayer()
+        self.order.values = {
+            "EXTENT": self.extent.value(),
+            "CELL_KM": self.cell.value() or None,
+            "REACH_KM": self.reach.value() or None,
+        }
+        return True
+
 
 class CatchmentsDialog(StudyDialog):
-    def __init__(self, parent: QWidget, gauges: QgsVectorLayer) -> None:
-        super().__init__(parent)
-        self.points = _layer_box(QgsMapLayerProxyModel.Filter.HasGeometry)
-        self.points.setLayer(gauges)
+    def build(self) -> None:
+        self.points = layer_box(QgsMapLayerProxyModel.Filter.HasGeometry)
+        self.points.setLayer(self._gauges)
         self.picked_only = QCheckBox()
         self.by = choice_box({False: tr("USGS site number"), True: tr("Position on a stream")})
         self.points.layerChanged.connect(self._suit_layer)
@@ -204,6 +238,13 @@ class CatchmentsDialog(StudyDialog):
             ),
             tr("Get"),
         )
+
+    def read(self) -> bool:
+        layer = self.order.layers[GAUGES] = self.points.currentLayer()
+        self.order.values = {"BY_POSITION": self.by.currentData()}
+        if self.picked_only.isChecked():
+            self.order.picked[GAUGES] = layer.selectedFeatureIds()
+        return True
 
     def _suit_layer(self) -> None:
         layer = self.points.currentLayer()

@@ -9,9 +9,12 @@ from qgis.PyQt.QtCore import QObject, Qt
 
 from ...core.sources.site_ids import is_same_site
 from ...gis.layers.features import value_of
-from ..control.dock import ControlDock
+from ...gis.layers.layer_run import LayerRun
+from ..control.results_list import ResultsList
 from ..map.ring import Ring
+from ..study import Study
 from .dock import HydrographDock
+from .plots.catalogue import VIEWS
 from .plotter import GaugePlotter
 
 _SHARE_OF_THE_WINDOW = 0.45
@@ -19,23 +22,34 @@ _SHARE_OF_THE_WINDOW = 0.45
 
 class GaugeNavigator(QObject):
     def __init__(
-        self, iface: Any, control: ControlDock, dock: HydrographDock, plotter: GaugePlotter
+        self,
+        iface: Any,
+        study: Study,
+        results: ResultsList,
+        dock: HydrographDock,
+        plotter: GaugePlotter,
     ) -> None:
-        super().__init__(control)
-        self._iface, self._control, self._dock, self._plotter = iface, control, dock, plotter
+        super().__init__(study)
+        self._iface, self._study, self._results = iface, study, results
+        self._dock, self._plotter = dock, plotter
         self.feature_id: int | None = None
         self._ring = Ring(iface.mapCanvas())
         self._is_sized = False
         dock.stepped.connect(self._step)
         dock.closed.connect(self._ring.remove)
-        control.results.chosen.connect(self.choose)
+        results.chosen.connect(self.choose)
+        study.layer_changed.connect(self.clear)
+        study.rows_changed.connect(self._follow_rows)
+        study.selection_changed.connect(self._selection_changed)
+        study.run_ended.connect(self._run_ended)
+        study.view_requested.connect(self._show_view)
 
     @property
     def is_open(self) -> bool:
         return not self._dock.isHidden()
 
     def open(self, dock: QgsDockWidget | None = None) -> None:
-        """The hydrograph's dock, or one that shares its place."""
+        """Opens the hydrograph's dock, or one that shares its place."""
         dock = dock or self._dock
         dock.setUserVisible(True)
         if not self._is_sized:
@@ -51,7 +65,7 @@ class GaugeNavigator(QObject):
         self.show(feature_id)
 
     def show(self, feature_id: int) -> None:
-        layer = self._control.layer
+        layer = self._study.layer
         if layer is None or not (feature := layer.getFeature(feature_id)).isValid():
             return self.clear()
         self.feature_id = feature_id
@@ -60,25 +74,32 @@ class GaugeNavigator(QObject):
         self._plotter.show_gauge(layer, feature_id)
         self._ring.put_on(layer, feature)
         if not layer.selectedFeatureCount():
-            self._control.results.highlight([feature_id])
+            self._results.highlight([feature_id])
 
-    def follow_rows(self) -> None:
-        """After an edit or an undo, which may have changed the gauge's result or its feature id."""
-        layer, plotted = self._control.layer, self._plotter.plotted
+    def _follow_rows(self) -> None:
+        """Plots the gauge afresh if an edit or an undo has changed its result or its feature id."""
+        layer, plotted = self._study.layer, self._plotter.plotted
         if layer is None or plotted is None or self._plotter.is_current(layer):
             return
         if not self.is_open:
             return self.clear()
         same = [
             row.feature_id
-            for row in self._control.results.entries
+            for row in self._study.rows
             if is_same_site(row.site, plotted.gauge.site, loosely=True)
         ]
         self.show(same[0] if same and plotted.feature_id not in same else plotted.feature_id)
 
-    def show_again(self, otherwise: int | None) -> None:
-        """Plots the same gauge afresh and ends any trial. If none is plotted, plots `otherwise`."""
-        feature_id = otherwise if self.feature_id is None else self.feature_id
+    def _show_view(self, view: str) -> None:
+        shown = self._results.feature_ids() if self.feature_id is None else [self.feature_id]
+        if view in VIEWS and shown:
+            self.show_in_view(shown[0], view)
+
+    def _run_ended(self, run: LayerRun) -> None:
+        """Plots the same gauge afresh, or else the run's first, and ends any trial."""
+        if not self._study.is_changed_by(run):
+            return
+        feature_id = run.tally.first_success if self.feature_id is None else self.feature_id
         self.clear()
         if feature_id is not None:
             self.show(feature_id)
@@ -90,7 +111,7 @@ class GaugeNavigator(QObject):
 
     def clicked(self, feature_id: int) -> None:
         """While the dock is closed, picking a gauge that was never run downloads nothing."""
-        layer = self._control.layer
+        layer = self._study.layer
         if (
             layer is not None
             and not self.is_open
@@ -98,8 +119,8 @@ class GaugeNavigator(QObject):
         ):
             self.show(feature_id)
 
-    def selection_changed(self) -> None:
-        layer = self._control.layer
+    def _selection_changed(self) -> None:
+        layer = self._study.layer
         if layer is None or not self.is_open:
             return
         if layer.selectedFeatureCount() == 1 and layer.selectedFeatureIds() != [self.feature_id]:
@@ -109,18 +130,18 @@ class GaugeNavigator(QObject):
 
     def choose(self, feature_ids: list[int]) -> None:
         """Selects gauges that were chosen in a list, and plots a single one."""
-        if (layer := self._control.layer) is not None:
+        if (layer := self._study.layer) is not None:
             layer.selectByIds(feature_ids)
             if len(feature_ids) == 1:
                 self.clicked(feature_ids[0])
                 self._iface.mapCanvas().panToFeatureIds(layer, feature_ids, False)
 
     def _step(self, direction: int) -> None:
-        layer = self._control.layer
-        order = self._control.results.feature_ids()
+        layer = self._study.layer
+        order = self._results.feature_ids()
         if layer is not None and self.feature_id not in order:
             order = sorted(layer.allFeatureIds())
         if order:
             place = order.index(self.feature_id) + direction if self.feature_id in order else 0
             self.show(order[place % len(order)])
-            self._control.results.highlight([order[place % len(order)]])
+            self._results.highlight([order[place % len(order)]])

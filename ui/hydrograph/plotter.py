@@ -17,7 +17,7 @@ from ...core.run.config import RunConfig
 from ...core.run.result import attributes_of
 from ...core.run.settings import Settings
 from ...core.topics.catalogue import PARAMETERS
-from ...gis.regional.comparison import noted_periods
+from ...gis.products.comparison import noted_periods
 from ...gis.tasks import LatestTask
 from ...i18n import tr
 from ..common.messages import Messages

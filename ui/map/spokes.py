@@ -9,7 +9,7 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtGui import QColor
 
 from ...gis.layers.new_layers import wgs84
-from ...gis.regional.snapshot import Position
+from ...gis.study.snapshot import Position
 
 
 class Spokes:

@@ -7,7 +7,7 @@ from functools import partial
 
 from qgis.core import QgsFeatureRequest, QgsProject, QgsVectorLayer
 from qgis.gui import QgsMapCanvas
-from qgis.PyQt.QtCore import QObject, pyqtSignal
+from qgis.PyQt.QtCore import QObject
 from qgis.PyQt.QtWidgets import QMenu
 
 from ...core.topics.baseflow.index import FEWEST_TREND_YEARS
@@ -16,26 +16,28 @@ from ...core.topics.catalogue import TOPICS
 from ...gis.layers.features import value_of
 from ...gis.layers.stored_configs import has_result
 from ...gis.maps import styles
-from ...gis.regional.placing import show_gauges
+from ...gis.study.placing import show_gauges
 from ...i18n import tr
 from ..common.messages import Messages
 from ..common.widgets import add_action
+from ..hydrograph.navigator import GaugeNavigator
+from ..study import Study
 
 Style = Callable[[QgsVectorLayer], None]
 
 
 class StyleMenu(QObject):
-    gauge_requested = pyqtSignal("qlonglong", str)  # a feature's id, and the view to show it in
-
     def __init__(
         self,
         menu: QMenu,
         canvas: QgsMapCanvas,
         messages: Messages,
-        layer: Callable[[], QgsVectorLayer | None],
+        study: Study,
+        navigator: GaugeNavigator,
     ) -> None:
         super().__init__(menu)
-        self._canvas, self._messages, self._layer = canvas, messages, layer
+        self._canvas, self._messages = canvas, messages
+        self._study, self._navigator = study, navigator
         add_action(menu, tr("BFI"), partial(self._show_bfi, "bfi"))
         by_method = menu.addMenu(tr("BFI by method"))
         for field, method in HEADLINE.items():
@@ -60,13 +62,13 @@ class StyleMenu(QObject):
         )
 
     def _show_bfi_again(self) -> None:
-        if (layer := self._layer()) is not None:
+        if (layer := self._study.layer) is not None:
             self._show_bfi(styles.shown_bfi_field(layer))
 
     def _show(self, style: Style, field: str) -> None:
-        if (layer := self._layer()) is None:
+        if (layer := self._study.layer) is None:
             return
-        show_gauges(layer.id())
+        show_gauges(layer)
         QgsProject.instance().setDirty(True)
         view = self._canvas.mapSettings().mapToLayerCoordinates(layer, self._canvas.extent())
         in_view = [f for f in layer.getFeatures(QgsFeatureRequest(view)) if has_result(f)]
@@ -87,11 +89,13 @@ class StyleMenu(QObject):
         )
 
     def _go_to(self, layer_id: str, feature_id: int, style: Style, field: str) -> None:
-        if (layer := self._layer()) is not None and layer.id() == layer_id:
+        if (layer := self._study.layer) is not None and layer.id() == layer_id:
             self._messages.clear()
             style(layer)
             self._canvas.panToFeatureIds(layer, [feature_id])
-            self.gauge_requested.emit(feature_id, "annual" if field == "bfi_trend" else "methods")
+            self._navigator.show_in_view(
+                feature_id, "annual" if field == "bfi_trend" else "methods"
+            )
 
 
 def _why_blank(field: str) -> str:

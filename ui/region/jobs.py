@@ -28,6 +28,7 @@ class Jobs(QObject):
         self._task: Task | None = None
         self._steps: Generator[float, None, None] | None = None
         self._after_steps: Callable[[], None] = lambda: None
+        self._on_failure: Callable[[str], None] = messages.fail
         self._warnings: list[str] = []
         self._timer = QTimer(self, interval=0, timeout=self._take_turn)
 
@@ -36,26 +37,33 @@ class Jobs(QObject):
         return bool(self._task or self._steps)
 
     def start(
-        self, description: str, work: Callable[[Monitor], Any], then: Callable[[Any], None]
+        self,
+        description: str,
+        work: Callable[[Monitor], Any],
+        then: Callable[[Any], None],
+        otherwise: Callable[[str], None] | None = None,
     ) -> None:
-        if self.is_busy:
-            return self._messages.info(
-                tr("Another tool is still at work. Wait for it, or cancel it.")
-            )
-        self._warnings.clear()
-        self._messages.clear()
+        """Call this while it is not busy. `otherwise` takes a failure in place of the user."""
         task = self._task = Task(description, work)
         task.succeeded.connect(partial(self._finished, task, then))
-        task.failed.connect(partial(self._finished, task, self._messages.fail))
+        task.failed.connect(partial(self._finished, task, otherwise or self._messages.fail))
         task.cancelled.connect(partial(self._finished, task, self._say_cancelled))
-        task.warned.connect(self._warnings.append)
+        task.warned.connect(self.warn_at_the_end)
         task.progressChanged.connect(self._show_progress)
         task.start()
         self.progressed.emit(0)
 
-    def go_on(self, steps: Generator[float, None, None], then: Callable[[], None]) -> None:
-        """With work for the main thread, in turns between which the interface lives."""
-        self._steps, self._after_steps = steps, then
+    def warn_at_the_end(self, text: str) -> None:
+        self._warnings.append(text)
+
+    def go_on(
+        self,
+        steps: Generator[float, None, None],
+        then: Callable[[], None],
+        otherwise: Callable[[str], None],
+    ) -> None:
+        """Goes on with work for the main thread, in turns between which the interface lives."""
+        self._steps, self._after_steps, self._on_failure = steps, then, otherwise
         self._timer.start()
 
     def cancel(self) -> None:
@@ -85,7 +93,8 @@ class Jobs(QObject):
             last()
         if not self.is_busy:
             self.ended.emit()
-            for warning in dict.fromkeys(self._warnings):  # last, so that they lie on top
+            warnings, self._warnings = self._warnings, []
+            for warning in dict.fromkeys(warnings):  # last, so that they lie on top
                 self._messages.warn(warning)
 
     def _take_turn(self) -> None:
@@ -98,7 +107,7 @@ class Jobs(QObject):
             self._end_with(self._after_steps)
         except Exception as error:
             self._drop_steps()
-            self._end_with(partial(self._messages.fail, explained(error)))
+            self._end_with(partial(self._on_failure, explained(error)))
 
     def _drop_steps(self) -> None:
         self._timer.stop()

@@ -14,8 +14,9 @@ from ...core.topics.catalogue import FIELDS
 from ...core.topics.quality.rules import POOR
 from ...gis.layers.aliases import shared_unit
 from ...gis.layers.contents import rows_by_run
+from ...gis.layers.in_use import sites_set_aside
 from ...gis.regional.gauge_model import GaugeModel
-from ...gis.regional.snapshot import Member, Position
+from ...gis.study.snapshot import Member, Position
 from ...i18n import tr
 from ..common.numbers import number_text
 from .plots import IntervalRow, Intervals, Scale, Scatter
@@ -30,7 +31,7 @@ Column = tuple[str, str]  # a field's name and its caption
 
 
 def against_field(members: Sequence[Member], x: Column, y: Column) -> Scatter:
-    in_use = [member for member in members if member.is_in_use and member.row.has_result]
+    in_use = [member for member in members if member.row.is_in_use and member.row.has_result]
     rows = [(m, _value(m, x[0]), _value(m, y[0])) for m in in_use]
     rows = [row for row in rows if row[1] is not None and row[2] is not None]
     if not rows:
@@ -53,7 +54,7 @@ def against_field(members: Sequence[Member], x: Column, y: Column) -> Scatter:
         )
     if lacking := len(in_use) - len(rows):
         remarks.append(tr("{0:,} lack a value").format(lacking))
-    if aside := sum(bool(member.row.set_aside) for member in members):
+    if aside := len(sites_set_aside([member.row for member in members])):
         remarks.append(tr("{0:,} set aside are left out").format(aside))
     return Scatter(
         np.array([gauge.feature.id() for gauge in gauges]),

@@ -22,11 +22,13 @@ from ...core.run.batch import Failure, Gauge, load_gauges
 from ...core.topics.quality.rules import FAIR, POOR, QUALITIES, QUALITY_LABELS
 from ...gis.flow_sources import reader_for_viewing
 from ...gis.layers.contents import StoredRow, rows_by_run
+from ...gis.layers.layer_run import LayerRun
 from ...gis.tasks import LatestTask
 from ...i18n import tr
 from ...palette import NO_QUALITY_COLOUR, QUALITY_COLOURS
 from ..common.widgets import ElidedLabel, choice_box, row, tool_button
 from ..hydrograph.plots.ticks import date_of
+from ..study import Study
 from .record_bars import Bar, RecordBars
 
 _LEAST_YEARS_TO_SNAP = 4  # a shorter view snaps to months
@@ -61,7 +63,7 @@ class RecordsDock(QgsDockWidget):
     gauges_chosen = pyqtSignal(list)  # feature ids
     aside_requested = pyqtSignal(dict)  # reasons, by feature id
 
-    def __init__(self, parent: QWidget) -> None:
+    def __init__(self, parent: QWidget, study: Study) -> None:
         super().__init__(tr("Records"), parent)
         self.setObjectName("BaseflowMapperRecords")
         self.records: list[GaugeRecord] = []
@@ -114,6 +116,10 @@ class RecordsDock(QgsDockWidget):
         self.bars.hovered.connect(self._hovered)
         self.bars.clicked.connect(self._clicked)
         self.visibilityChanged.connect(self._load)
+        study.rows_changed.connect(lambda: self.show_rows(study.layer, study.rows))
+        study.selection_changed.connect(lambda: self._show_selection(study.layer))
+        study.run_ended.connect(self._learn)
+        study.closing.connect(self._task.stop)
         self._count()
 
     def show_rows(self, layer: QgsVectorLayer | None, rows: list[StoredRow]) -> None:
@@ -125,15 +131,13 @@ class RecordsDock(QgsDockWidget):
             self.bars.period, self._known = None, {}
         self._load()
 
-    def learn(self, stretches: KnownStretches) -> None:
-        self._known |= stretches
+    def _learn(self, run: LayerRun) -> None:
+        if run.layer_id == self._layer_id:
+            self._known |= run.stretches
 
-    def show_selection(self, layer: QgsVectorLayer | None) -> None:
+    def _show_selection(self, layer: QgsVectorLayer | None) -> None:
         self._picked = set() if layer is None else set(layer.selectedFeatureIds())
         self._mark_picked()
-
-    def stop(self) -> None:
-        self._task.stop()
 
     def _load(self) -> None:
         layer = QgsProject.instance().mapLayer(self._layer_id)
@@ -221,7 +225,7 @@ class RecordsDock(QgsDockWidget):
         self.bars.refresh()
 
     def _in_use(self) -> Array:
-        return np.array([not record.row.set_aside for record in self.records], dtype=bool)
+        return np.array([record.row.is_in_use for record in self.records], dtype=bool)
 
     def _dates(self) -> tuple[str, str]:
         start, stop = self.bars.period or (0, 1)

@@ -15,7 +15,7 @@ from ...core.monitor import Monitor, never_cancel
 from ...gis.layers.layer_notes import recall, remember
 from ...gis.output.writer import replacing
 from ...gis.regional.gauge_model import GaugeModel, fit_gauges, possible_descriptors
-from ...gis.regional.snapshot import Member, Position, Snapshot
+from ...gis.study.snapshot import Member, Position, Snapshot
 from ...gis.tasks import Task
 from ...i18n import tr
 from ..common.messages import Messages
@@ -24,6 +24,7 @@ from ..dialogs.files import path_to_save
 from ..hydrograph.plots.pictures import save_drawing
 from ..map.point_tool import PointTool
 from ..map.spokes import Spokes
+from ..study import Study
 from . import plot_data
 from .region_dock import CHECK, CLICK, FIELDS, RegionDock
 
@@ -33,13 +34,15 @@ Descriptors = tuple[str, ...]
 class RegionLink(QObject):
     def __init__(
         self,
+        study: Study,
         dock: RegionDock,
         canvas: QgsMapCanvas,
         messages: Messages,
-        layer: Callable[[], QgsVectorLayer | None],
+        open_dock: Callable[[RegionDock], None],
     ) -> None:
         super().__init__(dock)
-        self._dock, self._canvas, self._messages, self._layer = dock, canvas, messages, layer
+        self._study, self._dock, self._canvas = study, dock, canvas
+        self._messages, self._open_dock = messages, open_dock
         self.tool, self._spokes = PointTool(canvas), Spokes(canvas)
         self._members: list[Member] | None = None
         self._models: dict[Descriptors, GaugeModel] = {}
@@ -48,6 +51,10 @@ class RegionLink(QObject):
         self._awaited: Descriptors | None = None
         self._is_stale = True
 
+        study.rows_changed.connect(self.forget)
+        study.selection_changed.connect(self.show_selection)
+        study.view_requested.connect(self.show_view)
+        study.closing.connect(self.stop)
         self.tool.clicked.connect(self.estimate_at)
         dock.chooser.currentIndexChanged.connect(self._view_changed)
         dock.descriptors.changed.connect(self._descriptors_changed)
@@ -59,12 +66,16 @@ class RegionLink(QObject):
             box.activated.connect(self.redraw)
 
     def show_view(self, view: str) -> None:
+        if self._dock.chooser.findData(view) < 0:
+            return
+        self._is_stale = True  # a tool may have noted other descriptors
+        self._open_dock(self._dock)
         if view == self._dock.view:
             self._view_changed()
         choose(self._dock.chooser, view)
 
     def forget(self) -> None:
-        """The layer or its rows have changed."""
+        """Drops what was read and fitted, since the layer or its rows have changed."""
         self.stop()
         self._members, self._models, self._is_stale = None, {}, True
         self.redraw()
@@ -81,7 +92,7 @@ class RegionLink(QObject):
         self.tool.deleteLater()
 
     def show_selection(self) -> None:
-        layer = self._layer()
+        layer = self._study.layer
         self._dock.show_selection(set(() if layer is None else layer.selectedFeatureIds()))
 
     def estimate_at(self, place: Position) -> None:
@@ -89,7 +100,7 @@ class RegionLink(QObject):
         self.redraw()
 
     def redraw(self) -> None:
-        dock, layer = self._dock, self._layer()
+        dock, layer = self._dock, self._study.layer
         self._spokes.remove()
         if dock.isHidden():
             return
@@ -147,7 +158,7 @@ class RegionLink(QObject):
             self._spokes.put(self._place, plot_data.heaviest(fitted, self._place))
 
     def _start(self, names: Descriptors | None, text: str, work: Callable[[Monitor], Any]) -> None:
-        """Of a model, or with None of the gauges. It is drawn once it has come."""
+        """Starts to fit a model, or with None to read the gauges. It is drawn once it has come."""
         self._dock.say(text)
         if self._task and self._awaited == names:
             return
@@ -187,12 +198,12 @@ class RegionLink(QObject):
         self.tool.give_way()
 
     def _descriptors_changed(self) -> None:
-        if (layer := self._layer()) is not None:
+        if (layer := self._study.layer) is not None:
             remember(layer, descriptors=self._dock.descriptors.ticked())
         self.redraw()
 
     def _select(self, ids: list[int], adds: bool) -> None:
-        if (layer := self._layer()) is not None:
+        if (layer := self._study.layer) is not None:
             layer.selectByIds(list({*ids, *(layer.selectedFeatureIds() if adds else ())}))
 
     def _save(self) -> None:

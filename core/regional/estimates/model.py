@@ -21,6 +21,8 @@ from .space import Scaling, Sites, is_usable, nearest, on_sphere, usual_gap
 
 _MOST_REFITS = 12
 _AT_A_GAUGE_KM = 0.05
+_SAME_SITE_KM = 100  # a catchment's centre may lie this far from its gauge
+NAMESAKE = tr("The gauge with this site number is {0:,.0f} km off, so it is taken for another.")
 Names = tuple[str, ...]
 
 
@@ -157,10 +159,8 @@ class RegionalModel:
         for names, rows in self._by_descriptors(table.dropna(subset=["lat", "lon"])).items():
             own, warnings.loc[rows] = self._predict(self.fit(names), table.loc[rows])
             found.loc[rows] = own[found.columns].to_numpy()
-        if "site_no" in places:  # it names the gauge more surely than a position does
-            by_site = dict(self.gauges[["site_no", "bfi"]].dropna().itertuples(index=False))
-            named = [by_site.get(plain_id(site_text(site)), np.nan) for site in places["site_no"]]
-            found["measured"] = pd.Series(named, dtype=float).fillna(found["measured"])
+        if "site_no" in places:
+            self._measure_by_site(places["site_no"], table, found, warnings)
         found.insert(3, "warning", warnings)
         return found.set_axis(places.index)
 
@@ -183,6 +183,21 @@ class RegionalModel:
             cells[is_near], self.checkpoint, are_adjacent=True
         )
         return np.clip(estimate, 0, 1), sd
+
+    def _measure_by_site(
+        self, sites: pd.Series, places: pd.DataFrame, found: pd.DataFrame, warnings: pd.Series
+    ) -> None:
+        """A site number names a gauge more surely than a position does, if the two are near."""
+        gauge_of = {site: row for row, site in enumerate(self.gauges["site_no"]) if site}
+        positions = on_sphere(places["lat"].to_numpy(), places["lon"].to_numpy())
+        for row, site in enumerate(sites):
+            if (gauge := gauge_of.get(plain_id(site_text(site)))) is None:
+                continue
+            km = np.linalg.norm(self._position[gauge] - positions[row])
+            if km <= _SAME_SITE_KM:
+                found.loc[row, "measured"] = self.gauges["bfi"].iloc[gauge]
+            elif km > _SAME_SITE_KM:  # and not NaN
+                warnings[row] = f"{warnings[row]} {NAMESAKE.format(km)}".strip()
 
     def _by_descriptors(self, places: pd.DataFrame) -> dict[Names, list[int]]:
         """The rows that each fit serves. Filling in a mean would give intervals that do not hold.

@@ -39,10 +39,8 @@ class PeriodsView(SummaryView):
         if isinstance(scene.periods, str):
             raise NotComputableError(scene.periods or tr("Loading the flows…"))
         (periods, record), settings = scene.periods, scene.analysis.settings
-        values, analyses = (
-            compare_gauge(record, settings, periods),
-            in_both(record, settings, periods),
-        )
+        analyses = in_both(record, settings, periods)
+        values = compare_gauge(*analyses)
         dots: list[Mark] = []
         lines: list[Mark] = []
         keys, years, indices, curves = [], [], [], []

@@ -1,56 +1,70 @@
-"""Analyses each gauge in two periods."""
+"""A comparison: each gauge analysed in two periods."""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection
 from functools import partial
 
-from qgis.core import QgsVectorLayer
+from qgis.core import (
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterString,
+    QgsVectorLayer,
+)
 
 from ...core.declare.topic import Values
 from ...core.errors import BaseflowError
 from ...core.monitor import Monitor
 from ...core.regional import periods as two
 from ...core.run.batch import Failure, Gauge, load_gauges
+from ...core.run.config import RunConfig
 from ...core.run.settings import Settings
 from ...core.topics.baseflow.methods import METHODS
+from ...core.topics.catalogue import settings_of, topics_on
 from ...i18n import tr
 from ..flow_sources import reader_for_run
 from ..layers.contents import rows_by_run
-from ..layers.layer_notes import recall, remember
+from ..layers.in_use import left_out_notes, unasked_notes
+from ..layers.layer_notes import recall
 from ..layers.stored_configs import stored_texts
 from ..maps.regional_styles import show_change
-from .products import COMPARISON, Account, Product
-from .snapshot import Member, Snapshot, left_out_notes, repeat_notes, results_digest
+from ..report.figures import MOST_LISTED, cut_note, figure
+from ..study.account import GAUGES
+from ..study.kind import OUTPUT, Listing, ProductKind, gauges_parameter
+from ..study.order import Order
+from ..study.product import TableProduct
+from ..study.snapshot import Member, Snapshot
+
+ENDS = {
+    "START_1": tr("First period, from"),
+    "END_1": tr("First period, to"),
+    "START_2": tr("Second period, from"),
+    "END_2": tr("Second period, to"),
+}
 
 
 def noted_periods(layer: QgsVectorLayer) -> two.TwoPeriods | None:
-    """Those that its gauges were last compared in."""
+    """The periods that a layer's gauges were last compared in."""
     ends = recall(layer, "periods")
     return two.TwoPeriods.checked(*ends) if ends else None
-
-
-def note_periods(layer: QgsVectorLayer, periods: two.TwoPeriods) -> None:
-    remember(layer, periods=[*periods.first, *periods.second])
 
 
 class Comparison:
     """Every gauge has its own source and area, and all have the commonest run's settings."""
 
-    def __init__(
-        self, layer: QgsVectorLayer, periods: two.TwoPeriods, ids: Collection[int] | None = None
-    ) -> None:
-        self._gauges, self._periods = Snapshot(layer, ids), periods
+    def __init__(self, order: Order) -> None:
+        self._periods = two.TwoPeriods.checked(*map(order.values.get, ENDS))
+        layer, self._gauges = order.layers[GAUGES], order.gauges(having=["bf_hash", "bfi_method"])
         parser = self._gauges.reader.configs
         configs = [config for text in stored_texts(layer) if (config := parser.if_readable(text))]
         if not configs:
             raise BaseflowError(tr("This layer has no results yet. Run first."))
         self._readers = [(config, reader_for_run(config, layer)) for config in configs]
 
-    def run(self, monitor: Monitor) -> Product:
-        members = self._gauges.members(monitor)
-        chosen = [m for m in members if m.is_in_use and m.row.has_result and m.row.config]
+    def run(self, monitor: Monitor) -> TableProduct:
+        rows = self._gauges.rows(monitor)
+        chosen = [m for m in self._gauges.in_use(monitor) if m.row.has_result and m.row.config]
+        self._gauges.fields_read |= {"bf_hash", "bf_area"}  # they stand for the flows
         runs = [same[0].config for same in rows_by_run(m.row for m in chosen) if same[0].config]
         if not runs:
             raise BaseflowError(tr("No gauge in use has a result. Run, or put some back in use."))
@@ -58,9 +72,8 @@ class Comparison:
         method = METHODS[settings["method"]].label
         compared = self._compare(chosen, settings, monitor)
 
-        notes = left_out_notes(members)
-        for note in repeat_notes(chosen):
-            notes.append(note)
+        notes = left_out_notes(rows)
+        for note in unasked_notes(rows):
             monitor.warn(note)
         if len({periods.each(run.settings)[0] for run in runs}) > 1:
             notes.append(
@@ -74,20 +87,24 @@ class Comparison:
             text = tr("{0:,} gauge(s) lack a BFI in a period. {1}")
             notes.append(text.format(len(failed), failed[0]))
             monitor.warn(notes[-1])
-        title = tr("Change in BFI between two periods")
         paragraphs = [
             _tally(compared),
             " ".join(
                 [tr("Baseflow is by {0}.").format(method), *two.method_sentences(periods), *notes]
             ),
         ]
-        product = Product(
-            Account(COMPARISON, title, self._gauges.layer_id, results_digest(members), paragraphs),
-            self._gauges.shape,
-            self._gauges.crs,
-            two.COMPARISON_FIELDS,
-            partial(_present, method, periods),
+        caption = [method, *(f"{n}: {label}" for n, label in enumerate(periods.labels, start=1))]
+        product = TableProduct(
+            title=tr("Change in BFI between two periods"),
+            paragraphs=paragraphs,
+            news=paragraphs[0],
+            gauge_notes={"periods": [*periods.first, *periods.second]},
+            shape=self._gauges.shape,
+            crs=self._gauges.crs,
+            declared=two.COMPARISON_FIELDS,
             flow_unit=settings["unit"],
+            style=partial(show_change, caption=caption),
+            caption=caption,
         )
         shared = {"method": settings["method"]}
         shared |= {f"period_{n}": label for n, label in enumerate(periods.labels, start=1)}
@@ -109,7 +126,7 @@ class Comparison:
                 values: Values = (
                     {"notes": loaded.reason}
                     if isinstance(loaded, Failure)
-                    else two.compare_gauge(loaded.record, settings, self._periods)
+                    else two.compare_gauge(*two.in_both(loaded.record, settings, self._periods))
                 )
                 found |= dict.fromkeys(places[gauge], values)
                 monitor.progress(100 * len(found) / len(chosen))
@@ -131,7 +148,52 @@ def _tally(compared: list[Values]) -> str:
     return f"{said} {untested}" if counts[None] else said
 
 
-def _present(method: str, periods: two.TwoPeriods, layer: QgsVectorLayer) -> None:
-    note_periods(layer, periods)
-    first, second = periods.labels
-    show_change(layer, [method, f"1: {first}", f"2: {second}"])
+def _settings_used(config: RunConfig) -> str:
+    """All but the run's own period, and the topics that are not compared."""
+    settings = two.TwoPeriods.checked(2000, 2000, 2001, 2001).each(config.settings)[0]
+    used = settings_of(topics_on(settings))
+    return str([config.source, {k: v for k, v in settings.changes().items() if k in used}])
+
+
+def _clear_changes(layer: QgsVectorLayer) -> Listing:
+    gauges = Snapshot(layer).members(Monitor())
+    changed = [gauge for gauge in gauges if gauge["bfi_change"] in (two.RISE, two.FALL)]
+    changed.sort(key=lambda gauge: -abs(gauge["d_bfi"]))
+    rows = [[tr("Clear changes"), tr("Quality"), tr("Period 1"), tr("Period 2"), tr("Change"), "p"]]
+    for gauge in changed[:MOST_LISTED]:
+        indices = (f"{gauge[name]:.3f}" for name in ("bfi_1", "bfi_2"))
+        change, p = f"{gauge['d_bfi']:+.3f}", figure(gauge["rank_p"], "bfi_p")
+        rows.append([gauge.title, gauge["bf_quality"] or "", *indices, change, p])
+    return Listing(rows, (100, *[16] * 5), range(2, 6), cut_note(len(changed)))
+
+
+def _parameters() -> list[QgsProcessingParameterDefinition]:
+    return [
+        gauges_parameter(),
+        *(QgsProcessingParameterString(name, label) for name, label in ENDS.items()),
+        QgsProcessingParameterFeatureSink(OUTPUT, tr("Two periods")),
+    ]
+
+
+KIND = ProductKind(
+    name="comparison",
+    algorithm="compareperiods",
+    label=tr("Compare two periods"),
+    help=tr(
+        "Analyses each gauge in use for two periods, with the layer's own source and settings. "
+        "Gives each period's BFI, flows, class shares and coverage, their change, and a rank "
+        "test on the annual BFIs.\n\nAn end is a date such as 1990-10-01, or a year. The first "
+        "period's thresholds class the days of both."
+    ),
+    menu=tr("Compare periods…"),
+    place=11,
+    layer_name=tr("Change in BFI"),
+    parameters=_parameters,
+    prepare=lambda order: Comparison(order).run,
+    tables={OUTPUT: two.COMPARISON_FIELDS},
+    reads_of_run=_settings_used,
+    stands_for_gauges=True,
+    covers_gauges=True,
+    listing=_clear_changes,
+    view="periods",
+)

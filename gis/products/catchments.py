@@ -1,4 +1,4 @@
-"""Gives gauges and other points their catchments."""
+"""Catchments: the outlines above gauges, or above other points on a stream."""
 
 from __future__ import annotations
 
@@ -12,12 +12,20 @@ from qgis.core import (
     QgsDistanceArea,
     QgsGeometry,
     QgsPointXY,
+    QgsProcessing,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+    QgsProcessingParameterPoint,
     QgsVectorLayer,
     QgsWkbTypes,
 )
 
 from ...core.daily.record import positive_number
 from ...core.daily.units import KM2_PER_SQMI
+from ...core.declare.fields import EXCLUDE
 from ...core.declare.topic import Values
 from ...core.errors import BaseflowError
 from ...core.monitor import Monitor
@@ -28,13 +36,18 @@ from ...core.sources.site_ids import site_text
 from ...i18n import tr
 from ..home import home_folder
 from ..layers.features import area_unit_named
+from ..layers.in_use import unasked_notes
 from ..layers.new_layers import wgs84
 from ..layers.ownership import note_new_fields
 from ..layers.schema import qgs_fields
+from ..layers.watcher import describe_layer
 from ..maps.regional_styles import show_catchments
 from ..network import connection_to
-from .products import CATCHMENTS, Account, Product
-from .snapshot import Member, Position, Snapshot, results_digest
+from ..study.account import GAUGES
+from ..study.kind import OUTPUT, ProductKind, Work
+from ..study.order import Order
+from ..study.product import TableProduct
+from ..study.snapshot import Member, Position, Snapshot
 
 _AREA_TOLERANCE = 0.1
 _MOST_KM_OUTSIDE = 1
@@ -51,10 +64,11 @@ class Catchments:
         self._measure.setSourceCrs(wgs84(), QgsCoordinateTransformContext())
         self._measure.setEllipsoid("WGS84")
 
-    def above(self, position: Position, monitor: Monitor) -> Product:
-        """Of the stream at one point."""
+    def above(self, position: Position, monitor: Monitor) -> TableProduct:
+        """The catchment of the stream at one point."""
         title = tr("Catchment at {1:.4f}, {0:.4f}").format(*position)
-        product = _product(Account(CATCHMENTS, title, "", "", [ORIGIN]), set())
+        product = _product(title, ORIGIN, set())
+        product.news = tr("Check the outline: near a confluence it may be the other stream's.")
         comid, outline = self._basins.above(*position, monitor)
         shape = _shape_of(outline)
         product.add(self._judged(shape, position, None) | {"comid": comid}, shape)
@@ -62,8 +76,8 @@ class Catchments:
 
     def of_layer(
         self, points: Snapshot, monitor: Monitor, by_position: bool = False, site_field: str = ""
-    ) -> Product:
-        """Each feature in use, with its own fields. One without an outline keeps its row."""
+    ) -> TableProduct:
+        """A catchment for each feature in use, with its fields. One that has none keeps its row."""
         if by_position:
             points.require_positions()
         elif not (site_field or points.site_field):
@@ -72,8 +86,7 @@ class Catchments:
                     points.name
                 )
             )
-        members = points.members(monitor)
-        chosen, found = [member for member in members if member.is_in_use], []
+        chosen, found = points.in_use(monitor), []
         for member in chosen:
             monitor.checkpoint()
             site = site_text(member[site_field]) if site_field else member.row.site
@@ -98,23 +111,17 @@ class Catchments:
             notes.append(text.format(flagged))
         if by_position and points.geometry_type != QgsWkbTypes.GeometryType.PointGeometry:
             notes.append(tr("These are not points, so each was traced from its centroid."))
-        if any(member.row.outdated for member in members):
-            notes.append(tr("Gauges with another site id or area than their result are left out."))
+        notes += unasked_notes(points.rows(monitor))
         for note in notes:
             monitor.warn(note)
         title = tr("Catchments of {0}").format(points.name)
-        account = Account(
-            CATCHMENTS,
-            title,
-            points.layer_id,
-            results_digest(members),
-            [" ".join([ORIGIN, *notes])],
-        )
-        product = _product(account, points.reader.ours)
+        product = _product(title, " ".join([ORIGIN, *notes]), points.reader.ours)
+        product.news = tr("The catchments lie under their points.")
         # A GeoPackage would sort the rows by a copied fid.
         product.copied = qgs_fields(
             field for field in points.fields if field.name().lower() != "fid"
         )
+        points.fields_read |= set(product.copied.names()) - {EXCLUDE.name}
         # The large come first, so that the small lie on top in any program.
         for member, values, shape in sorted(found, key=lambda one: -one[1].get("basin_km2", 0)):
             product.add(values, shape, member.feature)
@@ -123,7 +130,7 @@ class Catchments:
     def _outline(
         self, member: Member, site: str | None, monitor: Monitor
     ) -> tuple[Values, QgsGeometry]:
-        """By position where `site` is None."""
+        """Its values and its outline, which is found by position if `site` is None."""
         comid = None
         try:
             if site is not None:
@@ -157,15 +164,30 @@ class Catchments:
         }
 
 
-def _product(account: Account, results: set[str]) -> Product:
-    shape = QgsWkbTypes.Type.MultiPolygon
-    return Product(account, shape, wgs84(), CATCHMENT_FIELDS, partial(_present, results))
+def _product(title: str, paragraph: str, results: set[str]) -> TableProduct:
+    """`results` are the fields of ours that it copies."""
 
+    def style(layer: QgsVectorLayer) -> None:
+        note_results(layer)
+        show_catchments(layer)
 
-def _present(results: set[str], layer: QgsVectorLayer) -> None:
-    if results:
-        note_new_fields(layer, results)
-    show_catchments(layer)
+    def restyle(layer: QgsVectorLayer) -> None:
+        note_results(layer)
+        describe_layer(layer)
+
+    def note_results(layer: QgsVectorLayer) -> None:
+        if results:
+            note_new_fields(layer, results)
+
+    return TableProduct(
+        title=title,
+        paragraphs=[paragraph],
+        shape=QgsWkbTypes.Type.MultiPolygon,
+        crs=wgs84(),
+        declared=CATCHMENT_FIELDS,
+        style=style,
+        restyle=restyle,
+    )
 
 
 def _stated_km2(member: Member) -> float | None:
@@ -182,7 +204,7 @@ def _stated_km2(member: Member) -> float | None:
 
 
 def _shape_of(outline: GeoJson) -> QgsGeometry:
-    """Repaired, since the service simplifies without regard to topology."""
+    """The outline as a valid shape, since the service simplifies without regard to topology."""
     shape = QgsGeometry()
     try:
         if (parsed := ogr.CreateGeometryFromJson(json.dumps(outline))) is not None:
@@ -198,3 +220,59 @@ def _shape_of(outline: GeoJson) -> QgsGeometry:
         )
     shape.convertToMultiType()
     return shape
+
+
+def _prepare(order: Order) -> Work:
+    values = order.values
+    if (GAUGES in order.layers) == bool(values.get("POINT")):
+        raise BaseflowError(tr("Give either a layer or a point."))
+    catchments = Catchments(bool(values.get("REFRESH")) and not order.is_update)
+    if values.get("POINT"):
+        return partial(catchments.above, tuple(values["POINT"]))
+    return partial(
+        catchments.of_layer,
+        order.gauges(),
+        by_position=bool(values.get("BY_POSITION")),
+        site_field=values.get("SITE_FIELD") or "",
+    )
+
+
+def _parameters() -> list[QgsProcessingParameterDefinition]:
+    kinds = QgsProcessing.SourceType
+    return [
+        QgsProcessingParameterFeatureSource(
+            GAUGES, tr("Gauges, or other points"), [kinds.TypeVectorAnyGeometry], optional=True
+        ),
+        QgsProcessingParameterField(
+            "SITE_FIELD", tr("Site field (unless that of the run)"), None, GAUGES, optional=True
+        ),
+        QgsProcessingParameterBoolean(
+            "BY_POSITION", tr("By position, not by site number"), False, True
+        ),
+        QgsProcessingParameterPoint("POINT", tr("Or one point on a stream"), optional=True),
+        QgsProcessingParameterBoolean("REFRESH", tr("Download again"), False, True),
+        QgsProcessingParameterFeatureSink(OUTPUT, tr("Catchments"), kinds.TypeVectorPolygon),
+    ]
+
+
+KIND = ProductKind(
+    name="catchments",
+    algorithm="catchments",
+    label=tr("Catchments from the USGS NLDI"),
+    help=tr(
+        "Gives each gauge in use its catchment, with all its fields. An outline is flagged if "
+        "its area is over 10% off the stated one. By position, or for a single point, it is "
+        "the catchment of the stream there.\n\nThe NLDI covers the contiguous United States. "
+        "Outlines are cached."
+    ),
+    menu=tr("Catchments…"),
+    place=30,
+    layer_name=tr("Catchments of {0}"),
+    parameters=_parameters,
+    prepare=_prepare,
+    tables={OUTPUT: CATCHMENT_FIELDS},
+    reads_of_run=lambda config: str(config.settings.changes()),
+    stands_for_gauges=True,
+    widens_map=True,
+    is_in_report=False,
+)

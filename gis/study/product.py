@@ -1,0 +1,139 @@
+"""What a regional tool has made, before it is written and joins the project."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Generator, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsFields,
+    QgsGeometry,
+    QgsMapLayer,
+    QgsPrintLayout,
+    QgsProject,
+)
+
+from ...core.declare.fields import EXCLUDE, Field
+from ...core.declare.topic import Values
+from ..compat import python_value
+from ..layers.schema import qgs_field, qgs_fields, renamed_aside
+from ..layers.stored_configs import digest
+from ..maps.caption import replace_caption
+from ..output.formats import is_shapefile
+from ..output.new_file import NewFile
+from ..output.tables import FileRows, Row, TableShape, closed
+from .account import Account
+
+
+@dataclass(kw_only=True)
+class Product:
+    title: str
+    paragraphs: list[str]  # the method, the check and the doubts
+    news: str = ""  # for the message bar
+    numbers: Values = field(default_factory=dict)  # the further results of its algorithm
+    side_tables: dict[str, Callable[[], Iterable[Sequence[Any]]]] = field(default_factory=dict)
+    settled: Values = field(default_factory=dict)  # what it chose for parameters left open
+    gauge_notes: Values = field(default_factory=dict)  # for the gauge layer to remember
+    shown: dict[str, str] = field(default_factory=dict)  # as in Account
+    account: Account = field(init=False)  # given once it is made
+
+
+@dataclass(kw_only=True)
+class LayerProduct(Product):
+    style: Callable[[Any], None]
+    caption: Sequence[str] = ()  # the lines at the top of its legend
+    # Brings the style of an earlier layer up to date, where a new caption is not enough.
+    restyle: Callable[[Any], None] | None = None
+
+    def save(self, new: NewFile, table: str) -> None:
+        raise NotImplementedError
+
+    def present(self, layer: QgsMapLayer) -> None:
+        """Styles and describes the layer that it was written to."""
+        self.describe(layer)
+        self.style(layer)
+
+    def present_again(self, layer: QgsMapLayer) -> None:
+        """Describes a layer that held its earlier version, in each of the layer's styles."""
+        styles = layer.styleManager()
+        current = styles.currentStyle()
+        for name in (*(other for other in styles.styles() if other != current), current):
+            styles.setCurrentStyle(name)  # a style holds the layer's notes too
+            self.describe(layer)
+            if self.restyle:
+                self.restyle(layer)
+            elif self.caption:
+                replace_caption(layer, self.caption)
+        layer.emitStyleChanged()
+
+    def describe(self, layer: QgsMapLayer) -> None:
+        self.account.attach_to(layer)
+
+
+@dataclass(kw_only=True)
+class TableProduct(LayerProduct):
+    """A vector layer: the `copied` fields of an input, and then ours."""
+
+    shape: Any
+    crs: QgsCoordinateReferenceSystem
+    declared: Sequence[Field]
+    copied: QgsFields = field(default_factory=QgsFields)
+    carried: QgsFields = field(default_factory=QgsFields)  # the user's, from its earlier version
+    flow_unit: str | None = None
+    rows: list[Row] = field(default_factory=list)
+
+    def add(self, values: Values, shape: QgsGeometry, like: QgsFeature | None = None) -> None:
+        own = [] if like is None else [like[name] for name in self.copied.names()]
+        self.rows.append(([*own, *(_plain(f, values.get(f.name)) for f in self.declared)], shape))
+
+    def table(self, is_shapefile: bool = False) -> TableShape:
+        names = {declared.name for declared in self.declared} | {"geom"}
+        ours = [qgs_field(f, self.flow_unit, is_shapefile) for f in self.declared]
+        fields = qgs_fields([*renamed_aside(self.copied, names, names), *ours, *self.carried])
+        return TableShape(fields, self.shape, self.crs)
+
+    def save(self, new: NewFile, table: str) -> None:
+        with closed(FileRows(new, table, self.table(is_shapefile(new.path)))) as rows:
+            for row in self.rows:
+                rows.add(*row)
+
+    def describe(self, layer: QgsMapLayer) -> None:
+        for declared in self.declared:
+            index = layer.fields().lookupField(declared.name)
+            layer.setFieldAlias(index, declared.alias(self.flow_unit))
+        super().describe(layer)
+
+
+@dataclass(kw_only=True)
+class LayoutProduct(Product):
+    """A print layout, which QGIS lets only the main thread build."""
+
+    layout: QgsPrintLayout = field(init=False)  # once it is built
+    warnings: list[str] = field(default_factory=list)
+
+    def steps(self, project: QgsProject, earlier_key: str = "") -> Generator[float, None, None]:
+        """Builds it, yielding the percentage done. At the end it takes an earlier one's place."""
+        raise NotImplementedError
+
+
+def contents_digest(names: Sequence[str], rows: Iterable[Row]) -> str:
+    """Coarse enough to come out the same when a table is read back from any of our formats."""
+
+    def text(value: Any) -> str:
+        value = python_value(value)
+        return f"{value:.5f}" if isinstance(value, int | float) else str(value or "")[:60]
+
+    def outline(shape: QgsGeometry) -> str:
+        return "" if shape.isEmpty() else f"{shape.boundingBox().toString(6)} {shape.area():.6g}"
+
+    # An update keeps the gauges that were set aside, and a GeoPackage may number its rows anew.
+    places = [n for n, name in enumerate(names) if name.lower() not in (EXCLUDE.name, "fid")]
+    return digest(*sorted(f"{[text(row[n]) for n in places]} {outline(s)}" for row, s in rows))
+
+
+def _plain(declared: Field, value: Any) -> Any:
+    """QGIS would store a numpy number as NULL, and NaN as a number."""
+    return None if value is None or value != value or value == "" else declared.kind(value)

@@ -1,0 +1,76 @@
+"""When a project is saved, offers to move our layers beside it."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProject
+from qgis.PyQt.QtCore import QObject
+
+from ..core.errors import BaseflowError
+from ..gis.output.scratch import takes_files
+from ..gis.study.moving import copy_beside_project, delete_from_profile, layers_left_behind
+from ..gis.tasks import Task
+from ..i18n import tr
+from .common.messages import Messages
+
+
+class MovingOffer(QObject):
+    def __init__(self, iface: Any) -> None:
+        super().__init__()
+        self._messages = Messages(iface)
+        # Every project file that may name these layers' present files.
+        self._files = {QgsProject.instance().fileName()} - {""}
+        self._is_new = not self._files
+        for signal, slot in self._links():
+            signal.connect(slot)
+
+    def unload(self) -> None:
+        self._messages.clear()
+        for signal, slot in self._links():
+            signal.disconnect(slot)
+
+    def _links(self) -> list[tuple[Any, Any]]:
+        project = QgsProject.instance()
+        return [
+            (project.cleared, self._cleared),
+            (project.readProject, self._read),
+            (project.projectSaved, self._saved),
+        ]
+
+    def _cleared(self) -> None:
+        self._messages.clear()
+        self._files, self._is_new = set(), True
+
+    def _read(self) -> None:
+        self._is_new = False
+
+    def _saved(self) -> None:
+        project = QgsProject.instance()
+        self._files.add(project.fileName())
+        self._messages.clear()
+        layers, folder = layers_left_behind(project), project.absolutePath()
+        if layers and folder and takes_files(Path(folder)):
+            text = tr("The project's folder lacks {0:,} of its layers, so it cannot be passed on.")
+            self._messages.offer(text.format(len(layers)), tr("Move them there"), self._move)
+
+    def _move(self) -> None:
+        project = QgsProject.instance()
+        with self._messages.showing_errors():
+            if any(not task.is_quiet for task in Task.running):
+                raise BaseflowError(
+                    tr("A tool is at work on the layers. Wait for it, or cancel it.")
+                )
+            layers = layers_left_behind(project)
+            try:
+                earlier = copy_beside_project(layers)
+            finally:
+                project.setDirty(True)
+            if not project.write():
+                text = tr("The layers were copied, but the project could not be saved: {0}")
+                raise BaseflowError(text.format(project.error()))
+            if self._is_new and len(self._files) == 1:  # or another project may still need them
+                delete_from_profile(earlier)
+            text = tr("The layers are now in {0}, and the project is saved.")
+            self._messages.success(text.format(project.absolutePath()))
