@@ -11,7 +11,7 @@ from qgis.core import QgsProject, QgsVectorLayer, QgsVectorLayerFeatureSource
 
 from ..core.errors import BaseflowError
 from ..core.run.config import RunConfig
-from ..core.sources.files.source import Document
+from ..core.sources.found import Document
 from ..core.sources.kind import FlowReader, Purpose, Request
 from ..core.sources.usgs.connection import Connection
 from ..i18n import tr

@@ -59,7 +59,7 @@ class Workbench(QObject):
         self.maps = StyleMenu(control.map_button.menu(), canvas, messages, study, self.navigator)
         ProgressLine(study, control, self.layer_maker)
         self._project = ProjectLink(study, control, self.binding, self.navigator, messages)
-        connect_buttons(self)
+        self._connect_commands()
 
         iface.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, self.hydrograph)
         for dock in (self.records, self.region):
@@ -81,3 +81,17 @@ class Workbench(QObject):
             self._iface.removeDockWidget(dock)
         for owned in (self.pick_tool, *docks, self):
             owned.deleteLater()
+
+    def _connect_commands(self) -> None:
+        """Leads what the user asks for in one part to the part that does it."""
+        control, records, navigator = self.control, self.records, self.navigator
+        connect_buttons(control, self.layer_maker, self.runs, self.commands, navigator)
+        control.records_button.clicked.connect(lambda: navigator.open(records))
+        self.pick_tool.clicked.connect(navigator.clicked)
+        self.pick_tool.picked.connect(control.gauges.follow_picks)
+        self.plotter.apply_requested.connect(
+            lambda config: self.runs.apply(config, navigator.feature_id)
+        )
+        records.period_chosen.connect(control.set_period)
+        records.aside_requested.connect(self.set_aside.set_aside)
+        records.gauges_chosen.connect(navigator.choose)

@@ -6,19 +6,17 @@ import datetime
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
+from ..analysis.analysis import Analysis
 from ..errors import NotComputableError
 from ..monitor import Checkpoint, never_cancel
 from .fields import FLOW_UNIT, SITE_NO, Field
 
-if TYPE_CHECKING:
-    from ..run.analysis import Analysis
-
 Columns = dict[str, Any]  # an array for each field name
-ColumnMaker = Callable[["Analysis", Checkpoint], Columns]
+ColumnMaker = Callable[[Analysis, Checkpoint], Columns]
 
 
 @dataclass(frozen=True)

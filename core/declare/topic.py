@@ -4,16 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from ..analysis.analysis import Analysis
+from ..analysis.settings import SettingValues
 from ..monitor import Checkpoint
 from .fields import Field
 from .parameters import Group, Parameter
 from .tables import ExtraColumns, Table
-
-if TYPE_CHECKING:
-    from ..run.analysis import Analysis
-    from ..run.settings import Settings
 
 Values = dict[str, Any]  # by field name
 
@@ -36,7 +34,7 @@ class Draft:
 
 # Gives some of a topic's fields. If it raises NotComputableError, those stay NULL, the reason
 # becomes a note, and the other statistics go on.
-Statistic = Callable[["Analysis", Draft], Values]
+Statistic = Callable[[Analysis, Draft], Values]
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,5 +57,5 @@ class Topic:
     extra_columns: Mapping[str, ExtraColumns] = field(default_factory=dict)  # by table name
 
     # For an export: the topic's sentences of the methods paragraph, and what to cite.
-    sentences: Callable[[Settings], Sequence[str]] = lambda settings: ()
-    citations: Callable[[Settings], Sequence[str]] = lambda settings: ()
+    sentences: Callable[[SettingValues], Sequence[str]] = lambda settings: ()
+    citations: Callable[[SettingValues], Sequence[str]] = lambda settings: ()

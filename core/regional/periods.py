@@ -6,12 +6,13 @@ import dataclasses
 from dataclasses import dataclass
 
 from ...i18n import tr
+from ..analysis.analysis import Analysis
+from ..analysis.settings import Same, SettingValues
 from ..daily.record import FlowRecord
 from ..daily.spells import Array
 from ..declare.fields import FLOW, FLOW_UNIT, SITE_NO, Field
 from ..declare.topic import Values
 from ..errors import NotComputableError, SettingsError
-from ..run.analysis import Analysis
 from ..run.result import attributes_of
 from ..run.settings import Settings, period_text
 from ..topics.baseflow.index import annual_index
@@ -67,8 +68,8 @@ class TwoPeriods:
     def labels(self) -> list[str]:
         return [period_text(settings) for settings in self.each(Settings())]
 
-    def each(self, settings: Settings) -> list[Settings]:
-        """Without what is slow and is not compared."""
+    def each(self, settings: Same) -> list[Same]:
+        """The settings of each period, without what is slow and is not compared."""
         off = {topic.switch.name: False for topic in TOPICS.values() if topic.switch}
         return [
             settings.replace(start=start, end=end, uncertainty=False, **off)
@@ -130,7 +131,7 @@ COMPARISON_FIELDS = (
 )
 
 
-def in_both(record: FlowRecord, settings: Settings, periods: TwoPeriods) -> list[Analysis]:
+def in_both(record: FlowRecord, settings: SettingValues, periods: TwoPeriods) -> list[Analysis]:
     return [Analysis(record, own) for own in periods.each(settings)]
 
 

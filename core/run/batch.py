@@ -9,13 +9,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...i18n import tr
+from ..analysis.analysis import Analysis
 from ..daily.record import FlowRecord
 from ..declare.topic import Values
 from ..errors import BaseflowError, CancelledError
 from ..monitor import Monitor
 from ..sources.kind import FlowReader
 from ..sources.site_ids import bare_id
-from .analysis import Analysis
 from .result import attributes_of
 from .settings import Settings
 

@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from ..analysis.analysis import Analysis
 from ..daily.record import FlowRecord
 from ..declare.fields import FLOW, OK, Field
 from ..declare.topic import Draft, Statistic, Values
@@ -16,7 +17,6 @@ from ..errors import NotComputableError
 from ..monitor import Checkpoint, never_cancel
 from ..topics import released_order
 from ..topics.catalogue import TABLES, TOPICS, fields_of, table_for, topics_on
-from .analysis import Analysis
 from .settings import Settings
 
 

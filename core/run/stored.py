@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 
+from ..analysis.analysis import Analysis
 from ..declare.topic import Values
-from .analysis import Analysis
 from .result import attributes_of
 
 # Results of release 1.0 have no fingerprint, and are known by these.

@@ -6,14 +6,12 @@ import enum
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import Any, Protocol
 
 from ..daily.record import FlowRecord
 from ..monitor import Monitor
-
-if TYPE_CHECKING:
-    from .files.source import Document
-    from .usgs.connection import Connection
+from .found import Document
+from .usgs.connection import Connection
 
 # A gauge's record, or the reason why there is none.
 Outcome = FlowRecord | str

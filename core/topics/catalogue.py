@@ -6,17 +6,15 @@ import dataclasses
 import importlib
 from collections.abc import Iterable
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ...i18n import tr
+from ..analysis.settings import SettingValues
 from ..declare.fields import NOTES, RESULT_SITE, RUN, SITE_NO, STATUS, Field
 from ..declare.parameters import Group
 from ..declare.tables import Table
 from ..declare.topic import Topic
 from . import released_order
-
-if TYPE_CHECKING:
-    from ..run.settings import Settings
 
 # Each of these modules holds a TOPIC. A new one goes at the end.
 _MODULES = (
@@ -37,7 +35,7 @@ TOPICS: dict[str, Topic] = {
 _RUN_FIELDS = (SITE_NO, STATUS, NOTES, RUN, RESULT_SITE)
 
 
-def topics_on(*settings: Settings) -> tuple[str, ...]:
+def topics_on(*settings: SettingValues) -> tuple[str, ...]:
     """The names of the topics that any of `settings` ticks, and of those that need no tick."""
     return tuple(
         name

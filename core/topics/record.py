@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import datetime
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ...i18n import tr
+from ..analysis.analysis import Analysis
+from ..analysis.settings import SettingValues
 from ..daily.calendar import USABLE_YEAR_DAYS
 from ..daily.record import Flag
 from ..daily.seasons import SEASONS, parse_seasons
@@ -19,10 +21,6 @@ from ..declare.tables import Columns, Table
 from ..declare.topic import Draft, Topic, Values
 from ..errors import SettingsError
 from ..monitor import Checkpoint
-from ..run.analysis import Analysis
-
-if TYPE_CHECKING:
-    from ..run.settings import Settings
 
 _PERIOD_AND_UNIT = (
     Parameter(
@@ -195,7 +193,7 @@ def _daily_columns(analysis: Analysis, checkpoint: Checkpoint) -> Columns:
     return {"date": analysis.index, "flow": analysis.flow} | flags
 
 
-def _sentences(settings: Settings) -> list[str]:
+def _sentences(settings: SettingValues) -> list[str]:
     return [
         tr("Gaps of up to {0} days were filled linearly.").format(settings["fill_gap_days"])
         if settings["fill_gap_days"]

@@ -6,10 +6,10 @@ import datetime
 import math
 from pathlib import Path
 
+from ...core.analysis.analysis import Analysis
 from ...core.daily.spells import as_list
 from ...core.declare.fields import Field
 from ...core.monitor import Monitor
-from ...core.run.analysis import Analysis
 from ...core.topics.classes.codes import classes_of
 from ..output.tables import closed
 from ..output.writer import replacing

@@ -18,11 +18,11 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
+from ...core.analysis.analysis import Analysis
 from ...core.declare.fields import EXCLUDE, RUN, SITE_NO, STATUS, Field
 from ...core.declare.topic import Values
 from ...core.errors import BaseflowError
 from ...core.monitor import Monitor
-from ...core.run.analysis import Analysis
 from ...core.run.batch import Failure, Gauge, load_gauges
 from ...core.run.config import RunConfig
 from ...core.run.report import about_config, gauge_sentences

@@ -22,10 +22,10 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from ...core.analysis.analysis import Analysis
 from ...core.declare.fields import RUN, STATUS
 from ...core.errors import BaseflowError, CancelledError
 from ...core.monitor import Monitor
-from ...core.run.analysis import Analysis
 from ...core.run.batch import Failure, Gauge, analyse_gauges
 from ...core.run.config import AREA_UNITS, RunConfig
 from ...core.run.settings import Settings, in_unit

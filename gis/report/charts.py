@@ -9,12 +9,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...core.analysis.analysis import Analysis
 from ...core.daily.axes import multiples, round_step
 from ...core.daily.spells import Array, spells
 from ...core.daily.statistics import duration_curve
 from ...core.daily.units import FLOW_UNITS
 from ...core.declare.parameters import MONTHS
-from ...core.run.analysis import Analysis
 from ...core.topics.baseflow.index import baseflow_or_blank
 from ...core.topics.quality.rules import suspect_days
 from ...i18n import tr

@@ -17,7 +17,7 @@ from ..layers.schema import qgs_fields
 from ..layers.storage import stored_fields
 from ..output.tables import TableShape, write_geopackage
 from .account import account_of
-from .product import TableProduct, contents_digest
+from .product import TableProduct, contents_digest, outline_text
 
 
 class OwnEdits:
@@ -86,4 +86,4 @@ def _value(feature: QgsFeature, name: str) -> Any:
 
 def _key(site: Any, shape: QgsGeometry) -> str:
     """What tells a row of the earlier version in the new."""
-    return str(python_value(site) or shape.boundingBox().toString(6))
+    return str(python_value(site) or outline_text(shape))

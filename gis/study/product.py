@@ -126,12 +126,16 @@ def contents_digest(names: Sequence[str], rows: Iterable[Row]) -> str:
         value = python_value(value)
         return f"{value:.5f}" if isinstance(value, int | float) else str(value or "")[:60]
 
-    def outline(shape: QgsGeometry) -> str:
-        return "" if shape.isEmpty() else f"{shape.boundingBox().toString(6)} {shape.area():.6g}"
-
     # An update keeps the gauges that were set aside, and a GeoPackage may number its rows anew.
     places = [n for n, name in enumerate(names) if name.lower() not in (EXCLUDE.name, "fid")]
-    return digest(*sorted(f"{[text(row[n]) for n in places]} {outline(s)}" for row, s in rows))
+    return digest(*sorted(f"{[text(row[n]) for n in places]} {outline_text(s)}" for row, s in rows))
+
+
+def outline_text(shape: QgsGeometry) -> str:
+    """Tells one shape from another, however a format has stored its rings and parts."""
+    box = shape.boundingBox()
+    corners = box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum()
+    return "" if shape.isEmpty() else f"{[round(one, 6) for one in corners]} {shape.area():.6g}"
 
 
 def _plain(declared: Field, value: Any) -> Any:

@@ -17,9 +17,9 @@ import numpy as np
 import pandas as pd
 
 from baseflow_mapper import core
+from baseflow_mapper.core.analysis.analysis import Analysis
 from baseflow_mapper.core.declare.topic import Draft
 from baseflow_mapper.core.monitor import never_cancel
-from baseflow_mapper.core.run.analysis import Analysis
 from baseflow_mapper.core.topics.baseflow.eckhardt import recession_constants
 from baseflow_mapper.core.topics.catalogue import TABLES, TOPICS
 from baseflow_mapper.core.topics.uncertainty.ensemble import Ensemble

@@ -17,6 +17,7 @@ from baseflow_mapper.core.topics.low_flows.minima import (
     centred_minima,
     harmonic_mean,
 )
+from baseflow_mapper.core.topics.low_flows.year_start import advised_start
 from tests.support.rivers import series, storms
 from tests.support.shared import REFERENCE, needs_shared, river
 
@@ -242,3 +243,32 @@ def test_a_season_is_made_of_whole_month_names():
     with pytest.raises(core.BaseflowError, match="such as"):
         core.low_flow(FLOW, season="JunSep")
     assert core.low_flow(FLOW, season="December - 29 Feb") == core.low_flow(FLOW, season="Dec-Feb")
+
+
+def test_each_named_low_flow_is_of_the_days_and_years_in_its_name():
+    found = analysed(FLOW).attributes
+    for name in ("q7_10", "q7_2", "q30_5", "q1_10"):
+        days, years = map(int, name[1:].split("_"))
+        minima = annual_minima(FLOW.to_numpy(), first_day(FLOW.index), days, Season.whole_year(4))
+        assert found[name] == pytest.approx(Frequency(minima.known, days).flow(years), rel=1e-12)
+
+
+@pytest.mark.parametrize("driest", range(1, 13))
+def test_a_year_that_turns_in_the_dry_season_is_doubted_and_the_remedy_works(driest):
+    months_on = (FLOW.index.dayofyear / 30.44 - driest + 0.5).to_numpy()
+    flow = FLOW * np.exp(-1.5 * np.cos(months_on * np.pi / 6))
+    notes = analysed(flow).attributes["bf_notes"] or ""
+    if driest in (3, 4):
+        month = advised_start(notes)
+        assert (month - driest) % 12 in (5, 6, 7)
+        assert not advised_start(analysed(flow, low_flows_year_start=month).attributes["bf_notes"])
+    elif driest not in (2, 5):
+        assert not advised_start(notes)
+
+
+@needs_shared
+def test_a_river_at_39_south_is_told_of_its_year_and_a_northern_one_is_not():
+    notes = {
+        name: analysed(river(name)[0]).attributes["bf_notes"] for name in ("ngaruroro", "choptank")
+    }
+    assert advised_start(notes["ngaruroro"]) in (7, 8) and not advised_start(notes["choptank"])

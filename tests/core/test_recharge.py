@@ -186,3 +186,15 @@ def test_a_single_season_starts_in_its_own_month():
 )
 def test_what_weakens_the_index_or_the_mean_is_said(flow, settings, said):
     assert said in analysed(flow, **settings).attributes["bf_notes"]
+
+
+def test_recharge_of_an_ideal_aquifer_is_the_water_that_was_put_in():
+    """Rorabaugh's aquifer gets 50 mm every 73 days, and gives all of it to the stream."""
+    days, k, area = np.arange(3650), 100, 50
+    odd = np.arange(1, 400, 2)[:, None]
+    response = np.exp(-(odd**2) * np.log(10) * (days + 0.5) / k).sum(axis=0)
+    inches = np.convolve((days % 73 == 0) * 50 / 25.4, response / response.sum())[: len(days)]
+    cfs = inches * area * 5280**2 / 12 / 86400
+    result = analysed(series(cfs), area=area, recharge_k=k)
+    assert result.attributes["rch_mm_yr"] == pytest.approx(250, rel=0.1)
+    assert result.recharge_years["rch_mm"].median() == pytest.approx(250, rel=0.1)

@@ -83,3 +83,14 @@ def test_any_record_gives_declared_values_or_a_note(flow, unit):
 def test_periods_must_be_whole_and_apart(ends):
     with pytest.raises(core.BaseflowError):
         TwoPeriods.checked(*ends)
+
+
+@pytest.mark.parametrize("gap", [slice("1992", "1997"), slice("2002", "2007")])
+def test_each_period_has_its_own_quality_and_the_worse_stands_for_both(gap):
+    flow = FLOW.drop(FLOW[gap].index)
+    values, record = compared(flow), core.FlowRecord("x", flow, "ft3/s")
+    own = [core.analyse(record, one).attributes for one in PERIODS.each(core.Settings())]
+    for stem, name in (("quality", "bf_quality"), ("flags", "bf_flags"), ("cover", "pct_cover")):
+        assert [values[f"{stem}_{n}"] for n in (1, 2)] == [one[name] for one in own]
+        assert own[0][name] != own[1][name]
+    assert values["bf_quality"] == next(o["bf_quality"] for o in own if o["bf_quality"] != "good")

@@ -1,6 +1,7 @@
 """The report, read back as its recipient would get it."""
 
 import dataclasses
+import re
 import subprocess
 
 import pytest
@@ -15,7 +16,7 @@ from qgis.core import (
 
 from baseflow_mapper.gis.layers.stored_configs import stored_configs
 from tests.support.layers import in_layer
-from tests.support.region_layers import REGION, points_layer
+from tests.support.region_layers import REGION, pdf_text, points_layer
 
 
 @pytest.fixture
@@ -26,10 +27,7 @@ def report(process, tmp_path):
         path = process("report", feedback, INPUT=layer, OUTPUT=str(tmp_path / "r.pdf"), **values)[
             "OUTPUT"
         ]
-        text = subprocess.run(
-            ["pdftotext", "-layout", path, "-"], capture_output=True, check=True, text=True
-        ).stdout
-        text = text.replace("ﬂ", "fl").replace("ﬁ", "fi").replace("ﬀ", "ff")
+        text = pdf_text(path)
         return [" ".join(page.split()) for page in text.split("\f")[:-1]]
 
     return report
@@ -131,3 +129,25 @@ def test_estimates_from_a_file_bring_their_check_and_all_their_places(
         if isinstance(item, QgsLayoutItemMap)
     ]
     assert next(one for one in maps if estimates in one.layers()).extent().height() > 1_200_000
+
+
+@pytest.mark.parametrize(
+    ("unit", "heading", "km2"), [("ft3/s", "mi²", 2.589988), ("m3/s", "km²", 1)]
+)
+def test_areas_are_in_the_unit_of_their_heading(unit, heading, km2, report, region, run_on):
+    config = stored_configs(region)[0]
+    run_on(region, dataclasses.replace(config, settings=config.settings.replace(unit=unit)))
+    listed = " ".join(report(region)).partition(f"Area, {heading}")[2]
+    for row in REGION[:-1].itertuples():
+        area = re.search(rf"{row.site_no} .*? ([\d,.]+) 12\.0 ", listed)[1]
+        assert float(area.replace(",", "")) == pytest.approx(row.area_km2 / km2, rel=0.005)
+
+
+@pytest.mark.parametrize("has_style", [True, False])
+def test_a_surface_given_by_its_path_is_drawn_as_one(has_style, report, region, process, tmp_path):
+    path = process("surface", INPUT=region, CELL_KM=20, OUTPUT=str(tmp_path / "s.tif"))["OUTPUT"]
+    if not has_style:
+        (tmp_path / "s.qml").unlink()
+    page = report(region.source(), MAPS=[path])[1]
+    assert "Estimate 0.40 – 0.50" in page and "Gaussian process" in page
+    assert "Band 1" not in page and "Out of date" not in page

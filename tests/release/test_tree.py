@@ -1,6 +1,7 @@
 """The shape of the source tree, and the docs that are made from it."""
 
 import ast
+import graphlib
 import re
 import xml.etree.ElementTree as ElementTree
 from collections import Counter
@@ -16,6 +17,9 @@ from tests.support.shared import ROOT
 
 FORBIDDEN = {
     "core": r"qgis|PyQt|\.(gis|ui|plugin)\b",
+    "core/analysis": r"\.core\.(declare\.(topic|tables)|topics|run)\b",
+    "core/declare": r"\.core\.(topics|run)\b",
+    "core/topics": r"\.core\.run\b",
     "gis": r"qgis\.(gui|utils|PyQt\.QtWidgets)|PyQt|\.(ui|plugin)\b",
     "ui/hydrograph/plots": r"qgis\.(core|gui)|PyQt|\.gis\b",
     "ui": r"PyQt|\.plugin\b",
@@ -44,6 +48,19 @@ def test_imports_run_one_way(folder):
         for name in names
         if re.match(f"{FORBIDDEN[folder]}|baseflow_mapper|multiprocessing|scipy", name)
     ]
+
+
+def test_no_imports_run_in_a_circle():
+    """Those for type checking count too."""
+    paths = {".".join(["", *p.relative_to(ROOT).with_suffix("").parts]): p for p in own_sources()}
+    graph = {
+        module: {one for name in imports(path) for one in (name, name.rpartition(".")[0])}
+        & {*paths}
+        for module, path in paths.items()
+        if path.suffix == ".py"
+    }
+    assert ".core.run.settings" in graph[".core.run.config"]
+    graphlib.TopologicalSorter(graph).prepare()
 
 
 def test_packages_only_say_what_they_hold():

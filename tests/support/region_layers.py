@@ -1,7 +1,10 @@
 """Layers of made-up regions."""
 
+import subprocess
+from functools import cache
+
 import pandas as pd
-from qgis.core import QgsFeature, QgsGeometry, QgsPointXY, QgsProject, QgsVectorLayer
+from qgis.core import QgsFeature, QgsGeometry, QgsPointXY, QgsProject, QgsRectangle, QgsVectorLayer
 
 from baseflow_mapper.core.run.config import RunConfig
 from baseflow_mapper.gis.output.tables import TableShape, rows_of, write_geopackage
@@ -40,10 +43,18 @@ def points_layer(table, path=None, name="points"):
     return QgsProject.instance().addMapLayer(layer)
 
 
+@cache
+def _flows_text():
+    return pd.concat(FLOWS, names=["site_no", "date"]).rename("flow (cfs)").to_csv()
+
+
+def write_flows(folder):
+    (folder / "flows.csv").write_text(_flows_text(), "utf-8")
+
+
 def region_layer(folder):
     """With the run that reads its flows from a file."""
-    flows = pd.concat(FLOWS, names=["site_no", "date"]).rename("flow (cfs)")
-    flows.to_csv(folder / "flows.csv")
+    write_flows(folder)
     config = RunConfig(
         source="files", path=str(folder / "flows.csv"), area_field="area_km2", area_unit="km2"
     )
@@ -54,3 +65,18 @@ def set_last_aside(layer):
     change = {max(layer.allFeatureIds()): {layer.fields().lookupField("bf_exclude"): "Below a dam"}}
     assert layer.dataProvider().changeAttributeValues(change)
     return layer
+
+
+def box_layer(name="box"):
+    """One polygon in the project, around the whole region."""
+    layer = QgsVectorLayer("Polygon?crs=EPSG:4326&field=name:string", name, "memory")
+    feature = QgsFeature(layer.fields())
+    feature.setGeometry(QgsGeometry.fromRect(QgsRectangle(-90, 30, -70, 50)))
+    feature["name"] = "All of it"
+    layer.dataProvider().addFeatures([feature])
+    return QgsProject.instance().addMapLayer(layer)
+
+
+def pdf_text(path):
+    text = subprocess.check_output(["pdftotext", "-layout", path, "-"], text=True)
+    return text.replace("ﬂ", "fl").replace("ﬁ", "fi").replace("ﬀ", "ff")

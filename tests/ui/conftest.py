@@ -10,6 +10,7 @@ from tests.support.fixtures import FOR_EVER
 from tests.support.gate import Gate
 from tests.support.interface import Interface
 from tests.support.layers import make_layer
+from tests.support.region_layers import region_layer
 
 
 @pytest.fixture
@@ -127,3 +128,25 @@ def choose_file(monkeypatch):
         return path
 
     return choose_file
+
+
+@pytest.fixture
+def gauges(tmp_path, bench, run_all):
+    """Twelve gauges of twelve years, after a run from the panel."""
+    layer, config = region_layer(tmp_path)
+    bench.binding.adopt_new(layer, config)
+    assert bench.control.study_button.isHidden()
+    return run_all()
+
+
+@pytest.fixture
+def choose(bench, in_dialog, settle):
+    """Chooses an entry of the Study menu, and accepts its dialog."""
+
+    def choose(entry, answer=lambda dialog: None):
+        if entry.endswith("…"):
+            in_dialog(lambda dialog: (answer(dialog), dialog.accept()))
+        next(a for a in bench.control.study_button.menu().actions() if a.text() == entry).trigger()
+        settle()
+
+    return choose

@@ -1,9 +1,10 @@
-"""Whatever a person or the network does, in any order, four rules hold.
+"""Whatever a person or the network does, in any order, these rules hold.
 
 1. A row's values are those of its own site, by the settings in bf_run, from the flows in bf_hash.
 2. A failure to get flows replaces no result. It is listed, and Retry takes it up.
 3. The panel, legend and exports describe what the layer stores, or a mark says otherwise.
 4. Nothing of the user's is overwritten or deleted unasked.
+5. A product is what making it afresh would give, or it is marked as out of date.
 """
 
 import dataclasses
@@ -22,6 +23,7 @@ from hypothesis.stateful import (
     rule,
     run_state_machine_as_test,
 )
+from qgis.core import QgsLayoutItemMap, QgsPrintLayout
 from qgis.PyQt.QtWidgets import QMessageBox
 
 from baseflow_mapper import core
@@ -34,8 +36,16 @@ from baseflow_mapper.gis import flow_sources
 from baseflow_mapper.gis.compat import new_field
 from baseflow_mapper.gis.export.results import Export
 from baseflow_mapper.gis.home import flow_cache
+from baseflow_mapper.gis.layers.set_aside import set_aside
 from baseflow_mapper.gis.maps.caption import caption_of
+from baseflow_mapper.gis.study.account import GAUGES, account_of, key_of
+from baseflow_mapper.gis.study.judge import products_in
+from baseflow_mapper.gis.study.kind import kind_of, kinds
+from baseflow_mapper.gis.study.making import same_order
+from baseflow_mapper.gis.study.order import Order
+from tests.support.basins import circle
 from tests.support.layers import add_gauge, column, id_of, in_layer, make_layer, on_disk
+from tests.support.region_layers import REGION, box_layer, points_layer, region_layer
 from tests.support.rivers import storms
 
 SITES = [f"0100000{number}" for number in range(4)]
@@ -326,5 +336,154 @@ def test_the_four_rules_hold(
             max_examples=int(os.environ.get("BASEFLOW_MAPPER_HISTORIES", "12")),
             stateful_step_count=25,
             phases=[Phase.generate],  # shrinking a history takes many minutes
+        ),
+    )
+
+
+ENDS = {"START_1": "1990-10-01", "END_1": "1996-09-30", "START_2": "1996-10-01", "END_2": "2002"}
+ORDERS = {
+    "comparison": ({}, ENDS),
+    "estimates": ({"PLACES": "places"}, {"FIELD": "bfi_lh"}),
+    "surface": ({}, {"CELL_KM": 40}),
+    "catchments": ({}, {}),
+    "summary": ({"POLYGONS": "box"}, {"FIELD": "q_mean"}),
+    "report": ({}, {}),
+}
+CHANGES = [
+    {"method": "eckhardt"},
+    {"method": "ukih"},
+    {"lyne_hollick_alpha": 0.98},
+    {"unit": "m3/s"},
+    {"start": "1993-10-01"},
+]
+
+
+def substance(product):
+    """All that a product shows, but for remarks on gauges that it left out."""
+    if hasattr(product, "bands"):
+        return product.bands.tobytes(), product.caption
+    if hasattr(product, "rows"):
+        names = product.account.columns
+        kept = [n for n, name in enumerate(names) if name not in ("bf_run", "bf_fetched")]
+        return sorted(str([row[n] for n in kept]) for row, _ in product.rows), product.caption
+    report = product.contents
+    return report.subject, report.summary, report.gauges, report.set_aside, report.methods
+
+
+class Products(RuleBasedStateMachine):
+    def __init__(self, folder, parts):
+        super().__init__()
+        self.folder, self.made = folder, {}
+        vars(self).update(parts)
+
+    @initialize(names=st.sets(st.sampled_from(sorted(ORDERS)), min_size=3, max_size=4))
+    def begin(self, names):
+        self.project.clear()
+        self.folder.mkdir()
+        self.project.setFileName(str(self.folder / "study.qgz"))
+        self.bench.binding.adopt_new(*region_layer(self.folder))
+        points_layer(REGION[["lat", "lon", "clay"]][:2], self.folder / "places.gpkg", "places")
+        box_layer()
+        self.run({}, None)
+        for name in sorted(names):
+            self.make(name, False)
+
+    def teardown(self):
+        self.project.clear()
+        self.settle()
+
+    def named(self, name):
+        return next(iter(self.project.mapLayersByName(name)), None)
+
+    def afresh(self, holder):
+        return substance(kind_of(holder).work_for(same_order(holder, self.project))(Monitor()))
+
+    @rule(name=st.sampled_from(sorted(ORDERS)), from_catchments=st.booleans())
+    def make(self, name, from_catchments):
+        others, values = ORDERS[name]
+        basins = self.named("Catchments of region") if from_catchments else None
+        layers = {GAUGES: self.named("region") if basins is None else basins}
+        layers |= {parameter: self.named(layer) for parameter, layer in others.items()}
+        self.bench.maker._open_layout = lambda name: None
+        self.bench.maker.make(kinds()[name], Order(dict(values), layers))
+        self.take_down()
+
+    def take_down(self):
+        """What each product showed when it was made."""
+        self.settle()
+        for holder in products_in(self.project):
+            if account_of(holder).stamp not in self.made:
+                self.made[account_of(holder).stamp] = self.afresh(holder)
+
+    @rule(change=st.sampled_from(CHANGES), ids=st.none() | st.just([1, 2]))
+    def run(self, change, ids):
+        self.bench.control.settings.edit(change)
+        self.bench.runs.run_on(ids)
+        self.settle()
+
+    @rule(number=st.integers(1, 2), reason=st.sampled_from([None, "Dam", "Ice"]))
+    def put_aside(self, number, reason):
+        set_aside(self.named("region"), {number: reason})
+
+    @rule(subset=st.sampled_from(["", "bf_exclude IS NULL", "fid <> 3"]))
+    def set_filter(self, subset):
+        assert self.named("region").setSubsetString(subset)
+
+    @rule(name=st.sampled_from(["region", "places"]), moves=st.booleans(), save=st.booleans())
+    def edit(self, name, moves, save):
+        layer = self.named(name)
+        first = next(layer.getFeatures())
+        layer.startEditing()
+        if moves:
+            layer.translateFeature(first.id(), 0.1, 0)
+        else:
+            layer.changeAttributeValue(
+                first.id(), layer.fields().indexOf("clay"), first["clay"] + 1
+            )
+        self.nothing_is_wrong_in_silence()
+        assert layer.commitChanges() if save else layer.rollBack()
+
+    @rule()
+    def reopen(self):
+        assert self.project.write() and self.project.read()
+        if not self.named("box").featureCount():
+            self.project.removeMapLayer(self.named("box"))
+            box_layer()
+
+    @rule()
+    def update_all(self):
+        self.bench.messages.clear()
+        self.bench.maker.update_all()
+        self.take_down()
+        assert "unexpected" not in self.iface.messages and "edits of" not in self.iface.messages
+        assert not self.bench.study.stale_products() or "was not updated" in self.iface.messages
+
+    @invariant()
+    def nothing_is_wrong_in_silence(self):
+        self.settle()
+        stale = {key_of(holder) for holder, _ in self.bench.study.stale_products()}
+        assert self.bench.control.stale.isHidden() != bool(stale)
+        for holder in products_in(self.project):
+            is_stale = key_of(holder) in stale
+            if isinstance(holder, QgsPrintLayout):
+                maps = [item for item in holder.items() if isinstance(item, QgsLayoutItemMap)]
+                assert {item.isVisible() for item in maps} == {not is_stale}
+            else:
+                node = self.project.layerTreeRoot().findLayer(holder.id())
+                assert len(self.iface.tree.indicators(node)) == is_stale
+            assert is_stale or self.afresh(holder) == self.made[account_of(holder).stamp]
+
+
+def test_the_rule_of_products_holds(tmp_path, project, bench, iface, settle, nldi):
+    for row in REGION.itertuples():
+        nldi.outlines[row.site_no] = circle(row.lon, row.lat, row.area_km2)
+    parts = {"project": project, "bench": bench, "iface": iface, "settle": settle}
+    folders = (tmp_path / str(number) for number in itertools.count())
+    run_state_machine_as_test(
+        lambda: Products(next(folders), parts),
+        settings=settings(
+            max_examples=int(os.environ.get("BASEFLOW_MAPPER_HISTORIES", "4")),
+            stateful_step_count=14,
+            phases=[Phase.generate],
         ),
     )

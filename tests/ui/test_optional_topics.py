@@ -1,5 +1,6 @@
 """Low flows, recharge and alteration in the panel, the views, the maps and the exports."""
 
+import numpy as np
 import pytest
 from qgis.core import QgsRenderContext
 
@@ -110,3 +111,18 @@ def test_the_panel_says_beforehand_that_an_unticked_topic_will_be_cleared(layer,
     run_all()
     bench.control.settings.editor("low_flows").click()
     assert "A run would clear the figures of: Low flows." in bench.control.mismatch.label.text()
+
+
+def test_the_right_low_flow_year_is_offered_in_the_south(usgs, tmp_path, bench, run_all, settle):
+    for seed, site in enumerate(SITES):
+        flow = storms(4400, seed)
+        usgs.add(site, flow * np.exp(-1.5 * np.cos((flow.index.dayofyear - 80) / 58.1)))
+    make_layer(tmp_path)
+    bench.control.settings.edit({"low_flows": True})
+    run_all()
+    advice = bench.control.year_advice
+    assert "at 3 of 3 gauges" in advice.label.text() and advice.month in (8, 9, 10)
+    advice.button.click()
+    settle()
+    assert advice.isHidden() and bench.control.mismatch.isHidden()
+    assert bench.control.config().settings["low_flows_year_start"] == advice.month

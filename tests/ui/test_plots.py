@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from qgis.PyQt.QtCore import QPointF
 
 from baseflow_mapper import core
+from baseflow_mapper.core.analysis.analysis import Analysis
 from baseflow_mapper.core.errors import NotComputableError
 from baseflow_mapper.core.regional.periods import TwoPeriods
-from baseflow_mapper.core.run.analysis import Analysis
 from baseflow_mapper.ui.hydrograph.plots.catalogue import SLOW_PARTS, VIEWS
 from baseflow_mapper.ui.hydrograph.plots.theme import DARK, LIGHT
 from baseflow_mapper.ui.hydrograph.plots.view import Scene

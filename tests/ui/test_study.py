@@ -9,26 +9,16 @@ from baseflow_mapper.gis.layers.features import value_of
 from baseflow_mapper.gis.maps.caption import caption_of
 from tests.support.basins import circle
 from tests.support.layers import column, in_layer
-from tests.support.region_layers import REGION, points_layer, region_layer
+from tests.support.region_layers import REGION, points_layer
 
 
 @pytest.fixture
-def layer(tmp_path, bench, run_all):
-    layer, config = region_layer(tmp_path)
-    bench.binding.adopt_new(layer, config)
-    assert bench.control.study_button.isHidden()
-    return run_all()
+def layer(gauges):
+    return gauges
 
 
 @pytest.fixture
-def choose(bench, in_dialog, settle, layer):
-    def choose(entry, answer=lambda dialog: None, wait=True):
-        if entry.endswith("…"):
-            in_dialog(lambda dialog: (answer(dialog), dialog.accept()))
-        next(a for a in bench.control.study_button.menu().actions() if a.text() == entry).trigger()
-        if wait:
-            settle()
-
+def choose(choose, gauges):
     return choose
 
 

@@ -40,6 +40,7 @@ from .layer_choosers import FieldBox
 from .mismatch import MismatchNotice
 from .results_list import ResultsList
 from .source_box import SourceBox
+from .year_advice import YearAdvice
 
 
 class ControlDock(QgsDockWidget):
@@ -54,7 +55,7 @@ class ControlDock(QgsDockWidget):
         self.source = SourceBox()
         self.settings = SettingsEditor(self, list(GROUPS["main"].keyed))
 
-        self.mismatch = MismatchNotice()
+        self.mismatch, self.year_advice = MismatchNotice(), YearAdvice()
         self.stale_button = tool_button(
             "", tr("Update all"), tip=tr("Make them again, as they were asked for"), menu=True
         )
@@ -76,6 +77,7 @@ class ControlDock(QgsDockWidget):
             self.settings.problem,
             self._run_row(),
             self.mismatch,
+            self.year_advice,
             self.stale,
             self._hint(),
         ):

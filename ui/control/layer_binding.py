@@ -97,6 +97,7 @@ class LayerBinding(QObject):
     def _show_rows(self) -> None:
         self._control.results.show_rows(self._study.rows)
         self._control.mismatch.set_rows(self._study.rows)
+        self._control.year_advice.set_rows(self._study.rows)
         self.show_state()
 
     def _run_ended(self, run: LayerRun) -> None:

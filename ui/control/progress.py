@@ -16,6 +16,7 @@ class ProgressLine(QObject):
         layer_maker.busy.connect(self._show_busy)
         study.jobs.progressed.connect(self._show_percent)
         study.jobs.ended.connect(lambda: self._show_busy(False))
+        control.cancel_button.clicked.connect(study.jobs.cancel)
         study.closing.connect(control.show_idle)
 
     def _show_busy(self, is_busy: bool) -> None:

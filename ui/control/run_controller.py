@@ -56,6 +56,10 @@ class RunController(QObject):
         """Runs the gauges whose results are not those of the form."""
         self.run_on(self._control.mismatch.behind)
 
+    def take_advised_year(self) -> None:
+        self._control.settings.edit({"low_flows_year_start": self._control.year_advice.month})
+        self.run_on(self._control.results.feature_ids())
+
     def apply(self, config: RunConfig, shown: int | None) -> None:
         """Runs the analysed gauges, and the one on show, with settings that were on trial."""
         self._control.show_config(config)

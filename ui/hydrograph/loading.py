@@ -8,13 +8,13 @@ from dataclasses import dataclass
 
 from qgis.core import QgsVectorLayer
 
+from ...core.analysis.analysis import Analysis
 from ...core.daily.record import FlowRecord
 from ...core.declare.fields import RUN
 from ...core.declare.topic import Values
 from ...core.errors import BaseflowError
 from ...core.monitor import Monitor
 from ...core.regional.periods import TwoPeriods
-from ...core.run.analysis import Analysis
 from ...core.run.batch import Failure, Gauge, load_gauges
 from ...core.run.config import RunConfig
 from ...core.run.settings import Settings

@@ -11,11 +11,11 @@ import numpy as np
 from qgis.PyQt.QtCore import QEvent, Qt, pyqtSignal
 from qgis.PyQt.QtWidgets import QCheckBox, QStackedWidget
 
+from ...core.analysis.analysis import Analysis
 from ...core.daily.calendar import DAYS_PER_YEAR
 from ...core.daily.record import FlowRecord
 from ...core.errors import NotComputableError
 from ...core.regional.periods import TwoPeriods
-from ...core.run.analysis import Analysis
 from ...gis.tasks import LatestTask
 from ...i18n import tr
 from ..common.widgets import add_action, choice_box, plain_label, row, tool_button

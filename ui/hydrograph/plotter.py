@@ -10,9 +10,10 @@ from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
 from ... import __version__
+from ...core.analysis.analysis import Analysis
+from ...core.analysis.settings import SettingValues
 from ...core.declare.fields import OK
 from ...core.errors import BaseflowError
-from ...core.run.analysis import Analysis
 from ...core.run.config import RunConfig
 from ...core.run.result import attributes_of
 from ...core.run.settings import Settings
@@ -179,10 +180,10 @@ class GaugePlotter(QObject):
         notes = " ".join(filter(None, (status, values["bf_notes"])))
         self._dock.notes.show_notes(values["bf_quality"], notes, plotted.set_aside)
 
-    def _with_topic_shown(self, settings: Settings) -> Settings:
+    def _with_topic_shown(self, settings: SettingValues) -> Settings:
         """A view shows its topic even if that is not ticked."""
         switch = VIEWS[self._dock.plots.chooser.currentData()].switch
-        return settings.replace(**{switch: True}) if switch else settings
+        return Settings(**settings.changes() | ({switch: True} if switch else {}))
 
     def _show_badge(self) -> None:
         if self.plotted is None:

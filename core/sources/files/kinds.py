@@ -7,9 +7,10 @@ from pathlib import Path, PureWindowsPath
 
 from ....i18n import tr
 from ...errors import BaseflowError
+from ..found import Document
 from ..kind import Place, Request, SourceKind
 from .options import checked_options
-from .source import Document, FileReader, check_exists, file_documents, table_document
+from .source import FileReader, check_exists, file_documents, table_document
 
 
 def _files(request: Request) -> Callable[[], list[Document]]:

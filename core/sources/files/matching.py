@@ -12,9 +12,9 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from ..found import Found
 from ..site_ids import bare_id, is_same_site
 from . import vocabulary as words
-from .found import Found
 
 
 class Fit(enum.IntEnum):

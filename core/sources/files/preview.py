@@ -9,12 +9,11 @@ from pathlib import Path
 from ...daily.units import FLOW_UNITS
 from ...errors import BaseflowError
 from ...monitor import Monitor
+from ..found import Document, Found
 from ..gauge import GaugeInfo
 from ..site_ids import bare_id
-from .found import Found
 from .matching import Claim, Matcher, chosen
 from .options import AmbiguousFileError
-from .source import Document
 
 _DAYS_QUOTED = 5
 

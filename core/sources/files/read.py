@@ -21,9 +21,9 @@ from ....i18n import tr
 from ...daily.record import FlowRecord
 from ...errors import BaseflowError
 from ...monitor import Checkpoint, never_cancel
+from ..found import Found
 from .checking.parts import gauges_of_blocks, gauges_of_sheets
 from .finding.blocks import find_tables
-from .found import Found
 from .opening.containers import open_sheets
 from .opening.sheet import Sheet
 from .options import FileError, NoFlowsError, Options, UnknownQuantityError, checked_options

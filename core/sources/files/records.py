@@ -15,6 +15,7 @@ from ...daily.record import FlowRecord
 from ...daily.spells import Array
 from ...errors import BaseflowError
 from ...monitor import Checkpoint
+from ..found import Found
 from ..site_ids import bare_id
 from ..usgs_codes import choose_series
 from . import vocabulary as words
@@ -28,7 +29,6 @@ from .choosing.columns import ColumnChooser, FlowColumn
 from .choosing.rows import discharge_rows, groups, preferred_rows, rows_by_site, site_columns
 from .choosing.values import ValueReader
 from .finding.table import Rows
-from .found import Found
 from .options import AmbiguousFileError, NoFlowsError, Options
 from .stating.statements import Statements
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from ...daily.record import FlowRecord
 from ...monitor import Checkpoint
-from .found import Found
+from ..found import Found
 from .opening import text
 from .options import Options
 from .read import read_file

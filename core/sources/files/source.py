@@ -13,9 +13,9 @@ from ....i18n import tr
 from ...daily.record import FlowRecord
 from ...errors import BaseflowError
 from ...monitor import Checkpoint, Monitor
+from ..found import Document, Found
 from ..kind import Outcome
 from ..site_ids import bare_id, is_same_site
-from .found import Found
 from .joining import joined
 from .matching import Claim, Fit, Matcher, chosen
 from .opening.sheet import Sheet
@@ -45,14 +45,6 @@ _NEVER_FLOWS = {
     ".cpg",
     ".csvt",
 }
-
-
-@dataclass(frozen=True)
-class Document:
-    """A file or a table, not yet read."""
-
-    name: str
-    read: Callable[[Checkpoint], list[Found]]
 
 
 def check_exists(path: Path) -> None:

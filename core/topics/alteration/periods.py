@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from ....i18n import tr
+from ...analysis.analysis import Analysis, computed_once
 from ...daily.spells import Array, as_list
 from ...daily.statistics import percentiles
 from ...errors import NotComputableError
-from ...run.analysis import Analysis, computed_once
 from .comparison import Change, compare
 from .indicators import DATES, complete_years, indicators
 

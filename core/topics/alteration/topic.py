@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ....i18n import tr
+from ...analysis.analysis import Analysis
+from ...analysis.settings import SettingValues
 from ...daily.record import FIRST_YEAR, LAST_YEAR
 from ...declare.fields import FLOW, WATER_YEAR, Field
 from ...declare.parameters import Group, Parameter, in_brackets
@@ -15,15 +17,11 @@ from ...declare.tables import Columns, Table
 from ...declare.topic import Draft, Topic, Values
 from ...errors import SettingsError
 from ...monitor import Checkpoint
-from ...run.analysis import Analysis
 from ..classes.parameters import SCHEMES
 from ..quality.rules import suspect_days
 from .comparison import LEVELS, summarise
 from .indicators import DATES, INDICATORS
 from .periods import ADVISED_YEARS, FEWEST_YEARS, changes_of, most_altered, periods, yearly_of
-
-if TYPE_CHECKING:
-    from ...run.settings import Settings
 
 
 def _year(name: str, label: str, unset: str) -> Parameter:
@@ -158,7 +156,7 @@ def _change_columns(analysis: Analysis, checkpoint: Checkpoint) -> Columns:
     return _columns(_CHANGE, rows)
 
 
-def _sentences(settings: Settings) -> list[str]:
+def _sentences(settings: SettingValues) -> list[str]:
     sentences = [
         tr(
             "IHA's 33 non-parametric parameters were computed for water years without a missing "

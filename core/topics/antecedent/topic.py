@@ -5,12 +5,12 @@ from __future__ import annotations
 import pandas as pd
 
 from ....i18n import tr
+from ...analysis.analysis import Analysis
 from ...declare.fields import DAILY_FLOW, DATE, FLOW, FLOW_PER_DAY, Field
 from ...declare.parameters import Group, Parameter
 from ...declare.tables import Columns, Table
 from ...declare.topic import Topic
 from ...monitor import Checkpoint
-from ...run.analysis import Analysis
 from .public import (
     ANOMALY_PRESETS,
     DELTA,

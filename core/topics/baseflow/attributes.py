@@ -5,6 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ....i18n import tr
+from ...analysis.analysis import Analysis
+from ...analysis.coverage import thin_months
 from ...daily import units
 from ...daily.calendar import DAYS_PER_YEAR, SECONDS_PER_DAY, USABLE_YEAR_DAYS
 from ...daily.seasons import SEASON_LABELS
@@ -12,8 +14,6 @@ from ...daily.statistics import index_by_group
 from ...declare.fields import FLOW, Field
 from ...declare.topic import Draft, Values
 from ...errors import NotComputableError
-from ...run.analysis import Analysis
-from ...run.coverage import thin_months
 from . import eckhardt
 from .index import (
     FEWEST_TREND_YEARS,

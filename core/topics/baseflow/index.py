@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....i18n import tr
+from ...analysis.analysis import Analysis, computed_once
 from ...daily.calendar import USABLE_YEAR_DAYS
 from ...daily.spells import SHORTEST_STRETCH, Array, spells, stretches
 from ...daily.statistics import Trend, index_by_group, index_of, trend
 from ...errors import NotComputableError
-from ...run.analysis import Analysis, computed_once
 from . import eckhardt, minima
 from .methods import HEADLINE, METHODS
 

@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from ....i18n import tr
+from ...analysis.analysis import Analysis
 from ...daily.spells import Array
 from ...daily.statistics import index_by_group, mean_by_group
 from ...declare.fields import FLOW, N_DAYS, Q_MEAN, WATER_YEAR, Field
 from ...declare.tables import Columns, ExtraColumns, Table
 from ...monitor import Checkpoint
-from ...run.analysis import Analysis
 from .attributes import BF_MEAN, BFI
 from .index import annual_index, baseflow_or_blank
 from .methods import HEADLINE

@@ -2,16 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from ....i18n import tr
+from ...analysis.settings import SettingValues
 from ...declare.parameters import Group, in_brackets
 from ...declare.topic import Topic
 from . import attributes, tables
 from .methods import HEADLINE, METHOD, METHODS
-
-if TYPE_CHECKING:
-    from ...run.settings import Settings
 
 _GROUPS = {
     name: Group(method.label, f"{name}_", method.parameters, method.check)
@@ -20,7 +16,7 @@ _GROUPS = {
 }
 
 
-def _sentences(settings: Settings) -> list[str]:
+def _sentences(settings: SettingValues) -> list[str]:
     method = settings["method"]
     return [
         tr("Baseflow was separated by the method {0}{1}.").format(
@@ -48,7 +44,7 @@ _TREND_CITATIONS = (
 )
 
 
-def _citations(settings: Settings) -> list[str]:
+def _citations(settings: SettingValues) -> list[str]:
     methods = METHODS[settings["method"]], *HEADLINE.values()
     return [*(method.citation for method in methods), *_TREND_CITATIONS]
 

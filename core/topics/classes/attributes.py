@@ -5,13 +5,13 @@ from __future__ import annotations
 import numpy as np
 
 from ....i18n import tr
+from ...analysis.analysis import Analysis
+from ...analysis.coverage import thin_months
 from ...daily.calendar import DAYS_PER_YEAR, USABLE_YEAR_DAYS
 from ...daily.seasons import SEASON_LABELS
 from ...daily.statistics import QUARTILES, medians_by_group
 from ...declare.fields import DAYS, FLOW, Field
 from ...declare.topic import Draft, Values
-from ...run.analysis import Analysis
-from ...run.coverage import thin_months
 from . import hefr
 from .codes import CLASS_KEYS, CLASS_LABELS, classes_of
 from .events import events_of

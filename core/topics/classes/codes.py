@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from ....i18n import tr
+from ...analysis.analysis import Analysis, computed_once
 from ...daily.calendar import USABLE_YEAR_DAYS, Calendar
 from ...daily.spells import Array, by_stretch, spells
 from ...daily.statistics import percentiles
 from ...errors import NotComputableError
-from ...run.analysis import Analysis, computed_once
 from .high_days import LOW, exceeds, iha_states, mbfit_high
 
 EXTREME_LOW, LOW_FLOW, PULSE, SMALL_FLOOD, LARGE_FLOOD = range(5)

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...analysis.analysis import Analysis, computed_once
 from ...daily.spells import Array, days_in_spells, first_maximum
-from ...run.analysis import Analysis, computed_once
 from .codes import EXTREME_LOW, PULSE, classes_of
 
 

@@ -8,6 +8,7 @@ from contextlib import suppress
 import numpy as np
 
 from ....i18n import tr
+from ...analysis.analysis import Analysis
 from ...daily.calendar import SECONDS_PER_DAY
 from ...daily.seasons import MONTH_CODES
 from ...daily.statistics import QUARTILES
@@ -15,7 +16,6 @@ from ...declare.fields import DAYS, FLOW, FLOW_PER_DAY, N_DAYS, VOLUME, WATER_YE
 from ...declare.tables import Columns, ExtraColumns, Table
 from ...errors import NotComputableError
 from ...monitor import Checkpoint
-from ...run.analysis import Analysis
 from .codes import CLASS_KEYS, CLASS_LABELS, EXTREME_LOW, LOW_FLOW, annual_maxima, classes_of
 from .events import events_of
 from .hefr import hefr_statistics

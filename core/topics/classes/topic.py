@@ -2,16 +2,12 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from ....i18n import tr
+from ...analysis.settings import SettingValues
 from ...declare.parameters import Group, in_brackets
 from ...declare.topic import Topic
 from . import attributes, tables
 from .parameters import CLASS_METHOD, HEFR_CITATION, SCHEMES, SHARED, check_order
-
-if TYPE_CHECKING:
-    from ...run.settings import Settings
 
 _GROUPS = {
     "classes": Group(tr("Flow classes"), "", (CLASS_METHOD, *SHARED), check_order),
@@ -24,7 +20,7 @@ _GROUPS = {
 }
 
 
-def _is_in_force(key: str, settings: Settings) -> bool:
+def _is_in_force(key: str, settings: SettingValues) -> bool:
     """A threshold is set either as a flow, or by a percentile or return period."""
     threshold, _, measure = key.rpartition("_")
     if measure in ("percentile", "years"):
@@ -32,7 +28,7 @@ def _is_in_force(key: str, settings: Settings) -> bool:
     return settings[key] is not None
 
 
-def _sentences(settings: Settings) -> list[str]:
+def _sentences(settings: SettingValues) -> list[str]:
     scheme = settings["class_method"]
     used = {
         key: parameter

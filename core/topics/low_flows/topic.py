@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import datetime
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ....i18n import tr
+from ...analysis.analysis import Analysis, computed_once
+from ...analysis.coverage import thin_months
+from ...analysis.settings import SettingValues
 from ...daily import units
 from ...daily.spells import days_in_spells
 from ...declare.fields import FLOW, N_DAYS, Field
@@ -16,16 +18,12 @@ from ...declare.tables import Columns, Table
 from ...declare.topic import Draft, Topic, Values
 from ...errors import NotComputableError
 from ...monitor import Checkpoint
-from ...run.analysis import Analysis, computed_once
-from ...run.coverage import thin_months
 from ..quality.rules import suspect_days
 from .frequency import Frequency
 from .minima import Minima, annual_minima, centred_minima, harmonic_mean
 from .parameters import DAYS, MAM_RULE, SEASON, YEAR_START, YEARS, check_season, season_of
 from .public import LowFlow, estimate, year_notes
-
-if TYPE_CHECKING:
-    from ...run.settings import Settings
+from .year_start import doubt_about_year
 
 RETURN_YEARS = (100, 50, 20, 10, 5, 3, 2, 1.5, 1.25, 1.1, 1.05, 1.02, 1.01)
 _USUAL = {"q7_10": (7, 10), "q7_2": (7, 2), "q30_5": (30, 5), "q1_10": (1, 10)}
@@ -57,6 +55,8 @@ def _return_flows(analysis: Analysis, draft: Draft) -> Values:
     own, values = analysis.settings.group("low_flows"), {}
     minima = minima_of(analysis, own["days"])
     draft.notes.extend(year_notes(minima))
+    if not own["season"] and (doubt := doubt_about_year(analysis, own["year_start"])):
+        draft.doubts.append(doubt)
     for name, (days, years) in (_USUAL | {"q_nt": (own["days"], own["years"])}).items():
         with_limits = name in ("q7_10", "q_nt")
         found = estimate_of(analysis, days, years, with_limits)
@@ -145,7 +145,7 @@ def _frequency_columns(analysis: Analysis, checkpoint: Checkpoint) -> Columns:
     return dict(zip(("days", "years", "q", "q_lo", "q_hi"), table.T, strict=True))
 
 
-def _sentences(settings: Settings) -> list[str]:
+def _sentences(settings: SettingValues) -> list[str]:
     own = settings.group("low_flows")
     years = (
         tr("the season {0}").format(own["season"])

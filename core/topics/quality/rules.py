@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 from ....i18n import tr
+from ...analysis.analysis import Analysis, computed_once
+from ...analysis.coverage import thin_months
 from ...daily.calendar import DAYS_PER_YEAR
 from ...daily.seasons import MONTH_CODES
 from ...daily.spells import Array, spells
 from ...declare.topic import Values
-from ...run.analysis import Analysis, computed_once
-from ...run.coverage import thin_months
 from ..baseflow.index import comparable_indices
 from ..baseflow.methods import METHODS
 from . import damage

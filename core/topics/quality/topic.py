@@ -2,22 +2,18 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from ....i18n import tr
+from ...analysis.analysis import Analysis
+from ...analysis.coverage import days_asked_for
+from ...analysis.settings import SettingValues
 from ...declare.fields import DAYS, Field
 from ...declare.parameters import Group, Parameter, in_brackets
 from ...declare.tables import ExtraColumns
 from ...declare.topic import Draft, Topic, Values
-from ...run.analysis import Analysis
-from ...run.coverage import days_asked_for
 from ..baseflow.index import baseflow_of
 from .rules import FAIR, GOOD, POOR, doubts, suspect_days
-
-if TYPE_CHECKING:
-    from ...run.settings import Settings
 
 REGULATION_LIMITS = tr(
     "The mark is about annual floods: a river without it may still be regulated or diverted at "
@@ -159,7 +155,7 @@ def _grade(analysis: Analysis, draft: Draft) -> Values:
     }
 
 
-def _sentences(settings: Settings) -> list[str]:
+def _sentences(settings: SettingValues) -> list[str]:
     text = tr(
         "Records were screened for length, gaps, spikes, flat spells, shifts of level, dry days "
         "and disagreement between methods{0}; no flow was altered."

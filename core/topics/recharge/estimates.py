@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....i18n import tr
+from ...analysis.analysis import Analysis, computed_once
 from ...daily.calendar import DAYS_PER_YEAR
 from ...daily.spells import Array, stretches
 from ...errors import NotComputableError
-from ...run.analysis import Analysis, computed_once
 from . import recess, rora
 
 FEWEST_SEGMENTS, ADVISED_SEGMENTS = 10, 30

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import datetime
 from contextlib import suppress
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ....i18n import tr
+from ...analysis.analysis import Analysis
+from ...analysis.settings import SettingValues
 from ...daily.record import Flag
 from ...daily.seasons import month_index
 from ...daily.spells import Array, days_in_spells
@@ -18,7 +19,6 @@ from ...declare.tables import Columns, Table
 from ...declare.topic import Draft, Topic, Values
 from ...errors import NotComputableError
 from ...monitor import Checkpoint
-from ...run.analysis import Analysis
 from ..quality.rules import suspect_days
 from .estimates import (
     ADVISED_SEGMENTS,
@@ -28,9 +28,6 @@ from .estimates import (
     recharge_of,
     segments_of,
 )
-
-if TYPE_CHECKING:
-    from ...run.settings import Settings
 
 ASSUMES = tr(
     "RORA assumes that groundwater leaves by the stream, with no regulation, diversion or snowmelt."
@@ -176,7 +173,7 @@ def _seasonal_columns(analysis: Analysis, checkpoint: Checkpoint) -> Columns:
     }
 
 
-def _sentences(settings: Settings) -> list[str]:
+def _sentences(settings: SettingValues) -> list[str]:
     if settings["recharge_k"]:
         index = tr("The recession index was entered as {0:g} days.").format(settings["recharge_k"])
     else:

@@ -6,20 +6,18 @@ Release 1.0 gave every layer its fields, NULL unless asked for. So it is not dec
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ....i18n import tr
+from ...analysis.analysis import Analysis
+from ...analysis.settings import SettingValues
 from ...declare.fields import FLOW, Field
 from ...declare.parameters import Group, Parameter, in_brackets
 from ...declare.tables import Columns, ExtraColumns
 from ...declare.topic import Draft, Topic, Values
 from ...monitor import Checkpoint
-from ...run.analysis import Analysis
 from ..baseflow.index import recessions_of
 from . import bootstrap
-
-if TYPE_CHECKING:
-    from ...run.settings import Settings
 
 _TICK = Parameter(
     "uncertainty",
@@ -108,7 +106,7 @@ _CHESAPEAKE = (
 )
 
 
-def _sentences(settings: Settings) -> list[str]:
+def _sentences(settings: SettingValues) -> list[str]:
     text = tr(
         "The uncertainty of Eckhardt baseflow comes from a bootstrap of the median "
         "recession constant{0}."

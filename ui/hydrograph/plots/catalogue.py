@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from ....core.run.analysis import Analysis
+from ....core.analysis.analysis import Analysis
 from ....core.topics.catalogue import TABLES
 from ....core.topics.uncertainty.topic import band_of
 from .alteration import AlterationView

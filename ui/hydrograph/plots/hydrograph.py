@@ -8,10 +8,10 @@ from typing import ClassVar
 
 import numpy as np
 
+from ....core.analysis.analysis import Analysis
 from ....core.daily.record import Flag
 from ....core.daily.spells import Array, spells
 from ....core.errors import NotComputableError
-from ....core.run.analysis import Analysis
 from ....core.topics.baseflow.index import baseflow_or_blank, bfi_of, ukih_points_of
 from ....core.topics.baseflow.methods import HEADLINE, METHODS
 from ....core.topics.classes.codes import CLASS_LABELS, LOW_FLOW, SMALL_FLOOD, classes_of

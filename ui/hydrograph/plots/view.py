@@ -9,11 +9,11 @@ from typing import Any, ClassVar
 import numpy as np
 from qgis.PyQt.QtGui import QColor, QFontMetrics
 
+from ....core.analysis.analysis import Analysis
 from ....core.daily.record import FlowRecord
 from ....core.daily.spells import Array
 from ....core.daily.units import FLOW_UNITS
 from ....core.regional.periods import TwoPeriods
-from ....core.run.analysis import Analysis
 from ....core.topics.quality.rules import suspect_days
 from ....i18n import tr
 from ....palette import QUALITY_COLOURS

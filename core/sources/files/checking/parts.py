@@ -7,7 +7,7 @@ import re
 
 from .....i18n import tr
 from ....daily.record import FlowRecord
-from ..found import Found
+from ...found import Found
 from ..joining import joined
 from ..options import AmbiguousFileError, FileError, NoFlowsError
 from ..stating.statements import Statements

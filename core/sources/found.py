@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import copy
 import dataclasses
+from collections.abc import Callable
 from dataclasses import dataclass
 
-from ....i18n import tr
-from ...daily.record import FlowRecord
-from ...errors import BaseflowError
+from ...i18n import tr
+from ..daily.record import FlowRecord
+from ..errors import BaseflowError
+from ..monitor import Checkpoint
 
 
 @dataclass(frozen=True)
@@ -44,3 +46,11 @@ class Found:
             outcome = copy.copy(outcome)
             outcome.args = (tr("Sheet '{0}': {1}").format(name, self.outcome),)
         return dataclasses.replace(self, sheet=name, outcome=outcome) if name else self
+
+
+@dataclass(frozen=True)
+class Document:
+    """A file or a table, not yet read."""
+
+    name: str
+    read: Callable[[Checkpoint], list[Found]]

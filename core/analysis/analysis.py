@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Callable
 from functools import cached_property, wraps
-from typing import TYPE_CHECKING, Any, TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -19,9 +19,7 @@ from ..daily.spells import Array
 from ..daily.statistics import ascending
 from ..errors import NotComputableError
 from .prepare import prepare
-
-if TYPE_CHECKING:
-    from .settings import Settings
+from .settings import SettingValues
 
 Part = TypeVar("Part", bound=Callable[..., Any])
 
@@ -34,7 +32,7 @@ class Analysis:
     record without a unit is taken as it stands, and `unit` is then None.
     """
 
-    def __init__(self, record: FlowRecord, settings: Settings) -> None:
+    def __init__(self, record: FlowRecord, settings: SettingValues) -> None:
         self.record, self.settings = record, settings
         prepared = prepare(record, settings)
         self.first, self.flags = prepared.first, prepared.flags

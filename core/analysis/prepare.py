@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..daily.record import Flag, FlowRecord, first_day
 from ..daily.spells import Array, days_in_spells, spells
-
-if TYPE_CHECKING:
-    from .settings import Settings
+from .settings import SettingValues
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +18,7 @@ class PreparedFlow:
     flags: Array
 
 
-def prepare(record: FlowRecord, settings: Settings) -> PreparedFlow:
+def prepare(record: FlowRecord, settings: SettingValues) -> PreparedFlow:
     first = first_day(record.flow.index)
 
     def days_to(date: str, extra: int) -> int:
