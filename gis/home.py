@@ -7,6 +7,7 @@ from pathlib import Path
 
 from qgis.core import QgsApplication
 
+from ..core.run.result_cache import ResultCache
 from ..core.sources.usgs.cache import FlowCache
 
 
@@ -16,6 +17,10 @@ def home_folder() -> Path:
     return (
         Path(chosen) if chosen else Path(QgsApplication.qgisSettingsDirPath()) / "baseflow_mapper"
     )
+
+
+def result_cache() -> ResultCache:
+    return ResultCache(home_folder())
 
 
 def flow_cache() -> FlowCache:

@@ -58,12 +58,17 @@ class Calendar:
         """Each day's position in `years`."""
         return self.water_year - self.years[:1]
 
-    @property
+    @cached_property
+    def year_first_days(self) -> Array:
+        """The position of the record's first day in each of `years`."""
+        return np.searchsorted(self.water_year, self.years)
+
+    @cached_property
     def year_starts(self) -> Array:
         months = ((self.years - 1970) * 12 - self._months_early).astype("datetime64[M]")
         return months.astype("datetime64[D]")
 
-    @property
+    @cached_property
     def year_lengths(self) -> Array:
         """The days in each of `years`, whether or not the record covers them."""
         return _days_from(self.year_starts.astype("datetime64[M]"), 12)
@@ -74,6 +79,8 @@ class Calendar:
 
     def days_by_year(self, mask: Array) -> Array:
         """How many of the days that `mask` picks fall in each of `years`."""
+        if mask.dtype == bool and len(mask):
+            return np.add.reduceat(mask, self.year_first_days, dtype=np.intp)
         return np.bincount(self.year_index[mask], minlength=len(self.years))
 
     @property

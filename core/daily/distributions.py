@@ -36,7 +36,7 @@ def _gamma_quantile(p: float, shape: float, guess: float) -> float:
         x = math.exp(log_x)
         lead = math.exp(_log_lead(log_x, shape))
         count = int(max(x - shape, 0) + 12 * math.sqrt(x) + 60)
-        excess = lead * (1 + float((x / (shape + np.arange(1, count))).cumprod().sum())) - p
+        excess = lead * (1 + float((x / (shape + np.arange(1.0, count))).cumprod().sum())) - p
         low, high = (low, log_x) if excess > 0 else (log_x, high)
         step = excess / (lead * shape) if lead else math.inf
         if abs(step) < 1e-9:  # the next would be about its square

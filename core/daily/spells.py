@@ -23,7 +23,7 @@ def as_list(values: Array) -> list[Any]:
 def spells(mask: Array) -> tuple[Array, Array]:
     """The starts and (exclusive) stops of each spell of True."""
     padded = np.concatenate(([False], mask, [False]))
-    edges = np.flatnonzero(padded[1:] != padded[:-1])
+    edges = (padded[1:] != padded[:-1]).nonzero()[0]
     return edges[::2], edges[1::2]
 
 
@@ -34,8 +34,8 @@ def days_in_spells(starts: Array, stops: Array) -> tuple[Array, Array]:
     (array([2, 3, 7]), array([0, 0, 1]))
     """
     lengths = stops - starts
-    owner = np.repeat(np.arange(len(starts)), lengths)
-    return np.arange(len(owner)) + (stops - np.cumsum(lengths))[owner], owner
+    owner = np.arange(len(starts)).repeat(lengths)
+    return np.arange(len(owner)) + (stops - lengths.cumsum())[owner], owner
 
 
 def first_maximum(values: Array, owner: Array) -> Array:
@@ -59,7 +59,10 @@ def window_minimum(values: Array, width: int) -> Array:
 
 def stretches(flow: Array, shortest: int = SHORTEST_STRETCH) -> list[slice]:
     """The unbroken stretches of flow that last at least `shortest` days."""
-    starts, stops = spells(~np.isnan(flow))
+    is_missing = np.isnan(flow)
+    if not is_missing.any():
+        return [slice(0, len(flow))] if len(flow) >= max(shortest, 1) else []
+    starts, stops = spells(~is_missing)
     long_enough = stops - starts >= shortest
     return list(map(slice, starts[long_enough].tolist(), stops[long_enough].tolist()))
 

@@ -11,19 +11,32 @@ import numpy as np
 from .spells import Array
 
 QUARTILES = (25, 50, 75)
+_FEW_LEVELS = 16  # up to this many, a plain loop is quicker than numpy
 DURATION_SHARES = np.linspace(0, 100, 201)
 
 
 def ascending(values: Array) -> Array:
     """The positions of the values that exist, least value first."""
-    known = np.flatnonzero(~np.isnan(values))
-    return known[np.argsort(values[known])]
+    is_known = ~np.isnan(values)
+    if is_known.all():
+        return values.argsort()
+    known = np.flatnonzero(is_known)
+    return known[values[known].argsort()]
 
 
 def percentiles(values: Array, levels: Sequence[float] | Array, is_sorted: bool = False) -> Array:
     """Weibull percentiles, rank p(n + 1), of the values that exist; NaN if there are none."""
-    ordered = values if is_sorted else values[ascending(values)]
-    return _weibull(ordered, np.array([len(ordered)]), levels)[0]
+    ordered = values if is_sorted else np.sort(values[~np.isnan(values)])
+    count = len(ordered)
+    if len(levels) > _FEW_LEVELS or not count:
+        return _weibull(ordered, np.array([count]), levels)[0]
+    found = []
+    for level in levels:
+        rank = max(min(level * (count + 1) / 100, count), 1)
+        whole = int(rank)
+        low, high = ordered.item(whole - 1), ordered.item(min(whole, count - 1))
+        found.append(low + (rank - whole) * (high - low))
+    return np.array(found, float)
 
 
 def percentiles_by_group(
@@ -76,11 +89,11 @@ def index_of(flow: Array, baseflow: Array) -> float | None:
 
 
 def index_by_group(flow: Array, baseflow: Array, group: Array, groups: int) -> Array:
-    # Days that lack either go to a spare group, which saves copying both series.
     """`index_of` for each of the groups 0 to `groups` − 1. `group` holds each day's.
 
     It is capped at 1, which the USGS BFI method's floor would pass on a nearly dry river.
     """
+    # Days that lack either go to a spare group, which saves copying both series.
     group = np.where(np.isnan(flow) | np.isnan(baseflow), groups, group)
     sums = (np.bincount(group, series, groups)[:groups] for series in (baseflow, flow))
     return np.minimum(ratio(*sums), 1)

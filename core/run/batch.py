@@ -17,6 +17,7 @@ from ..monitor import Monitor
 from ..sources.kind import FlowReader
 from ..sources.site_ids import bare_id
 from .result import attributes_of
+from .result_cache import ResultCache, key_of_result
 from .settings import Settings
 
 MOST_GAUGES = 100_000
@@ -80,7 +81,11 @@ def load_gauges(
 
 
 def analyse_gauges(
-    gauges: Iterable[Gauge], reader: FlowReader, settings: Settings, monitor: Monitor
+    gauges: Iterable[Gauge],
+    reader: FlowReader,
+    settings: Settings,
+    monitor: Monitor,
+    known: ResultCache | None = None,
 ) -> Iterator[tuple[Gauge, Values | Failure, Analysis | None]]:
     """Each distinct gauge with its attributes and the analysis behind them, or its failure."""
     for gauge, loaded in load_gauges(gauges, reader, settings, monitor):
@@ -88,7 +93,7 @@ def analyse_gauges(
             yield gauge, loaded, None
             continue
         try:
-            attributes = attributes_of(loaded, monitor.checkpoint)
+            attributes = _attributes(loaded, known, monitor)
         except CancelledError:
             raise
         except Exception as error:  # one gauge's failure never stops the others
@@ -97,6 +102,16 @@ def analyse_gauges(
             yield gauge, Failure(loaded.record.site_no, reason.format(error)), None
         else:
             yield gauge, attributes, loaded
+
+
+def _attributes(analysis: Analysis, known: ResultCache | None, monitor: Monitor) -> Values:
+    if known is None:
+        return attributes_of(analysis, monitor.checkpoint)
+    key = key_of_result(analysis)
+    if (attributes := known.recall(key)) is None:
+        attributes = attributes_of(analysis, monitor.checkpoint)
+        known.remember(key, attributes)
+    return attributes
 
 
 def _record_for(gauge: Gauge, record: FlowRecord) -> FlowRecord:

@@ -97,6 +97,7 @@ def _plan(names: tuple[str, ...]) -> tuple[dict[str, Field], list[Statistic], li
 
 def _compute(statistics: list[Statistic], analysis: Analysis, draft: Draft) -> None:
     for statistic in statistics:
+        draft.checkpoint()
         try:
             draft.values.update(statistic(analysis, draft))
         except NotComputableError as error:

@@ -6,10 +6,12 @@ written as one step that Undo takes back.
 
 from __future__ import annotations
 
+import dataclasses
 import queue
+import threading
 import time
 from collections.abc import Collection
-from contextlib import suppress
+from contextlib import closing, suppress
 
 from qgis.core import QgsProject, QgsVectorLayer, QgsVectorLayerFeatureSource
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
@@ -21,6 +23,7 @@ from ...core.run.batch import analyse_gauges, check_count
 from ...core.run.config import RunConfig
 from ...core.sources.kind import FlowReader
 from ...i18n import tr
+from ..home import result_cache
 from ..tasks import Task, explained
 from .features import check_fields, count_features
 from .result_writer import Finished, ResultWriter
@@ -29,6 +32,7 @@ from .watcher import describe_layer, show_new_values
 
 _TURN_SECONDS = 0.025
 _MILLISECONDS_BETWEEN_TURNS = 10
+_LONGEST_PAUSE_SECONDS = 0.1  # of the analysis, which may hold something that the writer needs
 # Each write is a transaction, so rows gather for a while. The bound keeps cancelling prompt.
 _GATHER_SECONDS = 0.4
 _MOST_WAITING_ROWS = 100
@@ -79,6 +83,8 @@ class LayerRun(QObject):
         self._rows_per_turn, self._fields_per_turn = 10, 2
         self._last_write = time.monotonic()
         self._is_analysing = True
+        self._is_writer_idle = threading.Event()
+        self._is_writer_idle.set()
         self._last_steps = [self._writer.finish, show_new_values, describe_layer]
         self._timer = QTimer(self, interval=_MILLISECONDS_BETWEEN_TURNS, timeout=self._take_turn)
 
@@ -91,14 +97,18 @@ class LayerRun(QObject):
         is_small = finder.count <= _MOST_READ_AT_ONCE
         read_already = finder.read(features, feature_ids) if is_small else None
 
+        known, is_idle = result_cache(), self._is_writer_idle
+
         def work(monitor: Monitor) -> None:
+            monitor = _giving_way(monitor, is_idle)
             targets = finder.read(features, feature_ids) if read_already is None else read_already
-            outcomes = analyse_gauges(targets, reader, config.settings, monitor)
-            for done, (gauge, outcome, analysis) in enumerate(outcomes, start=1):
-                if analysis:
-                    stretches[gauge, analysis.fingerprint] = stretches_of(analysis.record)
-                _hand_over(arriving, (targets[gauge], outcome), monitor)
-                monitor.progress(100 * done // len(targets))
+            with closing(known):
+                outcomes = analyse_gauges(targets, reader, config.settings, monitor, known)
+                for done, (gauge, outcome, analysis) in enumerate(outcomes, start=1):
+                    if analysis and isinstance(outcome, dict):
+                        stretches[gauge, outcome["bf_hash"]] = stretches_of(analysis.record)
+                    _hand_over(arriving, (targets[gauge], outcome), monitor)
+                    monitor.progress(100 * done // len(targets))
 
         self._task = Task(tr("Baseflow for {0}").format(layer.name()), work)
         self._task.warned.connect(self.warned)
@@ -156,10 +166,13 @@ class LayerRun(QObject):
         ):
             self._waiting.append(self._arriving.get())
             self._finished += len(self._waiting[-1][0].picked) if layer.isEditable() else 0
+        self._is_writer_idle.clear()
         try:
             self._go_on(layer)
         except Exception as error:
             self._stop_writing(layer, explained(error))
+        finally:
+            self._is_writer_idle.set()
 
     def _go_on(self, layer: QgsVectorLayer) -> None:
         if self._waiting and layer.isEditable():
@@ -213,6 +226,19 @@ def _items_per_turn(count: int, began: float) -> int:
     """How many items fit a turn, judging by the last."""
     fitting = count * _TURN_SECONDS / max(time.monotonic() - began, 1e-4)
     return int(max(2, min(fitting, 2 * count + 2)))
+
+
+def _giving_way(monitor: Monitor, is_writer_idle: threading.Event) -> Monitor:
+    """Pauses at each checkpoint while rows are written.
+
+    Each call into QGIS lets go of Python's lock, and would then wait 5 ms for the analysis.
+    """
+
+    def is_cancelled() -> bool:
+        is_writer_idle.wait(_LONGEST_PAUSE_SECONDS)
+        return monitor.is_cancelled()
+
+    return dataclasses.replace(monitor, is_cancelled=is_cancelled)
 
 
 def _hand_over(rows: queue.Queue[Finished], row: Finished, monitor: Monitor) -> None:

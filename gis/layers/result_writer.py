@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import Any
 
 from qgis.core import (
     QgsFeature,
@@ -19,6 +20,7 @@ from ...core.run.batch import Failure
 from ...core.run.config import RunConfig
 from ...core.topics.catalogue import FIELDS, fields_of, topics_on
 from ...i18n import tr
+from ..compat import python_value
 from ..output.formats import cut_to_width
 from ..output.open_layers import layer_file
 from . import storage
@@ -146,14 +148,23 @@ class ResultWriter:
             name: fields.at(columns[name]).length() for name in columns if FIELDS[name].kind is str
         }
         text = config_text(self._config, widths[RUN.name], layer_file(layer))
-        new = {}
+        new, is_in_order = {}, layer.fields().names()[: len(fields)] == fields.names()
         for feature, values in changes:
             values[RUN.name] = text
             values |= {
                 name: cut_to_width(values.get(name), width) for name, width in widths.items()
             }
-            new[feature.id()] = {index: values.get(name) for name, index in columns.items()}
-        storage.change_values(layer, new)
+            row = {index: values.get(name) for name, index in columns.items()}
+            if layer.isEditable() or not (is_in_order and _holds(feature, row)):
+                new[feature.id()] = row
+        if new:
+            storage.change_values(layer, new)
+
+
+def _holds(feature: QgsFeature, row: dict[int, Any]) -> bool:
+    """Whether writing these values would change nothing."""
+    held = feature.attributes()
+    return all(python_value(held[index]) == value for index, value in row.items())
 
 
 @contextmanager

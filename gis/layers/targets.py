@@ -108,7 +108,10 @@ class TargetFinder:
         return features
 
     def _looks(self, feature: QgsFeature) -> int:
-        place = feature.geometry().boundingBox().toString(6)
+        box = feature.geometry().boundingBox()
+        place = (
+            f"{box.xMinimum():.6f} {box.yMinimum():.6f} {box.xMaximum():.6f} {box.yMaximum():.6f}"
+        )
         return hash((place, *(repr(value_of(feature, name)) for name in self._telling)))
 
 

@@ -24,6 +24,7 @@ from baseflow_mapper.core.topics.baseflow.eckhardt import recession_constants
 from baseflow_mapper.core.topics.catalogue import TABLES, TOPICS
 from baseflow_mapper.core.topics.uncertainty.ensemble import Ensemble
 from baseflow_mapper.core.topics.uncertainty.medians import exact_medians
+from tests.support.shared import REFERENCE, northeast
 
 from .records import AREA_SQMI, RUNS, flow_of, print_table
 
@@ -91,6 +92,43 @@ def separations() -> None:
     print_table(
         ["100 years, ms", "Ours", "baseflowx", "baseflow, first call", "baseflow, warm"], rows
     )
+
+
+def real_gauges() -> None:
+    """The 102 north-eastern gauges, where the folder of shared data is at hand."""
+    gauges, flows = northeast()
+    areas = gauges["area_sqmi"].items()
+    records = [core.FlowRecord(site, flows[site].dropna(), "ft3/s", area) for site, area in areas]
+    series = [(r.flow.dropna().to_numpy().copy(), r.area_sqmi) for r in records]
+    filtered = [baseflowx.lh(q) for q, _ in series]
+
+    def ours(settings: core.Settings) -> None:
+        for record in records:
+            core.analyse(record, settings)
+
+    def peer() -> None:
+        for (q, area), lh in zip(series, filtered, strict=True):
+            baseflowx.ukih(q, lh)
+            baseflowx.lh_multi(q, num_pass=3)
+            baseflowx.eckhardt(q, 0.98, 0.8)
+            for method in (baseflowx.part, baseflowx.fixed, baseflowx.slide):
+                method(q, area)
+            baseflowx.local(q, lh, area)
+
+    topics = dict.fromkeys(("low_flows", "recharge", "alteration"), True)
+    default, every = (
+        median_ms(partial(ours, settings), 7)
+        for settings in (core.Settings(), core.Settings(**topics, alteration_before_to=1997))
+    )
+    rows = [
+        [name, f"{ms / len(records):.1f}", f"{ms / default:.1f}×"]
+        for name, ms in (
+            ("`analyse`", default),
+            ("`analyse`, with low flows, recharge and alteration", every),
+            ("baseflowx's seven separations", median_ms(peer, 1)),
+        )
+    ]
+    print_table(["102 north-eastern gauges of 35 years", "ms a gauge", "Ratio"], rows)
 
 
 def single_records() -> None:
@@ -163,5 +201,7 @@ if __name__ == "__main__":
         f"numpy {np.__version__}, pandas {pd.__version__}\n"
     )
     separations()
+    if REFERENCE.is_dir():
+        real_gauges()
     single_records()
     threads()

@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsProject, QgsRectangle, QgsReferencedRectangle
+from qgis.core import QgsCoordinateReferenceSystem, QgsProject
 from qgis.PyQt.QtCore import QPoint, QTimer
 from qgis.PyQt.QtWidgets import QApplication
 
@@ -64,6 +64,8 @@ def main(desktop: Desktop, job: str, sites: list[str]) -> dict[str, float]:
 
 
 def _region(desktop: Desktop, workbench: Any, cache: Any, sites: list[str]) -> dict[str, float]:
+    from baseflow_mapper.gis.home import result_cache
+
     is_download = not cache.coverages(sites[:1])
     control, idle, heartbeat = workbench.control, resident_megabytes(), Heartbeat()
 
@@ -84,6 +86,9 @@ def _region(desktop: Desktop, workbench: Any, cache: Any, sites: list[str]) -> d
         "Longest stall of the interface, ms": heartbeat.longest_ms,
         "Cache, MB": cache.size_bytes() / 1e6,
     } | _records(desktop, workbench)
+    measured["Run again with nothing changed, s"] = milliseconds(run) / 1000
+    desktop.settle()
+    result_cache().clear()
     # Gauges that were downloaded are downloaded again, so that the same kind of run is cancelled.
     workbench.runs.run(refresh=is_download)
     pause(int(1000 * min(3, seconds / 5)))
@@ -100,9 +105,7 @@ def _regional_tool(desktop: Desktop, workbench: Any, job: str) -> dict[str, floa
     desktop.settle()
 
     def full_square(dialog: Any) -> None:
-        dialog.extent.extent = lambda: QgsReferencedRectangle(
-            QgsRectangle(-1e6, 1e6, 1e6, 3e6), equal_area
-        )
+        dialog.extent.value = lambda: [-1e6, 1e6, 1e6, 3e6, equal_area.toWkt()]
         dialog.reach.setValue(5000)
 
     def with_sheets(dialog: Any) -> None:

@@ -10,7 +10,7 @@ import tarfile
 import tempfile
 import timeit
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -20,11 +20,12 @@ from tests.support.shared import REFERENCE, northeast
 from .package import ROOT
 
 TABLES = ("daily", "monthly", "annual", "events", "iha", "hefr", "antecedent")
-# Each is tried on every tenth gauge; the defaults on all.
+# Each is tried on every tenth gauge; the defaults and the optional topics on all.
 OTHER_SETTINGS: tuple[dict[str, Any], ...] = (
     {"method": "eckhardt", "uncertainty": True, "unit": "m3/s", "start": "2005-03-01"},
     {"method": "part", "class_method": "mbfit", "unit": "ML/day", "water_year_start": 4},
     {"method": "chapman", "class_method": "single", "fill_gap_days": 5, "end": "1981-06-30"},
+    {"low_flows": True, "recharge": True, "alteration": True, "alteration_before_to": 1997},
 )
 
 
@@ -45,11 +46,18 @@ def records_of(version: Any) -> list[Any]:
     return list(records)
 
 
-def differences(old: Any, new: Any) -> Iterator[str]:
+def _compared(name: str, value: Any) -> Any:
+    """The sentences of the notes may come in another order."""
+    return sorted(f"{value} ".split(". ")) if name == "bf_notes" else value
+
+
+def differences(old: Any, new: Any, tables: Iterable[str]) -> Iterator[str]:
     if list(new.attributes)[: len(old.attributes)] != list(old.attributes):
         yield "the order of the attributes"
-    yield from (name for name, value in old.attributes.items() if new.attributes[name] != value)
-    for table in TABLES:
+    for name, value in old.attributes.items():
+        if _compared(name, new.attributes[name]) != _compared(name, value):
+            yield name
+    for table in tables:
         before, after = getattr(old, table), getattr(new, table)
         if not after.iloc[:, : before.shape[1]].equals(before):
             yield f"the table {table}"
@@ -61,9 +69,15 @@ def main(commit: str) -> None:
         old, new = records_of(released), records_of(core)
     found: Counter[str] = Counter()
     for settings in ({}, *OTHER_SETTINGS):
-        for number in range(0, len(old), 10 if settings else 1):
-            before = released.analyse(old[number], released.Settings(**settings))
-            found.update(differences(before, core.analyse(new[number], core.Settings(**settings))))
+        try:
+            then, now = released.Settings(**settings), core.Settings(**settings)
+        except released.BaseflowError:  # it did not have these topics yet
+            continue
+        has_all = "low_flows" in settings
+        tables = released.topics.catalogue.TABLES if has_all else TABLES
+        for number in range(0, len(old), 10 if settings and not has_all else 1):
+            before, after = released.analyse(old[number], then), core.analyse(new[number], now)
+            found.update(differences(before, after, tables))
     for what, count in found.items():
         print(f"{count} analyses differ in {what}")
     print(f"{len(old)} gauges compared: {len(found)} kinds of difference")

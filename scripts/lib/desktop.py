@@ -118,6 +118,7 @@ class Desktop:
                 QgsApplication.taskManager().count()
                 or self.canvas.isDrawing()
                 or (workbench and (workbench.runs.current or workbench.study.jobs.is_busy))
+                or (workbench and workbench.products.timer.isActive())
                 or any(timer.isActive() and timer.isSingleShot() for timer in timers)
             )
 

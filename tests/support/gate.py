@@ -11,8 +11,10 @@ class Gate:
         self.is_holding = False
         analyse_gauges = layer_run.analyse_gauges
 
-        def held(gauges, reader, settings, monitor):
-            for number, outcome in enumerate(analyse_gauges(gauges, reader, settings, monitor)):
+        def held(gauges, reader, settings, monitor, known):
+            for number, outcome in enumerate(
+                analyse_gauges(gauges, reader, settings, monitor, known)
+            ):
                 with self._changed:
                     while self._allowed is not None and number >= self._allowed:
                         self.is_holding = True

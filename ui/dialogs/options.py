@@ -9,7 +9,7 @@ from qgis.PyQt.QtWidgets import QDialog, QLabel, QPushButton, QWidget
 from ...core.errors import BaseflowError
 from ...core.regional.basins import BasinCache
 from ...core.sources.usgs.connection import SERVICE_URL
-from ...gis.home import flow_cache, home_folder
+from ...gis.home import flow_cache, home_folder, result_cache
 from ...gis.network import has_api_key, store_api_key
 from ...i18n import tr
 from ..common.widgets import confirm, form_layout, ok_and_cancel, plain_label, row, tooltip
@@ -63,6 +63,7 @@ class OptionsDialog(QDialog):
             return
         try:
             flow_cache().clear()
+            result_cache().clear()
             BasinCache(home_folder()).clear()
         except BaseflowError as error:
             self.problem.setText(str(error))
@@ -73,6 +74,7 @@ class OptionsDialog(QDialog):
             tr("A key is stored") if has_api_key() else tr("No key is stored")
         )
         self.remove_button.setEnabled(has_api_key())
-        size = flow_cache().size_bytes() + BasinCache(home_folder()).size_bytes()
+        caches = flow_cache(), BasinCache(home_folder()), result_cache()
+        size = sum(cache.size_bytes() for cache in caches)
         self.cache_size.setText(QLocale().formattedDataSize(size, 1))
         self.cache_size.setToolTip(tooltip(str(flow_cache().path)))

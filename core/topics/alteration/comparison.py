@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...daily.spells import Array
+from ...daily.spells import Array, as_list
 from ...daily.statistics import percentiles
 
 LEVELS = (10, 25, 50, 75, 90)
@@ -100,6 +100,7 @@ def _share(part: float, whole: float) -> float:
 
 def _counts(values: Array, bounds: Array) -> Array:
     """A value on a bound is within, whatever dust a unit has left on it."""
-    lower, upper = bounds + _TIE * np.abs(bounds) * np.array([-1, 1])
+    lower, upper = as_list(bounds)
+    lower, upper = lower - _TIE * abs(lower), upper + _TIE * abs(upper)
     below, above = np.count_nonzero(values < lower), np.count_nonzero(values > upper)
     return np.array([below, len(values) - below - above, above])

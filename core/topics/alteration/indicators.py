@@ -85,7 +85,9 @@ def complete_years(flow: Array, calendar: Calendar) -> Array:
     return is_complete
 
 
-def indicators(flow: Array, calendar: Calendar, low: float, high: float) -> dict[str, Array]:
+def indicators(
+    flow: Array, order: Array, calendar: Calendar, low: float, high: float
+) -> dict[str, Array]:
     """A value for each complete year. `low` and `high` are the thresholds of pulses."""
     is_complete = complete_years(flow, calendar)
     first_days = (calendar.year_starts - calendar.dates[0]).astype(int)[is_complete]
@@ -93,16 +95,18 @@ def indicators(flow: Array, calendar: Calendar, low: float, high: float) -> dict
     days, year = days_in_spells(first_days, stops)
     count, q = len(first_days), flow[days]
 
-    monthly = medians_by_group(q, 12 * year + calendar.month[days] - 1, 12 * count).reshape(-1, 12)
+    month_of_day, months = 12 * calendar.year_index + calendar.month - 1, 12 * len(calendar.years)
+    monthly = medians_by_group(flow, month_of_day, months, order).reshape(-1, 12)[is_complete]
     values = {_month_name(month): monthly[:, month - 1] for month in _MONTHS}
     for width in _WINDOWS:
-        means = window_means(flow, width)
-        within = [means[a : b - width + 1] for a, b in zip(first_days, stops, strict=True)]
-        values[f"min_{width}d"] = np.array([own.min() for own in within])
-        values[f"max_{width}d"] = np.array([own.max() for own in within])
+        # Each year's windows, and between two years those that straddle them.
+        means = np.append(window_means(flow, width), np.nan)
+        edges = np.column_stack((first_days, stops - width + 1)).ravel()
+        values[f"min_{width}d"] = np.minimum.reduceat(means, edges)[::2]
+        values[f"max_{width}d"] = np.maximum.reduceat(means, edges)[::2]
     values["zero_days"] = np.bincount(year, q == 0, count)
     values["min7_ratio"] = ratio(values["min_7d"], mean_by_group(q, year, count))
-    for name, find in zip(DATES, (np.argmin, np.argmax), strict=True):
+    for name, find in zip(DATES, (np.ndarray.argmin, np.ndarray.argmax), strict=True):
         places = [a + find(flow[a:b]) for a, b in zip(first_days, stops, strict=True)]
         values[name] = _day_of_leap_year(calendar.dates[places])
 

@@ -49,9 +49,11 @@ def yearly_of(analysis: Analysis) -> YearlyIndicators:
         before, after = ((years >= first) & (years <= last) for first, last in named)
     # A first period sets the thresholds for both.
     counted = years[before] if before is not None and before.sum() >= FEWEST_YEARS else years
-    low, high = as_list(percentiles(flow[np.isin(calendar.water_year, counted)], (25, 75)))
+    is_counted = np.isin(calendar.years, counted)[calendar.year_index]
+    ordered = flow[analysis.order[is_counted[analysis.order]]]
+    low, high = as_list(percentiles(ordered, (25, 75), is_sorted=True))
     return YearlyIndicators(
-        years, indicators(flow, calendar, low, high), (low, high), before, after
+        years, indicators(flow, analysis.order, calendar, low, high), (low, high), before, after
     )
 
 
@@ -75,9 +77,6 @@ def changes_of(analysis: Analysis) -> dict[str, Change]:
 
 def most_altered(changes: dict[str, Change]) -> list[str]:
     """By the loss of years from the range of variability, and then by the median's deviation."""
-
-    def loss(name: str) -> tuple[float, ...]:
-        change = changes[name]
-        return tuple(np.nan_to_num([-change.alteration[1], change.median_deviation]).round(9))
-
-    return sorted(changes, key=loss, reverse=True)
+    measures = [[-one.alteration[1], one.median_deviation] for one in changes.values()]
+    loss = dict(zip(changes, as_list(np.nan_to_num(measures).round(9)), strict=True))
+    return sorted(changes, key=loss.__getitem__, reverse=True)

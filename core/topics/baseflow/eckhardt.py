@@ -93,6 +93,8 @@ def _running_minimum(values: Array, spell: Array) -> Array:
     would pairs, by the real part first. With −spell as that part, any value of a later spell is
     less than all before it, so one pass starts afresh in each spell.
     """
+    if spell[0] == spell[-1]:
+        return np.minimum.accumulate(values)
     return np.minimum.accumulate(-spell + 1j * values).imag
 
 

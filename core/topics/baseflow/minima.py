@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...daily.calendar import Calendar
-from ...daily.spells import Array, first_maximum, stretches
+from ...daily.spells import Array, stretches
 
 # DVstats raises flows to this, in ft³/s, so that it can take logarithms.
 USGS_FLOOR = 10**-2.5
@@ -58,8 +58,10 @@ def _line(length: int, days: Array, values: Array) -> Array:
 
 def _water_year_minima(flow: Array, block_days: int, calendar: Calendar, stretch: slice) -> Array:
     """As `block_minima`, with blocks restarted each water year; day 366 joins the last block."""
-    year = calendar.year_index[stretch]
-    day_of_year = (calendar.dates[stretch] - calendar.year_starts[year]).astype(int)
-    block = year * 366 + np.minimum(day_of_year, 364) // block_days
-    owner = np.cumsum(np.diff(block, prepend=block[0]) > 0)
-    return first_maximum(-flow, owner)
+    within_year = np.arange(0, 365, block_days)
+    year_starts = (calendar.year_starts - calendar.dates[stretch.start]).astype(int)
+    starts = (year_starts[:, None] + within_year).ravel()
+    starts = np.append(0, starts[(starts > 0) & (starts < len(flow))])
+    lengths = np.diff(starts, append=len(flow))
+    lowest = np.flatnonzero(flow == np.minimum.reduceat(flow, starts).repeat(lengths))
+    return lowest[np.searchsorted(lowest, starts)]

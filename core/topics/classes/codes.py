@@ -131,7 +131,7 @@ def _upper_and_lower(ordered: Array, values: dict[str, Any]) -> tuple[float, flo
 def annual_maxima(flow: Array, calendar: Calendar) -> tuple[Array, Array]:
     """Each water year's largest flow, and whether the year has enough days for it to count."""
     usable = calendar.days_by_year(~np.isnan(flow)) >= USABLE_YEAR_DAYS
-    return np.fmax.reduceat(flow, np.searchsorted(calendar.water_year, calendar.years)), usable
+    return np.fmax.reduceat(flow, calendar.year_first_days), usable
 
 
 def _floods(

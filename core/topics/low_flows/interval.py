@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from ...daily.distributions import pearson3_quantile, student_quantile
-from ...daily.spells import Array
+from ...daily.spells import Array, as_list
 
 _Z_95 = 1.959963985
 _CORNERS = np.array(list(itertools.product((-1.0, 1.0), repeat=3)))
@@ -122,7 +122,9 @@ def _covariance(values: Array, weights: Array) -> Array:
 
 
 def _quantiles(points: Array, p: float) -> Array:
-    factors = np.reshape([pearson3_quantile(p, g) for g in points[..., 2].flat], points.shape[:-1])
+    factors = np.reshape(
+        [pearson3_quantile(p, g) for g in as_list(points[..., 2].ravel())], points.shape[:-1]
+    )
     quantiles: Array = points[..., 0] + factors * np.sqrt(points[..., 1])
     return quantiles
 

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from ....i18n import tr
 from ...daily.calendar import Calendar
-from ...daily.spells import Array, window_means
+from ...daily.spells import Array, days_in_spells, window_means
 from ...errors import SettingsError
 
 _DAY_OF_YEAR = re.compile(r"\s*(\d\d?)?\s*([^\W\d_]{3,})\.?\s*(\d\d?)?\s*")
@@ -57,8 +58,13 @@ class Season:
 
     @property
     def fewest_days(self) -> int:
-        starts, stops = self.bounds(np.array([2002]))
-        return int((stops - starts).astype(int)[0])
+        return _fewest_days(self)
+
+
+@lru_cache
+def _fewest_days(season: Season) -> int:
+    starts, stops = season.bounds(np.array([2002]))
+    return int((stops - starts).astype(int)[0])
 
 
 def _month_named(word: str) -> int:
@@ -119,10 +125,12 @@ def annual_minima(flow: Array, first: np.datetime64, days: int, season: Season) 
 
     means = window_means(flow, days)
     lowest, first_days = np.full(len(years), np.nan), np.zeros(len(years), int)
-    for n in np.flatnonzero(with_flow == stops - starts):
-        own = means[starts[n] : stops[n] - days + 1]
-        lowest[n] = own.min()
-        first_days[n] = starts[n] + np.argmax(own <= lowest[n] * (1 + 1e-12))
+    if len(whole := np.flatnonzero(with_flow == stops - starts)):
+        windows, year = days_in_spells(starts[whole], stops[whole] - days + 1)
+        own, firsts = means[windows], np.searchsorted(year, np.arange(len(whole)))
+        lowest[whole] = np.minimum.reduceat(own, firsts)
+        ties = np.flatnonzero(own <= (lowest[whole] * (1 + 1e-12))[year])
+        first_days[whole] = windows[ties[np.searchsorted(ties, firsts)]]
     return Minima(years, with_flow, lowest, first_days)
 
 

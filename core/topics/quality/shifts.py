@@ -11,6 +11,8 @@ from ...daily.calendar import DAYS_PER_YEAR
 from ...daily.spells import Array, as_list
 
 _YEAR = 365
+# Twelfths of a year, counted from the record's start. They repeat every four years.
+_MONTH_OF_DAY = (np.arange(4 * DAYS_PER_YEAR) % DAYS_PER_YEAR * 12 / DAYS_PER_YEAR).astype(int)
 _DAYS_AROUND = 10
 _SUDDEN_FALL = 10
 # A lasting shift is believed if it is at least this factor, and this many standard errors.
@@ -44,7 +46,7 @@ def _passing_shift(wet: Array, level: Array) -> Shift | None:
     """Months far from what is usual for their season, which begin and end with a jump."""
     if len(wet) < 3 * _YEAR:
         return None
-    month = (wet % DAYS_PER_YEAR * 12 / DAYS_PER_YEAR).astype(int)
+    month = _MONTH_OF_DAY[wet % len(_MONTH_OF_DAY)]
     departures = _less_the_season(level, month, slice(None))
     for sign in (1, -1):
         start, stop = _heaviest_span(sign * departures - 0.6 * math.log(_PASSING_FACTOR))

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 from itertools import pairwise
+from math import sqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -25,26 +25,31 @@ class Event(NamedTuple):
     inches: float
 
 
-@dataclass(frozen=True)
-class _Recession:
+class _Recession(NamedTuple):
     """The groundwater flow that a rise leaves behind."""
 
     day: float  # from which it falls at the rate of K
     flow: float
-    k: float
     # Until then it is the recession before it, and a part that falls as the root of time.
-    earlier: tuple[float, float] = (0, 0)
+    earlier_day: float = 0
+    earlier_flow: float = 0
     peak: int = 0
     strength: float = 0
 
-    def extrapolated(self, day: float) -> float:
-        return float(self.flow * 10 ** ((self.day - day) / self.k))
 
-    def at(self, day: int) -> float:
-        if day > self.day:
-            return self.extrapolated(day)
-        before = self.earlier[1] * 10 ** ((self.earlier[0] - day) / self.k)
-        return float(before + self.strength / math.sqrt(day - self.peak))
+def _strength(q: list[float], days: range, peak: int, k: float, under: _Recession) -> float:
+    """The mean of the flow above a recession, times the root of the days since the peak."""
+    day, flow, earlier_day, earlier_flow, earlier_peak, strength = under
+    total = 0.0
+    for t in days:
+        if t > day:
+            below = flow * 10.0 ** ((day - t) / k)
+        else:
+            below = earlier_flow * 10.0 ** ((earlier_day - t) / k) + strength / sqrt(
+                t - earlier_peak
+            )
+        total += (q[t] - below) * sqrt(t - peak)
+    return total / len(days)
 
 
 def required_days(area_sqmi: float) -> int:
@@ -66,19 +71,19 @@ def recharge_events(flow_cfs: Array, area_sqmi: float, k: float, required: int) 
         return []
     critical = CRITICAL_TIME * k
     longest = max(math.floor(critical), required)
-    recession, events = _Recession(runs[0][1] - 1, q[runs[0][1] - 1], k), []
+    under, events = _Recession(runs[0][1] - 1, q[runs[0][1] - 1]), []
     for (_, after_last), (start, stop) in pairwise(runs):
         if stop > len(q) - 2:
             break
-        peak = max(reversed(range(after_last, start)), key=q.__getitem__)
+        backwards = q[after_last:start][::-1]  # since a tie goes to the later day
+        peak = start - 1 - backwards.index(max(backwards))
         days = range(start, max(min(stop, peak + longest + 1), start + 1))
-        strength = sum((q[t] - recession.at(t)) * math.sqrt(t - peak) for t in days) / len(days)
-        displacement, baseline = (
-            strength / math.sqrt(critical),
-            recession.extrapolated(peak + critical),
-        )
+        strength = _strength(q, days, peak, k, under)
+        displacement = strength / sqrt(critical)
+        baseline = under.flow * 10.0 ** ((under.day - (peak + critical)) / k)
         inches = 2 * INCHES * displacement * k / (_LN_10 * area_sqmi)
         events.append(Event(peak, days[-1] - peak, baseline, displacement, inches))
-        earlier = recession.day, recession.flow
-        recession = _Recession(peak + critical, baseline + displacement, k, earlier, peak, strength)
+        under = _Recession(
+            peak + critical, baseline + displacement, under.day, under.flow, peak, strength
+        )
     return events
