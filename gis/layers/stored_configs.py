@@ -81,8 +81,8 @@ def stored_texts(layer: QgsVectorLayer, in_use: bool = False) -> list[str]:
         return []
     # QGIS's own list is quicker, but in an edit session it still holds the replaced values.
     is_plain = not layer.isModified() and fields.at(index).typeName() != "JSON"
-    if is_plain and len(layer.uniqueValues(index, 2)) < 2:
-        return [text for text in layer.uniqueValues(index, 2) if isinstance(text, str) and text]
+    if is_plain and len(distinct := layer.uniqueValues(index, 2)) < 2:
+        return [text for text in distinct if isinstance(text, str) and text]
     results, aside, failures = Counter[str](), Counter[str](), Counter[str]()
     names = (RUN.name, EXCLUDE.name, *SIGNS_OF_A_RESULT)
     for feature in layer.getFeatures(plain_request(fields, names)):

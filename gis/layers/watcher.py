@@ -23,9 +23,10 @@ def describe_layer(layer: QgsVectorLayer) -> None:
     # A product may carry the results of the places that it copied, but its map is not of those.
     kind = kind_of(layer)
     if has_results(layer.fields()) and not (kind and kind.copies):
-        label_fields(layer, stored_configs(layer))
+        configs = stored_configs(layer)
+        label_fields(layer, configs)
         redraw_if_outdated(layer)
-        update_caption(layer, stored_configs(layer, in_use=True))
+        update_caption(layer, stored_configs(layer, in_use=True) if configs[1:] else configs)
 
 
 def show_new_values(layer: QgsVectorLayer) -> None:

@@ -76,8 +76,8 @@ class ReportLayout:
         for _ in self._main_pages():
             yield 0
         for done, sheet in enumerate(sheets):
-            self._sheet(sheet)
-            yield share * done / len(sheets)
+            for _ in self._sheet(sheet):
+                yield share * done / len(sheets)
         self.layout.undoStack().blockCommands(False)
         if self._choices.pdf:
             self._gauges()
@@ -176,19 +176,22 @@ class ReportLayout:
             self._pages, [*subjects, *base], subjects[::-1], crs, extent, self._pages.paper[1] / 2
         )
 
-    def _sheet(self, sheet: GaugeSheet) -> None:
+    def _sheet(self, sheet: GaugeSheet) -> Iterator[None]:
         pages = self._pages
         pages.new_page()
+        yield
         pages.heading(sheet.title, 12)
         pages.paragraph(sheet.evidence)
         for chart in sheet.hydrographs:
+            yield
             pages.chart(chart)
+        yield
         pages.make_room(max(70, (len(sheet.figures) + 1) * ROW_HEIGHT))
         top = pages.y
         if sheet.duration:
             pages.chart(sheet.duration)
         below_chart, pages.y = pages.y, top
-        list(pages.table(sheet.figures, (68, 18), range(1, 2), x=94 if sheet.duration else 0))
+        yield from pages.table(sheet.figures, (68, 18), range(1, 2), x=94 if sheet.duration else 0)
         pages.y = max(pages.y, below_chart)
         pages.paragraph(tr("Notes"), bold=True, gap=0.5)
         pages.paragraph(sheet.notes or tr("None."), 7.5)

@@ -10,13 +10,14 @@ from qgis.core import QgsVectorLayer
 
 from ...core.analysis.analysis import Analysis
 from ...core.daily.record import FlowRecord
-from ...core.declare.fields import RUN
+from ...core.declare.fields import OK, RUN
 from ...core.declare.topic import Values
 from ...core.errors import BaseflowError
 from ...core.monitor import Monitor
 from ...core.regional.periods import TwoPeriods
 from ...core.run.batch import Failure, Gauge, load_gauges
 from ...core.run.config import RunConfig
+from ...core.run.result import attributes_of
 from ...core.run.settings import Settings
 from ...core.run.stored import is_made_from
 from ...gis.flow_sources import reader_for_viewing
@@ -84,6 +85,14 @@ def loading(layer: QgsVectorLayer, plotted: PlottedGauge) -> Callable[[Monitor],
         )
 
     return load
+
+
+def notes_of(record: FlowRecord, settings: Settings, monitor: Monitor) -> tuple[str | None, str]:
+    """A record's quality and notes under these settings."""
+    quick = settings.replace(uncertainty=False)  # it is slow, and raises no doubt
+    values = attributes_of(Analysis(record, quick), monitor.checkpoint)
+    status = "" if values["bf_status"] == OK else values["bf_status"]
+    return values["bf_quality"], " ".join(filter(None, (status, values["bf_notes"])))
 
 
 def loading_periods(

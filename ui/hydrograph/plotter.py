@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
 from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, pyqtSignal
@@ -12,10 +13,8 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 from ... import __version__
 from ...core.analysis.analysis import Analysis
 from ...core.analysis.settings import SettingValues
-from ...core.declare.fields import OK
 from ...core.errors import BaseflowError
 from ...core.run.config import RunConfig
-from ...core.run.result import attributes_of
 from ...core.run.settings import Settings
 from ...core.topics.catalogue import PARAMETERS
 from ...gis.products.comparison import noted_periods
@@ -24,7 +23,15 @@ from ...i18n import tr
 from ..common.messages import Messages
 from ..common.widgets import add_action
 from .dock import Badge, HydrographDock
-from .loading import Loaded, PlottedGauge, loading, loading_others, loading_periods, plotted_gauge
+from .loading import (
+    Loaded,
+    PlottedGauge,
+    loading,
+    loading_others,
+    loading_periods,
+    notes_of,
+    plotted_gauge,
+)
 from .plots.catalogue import VIEWS
 from .saving import save_for_hefr, save_plot
 
@@ -45,6 +52,7 @@ class GaugePlotter(QObject):
         self._is_as_stored, self._layer_id = True, ""
         self._gauge_task = LatestTask(tr("Loading flows"), dock.plots.show_message)
         self._others_task = LatestTask(tr("Loading flows"), dock.set_remark)
+        self._notes_task = LatestTask(tr("Checking the record"), dock.set_remark)
 
         dock.plots.chooser.currentIndexChanged.connect(self._view_changed)
         dock.trial.editor.changed.connect(self._try)
@@ -107,6 +115,7 @@ class GaugePlotter(QObject):
     def _stop(self) -> None:
         self._gauge_task.stop()
         self._others_task.stop()
+        self._notes_task.stop()
         self._dock.plots.stop()
 
     def _show_blank(self, title: str, message: str) -> None:
@@ -170,15 +179,12 @@ class GaugePlotter(QObject):
         return view.remark
 
     def _show_notes(self, analysis: Analysis, plotted: PlottedGauge) -> None:
-        """Those of what is plotted, so that they follow a trial too."""
+        """Shows the notes of what is plotted, so that they follow a trial too."""
         self._noted = self._with_topic_shown(analysis.settings)
-        settings = self._noted.replace(uncertainty=False)  # it is slow, and raises no doubt
-        if settings != analysis.settings:
-            analysis = Analysis(analysis.record, settings)
-        values = attributes_of(analysis)
-        status = "" if values["bf_status"] == OK else values["bf_status"]
-        notes = " ".join(filter(None, (status, values["bf_notes"])))
-        self._dock.notes.show_notes(values["bf_quality"], notes, plotted.set_aside)
+        self._notes_task.start(
+            partial(notes_of, analysis.record, self._noted),
+            lambda found: self._dock.notes.show_notes(found[0], found[1], plotted.set_aside),
+        )
 
     def _with_topic_shown(self, settings: SettingValues) -> Settings:
         """A view shows its topic even if that is not ticked."""

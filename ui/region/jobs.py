@@ -15,7 +15,7 @@ from ...gis.tasks import Task, explained
 from ...i18n import tr
 from ..common.messages import Messages
 
-_TURN_SECONDS = 0.04
+_TURN_SECONDS = 0.02
 
 
 class Jobs(QObject):
