@@ -8,7 +8,7 @@ from collections.abc import Callable
 from concurrent import futures
 from typing import Any, ClassVar, TypeVar
 
-from qgis.core import Qgis, QgsApplication, QgsTask
+from qgis.core import Qgis, QgsApplication, QgsCoordinateReferenceSystem, QgsTask
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, Qt, QThread, pyqtSignal, pyqtSlot
 
@@ -158,3 +158,11 @@ def stop_all_tasks() -> None:
         if not sip.isdeleted(task):
             task.waitForFinished(_SHUTDOWN_MILLISECONDS)
     end_background_threads(_SHUTDOWN_MILLISECONDS / 1000)
+
+
+def lasting_crs(definition: str, monitor: Monitor) -> QgsCoordinateReferenceSystem:
+    """Makes a CRS on the main thread.
+
+    QGIS 3.22 caches one that a task has made, and empties it when that task's thread ends.
+    """
+    return on_main_thread(lambda: QgsCoordinateReferenceSystem(definition), monitor)

@@ -9,6 +9,7 @@ from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QObject
 
 from ..core.errors import BaseflowError
+from ..gis.layers.new_layers import profile_layers_folder
 from ..gis.output.scratch import takes_files
 from ..gis.study.moving import copy_beside_project, delete_from_profile, layers_left_behind
 from ..gis.tasks import Task
@@ -20,9 +21,7 @@ class MovingOffer(QObject):
     def __init__(self, iface: Any) -> None:
         super().__init__()
         self._messages = Messages(iface)
-        # Every project file that may name these layers' present files.
-        self._files = {QgsProject.instance().fileName()} - {""}
-        self._is_new = not self._files
+        self._begin()
         for signal, slot in self._links():
             signal.connect(slot)
 
@@ -34,17 +33,15 @@ class MovingOffer(QObject):
     def _links(self) -> list[tuple[Any, Any]]:
         project = QgsProject.instance()
         return [
-            (project.cleared, self._cleared),
-            (project.readProject, self._read),
+            (project.cleared, self._begin),
             (project.projectSaved, self._saved),
         ]
 
-    def _cleared(self) -> None:
+    def _begin(self) -> None:
+        """Notes the files that are older than this project, since another may need them."""
         self._messages.clear()
-        self._files, self._is_new = set(), True
-
-    def _read(self) -> None:
-        self._is_new = False
+        self._older = set(profile_layers_folder().glob("*"))
+        self._files = {QgsProject.instance().fileName()} - {""}  # that it has been saved as
 
     def _saved(self) -> None:
         project = QgsProject.instance()
@@ -70,7 +67,7 @@ class MovingOffer(QObject):
             if not project.write():
                 text = tr("The layers were copied, but the project could not be saved: {0}")
                 raise BaseflowError(text.format(project.error()))
-            if self._is_new and len(self._files) == 1:  # or another project may still need them
-                delete_from_profile(earlier)
+            if len(self._files) == 1:
+                delete_from_profile([file for file in earlier if file not in self._older])
             text = tr("The layers are now in {0}, and the project is saved.")
             self._messages.success(text.format(project.absolutePath()))

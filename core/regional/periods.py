@@ -10,12 +10,14 @@ from ..analysis.analysis import Analysis
 from ..analysis.settings import Same, SettingValues
 from ..daily.record import FlowRecord
 from ..daily.spells import Array
+from ..daily.statistics import index_by_group
 from ..declare.fields import FLOW, FLOW_UNIT, SITE_NO, Field
 from ..declare.topic import Values
 from ..errors import NotComputableError, SettingsError
 from ..run.result import attributes_of
 from ..run.settings import Settings, period_text
-from ..topics.baseflow.index import annual_index
+from ..topics.baseflow.eckhardt import run_filter
+from ..topics.baseflow.index import annual_index, eckhardt_fit
 from ..topics.catalogue import FIELDS, PARAMETERS, TOPICS
 from ..topics.classes.codes import CLASS_KEYS, class_days, classes_of
 from ..topics.quality.rules import QUALITIES
@@ -142,6 +144,27 @@ def annual_values(analysis: Analysis) -> Array:
     return annual.bfi[annual.complete]
 
 
+def has_estimated_filter(settings: SettingValues) -> bool:
+    """Whether each period estimates the method's parameters for itself."""
+    given = settings["eckhardt_alpha"], settings["eckhardt_bfi_max"]
+    return settings["method"] == "eckhardt" and None in given
+
+
+def _annual_values_as_in(first: Analysis, second: Analysis, notes: list[str]) -> Array:
+    """The second period's yearly BFIs, by the first period's filter.
+
+    Another BFImax moves every year alike, which a rank test would take for a change in the river.
+    """
+    if not has_estimated_filter(second.settings):
+        return annual_values(second)
+    fit, own, calendar = eckhardt_fit(first), eckhardt_fit(second), second.calendar
+    text = tr("BFImax was estimated as {0:.2f} and as {1:.2f}. The test takes the first for both.")
+    notes.append(text.format(fit.bfi_max, own.bfi_max))
+    baseflow = run_filter(second.flow, fit.alpha, fit.bfi_max).baseflow
+    yearly = index_by_group(second.flow, baseflow, calendar.year_index, len(calendar.years))
+    return yearly[annual_index(second).complete]
+
+
 def compare_gauge(first: Analysis, second: Analysis) -> Values:
     """Values for COMPARISON_FIELDS, from the analyses of `in_both`. Those left out are NULL."""
     before = attributes_of(first)
@@ -162,7 +185,8 @@ def compare_gauge(first: Analysis, second: Analysis) -> Values:
                 notes.append(text.format(FIELDS[name].label))
     if "d_bfi" in values:
         values["bf_quality"] = max(before["bf_quality"], after["bf_quality"], key=QUALITIES.index)
-        values |= _ranked(annual_values(first), annual_values(second), values["d_bfi"], notes)
+        later = _annual_values_as_in(first, second, notes)
+        values |= _ranked(annual_values(first), later, values["d_bfi"], notes)
     if first.unit is None:
         notes.append(tr("The flow unit is unknown, so fields that hold flows are NULL."))
     return values | {"notes": " ".join(dict.fromkeys(notes)) or None}

@@ -6,6 +6,7 @@ import itertools
 import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from functools import cache, partial
 from pathlib import Path
 
 from qgis.core import (
@@ -30,6 +31,7 @@ from ..maps.styles import show_plain_gauges
 from ..output.open_layers import layer_file
 from ..output.scratch import takes_files
 from ..output.tables import TableShape, rows_of, write_geopackage
+from ..tasks import lasting_crs
 from .aliases import label_gauge_fields
 from .features import as_number
 from .obstacles import numbers_stored_as_text
@@ -50,15 +52,16 @@ def gauge_table() -> TableShape:
     return TableShape(gauge_fields(), QgsWkbTypes.Type.Point, wgs84())
 
 
-def gauge_features(gauges: Iterable[GaugeInfo]) -> list[QgsFeature]:
+def gauge_features(gauges: Iterable[GaugeInfo], monitor: Monitor | None = None) -> list[QgsFeature]:
     """Points in WGS 84. Gauges without a position are left out."""
     features, fields = [], gauge_fields()
+    crs_of = cache(partial(lasting_crs, monitor=monitor or Monitor()))
     for gauge in gauges:
         if gauge.position is None:
             continue
         point = QgsPointXY(*gauge.position)
         if gauge.position_crs != "EPSG:4326":
-            crs = QgsCoordinateReferenceSystem(gauge.position_crs)
+            crs = crs_of(gauge.position_crs)
             point = QgsCoordinateTransform(crs, wgs84(), QgsCoordinateTransformContext()).transform(
                 point
             )
@@ -98,7 +101,7 @@ def free_path(name: str, suffix: str = ".gpkg") -> Path:
 
 def write_gauges(path: Path, gauges: Sequence[GaugeInfo], monitor: Monitor) -> int:
     """Writes the gauges that have a position, and gives their number. Safe to call in a task."""
-    features = gauge_features(gauges)
+    features = gauge_features(gauges, monitor)
     if features:
         write_geopackage(path, gauge_table(), rows_of(features), monitor=monitor)
     return len(features)

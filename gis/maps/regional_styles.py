@@ -136,7 +136,7 @@ def show_surface(
 
 
 def restyle_surface(
-    layer: QgsRasterLayer, caption: Sequence[str], sd_range: tuple[float, float]
+    layer: QgsRasterLayer, caption: Sequence[str], sd_range: tuple[float, float] | None = None
 ) -> None:
     """Gives the style a new caption, and our classes of σ their new limits. Colours stay."""
     if not isinstance(layer.renderer(), QgsSingleBandPseudoColorRenderer):
@@ -145,7 +145,7 @@ def restyle_surface(
     classes = renderer.shader().rasterShaderFunction()
     before = classes.colorRampItemList()
     items = [item for item in before if item.value >= 0]
-    has_caption, breaks = len(items) < len(before), _sd_breaks(sd_range)
+    has_caption, breaks = len(items) < len(before), _sd_breaks(sd_range) if sd_range else []
     if len(items) == len(breaks) - 1 and all(item.label.startswith("σ ") for item in items):
         items = _class_items(breaks, [item.color for item in items], "σ")
     classes.setColorRampItemList([*_caption_items(caption if has_caption else ()), *items])

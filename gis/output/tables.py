@@ -91,6 +91,8 @@ class FileRows(TableRows):
             self._fit, fields = guarded, _with_guarded_names(fields)
         elif is_shapefile(new.path):
             self._fit = lambda text: cut_to_width(text, SHAPEFILE_TEXT_BYTES)
+        else:
+            fields = _unrounded(fields)
         super().__init__(None, fields, table)
         try:
             # QGIS overlooks some failures here, and the ones that follow them hide their cause.
@@ -161,6 +163,17 @@ def write_geopackage(
 
 def rows_of(features: Iterable[QgsFeature]) -> list[Row]:
     return [(feature.attributes(), feature.geometry()) for feature in features]
+
+
+def _unrounded(fields: QgsFields) -> QgsFields:
+    """QGIS would round each number to its field's precision, which a scratch layer never does."""
+    copies = QgsFields()
+    for copy in map(QgsField, fields):
+        if copy.isNumeric() and copy.precision() > 0:
+            copy.setLength(0)
+            copy.setPrecision(0)
+        copies.append(copy)
+    return copies
 
 
 def _with_guarded_names(fields: QgsFields) -> QgsFields:

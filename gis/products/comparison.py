@@ -83,6 +83,14 @@ class Comparison:
                 )
             )
             monitor.warn(notes[-1])
+        if two.has_estimated_filter(settings):
+            notes.append(
+                tr(
+                    "Each period estimates Eckhardt's parameters for itself, and that alone moves "
+                    "its BFI. The test of a clear change takes the first period's for both."
+                )
+            )
+            monitor.warn(notes[-1])
         if failed := [values["notes"] for values in compared if values.get("d_bfi") is None]:
             text = tr("{0:,} gauge(s) lack a BFI in a period. {1}")
             notes.append(text.format(len(failed), failed[0]))

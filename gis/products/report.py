@@ -35,7 +35,8 @@ from ..report.contents import ReportContents, ReportReader, subject_of
 from ..report.layout import ReportChoices, ReportLayout, usual_title
 from ..report.pages import PAPERS
 from ..study.account import GAUGES, Account, account_of, gauge_layer_of, holder_of
-from ..study.judge import Judge, Verdict, state_of
+from ..study.file_accounts import reconcile
+from ..study.judge import Judge, Verdict
 from ..study.kind import OUTPUT, ProductKind, Work
 from ..study.layouts import add_layout, layout_digest
 from ..study.order import Order
@@ -83,9 +84,10 @@ def _prepare(order: Order) -> Work:
         [layer.id() for layer in order.maps],
         pdf,
     )
+    for layer in order.maps:
+        reconcile(layer)
     judge, study = Judge(project, order.maps, gauges), gauge_layer_of(gauges, project)
     names = {layer.id(): layer.name() for layer in order.maps}
-    states = {layer.id(): state_of(layer) for layer in order.maps}
     of_others = {
         layer.id(): Verdict(tr("It was made from other gauges than those of this report."))
         for layer in order.maps
@@ -107,7 +109,7 @@ def _prepare(order: Order) -> Work:
         return Report(
             title=choices.title,
             paragraphs=[],
-            shown={key: state + " stale" * (key in stale) for key, state in states.items()},
+            shown={key: judge.state_of(key) + " stale" * (key in stale) for key in names},
             warnings=[*warnings, *(text.format(names[key], why) for key, why in marks.items())],
             contents=contents,
             choices=dataclasses.replace(choices, stale_maps=marks),

@@ -69,6 +69,7 @@ def _summarise(
     product = TableProduct(
         title=tr("{0} by {1}").format(label, polygons.name),
         paragraphs=[" ".join([said.format(label, len(in_use)), *notes, *left_out_notes(rows)])],
+        caption=caption,
         shape=polygons.shape,
         crs=polygons.crs,
         declared=[
@@ -102,7 +103,7 @@ def _mixed_runs(configs: Sequence[RunConfig], field: str) -> list[str]:
         raise BaseflowError(text.format(field))
     if len(configs) < 2:
         return []
-    text = tr("The gauges mix results of {0} different runs ({1}). Run them alike first.")
+    text = tr("The gauges mix results of {0} different runs ({1}), so polygons differ by that too.")
     return [text.format(len(configs), "; ".join(configs[1].differences_from(configs[0])))]
 
 

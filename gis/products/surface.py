@@ -18,7 +18,6 @@ from qgis.core import (
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterNumber,
     QgsProcessingParameterRasterDestination,
-    QgsRasterLayer,
     QgsReferencedRectangle,
     QgsUnitTypes,
 )
@@ -35,6 +34,7 @@ from ..regional.gauge_model import SCORES, GaugeModel, fit_gauges
 from ..regional.grid import Grid, cells_inside, estimated_cells
 from ..regional.projection import extent_in, true_to_scale
 from ..study.account import Account
+from ..study.file_accounts import ACCOUNT_TAG, FORMAT_TAG, tags_of
 from ..study.kind import OUTPUT, ProductKind, Work, bfi_parameter, gauges_parameter
 from ..study.order import Order, crs_value
 from ..study.product import LayerProduct
@@ -43,7 +43,6 @@ from ..study.snapshot import Snapshot
 FORMAT_VERSION = 1
 NO_DATA = -9999.0
 _USUAL_CELLS_ACROSS, _MOST_CELLS = 500, 25_000_000
-_FORMAT_TAG, _PRODUCT_TAG = "BASEFLOW_MAPPER_FORMAT", "BASEFLOW_MAPPER_PRODUCT"
 _DESCRIPTION_TAG = "TIFFTAG_IMAGEDESCRIPTION"
 
 
@@ -53,7 +52,6 @@ class SurfaceProduct(LayerProduct):
     bands: Array  # the estimate, and its σ
 
     def save(self, new: NewFile, table: str) -> None:
-        stored = {"account": self.account.stored(), "caption": self.caption}
         with gdal_errors():
             raster = self.grid.new_raster(
                 "GTiff", str(new.path), 2, gdal.GDT_Float32, "COMPRESS=DEFLATE", "TILED=YES"
@@ -61,8 +59,8 @@ class SurfaceProduct(LayerProduct):
             raster.SetMetadata(
                 {
                     _DESCRIPTION_TAG: " ".join(self.paragraphs),
-                    _FORMAT_TAG: str(FORMAT_VERSION),
-                    _PRODUCT_TAG: json.dumps(stored),
+                    FORMAT_TAG: str(FORMAT_VERSION),
+                    ACCOUNT_TAG: json.dumps(self.account.stored()),
                 }
             )
             for number, label in enumerate((self.title, tr("σ of the estimate"))):
@@ -90,7 +88,7 @@ class Surface:
     def make(self, monitor: Monitor) -> SurfaceProduct:
         fitted = fit_gauges(self.gauges, monitor, self.field_name)
         reach = self.reach_km or fitted.model.reach_km
-        grid = self._grid(fitted, reach)
+        grid = self._grid(fitted, reach, monitor)
         is_wanted = (
             cells_inside(self.mask, grid, monitor) if self.mask else np.ones(grid.shape, bool)
         )
@@ -123,9 +121,9 @@ class Surface:
             bands=bands,
         )
 
-    def _grid(self, fitted: GaugeModel, reach_km: float) -> Grid:
+    def _grid(self, fitted: GaugeModel, reach_km: float, monitor: Monitor) -> Grid:
         positions = list(fitted.model.gauges[["lon", "lat"]].itertuples(index=False, name=None))
-        crs = true_to_scale(self.crs, positions)
+        crs = true_to_scale(self.crs, positions, monitor)
         per_km = QgsUnitTypes.fromUnitToUnitFactor(
             QgsUnitTypes.DistanceUnit.DistanceKilometers, crs.mapUnits()
         )
@@ -166,17 +164,15 @@ def _prepare(order: Order) -> Work:
 
 def _recognise(layer: QgsMapLayer) -> None:
     """Styles and describes a surface from its own tags, for one that came without its .qml."""
-    if not isinstance(layer, QgsRasterLayer) or layer.providerType() != "gdal":
+    if FORMAT_TAG not in (tags := tags_of(layer)):
         return
-    raster = gdal.Open(layer.source())
-    if not (raster and _FORMAT_TAG in (tags := raster.GetMetadata())):
-        return
-    if stored := json.loads(tags.get(_PRODUCT_TAG, "{}")):
-        account = Account.from_stored(stored["account"])
+    if ACCOUNT_TAG in tags:
+        account = Account.from_stored(json.loads(tags[ACCOUNT_TAG]))
     else:  # of release 1.1
         account = Account(KIND.name, tr("Estimated BFI"), "", [tags.get(_DESCRIPTION_TAG, "")])
     account.attach_to(layer)
-    caption = stored.get("caption", [tr("Estimated, not measured")])
+    raster = gdal.Open(layer.source())
+    caption = account.caption or [tr("Estimated, not measured")]
     show_surface(layer, caption, raster.GetRasterBand(2).ComputeRasterMinMax())
 
 

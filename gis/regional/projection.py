@@ -16,14 +16,16 @@ from qgis.core import (
 )
 
 from ...core.errors import BaseflowError
+from ...core.monitor import Monitor
 from ...core.regional.estimates.space import on_sphere
 from ...i18n import tr
 from ..layers.new_layers import wgs84
 from ..study.snapshot import Position
+from ..tasks import lasting_crs
 
 
 def true_to_scale(
-    preferred: QgsCoordinateReferenceSystem, positions: Sequence[Position]
+    preferred: QgsCoordinateReferenceSystem, positions: Sequence[Position], monitor: Monitor
 ) -> QgsCoordinateReferenceSystem:
     """`preferred` if it suits these positions; or else an equal-area one around them."""
     lon, lat = np.array(positions).T
@@ -35,9 +37,8 @@ def true_to_scale(
         return preferred
     x, y, z = on_sphere(lat, lon).mean(axis=0)
     north, east = np.degrees([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)])
-    return QgsCoordinateReferenceSystem.fromProj(
-        f"+proj=laea +lat_0={north:.0f} +lon_0={east:.0f} +datum=WGS84 +units=m +no_defs"
-    )
+    centred = f"+proj=laea +lat_0={north:.0f} +lon_0={east:.0f} +datum=WGS84 +units=m +no_defs"
+    return lasting_crs(f"PROJ:{centred}", monitor)
 
 
 def extent_in(

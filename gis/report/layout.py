@@ -19,6 +19,7 @@ from qgis.core import (
 
 from ... import __version__
 from ...core.errors import BaseflowError
+from ...core.monitor import Monitor
 from ...i18n import tr
 from ..layers.schema import has_results
 from ..regional.projection import extent_in, true_to_scale
@@ -155,7 +156,7 @@ class ReportLayout:
         project, positions = self._project, self._contents.positions
         if not positions:
             return self._pages.paragraph(tr("The gauges have no positions, so there is no map."))
-        crs = true_to_scale(project.crs(), positions)
+        crs = true_to_scale(project.crs(), positions, Monitor())
         extent: QgsRectangle = extent_in(
             crs, project.transformContext(), self._choices.extent or positions
         )

@@ -50,9 +50,12 @@ class Account:
     values: dict[str, Any] | None = None  # of its parameters; None in format 1
     readings: dict[str, Reading] = field(default_factory=dict)  # by parameter
     shown: dict[str, str] = field(default_factory=dict)  # the state of each layer that it shows
+    caption: list[str] = field(default_factory=list)  # the lines at the top of its legend
     stamp: str = ""  # new each time that it is made
     columns: list[str] = field(default_factory=list)
-    contents: str = ""  # a digest, which tells whether the user has edited it
+    contents: str = ""  # digests, which tell whether the user has edited it
+    # The user's values of rows that an update left out, by row and field, for when they return.
+    parked: dict[str, dict[str, Any]] = field(default_factory=dict)
 
     def stored(self) -> dict[str, Any]:
         return {"format": FORMAT_VERSION} | dataclasses.asdict(self)

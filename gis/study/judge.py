@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field
-from pathlib import Path
 
-from qgis.core import QgsMapLayer, QgsPrintLayout, QgsProject, QgsVectorLayer
+from qgis.core import (
+    QgsMapLayer,
+    QgsProject,
+    QgsVectorLayer,
+    QgsVectorLayerFeatureSource,
+)
 
 from ...core.monitor import Monitor
 from ...i18n import tr
+from ..layers.features import value_of
 from ..layers.layer_notes import recall
-from ..output import databases
 from ..output.open_layers import data_file, layer_table
 from .account import (
     GAUGES,
@@ -26,11 +28,11 @@ from .account import (
     key_of,
     layer_read,
 )
-from .kind import STAMP_PREFIX, ProductKind, kinds
+from .file_accounts import reconcile
+from .kind import OUTPUT, ProductKind, kinds
+from .product import contents_digest
 from .readings import change_since, results_digest
 from .snapshot import Snapshot
-
-_STAMP = re.compile(f"{STAMP_PREFIX}[0-9a-f]{{16}}")
 
 
 @dataclass(frozen=True)
@@ -49,13 +51,14 @@ class _Case:
     kind: ProductKind
     account: Account
     inputs: dict[str, Snapshot] = field(default_factory=dict)  # by parameter
-    file: Path | None = None
-    table: str = ""
+    features: QgsVectorLayerFeatureSource | None = None
 
 
 def products_in(project: QgsProject) -> list[Holder]:
     """Its layers and layouts that are products of a known kind."""
     layers = [layer for layer in project.mapLayers().values() if layer.isValid()]
+    for layer in layers:
+        reconcile(layer)
     layouts = project.layoutManager().printLayouts()
     for layout in (one for one in layouts if not account_of(one)):
         found = (
@@ -84,12 +87,6 @@ def input_of(reading: Reading, holder: Holder, project: QgsProject) -> QgsVector
         and ((data_file(layer), layer_table(layer)) == (data_file(holder), layer_table(holder)))
     )
     return None if is_emptied or is_replaced else layer
-
-
-def state_of(layer: QgsMapLayer) -> str:
-    """Changes each time that a product is made."""
-    account = account_of(layer)
-    return (account.stamp or account.results) if account else ""
 
 
 class Judge:
@@ -132,6 +129,15 @@ class Judge:
             judged(key)
         return {key: verdict for key, verdict in found.items() if verdict}
 
+    def state_of(self, key: str) -> str:
+        """Changes when a product is made again, or its figures are edited or filtered."""
+        if (case := self._cases.get(key)) is None:
+            return ""
+        names = [field.name for field in case.kind.tables.get(OUTPUT, ())]
+        features = case.features.getFeatures() if case.features else ()
+        rows = (([value_of(one, name) for name in names], one.geometry()) for one in features)
+        return (case.account.stamp or case.account.results) + contents_digest(names, rows)
+
     def _take_up(self, holder: Holder) -> None:
         account, key = account_of(holder), key_of(holder)
         if account is None or account.kind not in kinds():
@@ -139,8 +145,8 @@ class Judge:
         if key in self._cases:
             return
         case = self._cases[key] = _Case(holder.name(), kinds()[account.kind], account)
-        if not isinstance(holder, QgsPrintLayout) and (file := data_file(holder)):
-            case.file, case.table = file, layer_table(holder)
+        if isinstance(holder, QgsVectorLayer):
+            case.features = QgsVectorLayerFeatureSource(holder)
         inputs = {
             name: (input_of(reading, holder, self._project), reading.picked)
             for name, reading in account.readings.items()
@@ -163,8 +169,6 @@ class Judge:
         account = case.account
         if reason := self._change(case, monitor) or self._change_of_others(case, behind):
             return Verdict(reason)
-        if account.stamp and _stamp_in_file(case) not in ("", account.stamp):
-            return Verdict(tr("Its file was written again, and this legend is of the earlier one."))
         if account.gauge_layer and GAUGES not in case.inputs:
             text = tr("It cannot be checked, because its gauges are not in the project.")
             return Verdict(text, is_stale=False)
@@ -187,8 +191,8 @@ class Judge:
             if key not in self._cases and key not in self._others:
                 return tr("A layer that it shows has left the project.")
             if shown := self._cases.get(key):
-                if state.removesuffix(" stale") != (shown.account.stamp or shown.account.results):
-                    return tr("'{0}' has been made again.").format(shown.name)
+                if state.removesuffix(" stale") != self.state_of(key):
+                    return tr("'{0}' has been made again, edited or filtered.").format(shown.name)
                 if key in behind and not state.endswith(" stale"):
                     return tr("It shows '{0}', which is out of date.").format(shown.name)
         text = tr("It was made from '{0}', which is out of date.")
@@ -213,14 +217,3 @@ def stale_in_study(
 def is_superseded(holder: Holder) -> bool:
     """Whether it is an edited layout that was kept when its report was made again."""
     return bool(recall(holder, "superseded"))
-
-
-def _stamp_in_file(case: _Case) -> str:
-    """That of the style which was stored with the file. The project may be older than that."""
-    style = ""
-    with suppress(OSError, ValueError):
-        if case.file and case.file.suffix.lower() == ".gpkg":
-            style = databases.our_style(case.file, case.table)
-        elif case.file:
-            style = case.file.with_suffix(".qml").read_text("utf-8")
-    return found.group() if (found := _STAMP.search(style)) else ""

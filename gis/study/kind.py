@@ -26,13 +26,13 @@ from ...core.declare.fields import Field
 from ...core.monitor import Monitor
 from ...i18n import tr
 from .. import products
+from ..output.formats import SHAPEFILE_TEXT_BYTES
 from .account import GAUGES, Account, Holder, account_of
 from .order import Order
 from .product import Product, TableProduct, contents_digest
 from .readings import RunText, reading_of
 
 OUTPUT = "OUTPUT"  # the parameter that takes the product itself
-STAMP_PREFIX = "bfm-"
 
 Work = Callable[[Monitor], Product]
 
@@ -100,7 +100,10 @@ class ProductKind:
             columns, contents = list[str](), ""
             if isinstance(product, TableProduct):
                 columns = product.table().fields.names()
-                contents = contents_digest(columns, product.rows)
+                contents = " ".join(
+                    contents_digest(columns, product.rows, width)
+                    for width in (0, SHAPEFILE_TEXT_BYTES)
+                )
             product.account = Account(
                 self.name,
                 product.title,
@@ -109,7 +112,8 @@ class ProductKind:
                 values=values | product.settled,
                 readings=readings | kept_readings,
                 shown=product.shown,
-                stamp=STAMP_PREFIX + secrets.token_hex(8),
+                caption=list(product.caption),
+                stamp=secrets.token_hex(8),
                 columns=columns,
                 contents=contents,
             )

@@ -12,9 +12,11 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from ...core.declare.topic import Values
 from ...core.errors import BaseflowError
 from ...core.monitor import Monitor
 from ...i18n import tr
+from ..compat import python_value
 from ..layers.layer_notes import remember
 from ..layers.new_layers import free_name, free_path
 from ..layers.schema import qgs_fields
@@ -139,14 +141,19 @@ def made_alike(kind: ProductKind, order: Order, holders: list[Holder]) -> Holder
         readings = account.readings.items()
         layers = {name: input_of(one, holder, order.project) for name, one in readings}
         is_picked = order.picked or any(one.picked is not None for _, one in readings)
-        values = {name: account.values.get(name) for name in kind.identity or order.values}
-        if (
-            layers == order.layers
-            and not is_picked
-            and all(order.values.get(n) == v for n, v in values.items())
-        ):
+        is_alike = _choices(kind, account.values) == _choices(kind, order.values)
+        if is_alike and layers == order.layers and not is_picked:
             return holder
     return None
+
+
+def _choices(kind: ProductKind, values: Values) -> Values:
+    """The parameters that tell one product from another, with defaults for those not given."""
+    return {
+        one.name(): values.get(one.name()) or python_value(one.defaultValue()) or None
+        for one in kind.parameters()
+        if not kind.identity or one.name() in kind.identity
+    }
 
 
 def _own_copy(

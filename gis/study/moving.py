@@ -16,17 +16,19 @@ from ..output import databases
 from ..output.open_layers import check_not_edited, data_file, layer_table, set_file
 from ..output.tables import TableShape, write_geopackage
 from ..output.writer import replacing
+from .account import account_of
 
 
 def layers_left_behind(project: QgsProject) -> list[QgsMapLayer]:
-    """Ours that lie in the QGIS profile, in Processing's temporary folder or in memory."""
+    """The study's layers in the QGIS profile, in Processing's temporary folder or in memory."""
     temporary, own = Path(QgsProcessingUtils.tempFolder()), Path(project.absolutePath())
+    accounts = filter(None, map(account_of, project.mapLayers().values()))
+    inputs = {reading.layer_id for account in accounts for reading in account.readings.values()}
 
     def is_left(layer: QgsMapLayer) -> bool:
         if (file := data_file(layer)) is None:
-            return (
-                layer.providerType() == "memory" and has_notes(layer) and layer.featureCount() != 0
-            )
+            is_ours = has_notes(layer) or layer.id() in inputs
+            return layer.providerType() == "memory" and is_ours and layer.featureCount() != 0
         is_movable = file.suffix.lower() in (".gpkg", ".tif") and file.parent != own
         is_temporary = file.is_relative_to(temporary) and has_notes(layer)
         return is_movable and (file.parent == profile_layers_folder() or is_temporary)

@@ -2,75 +2,92 @@
 
 from __future__ import annotations
 
-from collections import Counter
+import dataclasses
+from collections.abc import Sequence
 from typing import Any
 
-from qgis.core import QgsFeature, QgsFeatureRequest, QgsGeometry, QgsVectorLayer
+from qgis.core import QgsFeature, QgsFeatureRequest, QgsVectorLayer
 
 from ...core.declare.fields import EXCLUDE, SITE_NO
 from ...core.monitor import Monitor
 from ...i18n import tr
-from ..compat import python_value
+from ..layers.features import name_field, value_of
 from ..layers.in_use import Unfiltered
 from ..layers.new_layers import free_path
-from ..layers.schema import qgs_fields
+from ..layers.schema import qgs_fields, renamed_aside
 from ..layers.storage import stored_fields
-from ..output.tables import TableShape, write_geopackage
-from .account import account_of
-from .product import TableProduct, contents_digest, outline_text
+from ..output.tables import Row, TableShape, write_geopackage
+from .account import Account, account_of
+from .product import TableProduct, contents_digest
+from .snapshot import outline_text
 
 
 class OwnEdits:
     """Make it on the main thread; `carry_to` runs in a task."""
 
     def __init__(self, layer: QgsVectorLayer) -> None:
-        self._name, self._account = layer.name(), account_of(layer)
-        self._features, keys = Unfiltered(layer), layer.dataProvider().pkAttributeIndexes()
-        self._keys = {layer.dataProvider().fields().at(index).name() for index in keys}
+        self._name = layer.name()
+        self._account = account_of(layer) or Account("", "", "", [])
+        self._features, provider = Unfiltered(layer), layer.dataProvider()
+        self._keys = [provider.fields().at(index).name() for index in provider.pkAttributeIndexes()]
         self._table = TableShape(stored_fields(layer), layer.wkbType(), layer.crs())
         self._copy = free_path(tr("{0} before update").format(layer.name()))
 
     def carry_to(self, product: TableProduct, monitor: Monitor) -> None:
         """Added fields go over to the new rows. If anything else would be lost, a copy is kept."""
         features = list(self._features.features(QgsFeatureRequest()))
-        names = [name.lower() for name in product.table().fields.names()]
-        written = self._account.columns if self._account else []
-        known = {*names, *map(str.lower, written), *self._keys}
-        added = [field for field in self._table.fields if field.name().lower() not in known]
-        product.carried = qgs_fields(added)
+        names = product.table().fields.names()
+        written = [*(self._account.columns or names), *self._keys]
+        known = {cut for name in written for cut in (name.lower(), name.lower()[:10])}
+        added = qgs_fields(f for f in self._table.fields if f.name().lower() not in known)
+        taken = {name.lower() for name in names}
+        product.carried = qgs_fields(renamed_aside(added, taken, taken))
+        for values, _ in product.rows:
+            values += [None] * len(added)
+        # The place in a new row of each field that the user fills.
+        places = {name: len(names) + number for number, name in enumerate(added.names())}
+        if EXCLUDE.name in names and all(
+            r.having is not None for r in product.account.readings.values()
+        ):
+            places[EXCLUDE.name] = names.index(EXCLUDE.name)  # gauges in use came without any
 
-        site = names.index(SITE_NO.name) if SITE_NO.name in names else None
-        new_keys = [_key(None if site is None else row[site], shape) for row, shape in product.rows]
-        old_keys = [
-            _key(None if site is None else _value(f, SITE_NO.name), f.geometry()) for f in features
-        ]
-        counts = Counter(old_keys) | Counter(new_keys)
-        earlier = {key: f for key, f in zip(old_keys, features, strict=True) if counts[key] == 1}
-        # A copy of gauges in use came with none set aside, so the user set these aside here.
-        is_of_gauges_in_use = all(r.having is not None for r in product.account.readings.values())
-        for key, (values, _) in zip(new_keys, product.rows, strict=True):
-            old = earlier.get(key)
-            values += [None if old is None else old[field.name()] for field in added]
-            if old is not None and EXCLUDE.name in names and is_of_gauges_in_use:
-                place = names.index(EXCLUDE.name)
-                values[place] = _value(old, EXCLUDE.name) or values[place]
-
-        matched = earlier.keys() & set(new_keys)
-        is_any_lost = any(
-            _value(feature, field.name()) is not None
-            for key, feature in zip(old_keys, features, strict=True)
-            if key not in matched
-            for field in added
+        old_keys, new_keys = self._row_keys(features, product.rows, names)
+        theirs = [_filled(feature, list(places)) for feature in features]
+        by_key = self._account.parked | dict(zip(old_keys, theirs, strict=False))
+        for key, (values, _) in zip(new_keys, product.rows, strict=False):
+            for name, value in by_key.pop(key, {}).items():
+                if name in places:
+                    values[places[name]] = value
+        left = {key: own for key, own in by_key.items() if own}
+        is_plain = all(
+            isinstance(v, str | int | float) for own in left.values() for v in own.values()
         )
-        if is_any_lost or self._is_edited(features):
+        if is_plain:
+            product.account = dataclasses.replace(product.account, parked=left)
+        if not is_plain or (any(theirs) and not old_keys) or self._is_edited(features):
             self._keep_copy(features, monitor)
 
+    def _row_keys(
+        self, features: Sequence[QgsFeature], rows: Sequence[Row], names: list[str]
+    ) -> tuple[list[str], list[str]]:
+        """Of the old rows and the new: sites, names or shapes, whichever tell them all apart."""
+        choices = [
+            ([value_of(f, name) for f in features], [row[names.index(name)] for row, _ in rows])
+            for name in (SITE_NO.name, name_field(self._table.fields))
+            if name in names
+        ]
+        choices.append(
+            ([outline_text(f.geometry()) for f in features], [outline_text(s) for _, s in rows])
+        )
+        for old, new in choices:
+            if all(all(keys) and len(set(map(str, keys))) == len(keys) for keys in (old, new)):
+                return list(map(str, old)), list(map(str, new))
+        return [], []
+
     def _is_edited(self, features: list[QgsFeature]) -> bool:
-        if not (self._account and self._account.contents):
-            return False  # release 1.1 kept nothing to tell by
-        names = self._account.columns
-        rows = (([_value(f, name) for name in names], f.geometry()) for f in features)
-        return contents_digest(names, rows) != self._account.contents
+        names, digests = self._account.columns, self._account.contents.split()
+        rows = (([value_of(f, name) for name in names], f.geometry()) for f in features)
+        return bool(digests) and contents_digest(names, rows) not in digests  # 1.1 kept none
 
     def _keep_copy(self, features: list[QgsFeature], monitor: Monitor) -> None:
         names = self._table.fields.names()
@@ -80,10 +97,5 @@ class OwnEdits:
         monitor.warn(text.format(self._name, self._copy))
 
 
-def _value(feature: QgsFeature, name: str) -> Any:
-    return python_value(feature[name]) if feature.fieldNameIndex(name) >= 0 else None
-
-
-def _key(site: Any, shape: QgsGeometry) -> str:
-    """What tells a row of the earlier version in the new."""
-    return str(python_value(site) or outline_text(shape))
+def _filled(feature: QgsFeature, names: list[str]) -> dict[str, Any]:
+    return {name: value for name in names if (value := value_of(feature, name)) is not None}

@@ -22,16 +22,18 @@ from ..compat import python_value
 from ..layers.schema import qgs_field, qgs_fields, renamed_aside
 from ..layers.stored_configs import digest
 from ..maps.caption import replace_caption
-from ..output.formats import is_shapefile
+from ..output.formats import cut_to_width, is_shapefile
 from ..output.new_file import NewFile
 from ..output.tables import FileRows, Row, TableShape, closed
 from .account import Account
+from .snapshot import outline_text
 
 
 @dataclass(kw_only=True)
 class Product:
     title: str
     paragraphs: list[str]  # the method, the check and the doubts
+    caption: Sequence[str] = ()  # the lines at the top of its legend
     news: str = ""  # for the message bar
     numbers: Values = field(default_factory=dict)  # the further results of its algorithm
     side_tables: dict[str, Callable[[], Iterable[Sequence[Any]]]] = field(default_factory=dict)
@@ -44,7 +46,6 @@ class Product:
 @dataclass(kw_only=True)
 class LayerProduct(Product):
     style: Callable[[Any], None]
-    caption: Sequence[str] = ()  # the lines at the top of its legend
     # Brings the style of an earlier layer up to date, where a new caption is not enough.
     restyle: Callable[[Any], None] | None = None
 
@@ -58,16 +59,15 @@ class LayerProduct(Product):
 
     def present_again(self, layer: QgsMapLayer) -> None:
         """Describes a layer that held its earlier version, in each of the layer's styles."""
-        styles = layer.styleManager()
-        current = styles.currentStyle()
-        for name in (*(other for other in styles.styles() if other != current), current):
-            styles.setCurrentStyle(name)  # a style holds the layer's notes too
+
+        def renew() -> None:
             self.describe(layer)
             if self.restyle:
                 self.restyle(layer)
             elif self.caption:
                 replace_caption(layer, self.caption)
-        layer.emitStyleChanged()
+
+        in_each_style(layer, renew)
 
     def describe(self, layer: QgsMapLayer) -> None:
         self.account.attach_to(layer)
@@ -119,23 +119,27 @@ class LayoutProduct(Product):
         raise NotImplementedError
 
 
-def contents_digest(names: Sequence[str], rows: Iterable[Row]) -> str:
-    """Coarse enough to come out the same when a table is read back from any of our formats."""
+def in_each_style(layer: QgsMapLayer, change: Callable[[], None]) -> None:
+    """Makes a change in each of a layer's styles, since a style holds the layer's notes too."""
+    styles = layer.styleManager()
+    current = styles.currentStyle()
+    for name in (*(other for other in styles.styles() if other != current), current):
+        styles.setCurrentStyle(name)
+        change()
+    layer.emitStyleChanged()
+
+
+def contents_digest(names: Sequence[str], rows: Iterable[Row], text_bytes: int = 0) -> str:
+    """Comes out the same when a table is read back from a format that holds text this long."""
 
     def text(value: Any) -> str:
         value = python_value(value)
-        return f"{value:.5f}" if isinstance(value, int | float) else str(value or "")[:60]
+        is_number = isinstance(value, int | float)
+        return f"{value:.5f}" if is_number else cut_to_width(str(value or ""), text_bytes).strip()
 
     # An update keeps the gauges that were set aside, and a GeoPackage may number its rows anew.
     places = [n for n, name in enumerate(names) if name.lower() not in (EXCLUDE.name, "fid")]
     return digest(*sorted(f"{[text(row[n]) for n in places]} {outline_text(s)}" for row, s in rows))
-
-
-def outline_text(shape: QgsGeometry) -> str:
-    """Tells one shape from another, however a format has stored its rings and parts."""
-    box = shape.boundingBox()
-    corners = box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum()
-    return "" if shape.isEmpty() else f"{[round(one, 6) for one in corners]} {shape.area():.6g}"
 
 
 def _plain(declared: Field, value: Any) -> Any:

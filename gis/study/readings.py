@@ -17,7 +17,7 @@ from ..layers.features import value_of
 from ..layers.in_use import sites_set_aside
 from ..layers.stored_configs import digest
 from .account import Reading
-from .snapshot import Member, Snapshot
+from .snapshot import Member, Snapshot, outline_text
 
 _NEW_EACH_RUN = {"bf_fetched", RUN.name}  # they may differ where no figure does
 
@@ -62,7 +62,7 @@ def reading_of(
         None if having is None else list(having),
         len(members),
         _digest(sites),
-        _digest(f"{site} {shape}" for site, shape in zip(sites, shapes, strict=True)),
+        _digest([*map(" ".join, zip(sites, shapes, strict=True)), _anchor(members, shapes)]),
         digests,
         digest_by_key(texts.get(id(m.row.config), "") for m in members) if run_text else "",
         _settings_of(runs[0][0].config) if runs else "",
@@ -107,13 +107,22 @@ def _text(value: Any) -> str:
     return f"{value:.9g}" if isinstance(value, float) else str(value)
 
 
+def _anchor(members: Sequence[Member], shapes: Sequence[str]) -> str:
+    """Where one of them lies on the globe, which changes if the layer is given another CRS."""
+    position = members[shapes.index(min(shapes))].position if members else None
+    return "{:.3f} {:.3f}".format(*position) if position else ""
+
+
 def _picked(layer: Snapshot, are_gauges: bool, monitor: Monitor) -> list[Any] | None:
-    """Sites where it can, since saving a shapefile may give its features other ids."""
-    if layer.picked is None:
-        return None
-    sites = {row.site for row in layer.rows(monitor)}
-    is_by_id = not any(isinstance(one, str) for one in layer.picked)
-    return sorted(sites if is_by_id and are_gauges and sites and all(sites) else layer.picked)
+    """What will find the picked features again: their sites, or else their ids or outlines."""
+    if layer.picked is None or any(isinstance(one, str) for one in layer.picked):
+        return None if layer.picked is None else sorted(layer.picked)
+    members = layer.members(monitor)
+    sites = {member.row.site for member in members}
+    outlines = {outline_text(member.feature.geometry()) for member in members}
+    if are_gauges and all(sites):
+        return sorted(sites)
+    return sorted(layer.picked if layer.has_lasting_ids or not all(outlines) else outlines)
 
 
 def _settings_of(config: RunConfig | None) -> str:
@@ -137,5 +146,5 @@ def _other_rows(then: Reading, now: Reading) -> str:
     elif then.having is None:
         text = tr("'{2}' has {0:,} features now, and had {1:,}.")
     else:
-        text = tr("It was made from {1:,} gauges, and now {0:,} are in use.")
+        text = tr("{0:,} gauges are in use now, where there were {1:,}.")
     return text.format(now.count, then.count, now.name)

@@ -27,6 +27,7 @@ from ..layers.contents import RowReader, StoredRow
 from ..layers.features import count_features, site_field_of, value_of, whole
 from ..layers.in_use import Use
 from ..layers.new_layers import wgs84
+from ..output.formats import is_shapefile
 from ..output.open_layers import data_file, layer_table
 
 Position = tuple[float, float]  # longitude and latitude
@@ -78,6 +79,15 @@ class Member:
         return [transform.transform(*end) for end in ends] if transform else []
 
 
+def outline_text(shape: QgsGeometry) -> str:
+    """Tells one shape from another, however a format has stored its rings and parts."""
+    box = shape.boundingBox()
+    corners = [
+        round(end, 6) for end in (box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum())
+    ]
+    return "" if shape.isEmpty() else f"{corners} {shape.area():.6g} {shape.length():.6g}"
+
+
 def _centroid_across_180(shape: QgsGeometry, to_degrees: QgsCoordinateTransform) -> QgsPointXY:
     """Joins the parts that lie either side of the antimeridian first."""
     joined = QgsGeometry(shape)
@@ -93,10 +103,11 @@ class Snapshot:
     """Make it on the main thread."""
 
     def __init__(self, layer: QgsVectorLayer, picked: Collection[Any] | None = None) -> None:
-        """`picked` holds feature ids or sites. Without it, every feature is taken."""
+        """`picked` holds feature ids, sites or outlines. Without it, every feature is taken."""
         self.layer_id, self.name, self.fields = layer.id(), layer.name(), QgsFields(layer.fields())
         self.file = file.name if (file := data_file(layer)) else ""
         self.table = layer_table(layer) if file else ""
+        self.has_lasting_ids = not is_shapefile(file)  # saving one may number its rows anew
         self.crs, self.shape = layer.crs(), layer.wkbType()
         self.geometry_type, self.transform_context = layer.geometryType(), layer.transformContext()
         self.site_field = site_field_of(layer)
@@ -129,7 +140,7 @@ class Snapshot:
             for feature in whole(self._source.getFeatures(self._request), self._count):
                 monitor.checkpoint()
                 row = self.reader.row(feature)
-                if not self._sites or row.site in self._sites:
+                if not self._sites or self._sites & {row.site, outline_text(feature.geometry())}:
                     found.append((feature, row))
             found.sort(key=lambda pair: pair[0].id())
             rows = self._use.marked([row for _, row in found])

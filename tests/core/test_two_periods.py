@@ -16,6 +16,7 @@ from baseflow_mapper.core.regional.periods import (
 )
 from baseflow_mapper.core.regional.rank_test import rank_test
 from tests.support.rivers import storms
+from tests.support.shared import needs_shared, northeast
 from tests.support.strategies import awkward_flows
 
 FLOW = storms(7305, start="1990-10-01")
@@ -94,3 +95,11 @@ def test_each_period_has_its_own_quality_and_the_worse_stands_for_both(gap):
         assert [values[f"{stem}_{n}"] for n in (1, 2)] == [one[name] for one in own]
         assert own[0][name] != own[1][name]
     assert values["bf_quality"] == next(o["bf_quality"] for o in own if o["bf_quality"] != "good")
+
+
+@needs_shared
+def test_estimating_eckhardts_parameters_twice_makes_no_regional_change():
+    gauges, flows = northeast()
+    halves = TwoPeriods.checked("1980-10-01", "1997-09-30", "1997-10-01", "2014-09-30")
+    changes = [compared(flows[site], periods=halves, method="eckhardt") for site in gauges.index]
+    assert sum(one.get("bfi_change") in ("rise", "fall") for one in changes) < len(changes) / 5

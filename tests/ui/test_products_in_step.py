@@ -4,8 +4,10 @@ import shutil
 import zipfile
 
 import pytest
+from osgeo import gdal
 from qgis.core import (
     QgsApplication,
+    QgsCoordinateReferenceSystem,
     QgsLayoutItemLabel,
     QgsLayoutItemMap,
     QgsProcessingContext,
@@ -13,14 +15,18 @@ from qgis.core import (
     QgsRasterLayer,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtCore import QThreadPool
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import QApplication, QPushButton
+from qgis.PyQt.QtXml import QDomDocument
 
 from baseflow_mapper.gis.compat import new_field
 from baseflow_mapper.gis.layers.new_layers import profile_layers_folder
 from baseflow_mapper.gis.maps.caption import caption_of
 from baseflow_mapper.gis.output.open_layers import data_file
 from baseflow_mapper.gis.study.account import account_of
+from baseflow_mapper.gis.study.kind import kinds
+from baseflow_mapper.gis.study.order import Order
 from tests.support.basins import circle
 from tests.support.layers import column, in_layer, on_disk
 from tests.support.region_layers import (
@@ -245,7 +251,7 @@ def test_products_of_products_are_updated_in_order(
     bench.control.gauges.layers.setLayer(gauges)
     bench.set_aside.set_aside({1: "Dam", 2: "Dam"})
     settle()
-    assert "made from 12 gauges, and now 10" in marks()[basins.name()]
+    assert "10 gauges are in use now, where there were 12" in marks()[basins.name()]
 
     node = project.layerTreeRoot().findLayer(summary.id())
     iface.tree.indicators(node)[0].clicked.emit(iface.tree.node2index(node))
@@ -287,7 +293,7 @@ def test_a_moved_project_updates_its_own_files(
     choose(SURFACE, coarse)
     pdf = report()
     assert project.write(str(tmp_path / "study.qgz"))
-    assert "lacks 2 of its layers" in iface.messages
+    assert "lacks 3 of its layers" in iface.messages
     next(b for b in iface.bar.findChildren(QPushButton) if b.text() == "Move them there").click()
     settle()
     assert not marks() and not list(profile_layers_folder().iterdir())
@@ -299,15 +305,13 @@ def test_a_moved_project_updates_its_own_files(
     settle()
     assert not marks() and all(one.isValid() for one in project.mapLayers().values())
     rerun(method="eckhardt")
-    update_all()  # the scratch layer of places has lost its points
+    update_all()
     assert not marks() and "Eckhardt" in pdf_text(moved / "report.pdf")
     assert {path: path.read_bytes() for path in before} == before
-    assert column(on_disk(moved / "estimated_bfi_1.gpkg"), "clay") == pytest.approx(
-        list(PLACES["clay"])
-    )
+    assert column(on_disk(moved / "estimated_bfi_1.gpkg"), "clay") == list(PLACES["clay"])
 
 
-def test_a_project_that_is_older_than_a_file_says_so(
+def test_a_project_that_is_older_than_a_file_takes_up_its_account(
     gauges, choose, project, tmp_path, rerun, update_all, marks, settle
 ):
     choose(SURFACE, coarse)
@@ -317,7 +321,9 @@ def test_a_project_that_is_older_than_a_file_says_so(
     rerun(method="ukih")
     assert project.read(str(tmp_path / "study.qgz"))
     settle()
-    assert "written again" in marks()["Surface of estimated BFI"]
+    (surface,) = project.mapLayersByName("Surface of estimated BFI")
+    assert "Eckhardt" in dict(surface.renderer().legendSymbologyItems())
+    assert "UKIH" in marks()[surface.name()]
 
 
 def test_gauges_that_are_added_again_are_found_by_their_file(
@@ -356,3 +362,131 @@ def test_products_of_release_1_1_are_judged_and_updated(
     settle()
     assert marks().keys() == products.keys() - {"Estimated BFI"}
     assert "Eckhardt" in on_disk(tmp_path / "estimated_bfi_1.gpkg")[0]["est_basis"]
+
+
+def test_an_update_works_after_the_threads_of_earlier_tasks_have_ended(
+    gauges, choose, report, rerun, update_all, marks, iface
+):
+    """Idle threads end after 30 seconds, and QGIS 3.22 may then keep their CRSs half deleted."""
+    choose(SURFACE, coarse)
+    report()
+    QThreadPool.globalInstance().waitForDone()
+    rerun(method="eckhardt")
+    QThreadPool.globalInstance().waitForDone()
+    update_all()
+    assert not marks() and "not updated" not in iface.messages
+
+
+def paste_style(source, target):
+    style = QDomDocument()
+    source.exportNamedStyle(style)
+    target.importNamedStyle(style)
+
+
+def test_a_pasted_style_makes_no_product_of_another_layer(
+    estimates, choose, project, tmp_path, rerun, update_all, marks
+):
+    choose(SURFACE, coarse)
+    gdal.GetDriverByName("GTiff").Create(str(tmp_path / "own.tif"), 3, 3).FlushCache()
+    own = project.addMapLayer(QgsRasterLayer(str(tmp_path / "own.tif"), "own"))
+    paste_style(project.mapLayersByName("Surface of estimated BFI")[0], own)
+    more = points_layer(REGION[["lat", "lon", "clay"]][:5], name="more")
+    choose(ESTIMATE, lambda dialog: dialog.places.setLayer(more))
+    (second,) = project.mapLayersByName("Estimated BFI 2")
+    paste_style(estimates, second)
+    before = (tmp_path / "own.tif").read_bytes()
+    rerun(method="eckhardt")
+    update_all()
+    assert not marks() and (tmp_path / "own.tif").read_bytes() == before
+    assert (estimates.featureCount(), second.featureCount()) == (3, 5)
+
+
+def test_one_update_serves_a_duplicate_too(estimates, project, rerun, update_all, marks, iface):
+    duplicate = project.addMapLayer(estimates.clone())
+    rerun(method="eckhardt")
+    update_all()
+    assert not marks() and "Eckhardt" in caption_of(duplicate) and "edits" not in iface.messages
+
+
+def test_a_product_with_other_parameters_is_not_taken_for_the_same(
+    gauges, bench, choose, project, settle
+):
+    bench.maker.make(
+        kinds()["surface"], Order({"FIELD": "bfi_s3", "CELL_KM": 20}, {"INPUT": gauges})
+    )
+    settle()
+    count = project.count()
+    choose(SURFACE, coarse)
+    assert project.count() == count + 1
+
+
+def add_remarks(layer, remarks):
+    layer.dataProvider().addAttributes([new_field("remark", str)])
+    layer.updateFields()
+    index = layer.fields().indexOf("remark")
+    layer.dataProvider().changeAttributeValues(
+        {id_: {index: text} for id_, text in remarks.items()}
+    )
+
+
+def test_remarks_come_back_with_their_rows(gauges, choose, project, settle, update_all, iface):
+    choose("Compare periods…")
+    (change,) = project.mapLayersByName("Change in BFI")
+    add_remarks(change, {number: f"No. {number}" for number in range(1, 13)})
+    before = in_layer(change)
+    for subset in ("fid > 8", ""):
+        gauges.setSubsetString(subset)
+        settle()
+        update_all()
+    assert in_layer(change) == before and "edits of yours" not in iface.messages
+
+
+def test_remarks_survive_a_field_of_their_name_in_the_input(estimates, project, rerun, update_all):
+    add_remarks(estimates, {1: "Mine"})
+    add_remarks(project.mapLayersByName("points")[0], {1: "Theirs"})
+    rerun(method="eckhardt")
+    update_all()
+    assert (in_layer(estimates)[0]["remark"], in_layer(estimates)[0]["remark_1"]) == (
+        "Theirs",
+        "Mine",
+    )
+
+
+def test_another_crs_outdates_and_a_lost_input_is_no_obstacle(
+    estimates, project, settle, marks, rerun, update_all
+):
+    (places,) = project.mapLayersByName("points")
+    places.setCrs(QgsCoordinateReferenceSystem("EPSG:3857"))
+    settle()
+    assert "position" in marks()["Estimated BFI"]
+    project.removeMapLayer(places)
+    rerun(method="eckhardt")
+    update_all()
+    assert not marks() and estimates.featureCount() == 3
+
+
+def test_a_report_follows_its_layers_and_waits_for_them(
+    estimates, report, bench, settle, update_all, iface
+):
+    pdf = report()
+    before = pdf.read_bytes()
+    estimates.setSubsetString("fid = 1")
+    settle()
+    assert "edited or filtered" in bench.control.stale.label.text()
+    bench.set_aside.set_aside(dict.fromkeys(range(1, 6), "Dam"))
+    settle()
+    update_all()
+    assert pdf.read_bytes() == before and "It waits" in iface.bar.currentItem().text()
+
+
+def test_a_file_that_is_older_than_the_project_stays_in_the_profile(
+    estimates, project, tmp_path, iface
+):
+    file = data_file(estimates)
+    project.clear()
+    project.addMapLayer(QgsVectorLayer(str(file), "again"))
+    assert project.write(str(tmp_path / "other.qgz"))
+    next(
+        b for b in iface.bar.findChildren(QPushButton)[::-1] if b.text() == "Move them there"
+    ).click()
+    assert file.exists() and (tmp_path / file.name).exists()

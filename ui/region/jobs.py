@@ -30,6 +30,7 @@ class Jobs(QObject):
         self._after_steps: Callable[[], None] = lambda: None
         self._on_failure: Callable[[str], None] = messages.fail
         self._warnings: list[str] = []
+        self._failure = ""
         self._timer = QTimer(self, interval=0, timeout=self._take_turn)
 
     @property
@@ -48,13 +49,17 @@ class Jobs(QObject):
         task.succeeded.connect(partial(self._finished, task, then))
         task.failed.connect(partial(self._finished, task, otherwise or self._messages.fail))
         task.cancelled.connect(partial(self._finished, task, self._say_cancelled))
-        task.warned.connect(self.warn_at_the_end)
+        task.warned.connect(lambda text: self.warn_at_the_end(f"{description}: {text}"))
         task.progressChanged.connect(self._show_progress)
         task.start()
         self.progressed.emit(0)
 
     def warn_at_the_end(self, text: str) -> None:
         self._warnings.append(text)
+
+    def fail_at_the_end(self, text: str) -> None:
+        """It is shown after the warnings, and so on top of them."""
+        self._failure = text
 
     def go_on(
         self,
@@ -96,6 +101,9 @@ class Jobs(QObject):
             warnings, self._warnings = self._warnings, []
             for warning in dict.fromkeys(warnings):  # last, so that they lie on top
                 self._messages.warn(warning)
+            if self._failure:
+                self._messages.fail(self._failure)
+                self._failure = ""
 
     def _take_turn(self) -> None:
         deadline = time.monotonic() + _TURN_SECONDS

@@ -6,12 +6,13 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-from qgis.core import QgsProject, QgsVectorLayer
+from qgis.core import QgsMapLayer, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, Qt
 from qgis.PyQt.QtWidgets import QWidget
 
 from ...core.errors import BaseflowError
-from ...gis.study.account import Holder, holder_of, key_of, origins_of
+from ...gis.study.account import Holder, account_of, holder_of, key_of, origins_of
+from ...gis.study.file_accounts import reconcile
 from ...gis.study.judge import Judge, is_superseded, products_in
 from ...gis.study.kind import ProductKind, kind_of
 from ...gis.study.making import Making, made_alike, same_order
@@ -44,6 +45,10 @@ class ProductMaker(QObject):
         holders = [one for one in products_in(order.project) if not is_superseded(one)]
         making = Making(kind, order, made_alike(kind, order, holders))
         self._messages.clear()
+        if making.earlier_key and kind.suffix:
+            self._messages.info(
+                tr("'{0}' was asked for before, and is made again.").format(making.name)
+            )
         self._start(making, partial(self._show, kind), self._messages.fail)
 
     def update_all(self) -> None:
@@ -59,18 +64,16 @@ class ProductMaker(QObject):
             self._jobs.start(
                 tr("Checking the study"),
                 Judge(project, holders).verdicts,
-                lambda found: self._update_next([k for k in found if found[k].is_stale], [], []),
+                lambda found: self._update_next([k for k in found if found[k].is_stale], [], {}),
             )
 
-    def _update_next(self, keys: list[str], done: list[str], problems: list[str]) -> None:
-        """A product that fails is left as it is, and the others go on."""
+    def _update_next(self, keys: list[str], done: list[str], problems: dict[str, str]) -> None:
+        """A product that fails is left as it is, and so are those that need it. Others go on."""
         project = QgsProject.instance()
         if not keys:
             if done:
                 self._messages.success(tr("Updated: {0}.").format(first_few(done, 4)))
-            for problem in problems:
-                self._messages.fail(problem)
-            return
+            return self._jobs.fail_at_the_end(" ".join(problems.values()))
         holder = holder_of(keys[0], project)
         name, kind = ("", None) if holder is None else (holder.name(), kind_of(holder))
 
@@ -79,8 +82,16 @@ class ProductMaker(QObject):
 
         def failed(problem: str) -> None:
             text = tr("'{0}' was not updated. {1}").format(name, problem)
-            self._update_next(keys[1:], done, [*problems, text])
+            self._update_next(keys[1:], done, problems | {keys[0]: text})
 
+        account = account_of(holder) if kind else None
+        needed = (
+            [*account.shown, *(r.layer_id for r in account.readings.values())] if account else []
+        )
+        if problems.keys() & set(needed):
+            return failed(tr("It waits for the layers that it needs."))
+        if isinstance(holder, QgsMapLayer) and reconcile(holder):  # its duplicate was just updated
+            return self._update_next(keys[1:], done, problems)
         try:
             if kind and (order := same_order(holder, project) or self._asked_again(kind, holder)):
                 return self._start(Making(kind, order, holder), updated, failed)
