@@ -64,11 +64,14 @@ class Algorithm(QgsProcessingAlgorithm):
                 raise self._problem
             with self.outputs.writing(context, feedback):
                 results = self.make(values, context, feedback)
+            return results | self.outputs.results
         except CancelledError:
             raise QgsProcessingException(tr("Cancelled. Nothing was written.")) from None
         except BaseflowError as error:
             raise QgsProcessingException(str(error)) from None
-        return results | self.outputs.results
+        finally:
+            # It holds the context, whose layers would otherwise wait for the garbage collector.
+            vars(self).pop("outputs", None)
 
     def layer_behind(
         self, values: Values, name: str, context: QgsProcessingContext

@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import datetime
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -98,7 +99,9 @@ class MakeProduct(Algorithm):
         results = dict(product.numbers)
         if isinstance(product, TableProduct):
             table = product.table(is_shapefile(self.outputs.file_of(OUTPUT)))
-            self.outputs.write(OUTPUT, table, product.rows, self._present, stores_style=True)
+            self.outputs.write(
+                OUTPUT, table, product.rows, partial(_present, product), stores_style=True
+            )
         elif isinstance(product, LayerProduct) and self._raster:
             with replacing(self._raster, monitor) as new:
                 product.save(new, "")
@@ -116,14 +119,8 @@ class MakeProduct(Algorithm):
             note_on_gauges(self._product, context.project())
         for destination in context.layersToLoadOnCompletion() if self._raster else ():
             if Path(destination) == self._raster:
-                when_loaded(context, destination, self._present)
+                when_loaded(context, destination, partial(_present, self._product))
         return {}
-
-    def _present(self, layer: QgsMapLayer) -> None:
-        if isinstance(self._product, LayerProduct):
-            self._product.present(layer)
-        if QgsProject.instance().layerTreeRoot().findLayer(layer.id()) is not None:
-            put_under_gauges(layer)
 
     def _write_table(self, name: str, rows: Any) -> None:
         declared = self.kind.tables[name]
@@ -227,6 +224,13 @@ class MakeLayout(MakeProduct):
         for warning in product.warnings:
             feedback.pushWarning(warning)
         return {OUTPUT: pdf or None, "LAYOUT": None if loose else product.layout.name()}
+
+
+def _present(product: Product | None, layer: QgsMapLayer) -> None:
+    if isinstance(product, LayerProduct):
+        product.present(layer)
+    if QgsProject.instance().layerTreeRoot().findLayer(layer.id()) is not None:
+        put_under_gauges(layer)
 
 
 def _take_own_style(layer: QgsMapLayer) -> None:
