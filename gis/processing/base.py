@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import Any
 
 from qgis.core import (
@@ -71,7 +72,8 @@ class Algorithm(QgsProcessingAlgorithm):
             raise QgsProcessingException(str(error)) from None
         finally:
             # It holds the context, whose layers would otherwise wait for the garbage collector.
-            vars(self).pop("outputs", None)
+            with suppress(AttributeError):
+                del self.outputs
 
     def layer_behind(
         self, values: Values, name: str, context: QgsProcessingContext
