@@ -44,6 +44,7 @@ class BaseflowMapper:
 
     def initGui(self) -> None:
         # Imported here, since qgis_process loads no widgets.
+        from .ui.map.caption_rows import CaptionRows
         from .ui.map.redraw import Redrawer
         from .ui.map.stale_marks import StaleMarks
         from .ui.moving_offer import MovingOffer
@@ -55,11 +56,13 @@ class BaseflowMapper:
             self._watching()[1],
             lambda keys: self.open().maker.update(keys),
         )
-        self._helpers = [marks, MovingOffer(self._iface)]
+        self._helpers = [marks, MovingOffer(self._iface), CaptionRows(self._iface.layerTreeView())]
         for name, text, command in (
             ("Open", "Baseflow Mapper", self.open),
+            ("Example", tr("Example study"), lambda: self.open().layer_maker.load_example()),
             ("Demo", tr("Load demo"), lambda: self.open().layer_maker.load_demo()),
             ("Options", tr("Options…"), lambda: self.open().commands.edit_options()),
+            ("Help", tr("Help"), lambda: self.open().commands.show_help()),
         ):
             action = QAction(text, self._iface.mainWindow(), objectName=f"BaseflowMapper{name}")
             action.triggered.connect(lambda _, command=command: command())

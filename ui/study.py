@@ -6,7 +6,7 @@ from typing import Any
 
 from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QObject, pyqtSignal
+from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from ..gis.layers.contents import StoredRow
 from ..gis.layers.failures import noted_failures
@@ -14,6 +14,7 @@ from ..gis.layers.in_use import reading_rows
 from ..gis.layers.layer_run import LayerRun
 from ..gis.layers.schema import has_results
 from ..gis.layers.watcher import LayerWatcher
+from ..gis.maps.labels import mapped_field
 from ..gis.study.account import Holder, gauge_layer_of, holder_of, origins_of
 from ..gis.study.judge import Verdict, stale_in_study
 from ..gis.study.watcher import ProductWatcher
@@ -38,10 +39,12 @@ class Study(QObject):
     ) -> None:
         super().__init__(parent)
         self.rows: list[StoredRow] = []  # those that a run has touched
+        self.figure = "bfi"  # the field that is mapped, whose value each row holds
         self.run: LayerRun | None = None
         self.jobs = Jobs(self, messages)
         self._layers, self._products = layers, products
         self._layer: QgsVectorLayer | None = None
+        self.restyle_timer = QTimer(self, singleShot=True, interval=0, timeout=self._follow_the_map)
         self._reading = LatestTask(tr("Listing baseflow results"), messages.warn)
         for signal, slot in self._links():
             signal.connect(slot)
@@ -64,9 +67,11 @@ class Study(QObject):
     def choose(self, layer: QgsVectorLayer | None) -> None:
         if self.layer is not None:
             self.layer.selectionChanged.disconnect(self.selection_changed)
+            self.layer.rendererChanged.disconnect(self._restyled)
         self._layer = layer
         if layer is not None:
             layer.selectionChanged.connect(self.selection_changed)
+            layer.rendererChanged.connect(self._restyled)
         self.layer_changed.emit()
         self._reading.stop()
         self._show_rows([])
@@ -79,7 +84,10 @@ class Study(QObject):
         layer = self.layer
         if layer is None or not (has_results(layer.fields()) or noted_failures(layer)):
             return self._show_rows([])
-        self._reading.start(reading_rows(layer, site_field), self._show_rows)
+        figure = mapped_field(layer)
+        self._reading.start(
+            reading_rows(layer, site_field, figure), lambda rows: self._show_rows(rows, figure)
+        )
 
     def look_again(self) -> None:
         """Call this after a change past the edit buffer, of which a layer gives no signal."""
@@ -103,6 +111,14 @@ class Study(QObject):
     def _links(self) -> list[tuple[Any, Any]]:
         return [(self._layers.changed, self._changed), (self._products.judged, self._judged)]
 
+    def _restyled(self) -> None:
+        """It waits a moment, since a layout puts its own style on the layer while it draws."""
+        self.restyle_timer.start()
+
+    def _follow_the_map(self) -> None:
+        if self.layer is not None and self.rows and mapped_field(self.layer) != self.figure:
+            self.layer_edited.emit()
+
     def _judged(self) -> None:
         self.products_changed.emit()
 
@@ -112,6 +128,6 @@ class Study(QObject):
         ):
             self.layer_edited.emit()
 
-    def _show_rows(self, rows: list[StoredRow]) -> None:
-        self.rows = rows
+    def _show_rows(self, rows: list[StoredRow], figure: str = "bfi") -> None:
+        self.rows, self.figure = rows, figure
         self.rows_changed.emit()

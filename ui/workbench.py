@@ -47,7 +47,7 @@ class Workbench(QObject):
         self.pick_tool = PickTool(canvas, lambda: study.layer, control.gauges.pick_button)
         self.layer_maker = GaugeLayerMaker(study, iface, messages, self.binding, self.pick_tool)
         self.runs = RunController(study, control, self.binding, messages)
-        self.commands = Commands(control, self.layer_maker, messages)
+        self.commands = Commands(study, control, self.layer_maker, messages)
         self.plotter = GaugePlotter(self.hydrograph, messages, control.config)
         self.navigator = GaugeNavigator(
             iface, study, control.results, self.hydrograph, self.plotter
@@ -91,6 +91,9 @@ class Workbench(QObject):
         self.pick_tool.picked.connect(control.gauges.follow_picks)
         self.plotter.apply_requested.connect(
             lambda config: self.runs.apply(config, navigator.feature_id)
+        )
+        self.region.keep_button.clicked.connect(
+            lambda: self.maker.keep_estimate(self.region_link.place)
         )
         records.period_chosen.connect(control.set_period)
         records.aside_requested.connect(self.set_aside.set_aside)

@@ -18,9 +18,10 @@ Values = dict[str, Any]  # by field name
 
 @dataclass(frozen=True)
 class Draft:
-    """A gauge's attributes so far. A statistic may add to `doubts`, `notes` and `remarks`.
+    """A gauge's attributes so far. A statistic may add to `doubts` and `notes`.
 
     They make `bf_notes` in that order, since a shapefile or a narrow panel shows only its start.
+    What is true of every gauge belongs in the topic's `sentences` instead.
 
     It may read the `values` of its own topic's earlier statistics, and of topics listed before it.
     """
@@ -29,7 +30,6 @@ class Draft:
     notes: list[str]
     checkpoint: Checkpoint
     doubts: list[str] = field(default_factory=list)  # that a figure may be wrong
-    remarks: list[str] = field(default_factory=list)  # on the method, and true of every gauge
 
 
 # Gives some of a topic's fields. If it raises NotComputableError, those stay NULL, the reason
@@ -41,6 +41,7 @@ Statistic = Callable[[Analysis, Draft], Values]
 class Topic:
     """One subject that an analyst would name."""
 
+    label: str = ""
     # A tick that makes the topic optional. While it is off, the topic adds no field.
     switch: Parameter | None = None
     # Settings in plain sight, with any rule across them; and the groups under Advanced.
@@ -49,6 +50,7 @@ class Topic:
     groups: Mapping[str, Group] = field(default_factory=dict)
 
     fields: tuple[Field, ...] = ()
+    headline: tuple[str, ...] = ()  # the fields that a summary shows, the most telling first
     # The first kind runs on every record. The second follows, if there is at least one flow.
     even_without_flow: tuple[Statistic, ...] = ()
     statistics: tuple[Statistic, ...] = ()

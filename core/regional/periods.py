@@ -20,7 +20,7 @@ from ..topics.baseflow.eckhardt import run_filter
 from ..topics.baseflow.index import annual_index, eckhardt_fit
 from ..topics.catalogue import FIELDS, PARAMETERS, TOPICS
 from ..topics.classes.codes import CLASS_KEYS, class_days, classes_of
-from ..topics.quality.rules import QUALITIES
+from ..topics.quality.rules import QUALITIES, flags_in_words
 from .rank_test import rank_test
 
 FEWEST_RANKED_YEARS = 5
@@ -201,7 +201,7 @@ def _doubts(number: int, values: Values) -> list[str]:
         notes.append(text.format(number, values["pct_cover"]))
     if values["bf_flags"]:
         text = tr("Period {0} is of {1} quality: {2}.")
-        notes.append(text.format(number, values["bf_quality"], values["bf_flags"]))
+        notes.append(text.format(number, values["bf_quality"], flags_in_words(values["bf_flags"])))
     return notes
 
 

@@ -2,13 +2,25 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from ...i18n import tr
 from ..topics.catalogue import TOPICS, settings_of, topics_on
 from ..topics.quality.rules import QUALITIES, QUALITY_LABELS
 from .config import AREA_UNITS, RunConfig
+
+# What `in_brackets` adds to a sentence. A label may have brackets of its own.
+_PARAMETERS = re.compile(r" \(((?:[^():]|\([^()]*\))+: (?:[^()]|\([^()]*\))*)\)")
+
+
+@dataclass(frozen=True)
+class MethodSection:
+    heading: str
+    text: str
+    parameters: list[tuple[str, str]]  # each with its value
 
 
 def about_config(
@@ -34,6 +46,24 @@ def about_config(
         ("bf_run", config.to_json()),
         *((key, "" if settings[key] is None else str(settings[key])) for key in settings_of(names)),
     ]
+
+
+def method_sections(config: RunConfig, retrieved: str) -> list[MethodSection]:
+    """The methods under a heading for each topic, with the parameters listed apart."""
+    sections: list[MethodSection] = []
+    for name in topics_on(config.settings):
+        topic = TOPICS[name]
+        sentences = list(topic.sentences(config.settings))
+        if not sections:
+            sentences.insert(0, _opening_sentence(config, retrieved))
+        text = " ".join(sentences)
+        listed = (part for found in _PARAMETERS.findall(text) for part in found.split("; "))
+        parameters = [(label, value) for label, _, value in (p.partition(": ") for p in listed)]
+        if text:
+            sections.append(
+                MethodSection(topic.label or name, _PARAMETERS.sub("", text), parameters)
+            )
+    return sections
 
 
 def gauge_sentences(

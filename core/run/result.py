@@ -76,7 +76,7 @@ def attributes_of(analysis: Analysis, checkpoint: Checkpoint = never_cancel) -> 
     _compute(always, analysis, draft)
     if values["n_days"]:
         _compute(statistics, analysis, draft)
-    notes = dict.fromkeys([*draft.doubts, *draft.notes, *draft.remarks])
+    notes = dict.fromkeys([*draft.doubts, *draft.notes])
     distinct = (note for note in notes if note != values["bf_status"])
     values["bf_notes"] = " ".join(distinct) or None
     return {name: _built_in(fields[name], value, analysis.unit) for name, value in values.items()}

@@ -161,10 +161,12 @@ def _coverage(analysis: Analysis, draft: Draft) -> Values:
         )
     if values["n_invalid"]:
         notes.append(
-            tr("{0} negative or marked flow(s) count as missing.").format(values["n_invalid"])
+            tr("{0} negative or marked flow(s) (counts|count) as missing.").format(
+                values["n_invalid"]
+            )
         )
     if values["n_filled"]:
-        notes.append(tr("{0} day(s) in short gaps were filled.").format(values["n_filled"]))
+        notes.append(tr("{0} day(s) in short gaps (was|were) filled.").format(values["n_filled"]))
     if 0 < len(dates) - missing < USABLE_YEAR_DAYS:
         notes.append(tr("Less than a year of flow: the results describe this period only."))
     return values | {
@@ -208,6 +210,8 @@ def _sentences(settings: SettingValues) -> list[str]:
 
 
 TOPIC = Topic(
+    label=tr("Flows and record"),
+    headline=("q_mean", "q95"),
     main_settings=_PERIOD_AND_UNIT,
     check_main=_check_period,
     groups={

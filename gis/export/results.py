@@ -13,6 +13,7 @@ from qgis.core import (
     QgsFeature,
     QgsFeatureRequest,
     QgsMapLayerStyle,
+    QgsProject,
     QgsVectorLayer,
     QgsVectorLayerFeatureSource,
     QgsWkbTypes,
@@ -31,6 +32,7 @@ from ...core.sources.kind import FlowReader
 from ...core.sources.site_ids import joining_id
 from ...core.topics.catalogue import table_for, tables_of, topics_on
 from ...i18n import tr
+from ..figures import Units
 from ..flow_sources import reader_for_viewing
 from ..layers.aliases import shared_unit
 from ..layers.contents import RowReader, StoredRow
@@ -42,8 +44,10 @@ from ..output.formats import unused_name
 from ..output.new_file import NewFile
 from ..output.tables import closed
 from ..output.writer import replacing
+from ..study.judge import Judge
 from .files import MAIN_TABLE, CsvFiles, GeoPackage, TableFiles
 from .gauge_table import GaugeTable
+from .readable import ProductSheet, summary_sheet
 from .replaced import Replaced
 from .workbook import Workbook
 
@@ -53,6 +57,8 @@ _OLDER_RESULTS = tr(
     "Some results are of release 1.0, which also gave floods rarer than a record is long. The "
     "tables do not, so their flood classes may differ from those attributes until you run again."
 )
+
+Gauges = list[tuple[QgsFeature, StoredRow]]
 
 
 def _text_fields(*names: str) -> list[Field]:
@@ -85,7 +91,11 @@ class Export:
         tables: Sequence[str],
         selected_only: bool = False,
         tables_of_set_aside: bool = False,
+        products: Sequence[QgsVectorLayer] = (),
     ) -> None:
+        """A workbook gets a sheet for each of the `products`."""
+        self._products = list(map(ProductSheet, products))
+        self._judge = Judge(QgsProject.instance(), products)
         self._tables_of_set_aside = tables_of_set_aside
         self.path, self._kind = path, path.suffix.lower()
         if self._kind not in FORMATS:
@@ -135,15 +145,17 @@ class Export:
         with replacing(self.path, monitor) as new:
             self.replaced.mark_on(new)
             with closed(self._open(new)) as files:
-                self._write_gauges(files, monitor)
+                gauges = self._write_gauges(files, monitor)
                 self._write_tables(files, monitor)
                 self._write_about(files)
+                if isinstance(files, Workbook):
+                    self._write_readable(files, gauges, monitor)
             if self._shape is not None:
                 new.dress(self._present, MAIN_TABLE)
         if mixed := self._mixed_warning():
             monitor.warn(mixed)
         if left_out := [text for run in self._runs.values() for text in run.left_out]:
-            text = tr("{0:,} gauge(s) are left out of the tables, and named in 'about'. {1}")
+            text = tr("{0:,} gauge(s) (is|are) left out of the tables, and named in 'about'. {1}")
             monitor.warn(text.format(len(left_out), left_out[0]))
 
     def _present(self, layer: QgsVectorLayer) -> None:
@@ -163,7 +175,22 @@ class Export:
     def _numbered(self, row: list[Any], run: _RunInExport | None) -> list[Any]:
         return [*row, run and run.number] if len(self._runs) > 1 else row
 
-    def _write_gauges(self, files: TableFiles, monitor: Monitor) -> None:
+    def _write_readable(self, book: Workbook, gauges: Gauges, monitor: Monitor) -> None:
+        book.add_readable(summary_sheet(gauges, self._rows.ours), is_opened=True)
+        units, verdicts = (
+            Units.of(row for _, row in gauges if row.is_in_use),
+            self._judge.verdicts(monitor),
+        )
+        for product in self._products:
+            verdict = verdicts.get(product.layer_id)
+            sheet = product.read(
+                units, verdict.reason if verdict and verdict.is_stale else "", monitor
+            )
+            book.add_readable(sheet)
+            if sheet.warning:
+                monitor.warn(f"{sheet.name}: {sheet.warning}")
+
+    def _write_gauges(self, files: TableFiles, monitor: Monitor) -> Gauges:
         rows, features = [], list(whole(self._features.getFeatures(self._request), self._count))
         marked = self._use.marked(list(map(self._rows.row, features)))
         aside = sites_set_aside(marked)
@@ -183,6 +210,7 @@ class Export:
             rows.append((row, self._count_in(feature, stored, text), shape))
         self._create(files, MAIN_TABLE, self._gauges.fields)
         files.append(MAIN_TABLE, [self._numbered(row, run) + shape for row, run, shape in rows])
+        return list(zip(features, marked, strict=True))
 
     def _count_in(self, feature: QgsFeature, stored: StoredRow, text: str) -> _RunInExport | None:
         """Adds the feature to the run that made its result, if it has one."""
@@ -276,7 +304,9 @@ class Export:
                 *(("left_out", text) for text in run.left_out),
             ]
             if run.set_aside and self._tables:
-                text = tr("{0:,} gauge(s) that are set aside are in the table of gauges alone.")
+                text = tr(
+                    "{0:,} gauge(s) that (is|are) set aside (is|are) in the table of gauges alone."
+                )
                 rows.append(("left_out", text.format(run.set_aside)))
             files.append("about", [(str(run.number), *row) for row in rows])
 

@@ -17,7 +17,7 @@ from ...core.run.stored import EVIDENCE, is_same_value
 from ...core.sources.site_ids import is_same_site, site_text
 from ...i18n import tr
 from .failures import noted_failures, row_key
-from .features import gauge_of, name_field, plain_request, set_aside_for, value_of
+from .features import as_number, gauge_of, name_field, plain_request, set_aside_for, value_of
 from .ownership import our_fields
 from .stored_configs import SIGNS_OF_A_RESULT, ConfigParser, has_result
 
@@ -47,6 +47,7 @@ class StoredRow:
     cover: float | None
     gauge: Gauge | None
     fingerprint: str
+    figure: float | None = None  # of the field that the reader was asked to show
     is_repeat: bool = False  # another row stands for its site
 
     @property
@@ -65,8 +66,9 @@ class StoredRow:
 class RowReader:
     """Make it on the main thread; a task can then use it."""
 
-    def __init__(self, layer: QgsVectorLayer, site_field: str = "") -> None:
-        """`site_field` serves the rows whose own is not known."""
+    def __init__(self, layer: QgsVectorLayer, site_field: str = "", figure: str = "") -> None:
+        """`site_field` serves the rows whose own is not known. `figure` is a field to read too."""
+        self._figure = figure
         self.configs, self.ours = ConfigParser(layer), our_fields(layer)
         self._site_field, self._name_field = site_field, name_field(layer.fields())
         self._failures = noted_failures(layer)
@@ -75,7 +77,9 @@ class RowReader:
         moved = names[: max(fields.lookupField(STATUS.name), 0)] if self.ours else []
         self._readable = self.ours | (set(moved) & {"bfi", NOTES.name})
         theirs = (name for name in names if name.lower() not in self.ours)
-        self.request = plain_request(fields, (*_OF_A_ROW, *theirs))  # for all that `row` reads
+        self.request = plain_request(
+            fields, (*_OF_A_ROW, figure, *theirs)
+        )  # for all that `row` reads
 
     def row(self, feature: QgsFeature) -> StoredRow:
         text = self.value(feature, RUN.name)
@@ -106,6 +110,7 @@ class RowReader:
             cover if isinstance(cover := self.value(feature, "pct_cover"), float) else None,
             gauge_of(feature, config) if config and is_known else None,
             str(self.value(feature, "bf_hash") or ""),
+            as_number(value_of(feature, self._figure), float) if self._figure else None,
         )
 
     def value(self, feature: QgsFeature, name: str) -> Any:

@@ -85,9 +85,11 @@ class Unfiltered:
                     yield feature
 
 
-def reading_rows(layer: QgsVectorLayer, site_field: str) -> Callable[[Monitor], list[StoredRow]]:
+def reading_rows(
+    layer: QgsVectorLayer, site_field: str, figure: str = ""
+) -> Callable[[Monitor], list[StoredRow]]:
     """For a task: a function that gives every row that a run has touched."""
-    reader, use = RowReader(layer, site_field), Use(layer)
+    reader, use = RowReader(layer, site_field, figure), Use(layer)
     features = QgsVectorLayerFeatureSource(layer)
 
     def read(monitor: Monitor) -> list[StoredRow]:
@@ -119,7 +121,7 @@ def sites_set_aside(rows: Collection[StoredRow]) -> list[StoredRow]:
 
 def left_out_notes(rows: Iterable[StoredRow]) -> list[str]:
     rows = list(rows)
-    text = tr("{0:,} gauge(s) are set aside, and left out.")
+    text = tr("{0:,} gauge(s) (is|are) set aside, and left out.")
     aside = len(sites_set_aside(rows))
     return [text.format(aside)] * bool(aside) + unasked_notes(rows)
 
@@ -129,11 +131,11 @@ def unasked_notes(rows: Collection[StoredRow]) -> list[str]:
     texts = (
         (
             sum(bool(row.outdated and not row.set_aside) for row in rows),
-            tr("{0:,} gauge(s) have another site id or area than their result, and are left out."),
+            tr("{0:,} gauge(s) (has|have) a new site id or area, and (is|are) left out."),
         ),
         (
             sum(row.is_repeat for row in rows),
-            tr("{0:,} row(s) repeat another's site number. Each site counts once."),
+            tr("{0:,} row(s) (repeats|repeat) another's site number. Each site counts once."),
         ),
     )
     return [text.format(count) for count, text in texts if count]

@@ -7,7 +7,9 @@ The layer's own rows stand over all of it, since the project may be older than t
     panel_over            a digest of the layer's runs at that time
     failures              by reason, the rows that a run left as they were
     style, caption        the map that we made, and the lines that we put in its legend
-    backdrop              true for the world map
+    arranged              what we set of its table, form, title and map tip
+    labels, report        what its labels show; the last choices for its report
+    backdrop, kept_places true for the world map; and for the places that were clicked and kept
     periods               the four ends of the two periods that were last compared
     descriptors           the fields that were last chosen for a regional model
     product               of a layer or layout that a regional tool made, its Account

@@ -73,7 +73,7 @@ def gauge_features(gauges: Iterable[GaugeInfo], monitor: Monitor | None = None) 
 
 
 def skipped_note(count: int) -> str:
-    return tr("{0} gauge(s) have no coordinates and were skipped.").format(count)
+    return tr("{0} gauge(s) (has|have) no coordinates and (was|were) skipped.").format(count)
 
 
 def free_name(name: str) -> str:

@@ -88,7 +88,7 @@ def _check_known(layer: QgsVectorLayer, name: str) -> None:
         for feature in layer.getFeatures(plain_request(layer.fields(), ["n_days", "pct_cover"]))
     )
     if ungraded:
-        text = tr("{0:,} gauge(s) have results without a quality. Run them again first.")
+        text = tr("{0:,} gauge(s) (has|have) results without a quality. Run (it|them) again first.")
         raise BaseflowError(text.format(ungraded))
 
 

@@ -10,10 +10,12 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from ..maps.caption import update_caption
+from ..maps.shared_doubt import note_shared_doubt
 from ..maps.styles import redraw_if_outdated
 from ..output.open_layers import layer_file
 from ..study.kind import kind_of
 from .aliases import label_fields
+from .arrangement import arrange
 from .ownership import forget_deleted_fields
 from .schema import has_results
 from .stored_configs import stored_configs
@@ -25,6 +27,8 @@ def describe_layer(layer: QgsVectorLayer) -> None:
     if has_results(layer.fields()) and not (kind and kind.copies):
         configs = stored_configs(layer)
         label_fields(layer, configs)
+        arrange(layer, configs)
+        note_shared_doubt(layer)
         redraw_if_outdated(layer)
         update_caption(layer, stored_configs(layer, in_use=True) if configs[1:] else configs)
 

@@ -21,10 +21,12 @@ from ...core.run.config import RunConfig
 from ...core.run.settings import Settings, period_text
 from ...core.topics.baseflow.methods import HEADLINE, METHODS
 from ...core.topics.classes.parameters import SCHEMES
+from ...core.topics.quality.rules import flags_in_words
 from ...i18n import tr
 from ..compat import new_rule
 from ..layers.layer_notes import recall, remember
 from .own_style import is_as_we_made_it
+from .shared_doubt import shared_doubt
 
 _NO_VALUE = -99999
 _NO_FEATURE = "'caption' IS NULL"
@@ -41,6 +43,8 @@ def update_caption(
     if shown != written if written else not (shown or is_as_we_made_it(layer)):
         return
     lines = caption_lines(configs, field or _field_shown(layer))
+    if lines and (doubt := shared_doubt(layer)):
+        lines.append(tr("Nearly all: {0}").format(flags_in_words(doubt)))
     if lines != shown:
         _set_caption(layer, lines)
         remember(layer, caption=lines or None)

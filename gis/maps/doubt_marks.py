@@ -6,6 +6,7 @@ Shape and outline both change, so that the marks need no eye for colour.
 from __future__ import annotations
 
 from qgis.core import (
+    QgsFeature,
     QgsFields,
     QgsFillSymbol,
     QgsLineSymbol,
@@ -21,8 +22,13 @@ from ...core.declare.fields import EXCLUDE
 from ...core.topics.quality.rules import FAIR, POOR
 from ...i18n import tr
 from ...palette import QUALITY_COLOURS
+from ..layers.features import set_aside_for, value_of
+from .shared_doubt import VARIABLE
 
 IS_SET_ASIDE = f"""coalesce(trim("{EXCLUDE.name}"), '') <> ''"""
+WITH_A_WARNING = tr("With a warning")
+_QUALITY_MARKS = {FAIR: tr("Fair quality"), POOR: tr("Poor quality")}
+_DOUBTFUL_OUTLINE, _SET_ASIDE = tr("Doubtful outline"), tr("Set aside")
 _FADED_PERCENT = 22
 _OUTLINE = "#333333"
 # A marker's shape and growth, and the colour and width of any outline.
@@ -52,7 +58,7 @@ def mark_doubts(symbol: QgsSymbol, fields: QgsFields) -> None:
         ("outline_style", keys.PropertyStrokeStyle),
     ):
         cases = [
-            f"""WHEN "bf_quality" = '{q}' THEN '{own[name]}'"""
+            f"""WHEN "bf_quality" = '{q}'{_unless_shared(q, fields)} THEN '{own[name]}'"""
             for q, own in looks.items()
             if name in own
         ]
@@ -62,6 +68,12 @@ def mark_doubts(symbol: QgsSymbol, fields: QgsFields) -> None:
             own = f"'{plain[name]}'" if name in ("name", "outline_style") else "@value"
             rule = f"CASE {' '.join(cases)} ELSE {own} END"
             symbol.symbolLayer(0).setDataDefinedProperty(key, QgsProperty.fromExpression(rule))
+
+
+def _unless_shared(quality: str, fields: QgsFields) -> str:
+    """A fair gauge whose only doubt is that of all the others is drawn plain."""
+    has_flags = fields.lookupField("bf_flags") >= 0
+    return f' AND "bf_flags" IS NOT @{VARIABLE}' if quality == FAIR and has_flags else ""
 
 
 def hatch_doubtful_outlines(symbol: QgsSymbol) -> None:
@@ -86,18 +98,31 @@ def legend_samples(plain: QgsSymbol, fields: QgsFields) -> list[tuple[str, QgsSy
     """Labels and symbols that explain the marks. `plain` is an unmarked symbol."""
     samples = []
     if fields.lookupField("bf_quality") >= 0:
-        for quality, label in ((FAIR, tr("Fair quality")), (POOR, tr("Poor quality"))):
+        for quality, label in _QUALITY_MARKS.items():
             properties = plain.symbolLayer(0).properties() | _properties(plain, quality)
             if isinstance(plain, QgsLineSymbol):
                 properties["line_style"] = properties["outline_style"]
             samples.append((label, type(plain).createSimple(properties)))
     if _has_outlines(plain, fields):
-        samples.append((tr("Doubtful outline"), plain.clone()))
+        samples.append((_DOUBTFUL_OUTLINE, plain.clone()))
         samples[-1][1].appendSymbolLayer(_hatching())
     if fields.lookupField(EXCLUDE.name) >= 0:
-        samples.append((tr("Set aside"), plain.clone()))
+        samples.append((_SET_ASIDE, plain.clone()))
         samples[-1][1].setOpacity(_FADED_PERCENT / 100)
     return samples
+
+
+def labels_of_marks(feature: QgsFeature, shared_flag: str) -> set[str]:
+    """The legend's samples that a feature needs."""
+    quality = value_of(feature, "bf_quality")
+    is_plain = quality == FAIR and value_of(feature, "bf_flags") == shared_flag
+    needed = {
+        _QUALITY_MARKS.get(quality, ""): quality in _QUALITY_MARKS and not is_plain,
+        _DOUBTFUL_OUTLINE: value_of(feature, "basin_flag"),
+        _SET_ASIDE: set_aside_for(feature),
+        WITH_A_WARNING: value_of(feature, "est_warn"),
+    }
+    return {label for label, is_needed in needed.items() if is_needed}
 
 
 def _properties(symbol: QgsSymbol, quality: str) -> dict[str, str]:

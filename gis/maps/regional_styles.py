@@ -9,7 +9,6 @@ from qgis.core import (
     QgsColorRampShader,
     QgsFillSymbol,
     QgsMarkerSymbol,
-    QgsPalLayerSettings,
     QgsProperty,
     QgsRasterLayer,
     QgsRasterShader,
@@ -18,9 +17,7 @@ from qgis.core import (
     QgsSingleSymbolRenderer,
     QgsSymbol,
     QgsSymbolLayer,
-    QgsTextFormat,
     QgsVectorLayer,
-    QgsVectorLayerSimpleLabeling,
 )
 from qgis.PyQt.QtGui import QColor
 
@@ -29,7 +26,8 @@ from ...i18n import tr
 from ..compat import new_rule
 from ..layers.schema import has_results
 from .caption import add_caption_rules
-from .doubt_marks import hatch_doubtful_outlines
+from .doubt_marks import WITH_A_WARNING, hatch_doubtful_outlines
+from .labels import set_labels
 from .styles import BFI_BREAKS, show_bfi
 from .symbols import (
     BFI_RAMP,
@@ -89,18 +87,11 @@ def show_estimates(layer: QgsVectorLayer, caption: Sequence[str], quantity: str)
         new_rule(_estimate_symbol(layer, GREY), '"est_bfi" IS NULL', tr("No estimate"))
     )
     sample = _estimate_symbol(layer, "#ffffff", outline_color=_WARNING_COLOUR, outline_width="0.7")
-    root.appendChild(new_rule(sample, "'sample' IS NULL", tr("With a warning")))
+    root.appendChild(new_rule(sample, "'sample' IS NULL", WITH_A_WARNING))
     add_caption_rules(root, caption)
     layer.setRenderer(small_over_large(layer, QgsRuleBasedRenderer(root)))
     if layer.featureCount() <= _MOST_LABELLED:
-        labels, looks = QgsPalLayerSettings(), QgsTextFormat()
-        labels.fieldName, labels.isExpression = """'≈' || format_number("est_bfi", 2)""", True
-        labels.dist = 2
-        looks.setSize(7)
-        looks.buffer().setEnabled(True)
-        labels.setFormat(looks)
-        layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
-        layer.setLabelsEnabled(True)
+        set_labels(layer, """'≈' || format_number("est_bfi", 2)""")
     layer.setMapTipTemplate(
         tr("Estimated {0} {1} (90%: {2} to {3})").format(
             quantity,

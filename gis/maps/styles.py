@@ -8,7 +8,6 @@ import numpy as np
 from qgis.core import (
     QgsDiagramLayerSettings,
     QgsDiagramSettings,
-    QgsExpression,
     QgsFeatureRenderer,
     QgsLinearlyInterpolatedDiagramRenderer,
     QgsMapLayer,
@@ -31,13 +30,14 @@ from ...core.topics.classes.codes import CLASS_KEYS, CLASS_LABELS
 from ...i18n import tr
 from ...palette import CLASS_COLOURS
 from ..compat import new_rule
-from ..layers.features import name_field, plain_request, value_of
+from ..layers.features import plain_request, value_of
 from ..layers.in_use import ids_left_out
 from ..layers.layer_notes import recall, remember
 from ..layers.schema import has_results
 from ..layers.stored_configs import stored_configs
 from .caption import update_caption
 from .doubt_marks import IS_SET_ASIDE
+from .labels import follow_the_map
 from .own_style import fingerprint, has_default_style, is_as_we_made_it, keep_style
 from .symbols import (
     BFI_RAMP,
@@ -78,6 +78,18 @@ def shown_bfi_field(layer: QgsVectorLayer) -> str:
     return str(shows[0]) if isinstance(shows, list) else "bfi"
 
 
+def shown_map(layer: QgsVectorLayer) -> str:
+    """The field behind the map that we made, or nothing if the style is the user's."""
+    shows = (recall(layer, "style") or {}).get("shows") if is_as_we_made_it(layer) else None
+    fields = {"disagreement": "bfi_spread", "trend": "bfi_trend", "classes": "pct_low"}
+    return str(shows[0] if isinstance(shows, list) else fields.get(shows or "", shows or ""))
+
+
+def has_quantiles(layer: QgsVectorLayer) -> bool:
+    shows = (recall(layer, "style") or {}).get("shows")
+    return isinstance(shows, list) and bool(shows[1])
+
+
 def show_disagreement(layer: QgsVectorLayer) -> None:
     _apply(
         layer,
@@ -86,10 +98,10 @@ def show_disagreement(layer: QgsVectorLayer) -> None:
     )
 
 
-def show_amount(layer: QgsVectorLayer, field: str) -> None:
-    """One of AMOUNTS, by its quintiles."""
+def show_amount(layer: QgsVectorLayer, field: str, factor: float = 1) -> None:
+    """Maps one of AMOUNTS by its quintiles. The legend gives them times `factor`."""
     breaks = _quintiles(layer, field)
-    _apply(layer, graduated(layer, field, breaks, AMOUNTS[field], ""), field, breaks)
+    _apply(layer, graduated(layer, field, breaks, AMOUNTS[field], "", factor), field, breaks)
 
 
 def show_trend(layer: QgsVectorLayer) -> None:
@@ -157,7 +169,6 @@ def show_summary(
 
 def style_after_run(layer: QgsVectorLayer) -> bool:
     """Shows the BFI unless that would replace a style of the user's. False if one was kept."""
-    _set_map_tip(layer)
     if is_as_we_made_it(layer):
         _redraw(layer)
         return True
@@ -193,7 +204,7 @@ def _redraw(layer: QgsVectorLayer) -> None:
             else "classes"
         )
     if isinstance(shows, str) and shows in AMOUNTS:
-        if _values_in_use(layer, shows):
+        if values_in_use(layer, shows):
             show_amount(layer, shows)
         else:  # its topic was unticked
             show_bfi(layer)
@@ -240,6 +251,7 @@ def _apply(
         caption=None,
     )
     update_caption(layer, stored_configs(layer, in_use=True))
+    follow_the_map(layer)
     layer.triggerRepaint()
     open_legend(layer)
 
@@ -250,7 +262,7 @@ def open_legend(layer: QgsMapLayer) -> None:
         node.setExpanded(True)
 
 
-def _values_in_use(layer: QgsVectorLayer, field: str) -> list[float]:
+def values_in_use(layer: QgsVectorLayer, field: str) -> list[float]:
     features = layer.getFeatures(plain_request(layer.fields(), [field]))
     left_out = ids_left_out(layer) if has_results(layer.fields()) and field in FIELDS else ()
     values = [value_of(feature, field) for feature in features if feature.id() not in left_out]
@@ -258,31 +270,8 @@ def _values_in_use(layer: QgsVectorLayer, field: str) -> list[float]:
 
 
 def _quintiles(layer: QgsVectorLayer, field: str) -> list[float]:
-    known = _values_in_use(layer, field)
+    known = values_in_use(layer, field)
     if not known:
         return list(BFI_BREAKS)
     breaks = sorted(set(as_list(np.percentile(known, range(0, 101, 20)))))
     return breaks if len(breaks) > 1 else breaks * 2
-
-
-def _set_map_tip(layer: QgsVectorLayer) -> None:
-    if layer.mapTipTemplate():
-        return
-
-    def escaped(expression: str) -> str:
-        return f"[% replace(replace({expression}, '&', '&amp;'), '<', '&lt;') %]"
-
-    name = QgsExpression.quotedColumnRef(name_field(layer.fields()) or "site_no")
-    layer.setMapTipTemplate(
-        "<b>{}</b><br>{}".format(
-            escaped(f"""coalesce({name}, "site_no", '')"""),
-            escaped(
-                """coalesce('BFI ' || format_number("bfi", 2), "bf_status", '')"""
-                + (
-                    """ || coalesce(' · ' || "bf_quality" || ': ' || "bf_flags", '')"""
-                    if "bf_quality" in _mark_fields(layer)
-                    else ""
-                )
-            ),
-        )
-    )

@@ -75,14 +75,20 @@ def plain_symbol(layer: QgsVectorLayer, colour: str, size: float) -> QgsSymbol:
 
 
 def graduated(
-    layer: QgsVectorLayer, field: str, breaks: Sequence[float], colours: Sequence[str], caption: str
+    layer: QgsVectorLayer,
+    field: str,
+    breaks: Sequence[float],
+    colours: Sequence[str],
+    caption: str,
+    factor: float = 1,
 ) -> QgsGraduatedSymbolRenderer:
+    shown = [one * factor for one in breaks]
     ranges = [
         QgsRendererRange(
             low,
             high,
             gauge_symbol(layer, colour),
-            f"{caption} {range_text(low, high, breaks)}".strip(),
+            f"{caption} {range_text(low * factor, high * factor, shown)}".strip(),
         )
         for (low, high), colour in zip(
             pairwise(breaks), class_colours(colours, len(breaks) - 1), strict=True
@@ -141,7 +147,7 @@ def range_text(low: float, high: float, breaks: Sequence[float]) -> str:
 
 def _break_text(value: float, breaks: Sequence[float]) -> str:
     """With two decimals, or none for large numbers, or as many as tell the breaks apart."""
-    decimals = 0 if breaks[-1] >= 100 else 2
+    decimals = 0 if breaks[-1] >= 100 else 1 if breaks[-1] >= 10 and breaks[0] >= 1 else 2
     while decimals < 6 and len({round(one, decimals) for one in breaks}) < len(set(breaks)):
         decimals += 1
     return f"{value:.{decimals}f}".replace(".", QLocale().decimalPoint())

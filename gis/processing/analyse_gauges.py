@@ -182,7 +182,10 @@ class AnalyseGauges(Algorithm):
         for reason, count in rows.without_bfi.most_common(20):
             feedback.pushWarning(tr("{0} gauge(s): {1}").format(count, reason))
         for reason, count in rows.kept.most_common(20):
-            text = tr("{0} gauge(s) keep their earlier results, and are not in the tables: {1}")
+            text = tr(
+                "{0} gauge(s) (keeps its|keep their) earlier results, and (is|are) not in the "
+                "tables: {1}"
+            )
             feedback.pushWarning(text.format(count, reason))
         failed = rows.without_bfi.total() + rows.kept.total()
         return {"FAILED": failed}

@@ -164,6 +164,8 @@ class MakeProduct(Algorithm):
         if kind == "point":
             point = self.parameterAsPoint(values, name, context, wgs84())
             return [point.x(), point.y()]
+        if kind == "enum" and parameter.allowMultiple():
+            return self.parameterAsEnums(values, name, context)
         if kind == "field" and parameter.allowMultiple():
             return chosen_fields(self, values, name, context)
         if isinstance(given, str | datetime.date) and kind == "string":

@@ -106,7 +106,8 @@ class Catchments:
             notes.append(text.format(failures.total(), len(found), failures.most_common(1)[0][0]))
         if flagged := sum(bool(values.get("basin_flag")) for _, values, _ in found):
             text = tr(
-                "{0:,} outline(s) disagree with the stated area or position, and are hatched."
+                "{0:,} outline(s) (disagrees|disagree) with the stated area or position, and "
+                "(is|are) hatched."
             )
             notes.append(text.format(flagged))
         if by_position and points.geometry_type != QgsWkbTypes.GeometryType.PointGeometry:

@@ -22,13 +22,14 @@ from ...core.run.settings import Settings
 from ...core.topics.baseflow.methods import METHODS
 from ...core.topics.catalogue import settings_of, topics_on
 from ...i18n import tr
+from ..figures import figure
 from ..flow_sources import reader_for_run
 from ..layers.contents import rows_by_run
 from ..layers.in_use import left_out_notes, unasked_notes
 from ..layers.layer_notes import recall
 from ..layers.stored_configs import stored_texts
 from ..maps.regional_styles import show_change
-from ..report.figures import MOST_LISTED, cut_note, figure
+from ..report.figures import MOST_LISTED, cut_note
 from ..study.account import GAUGES
 from ..study.kind import OUTPUT, Listing, ProductKind, gauges_parameter
 from ..study.order import Order
@@ -92,7 +93,7 @@ class Comparison:
             )
             monitor.warn(notes[-1])
         if failed := [values["notes"] for values in compared if values.get("d_bfi") is None]:
-            text = tr("{0:,} gauge(s) lack a BFI in a period. {1}")
+            text = tr("{0:,} gauge(s) (lacks|lack) a BFI in a period. {1}")
             notes.append(text.format(len(failed), failed[0]))
             monitor.warn(notes[-1])
         paragraphs = [

@@ -26,6 +26,7 @@ from ...core.regional.estimates.space import on_sphere
 from ...core.regional.fields import CHECK_FIELDS, EFFECT_FIELDS, ESTIMATE_FIELDS
 from ...core.sources.site_ids import plain_id
 from ...i18n import tr
+from ..figures import figure
 from ..maps.regional_styles import show_estimates
 from ..regional.gauge_model import (
     SCORES,
@@ -34,7 +35,7 @@ from ..regional.gauge_model import (
     places_table,
     possible_descriptors,
 )
-from ..report.figures import MOST_LISTED, cut_note, figure
+from ..report.figures import MOST_LISTED, cut_note
 from ..study.account import GAUGES
 from ..study.kind import OUTPUT, Listing, ProductKind, Work, bfi_parameter, gauges_parameter
 from ..study.order import Order

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import hashlib
+import re
 from collections.abc import Generator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -18,6 +19,7 @@ from qgis.core import (
     QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
     QgsProcessingParameterExtent,
+    QgsProcessingParameterField,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterString,
@@ -29,10 +31,12 @@ from ...core.declare.fields import STATUS
 from ...core.monitor import Monitor
 from ...i18n import tr
 from ..layers.watcher import describe_layer
+from ..maps.labels import LABELS
 from ..maps.own_style import has_default_style
 from ..maps.styles import style_after_run
 from ..report.contents import ReportContents, ReportReader, subject_of
 from ..report.layout import ReportChoices, ReportLayout, usual_title
+from ..report.page_styles import GAUGE_MAPS, OWN_STYLE, possible_maps, usual_maps
 from ..report.pages import PAPERS
 from ..study.account import GAUGES, Account, account_of, gauge_layer_of, holder_of
 from ..study.file_accounts import reconcile
@@ -74,8 +78,13 @@ def _prepare(order: Order) -> Work:
         style_after_run(gauges)
     describe_layer(gauges)
     sheets = values.get(PICKED_SHEETS) or bool(values.get("SHEETS"))
-    reader = ReportReader(gauges, order.gauges(having=[STATUS.name]), sheets)
+    reader = ReportReader(gauges, order.gauges(having=[STATUS.name]), sheets, _columns(order))
+    possible, asked = possible_maps(gauges), values.get("GAUGE_MAPS")
+    maps = [list(GAUGE_MAPS)[number] for number in asked] if asked else usual_maps(gauges)
+    order.gauges().fields_read |= set(maps) - {OWN_STYLE}
     pdf, warnings = _pdf_of(order)
+    text = tr("No gauge in use has a value for the map '{0}', so it is left out.")
+    warnings += [text.format(GAUGE_MAPS[name]) for name in maps if name not in possible]
     choices = ReportChoices(
         (values.get("TITLE") or "").strip() or usual_title(gauges),
         values.get("CREDIT") or "",
@@ -83,6 +92,8 @@ def _prepare(order: Order) -> Work:
         order.extent("EXTENT"),
         [layer.id() for layer in order.maps],
         pdf,
+        [name for name in maps if name in possible],
+        list(LABELS)[values.get("LABELS") or 0],
     )
     for layer in order.maps:
         reconcile(layer)
@@ -116,6 +127,12 @@ def _prepare(order: Order) -> Work:
         )
 
     return read
+
+
+def _columns(order: Order) -> list[str]:
+    """An update does without a column whose topic has since been unticked and its field deleted."""
+    asked, fields = order.values.get("COLUMNS") or [], order.layers[GAUGES].fields()
+    return [name for name in asked if not order.is_update or fields.lookupField(name) >= 0]
 
 
 def _pdf_of(order: Order) -> tuple[Path | None, list[str]]:
@@ -166,7 +183,8 @@ def _released_account(layout: QgsPrintLayout) -> Account | None:
 
 def _released_subject(members: Sequence[Member]) -> str:
     rows = [m.row for m in members if m.row.is_in_use or m.row.is_repeat]
-    return subject_of([row for row in rows if row.has_result and row.bfi is not None])
+    subject = subject_of([row for row in rows if row.has_result and row.bfi is not None])
+    return re.sub(r" gauges?\b", " gauge(s)", subject, count=1)
 
 
 def _parameters() -> list[QgsProcessingParameterDefinition]:
@@ -181,6 +199,13 @@ def _parameters() -> list[QgsProcessingParameterDefinition]:
         ),
         QgsProcessingParameterExtent("EXTENT", tr("Extent of the maps"), optional=True),
         QgsProcessingParameterEnum("PAPER", tr("Paper"), list(PAPERS), False, 0, True),
+        QgsProcessingParameterEnum(
+            "GAUGE_MAPS", tr("Maps of the gauges"), list(GAUGE_MAPS.values()), True, None, True
+        ),
+        QgsProcessingParameterField(
+            "COLUMNS", tr("Columns of the list"), None, GAUGES, allowMultiple=True, optional=True
+        ),
+        QgsProcessingParameterEnum("LABELS", tr("Labels"), list(LABELS.values()), False, 0, True),
         QgsProcessingParameterFileDestination(OUTPUT, "PDF", "PDF (*.pdf)", None, True),
     ]
 
@@ -190,7 +215,8 @@ KIND = ProductKind(
     algorithm="report",
     label=tr("Report"),
     help=tr(
-        "Makes an editable print layout: the map, a summary, what was set aside, the methods "
+        "Makes an editable print layout: findings, maps, a summary, what was set aside, the "
+        "methods "
         "and references, and perhaps a sheet for each gauge. It can also write it as a "
         "PDF.\n\nThe layout joins the project if the gauges are in it. Unless you choose "
         "further maps, they are the products that were made from these gauges. One that is out "

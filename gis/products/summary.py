@@ -27,6 +27,7 @@ from ...core.regional.summary import SUMMARY_FIELDS, summarise
 from ...core.run.config import RunConfig
 from ...core.topics.catalogue import FIELDS
 from ...i18n import tr
+from ..figures import figure
 from ..layers.aliases import shared_unit
 from ..layers.contents import rows_by_run
 from ..layers.in_use import left_out_notes, sites_set_aside, unasked_notes
@@ -34,7 +35,7 @@ from ..maps.caption import caption_lines, replace_caption
 from ..maps.own_style import is_as_we_made_it
 from ..maps.styles import show_summary
 from ..regional.gauge_model import quantity_of
-from ..report.figures import MOST_LISTED, cut_note, figure
+from ..report.figures import MOST_LISTED, cut_note
 from ..study.account import GAUGES
 from ..study.kind import OUTPUT, Listing, ProductKind, Work, bfi_parameter, gauges_parameter
 from ..study.order import Order
@@ -141,12 +142,12 @@ def _restyle(
 
 def _listing(layer: QgsVectorLayer) -> Listing:
     polygons = [p for p in Snapshot(layer).members(Monitor()) if p["n_gauges"]]
-    rows = [[tr("Polygon"), tr("Gauges"), tr("P25"), tr("Median"), tr("P75")]]
+    rows = [[tr("Polygon"), tr("Gauges"), tr("Lower quartile"), tr("Median"), tr("Upper quartile")]]
     for polygon in polygons[:MOST_LISTED]:
         quartiles = (figure(polygon[name]) for name in ("bfi_p25", "bfi_median", "bfi_p75"))
         name = polygon.title or str(polygon.feature.id())
         rows.append([name, f"{polygon['n_gauges']:,}", *quartiles])
-    return Listing(rows, (108, *[18] * 4), range(1, 5), cut_note(len(polygons)))
+    return Listing(rows, (84, *[24] * 4), range(1, 5), cut_note(len(polygons)))
 
 
 def _parameters() -> list[QgsProcessingParameterDefinition]:

@@ -11,8 +11,11 @@ import numpy as np
 from osgeo import gdal
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsGeometry,
     QgsMapLayer,
+    QgsPointXY,
     QgsProcessing,
+    QgsProcessingParameterBoolean,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterExtent,
     QgsProcessingParameterFeatureSource,
@@ -27,6 +30,7 @@ from ...core.declare.fields import STATUS
 from ...core.errors import BaseflowError
 from ...core.monitor import Monitor
 from ...i18n import tr
+from ..maps.backdrop import backdrop_layers
 from ..maps.regional_styles import restyle_surface, show_surface
 from ..output.new_file import NewFile
 from ..output.read_back import gdal_errors
@@ -43,6 +47,7 @@ from ..study.snapshot import Snapshot
 FORMAT_VERSION = 1
 NO_DATA = -9999.0
 _USUAL_CELLS_ACROSS, _MOST_CELLS = 500, 25_000_000
+_LEAST_SHARE_ON_LAND, _GAUGES_TRIED = 0.6, 30
 _DESCRIPTION_TAG = "TIFFTAG_IMAGEDESCRIPTION"
 
 
@@ -84,14 +89,13 @@ class Surface:
     cell_km: float | None
     reach_km: float | None
     mask: Snapshot | None
+    land: Snapshot | None  # the world's, which serves where there is no mask
 
     def make(self, monitor: Monitor) -> SurfaceProduct:
         fitted = fit_gauges(self.gauges, monitor, self.field_name)
         reach = self.reach_km or fitted.model.reach_km
         grid = self._grid(fitted, reach, monitor)
-        is_wanted = (
-            cells_inside(self.mask, grid, monitor) if self.mask else np.ones(grid.shape, bool)
-        )
+        is_wanted = self._wanted_cells(grid, fitted, monitor)
         if not is_wanted.any():
             raise BaseflowError(tr("The polygons lie outside the surface. Choose others, or none."))
         bands = estimated_cells(fitted, grid, is_wanted, reach, monitor)
@@ -121,6 +125,16 @@ class Surface:
             bands=bands,
         )
 
+    def _wanted_cells(self, grid: Grid, fitted: GaugeModel, monitor: Monitor) -> Array:
+        if self.mask:
+            return cells_inside(self.mask, grid, monitor)
+        # The world map is coarse, and lacks small islands.
+        if self.land and _share_on(self.land, fitted, monitor) >= _LEAST_SHARE_ON_LAND:
+            is_land = cells_inside(self.land, grid, monitor)
+            if is_land.any():
+                return is_land
+        return np.ones(grid.shape, bool)
+
     def _grid(self, fitted: GaugeModel, reach_km: float, monitor: Monitor) -> Grid:
         positions = list(fitted.model.gauges[["lon", "lat"]].itertuples(index=False, name=None))
         crs = true_to_scale(self.crs, positions, monitor)
@@ -147,6 +161,17 @@ class Surface:
         return grid
 
 
+def _share_on(land: Snapshot, fitted: GaugeModel, monitor: Monitor) -> float:
+    positions = fitted.model.gauges[["lon", "lat"]].to_numpy()
+    step = math.ceil(len(positions) / _GAUGES_TRIED)
+    points = [QgsGeometry.fromPointXY(QgsPointXY(*position)) for position in positions[::step]]
+    shapes = [member.feature.geometry() for member in land.members(monitor)]
+    return sum(
+        any(shape.contains(point) for shape in shapes if shape.boundingBoxIntersects(point))
+        for point in points
+    ) / len(points)
+
+
 def _prepare(order: Order) -> Work:
     values, field = order.values, order.values.get("FIELD") or "bfi"
     gauges = order.gauges(having=[field, STATUS.name])
@@ -159,6 +184,7 @@ def _prepare(order: Order) -> Work:
         values.get("CELL_KM") or None,
         values.get("REACH_KM") or None,
         order.features("MASK") if "MASK" in order.layers else None,
+        None if values.get("WITH_SEA") else next(map(Snapshot, backdrop_layers()), None),
     ).make
 
 
@@ -192,6 +218,7 @@ def _parameters() -> list[QgsProcessingParameterDefinition]:
         QgsProcessingParameterNumber(
             "REACH_KM", tr("Blank beyond (km from a gauge)"), real, None, True, 0.001
         ),
+        QgsProcessingParameterBoolean("WITH_SEA", tr("Also over the sea"), False, True),
         QgsProcessingParameterRasterDestination(OUTPUT, tr("Estimated BFI")),
     ]
 

@@ -166,15 +166,16 @@ def fit_gauges(
     ]
     notes = []
     if poor := sum(member["bf_quality"] == POOR for member in valued):
-        doubts.append(tr("{0:,} gauge(s) of poor quality are among those used.").format(poor))
+        doubts.append(tr("{0:,} gauge(s) of poor quality (is|are) among those used.").format(poor))
     if flagged := sum(bool(member["basin_flag"]) for member in valued):
         text = tr(
-            "{0:,} gauge(s) have a doubtful outline, and so a doubtful position and descriptors."
+            "{0:,} gauge(s) (has|have) a doubtful outline, and so a doubtful position and "
+            "descriptors."
         )
         doubts.append(text.format(flagged))
     titles = {member.feature.id(): member.title for member in chosen}
     if surprising := [titles[id_] for id_ in model.check.gauges.query("surprising").index]:
-        text = tr("{0:,} gauge(s) lie over 3 σ from their estimate, such as {1}.")
+        text = tr("{0:,} gauge(s) (lies|lie) over 3 σ from (its|their) estimate, such as {1}.")
         notes.append(text.format(len(surprising), surprising[0] or tr("one without a name")))
     monitor.progress(40)
     return GaugeModel(

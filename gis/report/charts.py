@@ -1,4 +1,4 @@
-"""A gauge's charts for its sheet, as SVG text. They need no widget, so a task can draw them."""
+"""The report's charts, as SVG text. They need no widget, so a task can draw them."""
 
 from __future__ import annotations
 
@@ -18,6 +18,8 @@ from ...core.declare.parameters import MONTHS
 from ...core.topics.baseflow.index import baseflow_or_blank
 from ...core.topics.quality.rules import suspect_days
 from ...i18n import tr
+from ..maps.styles import BFI_BREAKS
+from ..maps.symbols import BFI_RAMP, class_colours
 
 # Sizes are in quarters of a millimetre.
 UNITS_PER_MM = 4
@@ -62,6 +64,19 @@ def duration(analysis: Analysis) -> Chart:
     axes.line(shares, flow, 1.4)
     title = tr("Flow ({0}) exceeded on a share of days").format(_unit(analysis))
     return axes.finish(title, [(share, f"{share}%") for share in range(0, 81, 20)], [])
+
+
+def histogram(indices: Sequence[float]) -> Chart:
+    """Of the gauges' BFIs, in the colours of their map."""
+    counts, edges = np.histogram(indices, np.linspace(0, 1, 21))
+    colours = class_colours(BFI_RAMP, len(BFI_BREAKS) - 1)
+    axes = _Axes(180, 38, (0, 1.04), np.empty(0))
+    for count, left, right in zip(counts, edges, edges[1:], strict=False):
+        if count:
+            colour = colours[int(np.searchsorted(BFI_BREAKS, (left + right) / 2)) - 1]
+            axes.bar(left, right, 0.85 * count / counts.max(), colour, f"{count:,}")
+    ticks = [(tenth / 10, f"{tenth / 10:.1f}") for tenth in range(11)]
+    return axes.finish(tr("Number of gauges, by baseflow index"), ticks, [])
 
 
 def _unit(analysis: Analysis) -> str:
@@ -118,7 +133,7 @@ class _Axes:
         factors = (1, 2, 5) if span < 2 else (1,)
         powers = range(math.floor(self._low), math.ceil(self._high), math.ceil(span / 8))
         for value in (factor * 10.0**power for power in powers for factor in factors):
-            if self._low <= math.log10(value) <= self._high:
+            if len(flow) and self._low <= math.log10(value) <= self._high:
                 y = float(self._y(np.array(value)))
                 self._stroke(f"{_LEFT},{y:.1f} {self._right},{y:.1f}", _GRID, 0.8)
                 self._text(
@@ -134,6 +149,14 @@ class _Axes:
     def line(self, x: Array, flow: Array, width: float) -> None:
         for points in self._stretches(x, flow):
             self._stroke(" ".join(points), _FLOW, width)
+
+    def bar(self, left: float, right: float, share: float, colour: str, label: str) -> None:
+        """`share` is of the plot's height."""
+        start, stop = self._x(np.array([left, right]))
+        height = share * (self._foot - _TOP)
+        self._box(start + 1, self._foot - height - 0.5, stop - start - 2, height + 0.5, _AXIS)
+        self._box(start + 1.5, self._foot - height, stop - start - 3, height, colour)
+        self._text((start + stop) / 2, self._foot - height - 4, label, "middle")
 
     def shade(self, x: Array, mask: Array, colour: str) -> None:
         starts, stops = spells(mask)

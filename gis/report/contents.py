@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
@@ -12,21 +13,24 @@ from ...core.errors import BaseflowError
 from ...core.monitor import Monitor
 from ...core.run.batch import Failure, Gauge, load_gauges
 from ...core.run.config import RunConfig
-from ...core.run.report import about_config, gauge_sentences
+from ...core.run.report import MethodSection, about_config, gauge_sentences, method_sections
 from ...core.run.settings import period_text
 from ...core.run.stored import is_made_from
 from ...core.topics.baseflow.methods import METHODS
+from ...core.topics.quality.rules import flags_in_words, quality_in_words
 from ...i18n import tr
+from ..figures import Units
 from ..flow_sources import reader_for_viewing
-from ..layers.aliases import shared_unit
 from ..layers.contents import StoredRow, rows_by_run
 from ..layers.features import name_field
 from ..layers.in_use import sites_set_aside, unasked_notes
 from ..layers.stored_configs import stored_configs, stored_texts
 from ..study.snapshot import Member, Position, Snapshot
 from . import charts, figures
+from .findings import findings
 
 MOST_SHEETS = 500
+_MOST_NAMED = 40
 _ALWAYS_READ = ("bfi", "bf_hash", "bf_status", "bf_quality", "bf_flags", "bf_exclude")
 
 
@@ -44,12 +48,16 @@ class GaugeSheet:
 class ReportContents:
     subject: str
     doubts: list[str]
+    findings: list[str]
+    histogram: charts.Chart
+    units: Units
     summary: figures.Rows
     tally: str
     gauges: figures.Rows
     set_aside: list[str]
     without_bfi: list[str]
-    methods: list[str]
+    doubtful: list[str]
+    methods: list[MethodSection]
     citations: list[str]
     sheets: list[GaugeSheet]
     positions: list[Position]
@@ -59,9 +67,21 @@ class ReportReader:
     """Make it on the main thread; `read` runs in a task."""
 
     def __init__(
-        self, layer: QgsVectorLayer, gauges: Snapshot, sheets: bool | Collection[str]
+        self,
+        layer: QgsVectorLayer,
+        gauges: Snapshot,
+        sheets: bool | Collection[str],
+        columns: Sequence[str],
     ) -> None:
         """`sheets` holds the sites that get a sheet, or says whether all do."""
+        ours = gauges.reader.ours
+        self._columns = list(columns) or figures.usual_columns(ours)
+        if unknown := [name for name in self._columns if name not in ours]:
+            text = tr("'{0}' is not a result of this layer. Choose other columns.")
+            raise BaseflowError(text.format(unknown[0]))
+        if len(self._columns) > figures.MOST_COLUMNS:
+            text = tr("The list of gauges has room for {0} columns. Choose fewer.")
+            raise BaseflowError(text.format(figures.MOST_COLUMNS))
         if not stored_configs(layer):
             raise BaseflowError(tr("This layer has no results yet. Run first."))
         self._gauges, self._with_sheets = gauges, sheets
@@ -85,8 +105,8 @@ class ReportReader:
         if not in_use:
             raise BaseflowError(tr("No gauge in use has a BFI. Run, or put some back in use."))
         runs = [(same[0].config, len(same)) for same in rows_by_run(m.row for m in in_use)]
-        configs = [config for config, _ in runs if config]
-        ours, unit = self._gauges.reader.ours, shared_unit(configs)
+        ours, units = self._gauges.reader.ours, Units.of(member.row for member in in_use)
+        self._units = units
         aside = [member for member in members if member.row.set_aside]
         listed = set(map(id, (*in_use, *aside)))
         tally = gauge_sentences(
@@ -105,11 +125,15 @@ class ReportReader:
         return ReportContents(
             subject_of([member.row for member in in_use]),
             [*unasked_notes([m.row for m in everyone]), *_doubts(runs, in_use)],
-            figures.summary(in_use, ours, unit),
+            findings(in_use, ours, units, len(aside)),
+            charts.histogram([member["bfi"] for member in in_use]),
+            units,
+            figures.summary(in_use, ours, units),
             " ".join(tally),
-            figures.gauge_list(in_use, ours, unit),
-            reasons or tally[:1],
+            figures.gauge_list(in_use, self._columns, units),
+            reasons,
             [f"{m.title}: {m.row.problem}" for m in members if id(m) not in listed],
+            _doubtful(in_use),
             methods,
             citations,
             self._sheets(list(filter(self._has_sheet, in_use)), monitor),
@@ -152,9 +176,10 @@ class ReportReader:
         found = [sheets.get(id(m)) or self._sheet(m, [], None, unknown) for m in members]
         if bare := [sheet for sheet in found if sheet.duration is None]:
             monitor.warn(
-                tr("{0:,} sheet(s) have no plots, and say why. Run those gauges again.").format(
-                    len(bare)
-                )
+                tr(
+                    "{0:,} sheet(s) (has|have) no plots, and (says|say) why. Run (that "
+                    "gauge|those gauges) again."
+                ).format(len(bare))
             )
         return found
 
@@ -168,19 +193,15 @@ class ReportReader:
         row = member.row
         method = METHODS[row.config.settings["method"]].label if row.config else ""
         dates = tr("{0} to {1}").format(member["date_first"], member["date_last"])
-        quality = (
-            tr("Quality {0}").format(": ".join(filter(None, (row.quality, row.flags))))
-            if row.quality
-            else ""
-        )
+        quality = row.quality and tr("Quality {0}").format(quality_in_words(row.quality, row.flags))
         notes = (problem and tr("There are no plots.") + f" {problem}", row.problem, row.notes)
         return GaugeSheet(
             member.title,
             "  ·  ".join(filter(None, (method, dates, quality))),
             hydrographs,
             duration,
-            figures.key_figures(member, self._gauges.reader.ours),
-            " ".join(filter(None, notes)),
+            figures.key_figures(member, self._gauges.reader.ours, self._units),
+            self._units.in_words(" ".join(filter(None, notes))),
         )
 
 
@@ -205,17 +226,33 @@ def _doubts(runs: Runs, in_use: Sequence[Member]) -> list[str]:
         text = tr("The map and tables mix results of {0} different runs, which Methods describes.")
         doubts.append(text.format(len(runs)))
     if stale := sum(bool(member.row.failure) for member in in_use):
-        doubts.append(tr("{0:,} gauge(s) were not updated by the last run.").format(stale))
+        doubts.append(tr("{0:,} gauge(s) (was|were) not updated by the last run.").format(stale))
     return doubts
 
 
-def _methods(runs: Runs, in_use: Sequence[Member]) -> tuple[list[str], list[str]]:
-    """A paragraph for each run, and the citations of all."""
+def _doubtful(in_use: Sequence[Member]) -> list[str]:
+    """A line for each doubt, with the sites that have it."""
+    sites: dict[str, list[str]] = {}
+    for member in in_use:
+        for code in filter(None, member.row.flags.split(",")):
+            sites.setdefault(flags_in_words(code).capitalize(), []).append(member.row.site)
+    counted = tr("{0:,} of the {1:,} gauges")
+    listed = {
+        doubt: counted.format(len(own), len(in_use)) if len(own) > _MOST_NAMED else ", ".join(own)
+        for doubt, own in sites.items()
+    }
+    return [f"{doubt}: {which}." for doubt, which in listed.items()]
+
+
+def _methods(runs: Runs, in_use: Sequence[Member]) -> tuple[list[MethodSection], list[str]]:
+    """The sections of each run, and the citations of all."""
     methods, citations = [], []
     for config, count in runs:
-        opening = tr("At {0:,} gauge(s):").format(count) + " " if len(runs) > 1 else ""
+        where = ", " + tr("at {0:,} gauge(s)").format(count) if len(runs) > 1 else ""
         if config is None:
-            methods.append(opening + tr("The settings cannot be read."))
+            methods.append(
+                MethodSection(tr("Unknown") + where, tr("The settings cannot be read."), [])
+            )
             continue
         alike = (
             m
@@ -223,7 +260,8 @@ def _methods(runs: Runs, in_use: Sequence[Member]) -> tuple[list[str], list[str]
             if m.row.config and (len(runs) == 1 or not m.row.config.differences_from(config))
         )
         dates = sorted(str(date) for member in alike if (date := member["bf_fetched"]))
-        about = about_config(config, " – ".join(dict.fromkeys([*dates[:1], *dates[-1:]])))
-        methods += [opening + text for item, text in about if item == "methods"]
-        citations += [text for item, text in about if item == "citation"]
+        retrieved = " – ".join(dict.fromkeys([*dates[:1], *dates[-1:]]))
+        sections = method_sections(config, retrieved)
+        methods += [dataclasses.replace(one, heading=one.heading + where) for one in sections]
+        citations += [text for item, text in about_config(config, retrieved) if item == "citation"]
     return methods, sorted(set(citations))

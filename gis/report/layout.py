@@ -20,16 +20,21 @@ from qgis.core import (
 from ... import __version__
 from ...core.errors import BaseflowError
 from ...core.monitor import Monitor
+from ...core.topics.catalogue import FIELDS
 from ...i18n import tr
+from ..layers.layer_notes import recall
 from ..layers.schema import has_results
+from ..maps.backdrop import backdrop_layers
 from ..regional.projection import extent_in, true_to_scale
 from ..study.account import account_of
 from ..study.kind import kind_of
 from .contents import GaugeSheet, ReportContents
 from .maps import add_map
-from .pages import MUTED, ROW_HEIGHT, WARNING, Pages, column_width
+from .page_styles import GAUGE_MAPS, PageLayer, as_styled, gauges_styled, map_remark
+from .pages import MUTED, ROW_HEIGHT, WARNING, WIDTH, Pages, column_width
 from .pdf import print_pdf
 
+_MAP_HEIGHT, _LEAST_MAP_HEIGHT, _AROUND_A_MAP = 165, 85, 22
 _MARGIN_SHARE, _LEAST_MARGIN = 0.08, 5000
 
 
@@ -41,6 +46,8 @@ class ReportChoices:
     extent: QgsReferencedRectangle | None = None  # unless it is to take in every gauge
     further_maps: Sequence[str] = field(default_factory=tuple)  # layer ids, a page each
     pdf: Path | None = None
+    gauge_maps: Sequence[str] = ("bfi",)  # keys of GAUGE_MAPS; the first is on the first page
+    labels: str = ""  # a key of LABELS
     stale_maps: Mapping[str, str] = field(default_factory=dict)  # why, by layer id
 
 
@@ -103,34 +110,82 @@ class ReportLayout:
         pages.paragraph(f"{self._choices.credit.strip()}\n{made}".strip(), 7.5, colour=MUTED)
         for doubt in contents.doubts:
             pages.paragraph(doubt, bold=True, colour=WARNING)
-        self._map([self._gauges()])
-        pages.heading(tr("Summary of the gauges in use"))
+        pages.heading(tr("Findings"))
+        for finding in contents.findings:
+            pages.paragraph(finding, 9, gap=1.2)
+        pages.y += 1
+        pages.chart(contents.histogram)
+        for number, name in enumerate(self._choices.gauge_maps):
+            yield
+            self._gauge_map(name, is_first=not number)
+        for layer in map(self._project.mapLayer, self._choices.further_maps):
+            if layer is not None:
+                yield
+                yield from self._further_map(layer)
+        yield from self._tables()
+        yield from self._methods()
+
+    def _gauge_map(self, name: str, is_first: bool) -> None:
+        pages = self._pages
+        if not is_first or pages.room < _LEAST_MAP_HEIGHT + _AROUND_A_MAP:
+            pages.new_page()
+        pages.heading(GAUGE_MAPS[name], 11 if is_first else 13)
+        if remark := map_remark(self._gauges(), name):
+            pages.paragraph(remark, 7.5, colour=MUTED, gap=1)
+        self._map([self._gauges_as(name, self._choices.labels)], min(pages.room - 10, _MAP_HEIGHT))
+        if name in FIELDS and not is_first:
+            pages.paragraph(f"{FIELDS[name].label}: {FIELDS[name].meaning}")
+
+    def _gauges_as(self, name: str, labels: str = "") -> PageLayer:
+        return gauges_styled(self._gauges(), name, self._contents.units, labels)
+
+    def _tables(self) -> Iterator[None]:
+        pages, contents = self._pages, self._contents
+        pages.new_page()
+        pages.heading(tr("Summary of the gauges in use"), 13)
         yield from pages.table(contents.summary, (72, *[18] * 6), range(1, 7))
         spread = tr(
             "The BFI spread is a gauge's largest BFI less its smallest, over eight methods."
         )
         pages.paragraph(f"{contents.tally} {spread}")
-
-        for layer in map(self._project.mapLayer, self._choices.further_maps):
-            if layer is not None:
-                yield from self._further_map(layer)
-                yield
-        pages.new_page()
         for heading, lines in (
+            (tr("Doubts about the records"), contents.doubtful),
             (tr("Set aside"), contents.set_aside),
             (tr("Without a BFI that stands"), contents.without_bfi),
-            (tr("Methods"), contents.methods),
-            (tr("References"), contents.citations),
         ):
-            if lines:
-                pages.heading(heading)
-            for line in lines:
-                pages.paragraph(line, gap=1.2)
-                yield
+            yield from self._lines(heading, lines)
         pages.heading(tr("Gauges in use"))
-        # A name may be cut short, but no flag.
-        flags = min(max(column_width(row[2]) for row in contents.gauges), 95)
-        yield from pages.table(contents.gauges, (28, 113 - flags, flags, 16, 12, 11), range(3, 6))
+        count = len(contents.gauges[0]) - 3
+        site = min(max(column_width(row[0]) for row in contents.gauges), 32)
+        widths = (site, WIDTH - site - 13 - 17 * count, 13, *[17] * count)
+        yield from pages.table(contents.gauges, widths, range(3, 3 + count))
+
+    def _methods(self) -> Iterator[None]:
+        pages, sections = self._pages, self._contents.methods
+        pages.make_room(pages.paper[1] / 2)
+        pages.heading(tr("Methods"), 13)
+        for section in sections:
+            pages.make_room(20)
+            pages.paragraph(section.heading, 9, bold=True, gap=0.5)
+            pages.paragraph(section.text)
+            yield
+        rows = [
+            ["" if number else section.heading, *parameter]
+            for section in sections
+            for number, parameter in enumerate(section.parameters)
+        ]
+        if rows:
+            pages.heading(tr("Parameters"))
+            headings = [tr("Topic"), tr("Parameter"), tr("Value")]
+            yield from pages.table([headings, *rows], (55, 75, 50), range(0))
+        yield from self._lines(tr("References"), self._contents.citations)
+
+    def _lines(self, heading: str, lines: Sequence[str]) -> Iterator[None]:
+        if lines:
+            self._pages.heading(heading)
+        for line in lines:
+            self._pages.paragraph(line, gap=1.2)
+            yield
 
     def _further_map(self, layer: QgsMapLayer) -> Iterator[None]:
         pages, account = self._pages, account_of(layer)
@@ -143,16 +198,20 @@ class ReportLayout:
             )
             pages.paragraph(text.format(reason), bold=True, colour=WARNING)
         is_alone = reason or (kind and kind.stands_for_gauges)
-        self._map([layer] if is_alone else [self._gauges(), layer])
+        own, units = as_styled(layer), self._contents.units
+        if account and account.caption:
+            pages.paragraph("  ·  ".join(account.caption), 7.5, colour=MUTED, gap=1)
+        # A further map is in the colours of the BFI, so the gauges over it are too.
+        self._map([own] if is_alone else [self._gauges_as("bfi"), own], pages.paper[1] / 2)
         for paragraph in account.paragraphs if account else ():
-            pages.paragraph(paragraph)
+            pages.paragraph(units.in_words(paragraph))
         if kind and kind.listing:
             listing = kind.listing(layer)
             yield from pages.table(listing.rows, listing.widths, listing.numbers)
             for note in listing.notes:
-                pages.paragraph(note, 7.5, gap=0.5)
+                pages.paragraph(units.in_words(note), 7.5, gap=0.5)
 
-    def _map(self, subjects: list[QgsMapLayer]) -> None:
+    def _map(self, subjects: list[PageLayer], height: float) -> None:
         project, positions = self._project, self._contents.positions
         if not positions:
             return self._pages.paragraph(tr("The gauges have no positions, so there is no map."))
@@ -161,21 +220,23 @@ class ReportLayout:
             crs, project.transformContext(), self._choices.extent or positions
         )
         if self._choices.extent is None:
-            for layer in subjects:
+            for layer in (one.layer for one in subjects):
                 if (kind := kind_of(layer)) and kind.widens_map:
                     own_extent = QgsReferencedRectangle(layer.extent(), layer.crs())
                     extent.combineExtentWith(extent_in(crs, project.transformContext(), own_extent))
             extent.grow(max(_MARGIN_SHARE * max(extent.width(), extent.height()), _LEAST_MARGIN))
-        root = project.layerTreeRoot()
+        add_map(self._pages, subjects, self._base(), crs, extent, height, self._contents.units)
+
+    def _base(self) -> list[QgsMapLayer]:
+        """The visible layers that hold no results; or else the world map, added unseen."""
+        project, root = self._project, self._project.layerTreeRoot()
         own = {self._gauge_layer_id, *self._choices.further_maps}
-        base = [
-            layer
-            for layer in root.layerOrder()
-            if layer in root.checkedLayers() and layer.id() not in own and not _shows_results(layer)
-        ]
-        add_map(
-            self._pages, [*subjects, *base], subjects[::-1], crs, extent, self._pages.paper[1] / 2
-        )
+        checked = (layer for layer in root.layerOrder() if layer in root.checkedLayers())
+        if base := [one for one in checked if one.id() not in own and not _shows_results(one)]:
+            return base
+        world = [layer for layer in project.mapLayers().values() if recall(layer, "backdrop")]
+        world = world or [project.addMapLayer(layer, False) for layer in backdrop_layers()]
+        return sorted(world, key=lambda layer: layer.fields().lookupField("admin") < 0)
 
     def _sheet(self, sheet: GaugeSheet) -> Iterator[None]:
         pages = self._pages

@@ -1,7 +1,8 @@
-"""A map on a report's page, with its scale bar and legend."""
+"""A map on a report's page, with its legend, scale bar and north arrow."""
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Sequence
 
 from qgis.core import (
@@ -9,6 +10,7 @@ from qgis.core import (
     QgsLayerTreeLayer,
     QgsLayoutItemLegend,
     QgsLayoutItemMap,
+    QgsLayoutItemPicture,
     QgsLayoutItemScaleBar,
     QgsLayoutMeasurement,
     QgsLegendRenderer,
@@ -24,50 +26,74 @@ from qgis.PyQt.QtGui import QColor
 
 from ...core.daily.axes import round_step
 from ..compat import set_legend_font
+from ..figures import Units
 from ..study.account import account_of
+from .charts import Chart
+from .page_styles import PageLayer, with_place_names
 from .pages import WIDTH, Pages, literal, text_format
 
-_LEGEND_WIDTH = 52
+_UNITS = QgsUnitTypes.DistanceUnit
+_MOST_KM_FOR_STATES = 3000  # across; a wider map names countries
+_LEGEND_WIDTH = 44
 _MAP_WIDTH = WIDTH - _LEGEND_WIDTH
+
+
+_ARROW = Chart(
+    '<svg xmlns="http://www.w3.org/2000/svg" width="24" height="48" viewBox="0 0 24 48">'
+    '<path d="M8 13V2l8 11V2" fill="none" stroke="#2b2f33" stroke-width="1.6"/>'
+    '<path d="M12 17L4 46l8-7z" fill="#2b2f33" stroke="#2b2f33"/>'
+    '<path d="M12 17l8 29-8-7z" fill="#ffffff" stroke="#2b2f33"/></svg>',
+    6,
+    12,
+)
 
 
 def add_map(
     pages: Pages,
-    layers: Sequence[QgsMapLayer],
-    explained: Sequence[QgsMapLayer],
+    subjects: Sequence[PageLayer],
+    base: Sequence[QgsMapLayer],
     crs: QgsCoordinateReferenceSystem,
     extent: QgsRectangle,
     height: float,
+    units: Units,
 ) -> None:
-    """Of `layers`, from the top down. The legend has those that are `explained`."""
+    """Both lists run from the top down. The legend explains the subjects."""
+    per_km = QgsUnitTypes.fromUnitToUnitFactor(_UNITS.DistanceKilometers, crs.mapUnits())
+    named = (
+        with_place_names(layer, extent.width() < _MOST_KM_FOR_STATES * per_km) for layer in base
+    )
+    styled = [*subjects, *filter(None, named)]
     item = QgsLayoutItemMap(pages.layout)
     pages.layout.addLayoutItem(item)
     pages.place(item, 0, _MAP_WIDTH, height)
     item.setCrs(crs)
-    item.setLayers(list(layers))
+    item.setLayers([*(one.layer for one in subjects), *base])
     item.setKeepLayerSet(True)
+    item.setKeepLayerStyles(True)
+    item.setLayerStyleOverrides({one.layer.id(): one.style for one in styled})
     item.setBackgroundColor(QColor("#ffffff"))
     item.zoomToExtent(extent)
     item.setFrameEnabled(True)
     item.setFrameStrokeWidth(QgsLayoutMeasurement(0.2))
-    legend_height = _add_legend(pages, item, explained)
+    legend_height = _add_legend(pages, item, subjects[::-1])
+    _add_north_arrow(pages, item)
     pages.y += height
-    _add_scale_bar(pages, item)
+    _add_scale_bar(pages, item, units)
     pages.y += max(9, legend_height - height)
 
 
-def _add_legend(pages: Pages, item: QgsLayoutItemMap, layers: Sequence[QgsMapLayer]) -> float:
+def _add_legend(pages: Pages, item: QgsLayoutItemMap, layers: Sequence[PageLayer]) -> float:
     """Gives its height."""
     legend = QgsLayoutItemLegend(pages.layout)
     legend.setLinkedMap(item)
     legend.setAutoUpdateModel(False)
     root = legend.model().rootGroup()
     root.removeAllChildren()
-    for layer in layers:
-        node = root.addLayer(layer)
-        node.setCustomProperty("legend/title-label", literal(layer.name()))
-        if isinstance(layer, QgsRasterLayer) and account_of(layer):
-            _keep_only_classes(legend, node)
+    for one in layers:
+        node = root.addLayer(one.layer)
+        node.setCustomProperty("legend/title-label", literal(textwrap.fill(one.legend_title, 26)))
+        if isinstance(one.layer, QgsRasterLayer) and account_of(one.layer):
+            _leave_out_band_name(legend, node)
     styles = QgsLegendStyle.Style
     set_legend_font(legend, styles.Subgroup, text_format(8, bold=True))
     set_legend_font(legend, styles.SymbolLabel, text_format(7))
@@ -82,8 +108,7 @@ def _add_legend(pages: Pages, item: QgsLayoutItemMap, layers: Sequence[QgsMapLay
     return float(size.height())
 
 
-def _keep_only_classes(legend: QgsLayoutItemLegend, node: QgsLayerTreeLayer) -> None:
-    """A surface's band name and caption would print as classes. The page says as much."""
+def _leave_out_band_name(legend: QgsLayoutItemLegend, node: QgsLayerTreeLayer) -> None:
     labels = [
         entry.data(Qt.ItemDataRole.DisplayRole) for entry in legend.model().layerLegendNodes(node)
     ]
@@ -92,16 +117,25 @@ def _keep_only_classes(legend: QgsLayoutItemLegend, node: QgsLayerTreeLayer) -> 
         legend.model().refreshLayerLegend(node)
 
 
-def _add_scale_bar(pages: Pages, item: QgsLayoutItemMap) -> None:
-    kilometres = QgsUnitTypes.DistanceUnit.DistanceKilometers
-    across = item.extent().width() * QgsUnitTypes.fromUnitToUnitFactor(
-        item.crs().mapUnits(), kilometres
+def _add_north_arrow(pages: Pages, item: QgsLayoutItemMap) -> None:
+    top = pages.y
+    pages.y += 3
+    arrow = pages.chart(_ARROW, _MAP_WIDTH - _ARROW.width - 4)
+    arrow.setLinkedMap(item)
+    arrow.setNorthMode(QgsLayoutItemPicture.NorthMode.TrueNorth)
+    pages.y = top
+
+
+def _add_scale_bar(pages: Pages, item: QgsLayoutItemMap, units: Units) -> None:
+    unit, label = (
+        (_UNITS.DistanceKilometers, "km") if units.is_metric else (_UNITS.DistanceMiles, "mi")
     )
+    across = item.extent().width() * QgsUnitTypes.fromUnitToUnitFactor(item.crs().mapUnits(), unit)
     bar = QgsLayoutItemScaleBar(pages.layout)
     bar.setLinkedMap(item)
     bar.setStyle("Line Ticks Up")
-    bar.setUnits(kilometres)
-    bar.setUnitLabel("km")
+    bar.setUnits(unit)
+    bar.setUnitLabel(label)
     bar.setUnitsPerSegment(round_step(across / 12))
     bar.setNumberOfSegments(2)
     bar.setNumberOfSegmentsLeft(0)

@@ -30,6 +30,7 @@ PAPERS = {"A4": (210.0, 297.0), "Letter": (215.9, 279.4)}
 WIDTH = 180.0
 _TOP, _FOOT, _GAP = 15.0, 17.0, 2.0
 ROW_HEIGHT, _CELL_MARGIN, _TABLE_POINTS = 4.8, 0.8, 7.5
+_LINE_HEIGHT = 3.3
 _MM_PER_POINT = 25.4 / 72
 _MEASURING_PIXELS = 200
 INK, MUTED, WARNING = "#1d2226", "#5c666e", "#b3400c"
@@ -126,22 +127,25 @@ class Pages:
     ) -> Iterator[None]:
         """Yields after each page's part. The columns in `numbers` are set to the right."""
         heading, *rest = rows
+        heading = [self._wrapped(text, width) for text, width in zip(heading, widths, strict=True)]
+        extra = _LINE_HEIGHT * max(text.count("\n") for text in heading)
         while rest:
-            self.make_room(min(len(rest) + 1, 5) * ROW_HEIGHT)
-            count = int(self.room / ROW_HEIGHT) - 1
-            self._table([heading, *rest[:count]], widths, numbers, x)
+            self.make_room(min(len(rest) + 1, 5) * ROW_HEIGHT + extra)
+            count = int((self.room - extra) / ROW_HEIGHT) - 1
+            self._table([heading, *rest[:count]], widths, numbers, x, extra)
             rest = rest[count:]
             yield
 
-    def chart(self, chart: Chart) -> None:
-        """It is embedded, so that the project needs no other file."""
+    def chart(self, chart: Chart, x: float = 0) -> QgsLayoutItemPicture:
+        """Adds a picture. It is embedded, so that the project needs no other file."""
         self.make_room(chart.height)
         picture = QgsLayoutItemPicture(self.layout)
         self.layout.addLayoutItem(picture)
-        self.place(picture, 0, chart.width, chart.height)
+        self.place(picture, x, chart.width, chart.height)
         encoded = base64.b64encode(chart.svg.encode()).decode("ascii")
         picture.setPicturePath(f"base64:{encoded}", QgsLayoutItemPicture.Format.FormatSVG)
         self.y += chart.height + _GAP
+        return picture
 
     def _label(self, text: str, looks: QgsTextFormat, height: float) -> None:
         label = QgsLayoutItemLabel(self.layout)
@@ -152,12 +156,15 @@ class Pages:
         self.layout.addLayoutItem(label)
         self.place(label, 0, WIDTH, height)
 
-    def _table(self, rows: Rows, widths: Sequence[float], numbers: range, x: float) -> None:
+    def _table(
+        self, rows: Rows, widths: Sequence[float], numbers: range, x: float, extra: float
+    ) -> None:
+        """`extra` is the height of the heading's further lines."""
         inner = [width - 2 * _CELL_MARGIN for width in widths]
         contents = []
         for number, row in enumerate(rows):
             cells = [
-                QgsTableCell(self._elided(t, w, _TABLE_POINTS))
+                QgsTableCell(self._elided(t, w, _TABLE_POINTS) if number else t)
                 for t, w in zip(row, inner, strict=True)
             ]
             for column, cell in enumerate(cells):
@@ -173,11 +180,21 @@ class Pages:
         table.setContentTextFormat(text_format(_TABLE_POINTS))
         table.setTableContents(contents)
         table.setColumnWidths(inner)
-        table.setRowHeights([ROW_HEIGHT - 2 * _CELL_MARGIN] * len(rows))
-        frame, height = QgsLayoutFrame(self.layout, table), len(rows) * ROW_HEIGHT + 1
+        table.setRowHeights(
+            [ROW_HEIGHT - 2 * _CELL_MARGIN + extra * (not n) for n in range(len(rows))]
+        )
+        frame, height = QgsLayoutFrame(self.layout, table), len(rows) * ROW_HEIGHT + extra + 1
         table.addFrame(frame)
         self.place(frame, x, sum(widths), height)
         self.y += height + _GAP
+
+    def _wrapped(self, heading: str, width: float) -> str:
+        lines = [""]
+        for word in heading.split():
+            if lines[-1] and column_width(f"{lines[-1]} {word}") - 2 > width:
+                lines.append("")
+            lines[-1] = f"{lines[-1]} {word}".strip()
+        return "\n".join(lines)
 
     def _elided(self, text: str, width: float, points: float) -> str:
         metrics, scale = _metrics(points, False)

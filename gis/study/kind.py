@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import importlib
 import pkgutil
-import secrets
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
@@ -26,6 +25,7 @@ from ...core.declare.fields import Field
 from ...core.monitor import Monitor
 from ...i18n import tr
 from .. import products
+from ..layers.stored_configs import digest
 from ..output.formats import SHAPEFILE_TEXT_BYTES
 from .account import GAUGES, Account, Holder, account_of
 from .order import Order
@@ -113,7 +113,7 @@ class ProductKind:
                 readings=readings | kept_readings,
                 shown=product.shown,
                 caption=list(product.caption),
-                stamp=secrets.token_hex(8),
+                stamp=digest(str([values, readings, product.paragraphs, product.shown, contents])),
                 columns=columns,
                 contents=contents,
             )

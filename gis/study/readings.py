@@ -146,5 +146,5 @@ def _other_rows(then: Reading, now: Reading) -> str:
     elif then.having is None:
         text = tr("'{2}' has {0:,} features now, and had {1:,}.")
     else:
-        text = tr("{0:,} gauges are in use now, where there were {1:,}.")
+        text = tr("{0:,} gauge(s) (is|are) in use now, where there were {1:,}.")
     return text.format(now.count, then.count, now.name)

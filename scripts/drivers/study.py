@@ -1,4 +1,4 @@
-"""The guide's study of the north-east region, from search to PDF, inside QGIS."""
+"""The guide's example study, from its download to a PDF and a workbook, inside QGIS."""
 
 from __future__ import annotations
 
@@ -15,16 +15,16 @@ from qgis.core import (
     QgsVectorLayer,
     QgsVectorLayerJoinInfo,
 )
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtGui import QColor, QImage, QPainter
-from qgis.PyQt.QtWidgets import QDockWidget, QPushButton
+from qgis.PyQt.QtWidgets import QApplication, QDialog, QDockWidget, QPushButton
 
 from scripts.lib.desktop import Desktop, mouse, pause
 from scripts.lib.package import ROOT
 
 NORTHEAST = ROOT.parent / "shared" / "reference" / "northeast"
-REGION = QgsRectangle(-81, 36.8, -66.8, 47.6)
-SHOWN_GAUGE = "01491000"  # Choptank River near Greensboro
+REGION = QgsRectangle(-81, 37, -75.5, 42)
+SHOWN_GAUGE = "01632000"  # North Fork Shenandoah River at Cootes Store
 CREDIT = "Data: USGS, as compiled in CAMELS (Newman et al. 2015; Addor et al. 2017), CC BY 4.0."
 DESCRIPTORS = (
     "elev_mean",
@@ -41,7 +41,7 @@ DESCRIPTORS = (
 class Study:
     def __init__(self, desktop: Desktop, folder: Path) -> None:
         self.desktop, self.folder = desktop, folder
-        desktop.arrange(1500, 940)
+        desktop.arrange()
         self.bench = desktop.open_panel()
         self.control = self.bench.control
 
@@ -76,13 +76,8 @@ class Study:
 
     def find_and_run(self) -> QgsVectorLayer:
         desktop, control = self.desktop, self.control
-        control.gauges.find_requested.emit()
-        desktop.settle()
-        control.set_period("1980-10-01", "2014-09-30")
-        control.gauges.set_scope("all")
-        for topic in ("low_flows", "recharge"):
-            desktop.press(control.settings.editor(topic))
-        desktop.press(control.run_button)
+        self.photograph("study-start")
+        desktop.press(control.example_button)
         desktop.settle()
         self.zoom()
         desktop.click_gauge(control.layer, SHOWN_GAUGE)
@@ -126,9 +121,8 @@ class Study:
         self.photograph("study-change")
 
     def estimate(self) -> None:
-        desktop, project = self.desktop, QgsProject.instance()
-        (land,) = project.mapLayersByName("Countries")
-        self.tool("Surface of estimated BFI…", lambda dialog: dialog.inside.setLayer(land))
+        desktop = self.desktop
+        self.tool("Surface of estimated BFI…")
         self.tool("Estimate at a click")
         self.zoom()
         mouse(desktop.canvas.viewport(), desktop.canvas.viewport().rect().center())
@@ -138,7 +132,7 @@ class Study:
         places = QgsVectorLayer(
             "Point?crs=EPSG:4326&field=name:string", "Ungauged streams", "memory"
         )
-        for number, position in enumerate(((-75.6, 43.2), (-72.2, 43.4), (-79.9, 42.0)), start=1):
+        for number, position in enumerate(((-78.4, 38.9), (-77.6, 40.3), (-80.6, 41.2)), start=1):
             feature = QgsFeature(places.fields())
             feature.setGeometry(QgsGeometry.fromPointXY(QgsPointXY(*position)))
             feature["name"] = f"Made-up place {number}"
@@ -150,15 +144,52 @@ class Study:
         self.zoom()
         self.photograph("made-up-places")
 
+    def change_mind(self) -> None:
+        control = self.control
+        control.settings.edit({"method": "part"})
+        self.desktop.press(control.run_button)
+        self.zoom()
+        self.photograph("study-stale")
+        self.desktop.press(control.stale_button)
+        self.photograph("updated")
+
+    def look_at_attributes(self) -> None:
+        layer, iface = self.control.layer, self.desktop.iface
+        for name, window in (
+            ("table", iface.showAttributeTable(layer)),
+            ("form", iface.getFeatureForm(layer, next(layer.getFeatures()))),
+        ):
+            window.resize(900, 380)
+            window.show()
+            self.photograph(f"study-{name}", window)
+            window.close()
+        self.desktop.press(self.control.help_button)
+        manual = self.control.findChild(QDialog)
+        self.photograph("manual", manual)
+        manual.close()
+
+    def export(self) -> None:
+        def answer() -> None:
+            dialog = QApplication.activeModalWidget()
+            dialog.format.setCurrentIndex(dialog.format.findData(".xlsx"))
+            dialog.file.setFilePath(str(self.folder / "study.xlsx"))
+            dialog.grab().save(str(self.folder / "dialog-export-study.png"))
+            dialog.accept()
+
+        QTimer.singleShot(0, answer)
+        self.control.export_button.click()
+        self.desktop.settle()
+
     def report(self) -> None:
         def answer(dialog: Any) -> None:
-            dialog.title.setText("Baseflow in the north-eastern United States")
+            dialog.title.setText("Baseflow in the Mid-Atlantic states")
             dialog.credit.setText(CREDIT)
             dialog.sheets.setCurrentIndex(dialog.sheets.findData("all"))
             dialog.file.setFilePath(str(self.folder / "study.pdf"))
 
         self.tool("Report…", answer)
-        self.desktop.iface.messageBar().currentItem().findChildren(QPushButton)[-1].click()
+        buttons = self.desktop.iface.messageBar().findChildren(QPushButton)
+        next(button for button in buttons if button.text() == "Edit the layout").click()
         (designer,) = self.desktop.iface.openLayoutDesigners()
         pause(1500)
         designer.window().grab().save(str(self.folder / "layout.png"))
@@ -168,8 +199,9 @@ class Study:
 def main(desktop: Desktop, folder: str) -> None:
     study = Study(desktop, Path(folder))
     layers = desktop.window.findChild(QDockWidget, "Layers")
-    desktop.window.resizeDocks([layers], [260], Qt.Orientation.Horizontal)
+    desktop.window.resizeDocks([layers], [280], Qt.Orientation.Horizontal)
     layer = study.find_and_run()
+    study.look_at_attributes()
     study.join_descriptors(layer)
     study.look_at_the_region()
     study.compare()
@@ -180,4 +212,6 @@ def main(desktop: Desktop, folder: str) -> None:
     study.bench.hydrograph.close()
     study.zoom()
     study.photograph("made-up-catchments")
+    study.change_mind()
+    study.export()
     study.report()

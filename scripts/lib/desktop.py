@@ -110,7 +110,7 @@ class Desktop:
         """Until no task runs, the panel has nothing scheduled, and the map is drawn."""
         workbench = qgis.utils.plugins["baseflow_mapper"].workbench
         timers = self.canvas.findChildren(QTimer, options=Qt.FindChildOption.FindDirectChildrenOnly)
-        timers += [workbench.watcher.timer] if workbench else []
+        timers += [workbench.watcher.timer, workbench.study.restyle_timer] if workbench else []
 
         def is_idle() -> bool:
             QApplication.processEvents()  # what has just ended may have posted the next step

@@ -12,7 +12,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 PACKAGE = "baseflow_mapper"
 PUBLISHER_FIELDS = ("author", "email", "homepage", "repository", "tracker")
-_FOLDERS = ("core", "gis", "ui", "resources", "_vendor")
+_FOLDERS = ("core", "gis", "ui", "resources", "docs", "_vendor")
 # The plugin repository accepts this for code that is bundled rather than the plugin's own.
 _BANDIT = "[bandit]\nexclude = */_vendor/*\n"
 

@@ -267,7 +267,9 @@ def test_nothing_else_opens_an_output():
         "gis/export/files.py",
         "gis/export/workbook.py",
         "gis/processing/outputs.py",  # for a sink in memory or on a database server
-        "gis/regional/surface.py",
+        "gis/processing/make_product.py",  # these two have a product save itself
+        "gis/study/making.py",
+        "gis/regional/grid.py",
         "ui/hydrograph/plots/pictures.py",
     }
 

@@ -60,7 +60,7 @@ def test_the_publisher_supplies_the_rest_of_the_metadata(tmp_path):
 def test_bandit_finds_nothing(unpacked):
     report = json.loads(run("-m", "bandit", "-q", "-r", ".", "-f", "json", folder=unpacked).stdout)
     assert report["results"] == report["errors"] == []
-    assert "./core/run/analysis.py" in report["metrics"]
+    assert "./core/run/result.py" in report["metrics"]
 
 
 def test_detect_secrets_finds_nothing_beyond_the_bundled_libraries(unpacked):

@@ -5,22 +5,22 @@ from __future__ import annotations
 import html
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import partial
 from typing import Any
 
 from qgis.core import Qgis
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QMessageBox, QPushButton
+from qgis.PyQt.QtWidgets import QMessageBox, QPushButton, QTextBrowser
 
 from ...core.errors import BaseflowError
 from ...gis.compat import log
 from ...i18n import tr
-from .widgets import ask
+from .widgets import ask, tooltip
 
 TITLE = "Baseflow Mapper"
 _MOST_SHOWN = 4
-_ONE_LINE = 70  # characters that the bar shows on a small screen
+_BAR_CHROME, _BUTTON_WIDTH = 190, 150  # pixels: the icon, timer, count and close button; ours
+_BOLDER = 1.05  # for the title
 
 
 class Messages:
@@ -82,8 +82,21 @@ class Messages:
     ) -> None:
         bar = self._iface.messageBar()
         item = bar.createMessage(TITLE, html.escape(text, quote=False))
-        if not on_click and len(text) > _ONE_LINE:
-            button, on_click = tr("Read"), partial(self._show_whole, text)
         if on_click:
             item.layout().addWidget(QPushButton(button, clicked=lambda: on_click()))
+        room = self._iface.mapCanvas().width() - _BAR_CHROME - bool(on_click) * _BUTTON_WIDTH
+        if item.fontMetrics().horizontalAdvance(f"{TITLE}: {text}") * _BOLDER > room:
+            _show_on_one_line(item, text, room - _BUTTON_WIDTH // 2)
+            item.layout().addWidget(QPushButton(tr("Read"), clicked=lambda: self._show_whole(text)))
         self._shown.append(bar.pushWidget(item, level, seconds))
+
+
+def _show_on_one_line(item: Any, text: str, width: int) -> None:
+    """The bar is one line high, and would cut through the second."""
+    for browser in item.findChildren(QTextBrowser):
+        browser.setLineWrapMode(QTextBrowser.LineWrapMode.NoWrap)
+        browser.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        browser.setPlainText(
+            item.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, width)
+        )
+        browser.setToolTip(tooltip(text))

@@ -32,6 +32,8 @@ from qgis.PyQt.QtWidgets import (
 
 from ...i18n import tr
 
+_LEAST_DOCK_WIDTH = 360
+
 
 def qgis_icon(name: str) -> QIcon:
     return QgsApplication.getThemeIcon(f"/{name}.svg")
@@ -69,10 +71,11 @@ class ElidedLabel(QLabel):
 class Notice(QFrame):
     """A line that stays for as long as something is so, with buttons to act on it."""
 
-    def __init__(self, *buttons: QWidget) -> None:
+    def __init__(self, *buttons: QWidget, is_calm: bool = False) -> None:
         super().__init__(objectName="notice", visible=False)
+        tint = "0, 114, 178" if is_calm else "230, 159, 0"
         self.setStyleSheet(
-            "#notice { background: rgba(230, 159, 0, 45); border-left: 3px solid #e69f00; }"
+            f"#notice {{ background: rgba({tint}, 45); border-left: 3px solid rgb({tint}); }}"
         )
         self.label = plain_label()
         is_beside = len(buttons) == 1
@@ -220,3 +223,9 @@ def ask(dialog: QDialog) -> bool:
     accepted = bool(dialog.exec())
     dialog.deleteLater()
     return accepted
+
+
+def yielding(content: QWidget) -> QWidget:
+    """Lets a dock under the map get narrow, so that it never takes the Layers panel's room."""
+    content.setMinimumWidth(_LEAST_DOCK_WIDTH)
+    return content

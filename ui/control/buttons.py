@@ -21,13 +21,16 @@ def connect_buttons(
 ) -> None:
     find, more = control.gauges.find_button.menu(), control.more_button.menu()
     add_action(find, tr("By state, HUC or polygon…"), layer_maker.find_elsewhere)
+    add_action(find, tr("By site number…"), commands.take_site_numbers)
     add_action(find, tr("From flow files…"), lambda: commands.import_flows(FILES.name))
+    add_action(find, tr("Example study"), layer_maker.load_example)
     add_action(find, tr("Load demo"), layer_maker.load_demo)
     add_action(more, tr("Show hydrograph"), navigator.open)
     add_action(more, tr("Run with a full refresh from USGS"), lambda: runs.run(refresh=True))
     add_action(more, tr("Options: API key and cache…"), commands.edit_options)
     control.gauges.find_requested.connect(layer_maker.find_in_view)
     control.source.import_requested.connect(commands.import_flows)
+    layer_maker.example_ready.connect(runs.run_all)
     for button, command in (
         (control.run_button, runs.run),
         (control.retry_button, runs.retry),
@@ -35,6 +38,9 @@ def connect_buttons(
         (control.year_advice.button, runs.take_advised_year),
         (control.cancel_button, runs.cancel),
         (control.cancel_button, layer_maker.cancel),
+        (control.example_button, layer_maker.load_example),
+        (control.help_button, commands.show_help),
+        (control.longest_button, navigator.show_longest),
         (control.demo_button, layer_maker.load_demo),
         (control.export_button, commands.export),
         (control.save_button, commands.save_settings),

@@ -10,6 +10,7 @@ from ...core.run.config import RunConfig
 from ...core.run.settings import Settings
 from ...gis.layers.features import read_gauges
 from ...gis.output.writer import write_text
+from ...gis.study.account import key_of
 from ...i18n import tr
 from ..common.exporting import start_export
 from ..common.messages import Messages
@@ -17,15 +18,19 @@ from ..common.widgets import ask
 from ..dialogs.export import ExportDialog
 from ..dialogs.files import path_to_save
 from ..dialogs.flows import FlowsDialog
+from ..dialogs.manual import Manual
 from ..dialogs.options import OptionsDialog
+from ..dialogs.sites import SitesDialog
+from ..study import Study
 from .dock import ControlDock
 from .layer_maker import GaugeLayerMaker
 
 
 class Commands:
     def __init__(
-        self, control: ControlDock, layer_maker: GaugeLayerMaker, messages: Messages
+        self, study: Study, control: ControlDock, layer_maker: GaugeLayerMaker, messages: Messages
     ) -> None:
+        self._study = study
         self._control, self._layer_maker, self._messages = control, layer_maker, messages
 
     def import_flows(self, kind: str) -> None:
@@ -47,10 +52,25 @@ class Commands:
             control.source.show_config(dialog.choice())
             control.edited.emit()
 
+    def take_site_numbers(self) -> None:
+        control, layer = self._control, self._control.layer
+        if not ask(dialog := SitesDialog(control, layer, control.gauges.site_field.chosen())):
+            return
+        if dialog.pick.isChecked() and layer is not None:
+            layer.selectByIds(dialog.feature_ids)
+            control.gauges.follow_picks()
+        else:
+            self._layer_maker.find_sites(dialog.sites)
+
+    def show_help(self) -> None:
+        manual = self._control.findChild(Manual) or Manual(self._control)
+        manual.show()
+        manual.raise_()
+
     def export(self) -> None:
-        layer = self._control.layer
+        layer, stale = self._study.layer, [key_of(one) for one, _ in self._study.stale_products()]
         with self._messages.showing_errors():
-            if layer is not None and ask(dialog := ExportDialog(self._control, layer)):
+            if layer is not None and ask(dialog := ExportDialog(self._control, layer, stale)):
                 export, description = dialog.export, tr("Exporting baseflow results")
                 start_export(description, export.write, export.path, self._messages)
 

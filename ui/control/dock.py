@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from qgis.core import QgsVectorLayer
-from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsDockWidget
+from qgis.gui import QgsCollapsibleGroupBoxBasic, QgsDockWidget, QgsFilterLineEdit
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import (
     QGridLayout,
@@ -35,12 +35,15 @@ from ..common.widgets import (
     row,
     tool_button,
 )
+from .form_line import FormLine
 from .gauge_box import ALL, GaugeBox
 from .layer_choosers import FieldBox
 from .mismatch import MismatchNotice
 from .results_list import ResultsList
 from .source_box import SourceBox
 from .year_advice import YearAdvice
+
+_LEAST_ROWS = 12  # of the list, while the form is folded
 
 
 class ControlDock(QgsDockWidget):
@@ -62,16 +65,23 @@ class ControlDock(QgsDockWidget):
         self.stale_button.setPopupMode(QToolButton.ToolButtonPopupMode.MenuButtonPopup)
         self.stale = Notice(self.stale_button)
         self.results = ResultsList()
-        self.results.setMinimumHeight(64)
         self.results.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
 
         # Only the form scrolls, so that Run and what is said of the results stay in sight.
         self.form_area = FormArea(self.gauges, self._method_box())
+        self.form_line = FormLine()
+        self.search = QgsFilterLineEdit(placeholderText=tr("Search by name, site or quality"))
+        self.search.setShowSearchIcon(True)
+        self.longest_button = tool_button(
+            "", tr("Show the longest"), tip=tr("Go to the gauge with the longest record")
+        )
+        self.shared_doubt = Notice(self.longest_button, is_calm=True)
         content = QWidget()
         layout = QVBoxLayout(content)
         layout.setContentsMargins(4, 4, 4, 4)
         layout.setSpacing(4)
         for widget in (
+            self.form_line,
             self.form_area,
             self.changes,
             self.settings.problem,
@@ -79,7 +89,9 @@ class ControlDock(QgsDockWidget):
             self.mismatch,
             self.year_advice,
             self.stale,
+            self.shared_doubt,
             self._hint(),
+            self.search,
         ):
             layout.addWidget(widget)
         layout.addWidget(self.results, 1)
@@ -87,6 +99,9 @@ class ControlDock(QgsDockWidget):
         self.setWidget(content)
         order_tabs(content)
 
+        self.form_line.toggled.connect(self._show_form)
+        self.search.textChanged.connect(self.results.search)
+        self._show_form(True)
         self.settings.form_added.connect(self._order_tabs)
         self.area_field.activated.connect(self._area_field_chosen)
         self.edited.connect(self._show_changes)
@@ -120,6 +135,9 @@ class ControlDock(QgsDockWidget):
         except SettingsError:
             return None
 
+    def fold_form(self, is_folded: bool = True) -> None:
+        self.form_line.setChecked(not is_folded)
+
     def set_period(self, start: str, end: str) -> None:
         self.settings.edit({"start": start, "end": end})
 
@@ -144,8 +162,11 @@ class ControlDock(QgsDockWidget):
         self.gauges.show_counts(layer, len(entries))
         count = self.gauges.count_in_scope()
         self.run_button.setText(tr("Run on {0:,} gauge(s)").format(count) if count else tr("Run"))
+        for widget in (self.form_line, self.search):
+            widget.setVisible(bool(entries))
+        self.form_line.show_config(self.valid_config())
         self.mismatch.compare(self.valid_config(), is_running)
-        self.demo_button.setVisible(layer is None)
+        self.demo_button.parentWidget().setVisible(layer is None)
         for button in (self.map_button, self.records_button, self.aside_button, self.export_button):
             button.setEnabled(bool(entries) and not is_running)
         self.study_button.setVisible(any(entry.has_result for entry in entries))
@@ -154,7 +175,7 @@ class ControlDock(QgsDockWidget):
         self.retry_button.setVisible(self.retry_button.isEnabled())
         self.retry_button.setText(tr("Retry {0:,}").format(failed) if failed else tr("Retry"))
         if layer is None:
-            hint = tr("Press 'Find gauges', or choose a layer with site numbers.")
+            hint = tr("Press 'Find gauges', choose a layer with site numbers, or try one of these.")
         elif entries or is_running:
             hint = ""
         elif layer.selectedFeatureCount() or self.gauges.scope.currentData() == ALL:
@@ -173,6 +194,10 @@ class ControlDock(QgsDockWidget):
 
     def show_idle(self) -> None:
         self._show_busy(False)
+
+    def _show_form(self, is_shown: bool) -> None:
+        self.form_area.setVisible(is_shown)
+        self.results.setMinimumHeight(self.results.height_for(2 if is_shown else _LEAST_ROWS))
 
     def _order_tabs(self) -> None:
         order_tabs(self.widget())
@@ -254,8 +279,14 @@ class ControlDock(QgsDockWidget):
         self.retry_button = tool_button(
             "mActionRefresh", tr("Retry"), tip=tr("Run the failed gauges again")
         )
+        self.help_button = tool_button("mActionHelpContents", tr("Help"))
         holder = row(
-            self.run_button, self.retry_button, self.progress, self.cancel_button, self.more_button
+            self.run_button,
+            self.retry_button,
+            self.progress,
+            self.cancel_button,
+            self.more_button,
+            self.help_button,
         )
         self.show_idle()
         return holder
@@ -267,8 +298,15 @@ class ControlDock(QgsDockWidget):
             tr("Load demo"),
             tip=tr("190 Virginia gauges and one in Wisconsin; needs no network"),
         )
-        holder = row(self.hint, self.demo_button)
-        holder.layout().setStretch(0, 1)
+        self.example_button = tool_button(
+            "",
+            tr("Example study"),
+            tip=tr("Downloads 40 gauges of 34 years from USGS, on which every tool can be tried"),
+        )
+        holder = QWidget()
+        layout = form_layout(holder)
+        layout.addRow(self.hint)
+        layout.addRow(row(self.example_button, self.demo_button, None))
         return holder
 
     def _result_buttons(self) -> QWidget:

@@ -12,6 +12,9 @@ from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject
 
 from ...core.run.config import RunConfig
+from ...core.topics.catalogue import FIELDS
+from ...core.topics.quality.rules import flags_in_words, shared_flag
+from ...gis.layers.arrangement import decimals_of
 from ...gis.layers.features import guess_site_field, value_of
 from ...gis.layers.flow_paths import anchored, relocated
 from ...gis.layers.layer_notes import recall, remember
@@ -19,10 +22,20 @@ from ...gis.layers.layer_run import LayerRun
 from ...gis.layers.stored_configs import ConfigParser, digest, stored_texts
 from ...gis.maps.own_style import has_default_style
 from ...gis.maps.styles import style_after_run
+from ...i18n import tr
 from ..common.messages import Messages
 from ..study import Study
 from .dock import ControlDock
 from .gauge_box import ALL, ANALYSED, PICKED
+from .results_model import FigureColumn
+
+_SHORT_HEADINGS = {
+    "q7_10_km2": tr("7Q10/km²"),
+    "rch_mm_yr": tr("Recharge"),
+    "bfi_spread": tr("Spread"),
+    "bfi_trend": tr("Trend"),
+}
+_SEARCHED_AREA = "area_sqmi"  # the field that a search for gauges gives
 
 
 class LayerBinding(QObject):
@@ -46,6 +59,7 @@ class LayerBinding(QObject):
         """Makes the layer that the panel names the study's."""
         layer = self._control.layer
         self._study.choose(layer)
+        self._control.search.clear()
         config = self._config_for(layer)
         self._control.show_config(config)
         is_analysed = layer is not None and bool(stored_texts(layer))
@@ -62,7 +76,7 @@ class LayerBinding(QObject):
 
     def adopt_new(self, layer: QgsVectorLayer, config: RunConfig) -> None:
         """Takes up a layer that the plugin has just made, with the source that it came from."""
-        self.adopt(layer, config)
+        self.adopt(layer, _with_its_area(config, layer))
         self._control.gauges.rest_at(_first_scope(config))
 
     def start_afresh(self) -> None:
@@ -95,15 +109,37 @@ class LayerBinding(QObject):
         self._study.read_rows(self._control.gauges.site_field.chosen())
 
     def _show_rows(self) -> None:
-        self._control.results.show_rows(self._study.rows)
+        rows, control = self._study.rows, self._control
+        graded = [row for row in rows if row.quality]
+        shared = shared_flag([row.flags for row in graded])
+        if bool(rows) != bool(control.results.entries) and not self._study.run:
+            control.fold_form(any(row.bfi is not None for row in rows))
+        control.results.show_rows(rows, self._figure_column(), shared)
+        sharing = sum(shared in row.flags.split(",") for row in graded)
+        text = tr("{0:,} of {1:,} gauges share one doubt: {2}. The map marks only other doubts.")
+        control.shared_doubt.say(
+            shared and text.format(sharing, len(graded), flags_in_words(shared))
+        )
+        control.longest_button.setVisible(shared == "short")
         self._control.mismatch.set_rows(self._study.rows)
         self._control.year_advice.set_rows(self._study.rows)
         self.show_state()
+
+    def _figure_column(self) -> FigureColumn:
+        layer, name = self._study.layer, self._study.figure
+        if layer is None or name == "bfi" or (index := layer.fields().lookupField(name)) < 0:
+            return FigureColumn()
+        alias = layer.attributeDisplayName(index)
+        if name not in FIELDS:
+            return FigureColumn(name[:12], alias)
+        heading = _SHORT_HEADINGS.get(name, "BFI" if name.startswith("bfi") else name)
+        return FigureColumn(heading, alias, decimals_of(FIELDS[name], None))
 
     def _run_ended(self, run: LayerRun) -> None:
         if (layer := self._study.layer) is not None and self._study.is_changed_by(run):
             if not (run.was_cancelled or run.problem):
                 self._control.gauges.rest_after_run()
+                self._control.fold_form(run.tally.first_success is not None)
                 layer.removeSelection()  # its colour would hide the map that was just made
             self.remember_form()
             QgsProject.instance().setDirty(True)  # for the style that the run made
@@ -141,7 +177,16 @@ class LayerBinding(QObject):
                 return own
         if not config.source_kind.serves_any_layer:
             config = RunConfig(config.settings)
-        return dataclasses.replace(config, site_field=guess_site_field(layer) or "", area_field="")
+        guessed = dataclasses.replace(
+            config, site_field=guess_site_field(layer) or "", area_field=""
+        )
+        return _with_its_area(guessed, layer)
+
+
+def _with_its_area(config: RunConfig, layer: QgsVectorLayer) -> RunConfig:
+    if config.area_field or layer.fields().lookupField(_SEARCHED_AREA) < 0:
+        return config
+    return dataclasses.replace(config, area_field=_SEARCHED_AREA, area_unit="mi2")
 
 
 def _own_config(layer: QgsVectorLayer) -> RunConfig | None:

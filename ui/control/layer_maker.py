@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -11,10 +12,13 @@ from qgis.core import QgsRectangle
 from qgis.gui import QgsMapTool
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
+from ...core.errors import BaseflowError
 from ...core.monitor import Monitor
 from ...core.run.config import RunConfig
+from ...core.run.settings import Settings
 from ...core.sources.demo import DEMO, demo_records
 from ...core.sources.gauge import GaugeInfo
+from ...core.sources.usgs.example import EXAMPLE_SETTINGS, EXAMPLE_SITES
 from ...core.sources.usgs.service import Search
 from ...core.sources.usgs.source import UsgsReader
 from ...gis.home import home_folder
@@ -24,7 +28,7 @@ from ...gis.search import Region, find_gauges
 from ...gis.tasks import Task
 from ...i18n import tr
 from ..common.messages import Messages
-from ..common.widgets import ask
+from ..common.widgets import ask, first_few
 from ..dialogs.search import SearchDialog, map_view
 from ..map.backdrop import (
     CONTIGUOUS_STATES,
@@ -40,6 +44,7 @@ from .layer_binding import LayerBinding
 
 class GaugeLayerMaker(QObject):
     busy = pyqtSignal(bool)
+    example_ready = pyqtSignal()
 
     def __init__(
         self,
@@ -78,6 +83,28 @@ class GaugeLayerMaker(QObject):
             remark="" if search.with_tidal else tr("Tidal streams and canals are left out."),
         )
 
+    def find_sites(self, sites: Sequence[str]) -> None:
+        work = partial(_described, UsgsReader(home_folder(), usgs_connection()), sites)
+        self._make(tr("USGS gauges"), self._with_form(RunConfig()), work, True)
+
+    def load_example(self) -> None:
+        """Makes the example's layer, and then announces `example_ready` so that it is run."""
+
+        def offer_demo(problem: str) -> None:
+            text = tr("The example study needs USGS, but the demo works offline. {0}")
+            self._messages.offer(text.format(problem), tr("Load demo"), self.load_demo)
+
+        work = partial(_described, UsgsReader(home_folder(), usgs_connection()), EXAMPLE_SITES)
+        config = RunConfig(Settings(**EXAMPLE_SETTINGS))
+        self._make(
+            tr("Example study"),
+            config,
+            work,
+            True,
+            then=self.example_ready.emit,
+            otherwise=offer_demo,
+        )
+
     def load_demo(self) -> None:
         """Uses the default settings, since a period set for other gauges may miss the demo's."""
         self._make(
@@ -108,6 +135,8 @@ class GaugeLayerMaker(QObject):
         zoom: bool,
         view: QgsRectangle | None = None,
         remark: str = "",
+        then: Callable[[], None] = lambda: None,
+        otherwise: Callable[[str], None] | None = None,
     ) -> None:
         """Adds the gauges that `gather` gives. `view` is where to zoom, if not to all of them."""
         self.cancel()
@@ -139,12 +168,13 @@ class GaugeLayerMaker(QObject):
             self._canvas.setMapTool(self._pick_tool)
             if remark:
                 self._messages.info(tr("Found {0:,} gauge(s).").format(written) + " " + remark)
+            then()
 
         task = self._task = Task(tr("Finding gauges"), work)
         for signal in (task.succeeded, task.failed, task.cancelled):
             signal.connect(partial(self._ended, task))
         task.succeeded.connect(add_layer)
-        task.failed.connect(self._messages.fail)
+        task.failed.connect(otherwise or self._messages.fail)
         task.warned.connect(self._messages.warn)
         task.start()
         self.busy.emit(True)
@@ -153,3 +183,19 @@ class GaugeLayerMaker(QObject):
         if task is self._task:
             self._task = None
             self.busy.emit(False)
+
+
+def _described(source: UsgsReader, sites: Sequence[str], monitor: Monitor) -> list[GaugeInfo]:
+    """Names in a warning the sites that it cannot give."""
+    keys = {}
+    for site in sites:
+        with suppress(BaseflowError):
+            keys[site] = source.site_key(site)
+    gauges = source.describe(list(dict.fromkeys(keys.values())), monitor)
+    found = {gauge.site_no for gauge in gauges}
+    if lacking := [site for site in sites if keys.get(site) not in found]:
+        text = tr("USGS lists no daily flows for {0:,} of the sites: {1}.")
+        if not gauges:
+            raise BaseflowError(text.format(len(lacking), first_few(lacking, 10)))
+        monitor.warn(text.format(len(lacking), first_few(lacking, 10)))
+    return gauges

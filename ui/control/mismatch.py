@@ -42,11 +42,9 @@ class MismatchNotice(Notice):
         )
         sentences = []
         if len(self._runs) > 1:
-            text = tr(
-                "The layer mixes {runs} runs. {count:,} result(s) differ from the form ({what})."
-            )
+            text = tr("The layer mixes {runs} runs. Unlike the form, {count:,} (has|have) {what}.")
         else:
-            text = tr("The layer's results differ from the form ({what}).")
+            text = tr("Unlike the form, the results have {what}.")
         if others:
             sentences.append(
                 text.format(runs=len(self._runs), count=len(unlike), what=first_few(differences))
@@ -54,7 +52,7 @@ class MismatchNotice(Notice):
         if form and (unticked := _unticked(others, form)):
             sentences.append(tr("A run would clear the figures of: {0}.").format(unticked))
         if self._outdated:
-            text = tr("{0:,} gauge(s) have another site id or area than their result.")
+            text = tr("{0:,} gauge(s) (has|have) another site id or area than (its|their) result.")
             sentences.append(text.format(len(self._outdated)))
         self.say("" if is_running else " ".join(sentences), "; ".join(differences))
         self.update_button.setText(tr("Update {0:,} gauge(s)").format(len(self.behind)))

@@ -46,8 +46,17 @@ class RunController(QObject):
         """Runs the gauges that 'Run on' names."""
         layer, scope = self._control.layer, self._control.gauges.scope.currentData()
         picked = [] if layer is None else layer.selectedFeatureIds()
+        if layer is not None and scope == PICKED and not picked and layer.featureCount() > 0:
+            self._messages.clear()
+            everyone = tr("Run all {0:,}").format(layer.featureCount())
+            text = tr("No gauge is picked. Pick some on the map, or run them all.")
+            return self._messages.offer(text, everyone, self.run_all)
         analysed = self._control.results.feature_ids()
         self.run_on({PICKED: picked, ANALYSED: analysed, ALL: None}[scope], refresh)
+
+    def run_all(self) -> None:
+        self._control.gauges.set_scope(ALL)
+        self.run()
 
     def retry(self) -> None:
         self.run_on(self._control.results.failed_ids())
@@ -182,7 +191,9 @@ def _shortfall(tally: Tally, total: int) -> str:
         if reasons:
             sentences += [text.format(reasons.total(), total), reasons.most_common(1)[0][0]]
     if missed := total - tally.written - tally.left.total():
-        text = tr("{0:,} gauge(s) were deleted, hidden or changed meanwhile, and got no result.")
+        text = tr(
+            "{0:,} gauge(s) (was|were) deleted, hidden or changed meanwhile, and got no result."
+        )
         sentences.append(text.format(missed))
     return " ".join(dict.fromkeys(sentences))
 

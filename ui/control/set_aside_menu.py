@@ -7,7 +7,7 @@ from functools import partial
 
 from qgis.core import QgsFeature, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, QPoint, Qt
-from qgis.PyQt.QtWidgets import QInputDialog
+from qgis.PyQt.QtWidgets import QInputDialog, QMenu
 
 from ...core.declare.fields import RESULT_SITE
 from ...gis.layers.features import set_aside_for, value_of
@@ -43,10 +43,14 @@ class SetAsideMenu(QObject):
         self._on_layer(lambda layer: self._write(layer, reasons))
 
     def _pop_up(self, place: QPoint) -> None:
+        menu, own = QMenu(self._control), self._control.aside_button.menu()
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        add_action(menu, tr("Copy"), self._control.results.copy)
         if self._control.aside_button.isEnabled():
-            self._control.aside_button.menu().popup(
-                self._control.results.viewport().mapToGlobal(place)
-            )
+            self._show_counts()
+            menu.addSeparator()
+            menu.addActions(own.actions())
+        menu.popup(self._control.results.viewport().mapToGlobal(place))
 
     def _chosen(self) -> list[int]:
         """The picked gauges; or else the one on show, which the list highlights."""
@@ -78,7 +82,9 @@ class SetAsideMenu(QObject):
         chosen = self._chosen()
         dialog = QInputDialog(self._control, windowTitle=tr("Set aside"))
         dialog.setLabelText(
-            tr("Why are these {0:,} gauge(s) left out? The export will say so.").format(len(chosen))
+            tr("Setting {0:,} gauge(s) aside. Why? Exports and reports give the reason.").format(
+                len(chosen)
+            )
         )
         dialog.setTextValue(self._last_reason)
         if ask(dialog):

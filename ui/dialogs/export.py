@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from pathlib import Path
 
-from qgis.core import QgsSettings, QgsVectorLayer
+from qgis.core import QgsProject, QgsSettings, QgsVectorLayer
 from qgis.gui import QgsFileWidget
-from qgis.PyQt.QtWidgets import QCheckBox, QDialog, QWidget
+from qgis.PyQt.QtWidgets import QCheckBox, QDialog, QGridLayout, QWidget
 
 from ...core.errors import BaseflowError
 from ...core.topics.catalogue import tables_of, topics_on
 from ...gis.export.results import FORMATS, Export
 from ...gis.layers.set_aside import ids_set_aside
 from ...gis.layers.stored_configs import stored_configs
+from ...gis.study.account import made_from
 from ...i18n import tr
+from ..common.tick_list import TickList
 from ..common.widgets import choice_box, choose, confirm, form_layout, ok_and_cancel, plain_label
 from .files import suggested_path
 
@@ -21,7 +24,8 @@ _TABLES, _FORMAT = "baseflow_mapper/v1/export_tables", "baseflow_mapper/v1/expor
 
 
 class ExportDialog(QDialog):
-    def __init__(self, parent: QWidget, layer: QgsVectorLayer) -> None:
+    def __init__(self, parent: QWidget, layer: QgsVectorLayer, stale: Collection[str] = ()) -> None:
+        """`stale` holds the ids of the products that are out of date."""
         super().__init__(parent, windowTitle=tr("Export results"), minimumWidth=480)
         self._layer = layer
         self.format = choice_box(FORMATS)
@@ -39,6 +43,20 @@ class ExportDialog(QDialog):
             name: QCheckBox(table.label, checked=name in ticked)
             for name, table in tables_of(topics).items()
         }
+        made = [
+            one
+            for one in made_from(layer, QgsProject.instance())
+            if isinstance(one, QgsVectorLayer)
+        ]
+        marked = tr("{0} (out of date)")
+        self.products = TickList(
+            {
+                one.id(): marked.format(one.name()) if one.id() in stale else one.name()
+                for one in made
+            },
+            [one.id() for one in made if one.id() not in stale],
+            4,
+        )
         picked = layer.selectedFeatureCount()
         self.picked_only = QCheckBox(
             tr("Only the picked gauges ({0:,})").format(picked), enabled=picked > 0
@@ -50,7 +68,7 @@ class ExportDialog(QDialog):
         self.problem = plain_label(
             tr(
                 "The attribute table, a field dictionary, the settings and a methods paragraph are "
-                "always included."
+                "always included. A workbook opens on a summary."
             )
         )
 
@@ -59,9 +77,18 @@ class ExportDialog(QDialog):
         form.addRow(tr("Format"), self.format)
         form.addRow(tr("File"), self.file)
         form.addRow("", self.picked_only)
+        holder = QWidget()
+        grid = QGridLayout(holder)
+        grid.setContentsMargins(0, 0, 0, 0)
         for number, box in enumerate(self.tables.values()):
-            form.addRow("" if number else tr("Tables"), box)
+            grid.addWidget(box, *divmod(number, 2))
+        form.addRow(tr("Tables"), holder)
         form.addRow("", self.with_set_aside)
+        if made:
+            form.addRow(tr("Products"), self.products)
+            self.products.setToolTip(tr("A workbook gets a sheet for each"))
+        self.format.currentIndexChanged.connect(self._suit_format)
+        self._suit_format()
         form.addRow(self.problem)
         form.addRow(ok_and_cancel(self, tr("Export")))
 
@@ -76,6 +103,7 @@ class ExportDialog(QDialog):
                 tables,
                 self.picked_only.isChecked(),
                 self.with_set_aside.isChecked(),
+                list(map(QgsProject.instance().mapLayer, self.products.ticked())),
             )
         except BaseflowError as error:
             self.problem.setText(str(error))
@@ -87,6 +115,9 @@ class ExportDialog(QDialog):
             QgsSettings().setValue(_TABLES, " ".join([*tables, *sorted(others)]))
             QgsSettings().setValue(_FORMAT, self.format.currentData())
             super().accept()
+
+    def _suit_format(self) -> None:
+        self.products.setEnabled(self.format.currentData() == ".xlsx")
 
     def _path(self) -> Path:
         typed = self.file.filePath()

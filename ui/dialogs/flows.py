@@ -179,7 +179,7 @@ class FlowsDialog(QDialog):
                 len(unmatched) > _UNMATCHED_NAMED
             )
             parts.append(
-                tr("{0} gauge(s) of the layer have no flows here: {1}").format(
+                tr("{0} gauge(s) of the layer (has|have) no flows here: {1}").format(
                     len(unmatched), listed
                 )
             )

@@ -205,7 +205,7 @@ class SurfaceDialog(StudyDialog):
             },
             tr(
                 "From position only. A cell stands for a stream there that is like those gauged. "
-                "To keep it off the sea, choose polygons of the land."
+                "Without polygons, it keeps to the land of QGIS's world map."
             ),
             tr("Make"),
         )

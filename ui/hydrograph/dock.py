@@ -9,7 +9,7 @@ from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QGridLayout, QLabel, QWidget
 
 from ...i18n import tr
-from ..common.widgets import ElidedLabel, order_tabs, row, tool_button
+from ..common.widgets import ElidedLabel, order_tabs, row, tool_button, yielding
 from .notes_line import NotesLine
 from .plot_area import PlotArea
 from .trial_panel import TrialPanel
@@ -38,27 +38,31 @@ class HydrographDock(QgsDockWidget):
         self.trial = TrialPanel()
         self.notes = NotesLine()
         self.readout = ElidedLabel()
-        self.plots.hovered.connect(lambda text: self.readout.setText(text or self._remark))
+        self.plots.hovered.connect(self._show_readout)
         self.plots.remarked.connect(self.set_remark)
         content = QWidget()
         layout = QGridLayout(content)
         layout.setContentsMargins(4, 0, 4, 0)
         layout.setSpacing(2)
         layout.addWidget(self._header(), 0, 0, 1, 2)
-        layout.addWidget(self.notes, 1, 0, 1, 2)
+        layout.addWidget(self._second_line(), 1, 0, 1, 2)
         layout.addWidget(self.plots, 2, 0)
         layout.addWidget(self.trial, 2, 1)
-        layout.addWidget(self._footer(), 3, 0, 1, 2)
         layout.setColumnStretch(0, 1)
         layout.setRowStretch(2, 1)
-        self.setWidget(content)
+        self.setWidget(yielding(content))
         order_tabs(content)
         self.trial.editor.form_added.connect(self._order_tabs)
 
     def set_remark(self, text: str) -> None:
-        """Shown under the plot while the mouse is elsewhere."""
+        """Shown beside the notes while the mouse is elsewhere."""
         self._remark = text
-        self.readout.setText(text)
+        self._show_readout("")
+
+    def _show_readout(self, text: str) -> None:
+        self.readout.setText(text or self._remark)
+        self.readout.setVisible(bool(text or self._remark))
+        self.notes.give_way(bool(text))
 
     def show_badge(self, badge: Badge | None) -> None:
         self.state = badge
@@ -66,7 +70,7 @@ class HydrographDock(QgsDockWidget):
         if badge and text != self.badge.text():
             self.badge.setText(text)
             self.badge.setStyleSheet(_BADGE.format(colour))
-        self.badge.setVisible(badge is not None)
+        self.badge.setVisible(badge not in (None, Badge.STORED))  # the usual needs no word
         for button in (self.revert_button, self.apply_button):
             button.setVisible(badge is Badge.TRIAL)
         for widget in (self.save_button, self.trial):
@@ -84,7 +88,6 @@ class HydrographDock(QgsDockWidget):
         )
         self.title = ElidedLabel()
         self.title.setStyleSheet("font-weight: bold")
-        self.title.setMinimumWidth(self.fontMetrics().horizontalAdvance("0" * 12))  # a site number
         self.save_button = tool_button("mActionFileSave", tr("Save"), menu=True)
         self.trial_button = tool_button(
             "", tr("Try settings"), tip=tr("Change parameters and see the effect at once")
@@ -96,20 +99,20 @@ class HydrographDock(QgsDockWidget):
             self.next_button,
             self.title,
             self.plots.chooser,
-            self.plots.controls,
             self.save_button,
             self.trial_button,
         )
         header.layout().setStretch(2, 1)
         return header
 
-    def _footer(self) -> QWidget:
+    def _second_line(self) -> QWidget:
         self.badge = QLabel()
         self.revert_button = tool_button("", tr("Revert"), tip=tr("Go back to the stored settings"))
         self.apply_button = tool_button(
             "", tr("Apply to all"), tip=tr("Run every analysed gauge with these settings")
         )
-        footer = row(self.readout, self.badge, self.revert_button, self.apply_button)
-        footer.layout().setStretch(0, 1)
-        footer.setFixedHeight(self.apply_button.sizeHint().height())
-        return footer
+        buttons = self.revert_button, self.apply_button, self.plots.controls
+        line = row(self.notes, self.readout, self.badge, *buttons)
+        for place in (0, 1):
+            line.layout().setStretch(place, 1)
+        return line

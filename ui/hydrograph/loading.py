@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from qgis.core import QgsVectorLayer
 
@@ -20,9 +20,11 @@ from ...core.run.config import RunConfig
 from ...core.run.result import attributes_of
 from ...core.run.settings import Settings
 from ...core.run.stored import is_made_from
+from ...core.topics.quality.rules import FAIR, doubts
 from ...gis.flow_sources import reader_for_viewing
 from ...gis.layers.contents import RowReader
 from ...gis.layers.features import gauge_of, value_of
+from ...gis.maps.shared_doubt import shared_doubt
 from ...i18n import tr
 
 
@@ -38,6 +40,7 @@ class PlottedGauge:
     outdated: str
     set_aside: str
     file_name: str | None
+    shared_flag: str = field(compare=False)
 
 
 @dataclass(frozen=True)
@@ -62,12 +65,13 @@ def plotted_gauge(
     return PlottedGauge(
         feature_id,
         gauge,
-        "  ".join(filter(None, (gauge.site, row.name))),
+        f"{row.name} ({gauge.site})" if row.name and gauge.site else row.name or gauge.site or "",
         config,
         reader.evidence(feature) if row.has_result else None,
         row.outdated,
         row.set_aside,
         None if row.outdated else reader.value(feature, "bf_source"),
+        shared_doubt(layer),
     )
 
 
@@ -87,12 +91,18 @@ def loading(layer: QgsVectorLayer, plotted: PlottedGauge) -> Callable[[Monitor],
     return load
 
 
-def notes_of(record: FlowRecord, settings: Settings, monitor: Monitor) -> tuple[str | None, str]:
-    """A record's quality and notes under these settings."""
-    quick = settings.replace(uncertainty=False)  # it is slow, and raises no doubt
-    values = attributes_of(Analysis(record, quick), monitor.checkpoint)
+def notes_of(
+    record: FlowRecord, settings: Settings, shared_flag: str, monitor: Monitor
+) -> tuple[str | None, str]:
+    """A record's quality and notes under these settings. A doubt that all share comes last."""
+    analysis = Analysis(record, settings.replace(uncertainty=False))  # slow, and raises no doubt
+    values = attributes_of(analysis, monitor.checkpoint)
     status = "" if values["bf_status"] == OK else values["bf_status"]
-    return values["bf_quality"], " ".join(filter(None, (status, values["bf_notes"])))
+    notes = " ".join(filter(None, (status, values["bf_notes"])))
+    if shared_flag and values["bf_quality"] == FAIR:
+        for doubt in (one for one in doubts(analysis, values) if one.code == shared_flag):
+            notes = f"{notes.replace(doubt.note, '').strip()} {doubt.note}".strip()
+    return values["bf_quality"], notes
 
 
 def loading_periods(

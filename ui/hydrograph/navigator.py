@@ -17,7 +17,7 @@ from .dock import HydrographDock
 from .plots.catalogue import VIEWS
 from .plotter import GaugePlotter
 
-_SHARE_OF_THE_WINDOW = 0.45
+_SHARE_OF_THE_WINDOW = 0.36
 
 
 class GaugeNavigator(QObject):
@@ -63,6 +63,12 @@ class GaugeNavigator(QObject):
         chooser.setCurrentIndex(chooser.findData(view))
         self.open()
         self.show(feature_id)
+
+    def show_longest(self) -> None:
+        if (layer := self._study.layer) is not None and self._study.rows:
+            longest = max(self._study.rows, key=lambda row: row.years or 0).feature_id
+            self._iface.mapCanvas().panToFeatureIds(layer, [longest])
+            self.show(longest)
 
     def show(self, feature_id: int) -> None:
         layer = self._study.layer

@@ -182,7 +182,7 @@ class GaugePlotter(QObject):
         """Shows the notes of what is plotted, so that they follow a trial too."""
         self._noted = self._with_topic_shown(analysis.settings)
         self._notes_task.start(
-            partial(notes_of, analysis.record, self._noted),
+            partial(notes_of, analysis.record, self._noted, plotted.shared_flag),
             lambda found: self._dock.notes.show_notes(found[0], found[1], plotted.set_aside),
         )
 

@@ -16,6 +16,8 @@ from ...core.topics.catalogue import TOPICS
 from ...gis.layers.features import value_of
 from ...gis.layers.stored_configs import has_result
 from ...gis.maps import styles
+from ...gis.maps.labels import LABELS, label_gauges, shown_labels
+from ...gis.maps.own_style import keep_style
 from ...gis.study.placing import show_gauges
 from ...i18n import tr
 from ..common.messages import Messages
@@ -38,10 +40,10 @@ class StyleMenu(QObject):
         super().__init__(menu)
         self._canvas, self._messages = canvas, messages
         self._study, self._navigator = study, navigator
-        add_action(menu, tr("BFI"), partial(self._show_bfi, "bfi"))
+        self._maps = {"bfi": add_action(menu, tr("BFI"), partial(self._show_bfi, "bfi"))}
         by_method = menu.addMenu(tr("BFI by method"))
         for field, method in HEADLINE.items():
-            add_action(by_method, method.label, partial(self._show_bfi, field))
+            self._maps[field] = add_action(by_method, method.label, partial(self._show_bfi, field))
         self._quantiles = add_action(
             menu, tr("Quantiles instead of fixed breaks"), self._show_bfi_again
         )
@@ -54,7 +56,33 @@ class StyleMenu(QObject):
             (tr("Trend in annual BFI"), styles.show_trend, "bfi_trend"),
             (tr("Flow class shares"), styles.show_class_shares, "pct_low"),
         ):
-            add_action(menu, label, partial(self._show, style, field))
+            self._maps[field] = add_action(menu, label, partial(self._show, style, field))
+        menu.addSeparator()
+        labels = menu.addMenu(tr("Label gauges"))
+        self.labels = {
+            kind: add_action(labels, text, partial(self._label, kind))
+            for kind, text in LABELS.items()
+        }
+        for action in (*self._maps.values(), *self.labels.values()):
+            action.setCheckable(True)
+        menu.aboutToShow.connect(self._tick_what_shows)
+
+    def _tick_what_shows(self) -> None:
+        if (layer := self._study.layer) is not None:
+            for actions, shown in (
+                (self._maps, styles.shown_map(layer)),
+                (self.labels, shown_labels(layer)),
+            ):
+                for key, action in actions.items():
+                    action.setChecked(key == shown)
+            self._quantiles.setChecked(styles.has_quantiles(layer))
+
+    def _label(self, kind: str) -> None:
+        if (layer := self._study.layer) is not None:
+            if shown_labels(layer) is None:
+                keep_style(layer)
+            label_gauges(layer, kind)
+            QgsProject.instance().setDirty(True)
 
     def _show_bfi(self, field: str) -> None:
         self._show(

@@ -53,9 +53,9 @@ def against_field(members: Sequence[Member], x: Column, y: Column) -> Scatter:
             )
         )
     if lacking := len(in_use) - len(rows):
-        remarks.append(tr("{0:,} lack a value").format(lacking))
+        remarks.append(tr("{0:,} (lacks|lack) a value").format(lacking))
     if aside := len(sites_set_aside([member.row for member in members])):
-        remarks.append(tr("{0:,} set aside are left out").format(aside))
+        remarks.append(tr("{0:,} set aside (is|are) left out").format(aside))
     return Scatter(
         np.array([gauge.feature.id() for gauge in gauges]),
         across,

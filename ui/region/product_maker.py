@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
@@ -11,7 +12,9 @@ from qgis.PyQt.QtCore import QObject, Qt
 from qgis.PyQt.QtWidgets import QWidget
 
 from ...core.errors import BaseflowError
-from ...gis.study.account import Holder, account_of, holder_of, key_of, origins_of
+from ...gis.layers.kept_places import keep_place
+from ...gis.products import estimates
+from ...gis.study.account import GAUGES, Holder, account_of, holder_of, key_of, origins_of
 from ...gis.study.file_accounts import reconcile
 from ...gis.study.judge import Judge, is_superseded, products_in
 from ...gis.study.kind import ProductKind, kind_of
@@ -19,6 +22,7 @@ from ...gis.study.making import Making, made_alike, same_order
 from ...gis.study.order import Order
 from ...gis.study.placing import bring_to_view
 from ...gis.study.product import LayerProduct, LayoutProduct, Product
+from ...gis.study.snapshot import Position
 from ...i18n import tr
 from ..common.messages import Messages
 from ..common.widgets import ask, first_few
@@ -50,6 +54,16 @@ class ProductMaker(QObject):
                 tr("'{0}' was asked for before, and is made again.").format(making.name)
             )
         self._start(making, partial(self._show, kind), self._messages.fail)
+
+    def keep_estimate(self, place: Position | None) -> None:
+        """Adds a clicked place to the kept ones, and estimates at them all."""
+        if place is None or (gauges := self._study.layer) is None:
+            return
+        with self._messages.showing_errors():
+            self._check_idle()
+            layers = {GAUGES: gauges, "PLACES": keep_place(*place)}
+            order = Order({"POSITION_ONLY": True}, layers, name=tr("Estimates at kept places"))
+            self.make(dataclasses.replace(estimates.KIND, view=""), order)
 
     def update_all(self) -> None:
         self.update([key_of(holder) for holder, _ in self._study.stale_products()])

@@ -19,14 +19,14 @@ from ...core.errors import BaseflowError
 from ...core.monitor import Monitor
 from ...core.regional.records import KnownStretches, RecordSpans, stretches_of
 from ...core.run.batch import Failure, Gauge, load_gauges
-from ...core.topics.quality.rules import FAIR, POOR, QUALITIES, QUALITY_LABELS
+from ...core.topics.quality.rules import FAIR, POOR, QUALITIES, QUALITY_LABELS, flags_in_words
 from ...gis.flow_sources import reader_for_viewing
 from ...gis.layers.contents import StoredRow, rows_by_run
 from ...gis.layers.layer_run import LayerRun
 from ...gis.tasks import LatestTask
 from ...i18n import tr
 from ...palette import NO_QUALITY_COLOUR, QUALITY_COLOURS
-from ..common.widgets import ElidedLabel, choice_box, row, tool_button
+from ..common.widgets import ElidedLabel, choice_box, row, tool_button, yielding
 from ..hydrograph.plots.ticks import date_of
 from ..study import Study
 from .record_bars import Bar, RecordBars
@@ -107,7 +107,7 @@ class RecordsDock(QgsDockWidget):
             layout.addWidget(widget)
         for line in (header, footer):
             line.layout().setStretch(0, 1)
-        self.setWidget(content)
+        self.setWidget(yielding(content))
 
         self.order.currentIndexChanged.connect(self._arrange)
         self.names.toggled.connect(self._show_names)
@@ -253,7 +253,7 @@ class RecordsDock(QgsDockWidget):
         if number < 0:
             return self.readout.setText(self._remark)
         row = self.records[number].row
-        parts = [row.site, row.name, row.flags.replace(",", ", ")]
+        parts = [row.site, row.name, flags_in_words(row.flags)]
         if self.bars.period:
             parts.insert(1, f"{np.floor(self._spans.cover(*self.bars.period)[number]):.0f}%")
         self.readout.setText("  ·  ".join(filter(None, parts)))

@@ -7,23 +7,24 @@ from collections.abc import Collection
 from qgis.core import QgsVectorLayer
 from qgis.gui import QgsDockWidget
 from qgis.PyQt.QtCore import Qt, pyqtSignal
-from qgis.PyQt.QtWidgets import QComboBox, QLabel, QStackedWidget, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QLabel, QStackedWidget, QVBoxLayout, QWidget
 
 from ...core.declare.fields import RUN
+from ...gis.layers.field_groups import THEIRS, field_groups
 from ...gis.layers.ownership import our_fields
 from ...i18n import tr
 from ..common.widgets import (
     ElidedLabel,
     choice_box,
-    choose,
-    narrow,
     order_tabs,
     plain_label,
     row,
     tool_button,
+    yielding,
 )
 from ..hydrograph.plots.theme import current_theme
 from .descriptor_box import DescriptorBox
+from .field_list import FieldList
 from .plot_data import LONGITUDE, POSITIONS, Column
 from .plots import IntervalPlot, Intervals, RegionPlot, Scatter, ScatterPlot
 
@@ -47,10 +48,13 @@ class RegionDock(QgsDockWidget):
                 CLICK: tr("Estimate at a click"),
             }
         )
-        self.result, self.field = (narrow(QComboBox(maxVisibleItems=24)) for _ in range(2))
+        self.result, self.field = FieldList(), FieldList()
         self._field_row = row(self.result, QLabel(tr("against")), self.field)
         self.descriptors = DescriptorBox()
         self.save_button = tool_button("mActionFileSave", tr("Save plot as PNG or SVG…"))
+        self.keep_button = tool_button(
+            "", tr("Keep as a point"), tip=tr("Add this place and its estimate to the project")
+        )
         self.headline, self.message, self.readout = plain_label(), plain_label(), ElidedLabel()
         self.headline.setStyleSheet("font-weight: bold")
         self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
@@ -62,11 +66,18 @@ class RegionDock(QgsDockWidget):
         layout = QVBoxLayout(content)
         layout.setContentsMargins(4, 0, 4, 2)
         layout.setSpacing(2)
-        header = row(self.chooser, self._field_row, self.descriptors, None, self.save_button)
+        header = row(
+            self.chooser,
+            self._field_row,
+            self.descriptors,
+            None,
+            self.keep_button,
+            self.save_button,
+        )
         header.layout().setStretch(1, 10)
         for widget in (header, self.headline, self._stack, self.readout):
             layout.addWidget(widget, int(widget is self._stack))
-        self.setWidget(content)
+        self.setWidget(yielding(content))
         order_tabs(content)
         self.chooser.currentIndexChanged.connect(self._show_controls)
         self._show_controls()
@@ -81,27 +92,33 @@ class RegionDock(QgsDockWidget):
 
     def columns(self) -> tuple[Column, Column]:
         """Across, and up."""
-        x, y = ((box.currentData() or "", box.currentText()) for box in (self.field, self.result))
+        x, y = (
+            (box.currentData() or "", box.itemText(box.currentIndex()))
+            for box in (self.field, self.result)
+        )
         return x, y
 
     def offer_fields(self, layer: QgsVectorLayer) -> None:
         ours = our_fields(layer)
-        fields = [field for field in layer.fields() if field.name() != RUN.name]
-        results = {f.name(): f.displayName() for f in fields if f.isNumeric() and f.name() in ours}
-        theirs = {f.name(): f.displayName() for f in fields if f.name() not in ours}
-        every = theirs | POSITIONS | {f.name(): f.displayName() for f in fields}
+        fields, groups = layer.fields(), field_groups(layer)
+        every = {
+            heading: {n: fields.field(n).displayName() for n in names if n != RUN.name}
+            for heading, names in groups.items()
+        }
+        results = {
+            heading: {n: label for n, label in own.items() if fields.field(n).isNumeric()}
+            for heading, own in every.items()
+            if heading != THEIRS
+        }
+        every = {THEIRS: every.pop(THEIRS, {}), tr("Position"): POSITIONS} | every
         # Flow files and the demo often state no areas, and the plot would open nearly empty.
         has_areas = (
             "bf_area" in ours
             and len(layer.uniqueValues(layer.fields().lookupField("bf_area"), 3)) > 2
         )
         across = "bf_area" if has_areas else LONGITUDE
-        for box, offered, usual in ((self.result, results, "bfi"), (self.field, every, across)):
-            wanted = box.currentData() if box.currentData() in offered else usual
-            box.clear()
-            for name, label in offered.items():
-                box.addItem(label, name)
-            choose(box, wanted)
+        self.result.offer(results, "bfi")
+        self.field.offer(every, across)
 
     def say(self, text: str) -> None:
         self.data = None
@@ -136,8 +153,10 @@ class RegionDock(QgsDockWidget):
         self.headline.setVisible(bool(headline))
         self._remark = remark
         self._show_readout("")
-        self.save_button.setEnabled(self.data is not None)
+        for button in (self.save_button, self.keep_button):
+            button.setEnabled(self.data is not None)
 
     def _show_controls(self) -> None:
         self._field_row.setVisible(self.view == FIELDS)
+        self.keep_button.setVisible(self.view == CLICK)
         self.descriptors.setVisible(self.view in (CHECK, EFFECTS))

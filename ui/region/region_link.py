@@ -46,7 +46,7 @@ class RegionLink(QObject):
         self.tool, self._spokes = PointTool(canvas), Spokes(canvas)
         self._members: list[Member] | None = None
         self._models: dict[Descriptors, GaugeModel] = {}
-        self._place: Position | None = None
+        self.place: Position | None = None
         self._task: Task | None = None
         self._awaited: Descriptors | None = None
         self._is_stale = True
@@ -96,7 +96,7 @@ class RegionLink(QObject):
         self._dock.show_selection(set(() if layer is None else layer.selectedFeatureIds()))
 
     def estimate_at(self, place: Position) -> None:
-        self._place = place
+        self.place = place
         self.redraw()
 
     def redraw(self) -> None:
@@ -105,7 +105,7 @@ class RegionLink(QObject):
         if dock.isHidden():
             return
         if layer is None:
-            self._place = None
+            self.place = None
             return dock.say(tr("Choose a layer of gauges, and run."))
         if self._is_stale:
             self._is_stale = False
@@ -150,12 +150,12 @@ class RegionLink(QObject):
                 if dock.view == CHECK
                 else fitted.basis,
             )
-        elif self._place is None:
+        elif self.place is None:
             dock.say(tr("Click the map where you want an estimate."))
         else:
-            headline = f"{plot_data.estimate_text(fitted, self._place)} {doubts}".strip()
-            dock.show_data(plot_data.weights(fitted, self._place), headline, fitted.basis)
-            self._spokes.put(self._place, plot_data.heaviest(fitted, self._place))
+            headline = f"{plot_data.estimate_text(fitted, self.place)} {doubts}".strip()
+            dock.show_data(plot_data.weights(fitted, self.place), headline, fitted.basis)
+            self._spokes.put(self.place, plot_data.heaviest(fitted, self.place))
 
     def _start(self, names: Descriptors | None, text: str, work: Callable[[Monitor], Any]) -> None:
         """Starts to fit a model, or with None to read the gauges. It is drawn once it has come."""

@@ -62,7 +62,7 @@ class StudyMenu(QObject):
     def _show_stale(self) -> None:
         stale, control = self._study.stale_products(), self._control
         self.update_all.setEnabled(bool(stale))
-        names = first_few([holder.name() for holder, _ in stale], 3)
+        names = first_few([holder.name() for holder, _ in stale])
         control.stale.say(
             tr("Out of date: {0}. {1}").format(names, stale[0][1].reason) if stale else "",
             "\n".join(f"{holder.name()}: {verdict.reason}" for holder, verdict in stale),

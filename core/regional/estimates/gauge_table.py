@@ -53,7 +53,7 @@ def usable_gauges(
         table[nest] = pd.factorize(gauges[nest].mask(gauges[nest] == ""))[0]
     is_known = table[["lat", "lon", "bfi"]].notna().all(axis=1).to_numpy()
     if not is_known.all():
-        text = tr("{0:,} gauge(s) without a BFI or a position are left out.")
+        text = tr("{0:,} gauge(s) without a BFI or a position (is|are) left out.")
         notes.append(text.format((~is_known).sum()))
     table = table[is_known]
 
@@ -63,7 +63,8 @@ def usable_gauges(
     is_first = first == np.arange(len(first))
     if not is_first.all():
         text = tr(
-            "{0:,} gauge(s) repeat another's site number, or its position and area, and are "
+            "{0:,} gauge(s) (repeats|repeat) another's site number, or position and area, and "
+            "(is|are) "
             "merged with it."
         )
         notes.append(text.format((~is_first).sum()))

@@ -19,6 +19,7 @@ from ..kind import Outcome, Purpose, Request, SourceKind
 from ..site_ids import usgs_site
 from ..usgs_codes import usgs_citations
 from .background import Background
+from .batches import SITES_PER_REQUEST
 from .cache import FlowCache
 from .connection import Connection
 from .download import Download, Finished, Need
@@ -33,6 +34,7 @@ from .holdings import (
     iso_date,
 )
 from .regulation import annual_peaks
+from .request_size import RequestSize, in_parts
 from .service import Peaks, Search, Service
 
 
@@ -61,6 +63,23 @@ class UsgsReader:
             cache.store_search(place, gauges)
         return [gauge for gauge in gauges if search.admits(gauge)]
 
+    def describe(self, sites: Sequence[str], monitor: Monitor) -> list[GaugeInfo]:
+        """Those of these sites that have daily flows and a position, in the order given."""
+        cache = FlowCache(self.home, monitor.warn)
+        known = {site: one for site, one in cache.gauges(sites).items() if one.position}
+
+        def ask(own: Monitor) -> Iterator[list[GaugeInfo]]:
+            size = RequestSize(FlowCache(self.home, own.warn), "descriptions", SITES_PER_REQUEST)
+            lacking = [site for site in sites if site not in known]
+            for _, listed in in_parts(lacking, Service(self.connection, own).describe, size):
+                yield listed
+
+        with Background(ask, monitor) as background:
+            for listed in background.items():
+                cache.store_gauges(listed)
+                known |= {gauge.site_no: gauge for gauge in listed}
+        return [known[site] for site in sites if site in known]
+
     def records(
         self, keys: Sequence[str], start: str | None, end: str | None, monitor: Monitor
     ) -> Iterator[tuple[str, Outcome]]:
@@ -88,7 +107,7 @@ class UsgsReader:
         for site in keys:
             yield site, tr("The cache changed during this run. Run again.")
         if not_updated:
-            text = tr("{0:,} gauge(s) could not be updated, so their cached flows were used. {1}")
+            text = tr("{0:,} gauge(s) could not be updated, so cached flows were used. {1}")
             monitor.warn(text.format(len(not_updated), not_updated[0]))
 
     def _holdings(

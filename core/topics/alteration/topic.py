@@ -92,10 +92,7 @@ def _most_altered(analysis: Analysis, draft: Draft) -> Values:
         return {}
     loss = -changes[first].alteration[1]
     as_much = sum(abs(change.alteration[1] + loss) < 1e-9 for change in changes.values()) - 1
-    text = tr(
-        "'{0}' lost {1:.0%} of its years from its range, and {2} other parameter(s) as much. "
-        "Among 33, chance alone moves some."
-    )
+    text = tr("'{0}' lost {1:.0%} of its years from its range, and {2} other parameter(s) as much.")
     draft.notes.append(text.format(INDICATORS[first].label, loss, as_much))
     return {"iha_most": first}
 
@@ -160,7 +157,7 @@ def _sentences(settings: SettingValues) -> list[str]:
     sentences = [
         tr(
             "IHA's 33 non-parametric parameters were computed for water years without a missing "
-            "day; its base flow index is called min7_ratio, and is not the BFI."
+            "day; what IHA calls its base flow index is not the BFI."
         )
     ]
     if periods(settings.group("alteration")):
@@ -226,6 +223,8 @@ _CHANGE = (
 )
 _THRESHOLD = tr("A percentile of the complete years, or of the first period's.")
 TOPIC = Topic(
+    label=tr("Alteration"),
+    headline=("iha_most",),
     switch=Parameter(
         "alteration",
         tr("Alteration (IHA)"),

@@ -94,6 +94,7 @@ _TABLE = Table(
     _columns,
 )
 TOPIC = Topic(
+    label=tr("Antecedent conditions"),
     groups={
         "antecedent": Group(tr("Antecedent conditions"), "antecedent_", _PARAMETERS, check_periods)
     },

@@ -50,6 +50,8 @@ def _citations(settings: SettingValues) -> list[str]:
 
 
 TOPIC = Topic(
+    label=tr("Baseflow"),
+    headline=("bf_mm_yr", "bfi_spread", "bfi_trend"),
     main_settings=(METHOD,),
     groups=_GROUPS,
     fields=attributes.FIELDS,

@@ -22,8 +22,7 @@ def runoff_days(area_sqmi: float | None) -> float:
         raise NotComputableError(
             tr(
                 "PART, HYSEP and baseflow depth need the drainage area. Choose an area field under "
-                "Advanced, or "
-                "in Python give area_sqmi."
+                "Advanced."
             )
         )
     return max(float(area_sqmi**0.2), 1.0)

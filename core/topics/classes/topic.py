@@ -40,6 +40,7 @@ def _sentences(settings: SettingValues) -> list[str]:
 
 
 TOPIC = Topic(
+    label=tr("Flow classes"),
     groups=_GROUPS,
     fields=attributes.FIELDS,
     statistics=(attributes.shares_and_events, attributes.base_flows),

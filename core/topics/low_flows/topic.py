@@ -105,7 +105,7 @@ def _mean_minimum(analysis: Analysis, draft: Draft) -> Values:
     if own["mam_rule"] == "lfstat":
         minima = centred_minima(analysis.flow, analysis.first, 7, own["year_start"])
         if (whole := len(minima_of(analysis, 7).known)) < len(minima):
-            text = tr("The mean annual minimum is of {0} year(s), of which {1} are complete.")
+            text = tr("The mean annual minimum is of {0} year(s), of which {1} (is|are) complete.")
             draft.notes.append(text.format(len(minima), whole))
     else:
         minima = minima_of(analysis, 7).known
@@ -158,7 +158,7 @@ def _sentences(settings: SettingValues) -> list[str]:
             "{0} without a missing day; dry years shift the probability."
         ).format(years),
         tr("Their 95% intervals follow Cohn and others (2001), and cover sampling error only."),
-        tr("The field q_nt is {0}Q{1:g}.").format(own["days"], own["years"]),
+        tr("The chosen low flow is {0}Q{1:g}.").format(own["days"], own["years"]),
         tr("The mean annual minimum takes centred windows in all years, as lfstat does.")
         if own["mam_rule"] == "lfstat"
         else tr("The mean annual minimum is of the same years."),
@@ -190,6 +190,8 @@ def _usual(name: str) -> Field:
 
 _DAYS = Field("days", int, tr("Days (n)"), tr("The length of the window."))
 TOPIC = Topic(
+    label=tr("Low flows"),
+    headline=("q7_10", "q7_10_km2"),
     switch=Parameter(
         "low_flows",
         tr("Low flows"),

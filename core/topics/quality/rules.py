@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from statistics import median
 from typing import Any
@@ -24,12 +25,24 @@ from .shifts import Shift, level_shift
 # Stored on layers, so never translated. Best first.
 GOOD, FAIR, POOR = QUALITIES = ("good", "fair", "poor")
 QUALITY_LABELS = {GOOD: tr("good"), FAIR: tr("fair"), POOR: tr("poor")}
+FLAG_LABELS = {
+    "short": tr("short record"),
+    "gaps": tr("gaps"),
+    "seasonal": tr("some months missing"),
+    "spike": tr("spikes"),
+    "flat": tr("flat spells"),
+    "shift": tr("shift of level"),
+    "dry": tr("often dry"),
+    "disagree": tr("methods disagree"),
+    "regulated": tr("regulated"),
+}
 
 _FEWEST_BASEFLOW_DAYS = 180
 _SHARE_THAT_MATTERS = 0.05  # of a record's days, or of its water
 _MOST_MISSING = 0.05  # of the days between the first flow and the last
 _LONG_GAP_DAYS = 30
 _DATES_NAMED = 3
+_FEWEST_SHARING, _NEARLY_ALL = 10, 0.9
 
 
 @dataclass(frozen=True)
@@ -45,6 +58,22 @@ class Damage:
     flat: Array
     false_dry: Array
     shift: Shift | None
+
+
+def flags_in_words(codes: str | None) -> str:
+    """From the value of bf_flags."""
+    return ", ".join(FLAG_LABELS.get(code, code) for code in (codes or "").split(",") if code)
+
+
+def quality_in_words(quality: str | None, codes: str | None) -> str:
+    return ": ".join(filter(None, (QUALITY_LABELS.get(quality or ""), flags_in_words(codes))))
+
+
+def shared_flag(flags: Collection[str | None]) -> str:
+    """The doubt that nearly all of a region's gauges have, if there is one. It is said once."""
+    counts = Counter(code for codes in flags for code in (codes or "").split(",") if code)
+    code, count = counts.most_common(1)[0] if counts else ("", 0)
+    return code if count >= max(_FEWEST_SHARING, _NEARLY_ALL * len(flags)) else ""
 
 
 @computed_once
@@ -140,7 +169,8 @@ def _gaps(analysis: Analysis, values: Values, limits: dict[str, Any]) -> Iterato
         yield Doubt("gaps", text.format(np.floor(cover)), cover < limits["least_cover"] * 2 / 3)
     elif missing > _MOST_MISSING * (days + missing):
         yield Doubt(
-            "gaps", tr("{0:,} days are missing, in {1:,} gap(s).").format(missing, len(lengths))
+            "gaps",
+            tr("{0:,} day(s) (is|are) missing, in {1:,} gap(s).").format(missing, len(lengths)),
         )
     if missing and (used := values["n_bf_days"]) and _FEWEST_BASEFLOW_DAYS <= used < 0.7 * days:
         text = tr(

@@ -172,6 +172,8 @@ def _sentences(settings: SettingValues) -> list[str]:
 
 
 TOPIC = Topic(
+    label=tr("Quality"),
+    headline=("pct_cover",),
     groups={"quality": _LIMITS},
     fields=_FIELDS,
     even_without_flow=(_cover,),

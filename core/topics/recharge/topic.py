@@ -107,7 +107,6 @@ def _index(analysis: Analysis, draft: Draft) -> Values:
         draft.notes.append(text.format(doubtful, len(found)))
     if k > _LONGEST_INDEX:
         draft.doubts.append(tr("The flow hardly recedes, so the recession index means little."))
-    draft.remarks.append(OUR_RULE)
     return {"k_days": k, "n_segments": len(found)}
 
 
@@ -116,7 +115,6 @@ def _recharge(analysis: Analysis, draft: Draft) -> Values:
     draft.doubts.extend(recharge.notes)
     if (suspect_days(analysis) & ~np.isnan(recharge.mm)).any():
         draft.notes.append(tr("Recharge includes the suspect days."))
-    draft.remarks.append(ASSUMES)
     return {"rch_mm_yr": recharge.mm_a_year}
 
 
@@ -208,6 +206,8 @@ _TOTAL = (
     Field("n_events", int, tr("Events"), tr("Rises that are followed by a recession.")),
 )
 TOPIC = Topic(
+    label=tr("Recharge"),
+    headline=("rch_mm_yr", "k_days"),
     switch=Parameter(
         "recharge",
         tr("Recharge"),

@@ -120,6 +120,8 @@ def _sentences(settings: SettingValues) -> list[str]:
 
 
 TOPIC = Topic(
+    label=tr("Uncertainty"),
+    headline=("eck_lo", "eck_hi"),
     main_settings=(_TICK,),
     groups={"uncertainty": _GROUP},
     fields=(

@@ -91,7 +91,9 @@ def _daily_means(
     # The usual count is local, since loggers change their interval over the years.
     usual = pd.Series(np.bincount(day)).rolling(15, center=True, min_periods=1).median().to_numpy()
     thin = counts < _FULL_DAY_SHARE * usual
-    note = tr("Sub-daily readings were averaged by day; {0} incomplete day(s) count as missing.")
+    note = tr(
+        "Sub-daily readings were averaged by day; {0} incomplete day(s) (counts|count) as missing."
+    )
     return np.where(thin, np.nan, means), [note.format(thin.sum())]
 
 

@@ -167,7 +167,7 @@ class BodyReader:
             )
             notes.append(text.format(own[0] + 1, own[-1] + 1))
         if self._skipped:
-            text = tr("{0} line(s) of text among the flows were skipped, from line {1} on.")
+            text = tr("{0} line(s) of text among the flows (was|were) skipped, from line {1} on.")
             notes.append(text.format(len(self._skipped), self._skipped[0]))
         headings = self._top.headings
         table = FileTable(

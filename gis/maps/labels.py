@@ -1,0 +1,78 @@
+"""Which figure a map shows, and the labels of its gauges."""
+
+from __future__ import annotations
+
+from qgis.core import (
+    QgsExpression,
+    QgsPalLayerSettings,
+    QgsRenderContext,
+    QgsTextFormat,
+    QgsVectorLayer,
+    QgsVectorLayerSimpleLabeling,
+)
+
+from ...core.declare.fields import SITE_NO
+from ...core.topics.catalogue import FIELDS
+from ...i18n import tr
+from ..layers.arrangement import decimals_of
+from ..layers.features import name_field
+from ..layers.layer_notes import recall, remember
+
+NAME, SITE, FIGURE = "name", "site", "figure"
+LABELS = {
+    "": tr("None"),
+    NAME: tr("Names"),
+    SITE: tr("Site numbers"),
+    FIGURE: tr("The mapped figure"),
+}
+
+
+def mapped_field(layer: QgsVectorLayer) -> str:
+    """The numeric field that the layer's style reads, whoever made it; or else the BFI."""
+    used = layer.renderer().usedAttributes(QgsRenderContext()) if layer.renderer() else ()
+    return str(
+        next((f.name() for f in layer.fields() if f.isNumeric() and f.name() in used), "bfi")
+    )
+
+
+def shown_labels(layer: QgsVectorLayer) -> str | None:
+    """A key of LABELS, or None for labels of the user's own."""
+    if not (layer.labelsEnabled() and layer.labeling()):
+        return ""
+    kind, expression = recall(layer, "labels") or (None, None)
+    return kind if expression == layer.labeling().settings().fieldName else None
+
+
+def label_gauges(layer: QgsVectorLayer, kind: str, figure: str = "") -> None:
+    """`figure` is an expression to show in place of the mapped field."""
+    if kind:
+        field = mapped_field(layer)
+        decimals = decimals_of(FIELDS[field], None) if field in FIELDS else 2
+        column = QgsExpression.quotedColumnRef
+        expression = {
+            NAME: column(name_field(layer.fields()) or SITE_NO.name),
+            SITE: column(SITE_NO.name),
+            FIGURE: figure or f"format_number({column(field)}, {decimals})",
+        }[kind]
+        set_labels(layer, expression)
+        remember(layer, labels=[kind, expression])
+    layer.setLabelsEnabled(bool(kind))
+    layer.triggerRepaint()
+
+
+def follow_the_map(layer: QgsVectorLayer) -> None:
+    if shown_labels(layer) == FIGURE:
+        label_gauges(layer, FIGURE)
+
+
+def set_labels(layer: QgsVectorLayer, expression: str, looks: QgsTextFormat | None = None) -> None:
+    labels = QgsPalLayerSettings()
+    labels.fieldName, labels.isExpression, labels.dist = expression, True, 1.8
+    if looks is None:
+        looks = QgsTextFormat()
+        looks.setSize(7)
+        looks.buffer().setEnabled(True)
+        looks.buffer().setSize(0.6)
+    labels.setFormat(looks)
+    layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
+    layer.setLabelsEnabled(True)

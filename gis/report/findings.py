@@ -1,0 +1,84 @@
+"""What a report's gauges show, in plain words."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...core.daily.statistics import percentiles
+from ...core.regional.periods import SIGNIFICANCE
+from ...core.topics.catalogue import FIELDS
+from ...core.topics.quality.rules import GOOD, flags_in_words
+from ...i18n import tr
+from ..figures import Units, figure
+from ..study.snapshot import Member
+from .figures import values_of
+
+_FEWEST_FOR_QUARTILES = 8
+_AMOUNTS = {
+    "q7_10_km2": tr(
+        "The lowest weekly flow to expect once in ten years (7Q10) has a median of {0} {1}, at "
+        "{2:,} gauge(s)."
+    ),
+    "rch_mm_yr": tr("Groundwater recharge has a median of {0} {1}, at {2:,} gauge(s)."),
+}
+
+
+def findings(gauges: Sequence[Member], ours: set[str], units: Units, set_aside: int) -> list[str]:
+    """Each gauge must have a BFI."""
+    found = [_share_of_flow(gauges)]
+    for name, text in _AMOUNTS.items():
+        if name in ours and (values := values_of(gauges, name, units)):
+            unit = units.shown(FIELDS[name].unit)[0]
+            found.append(text.format(figure(float(np.median(values))), unit, len(values)))
+    return list(filter(None, [*found, _trends(gauges), _soundness(gauges, set_aside)]))
+
+
+def _share_of_flow(gauges: Sequence[Member]) -> str:
+    ordered = sorted(gauges, key=lambda gauge: float(gauge["bfi"]))
+    low, middle, high = percentiles(np.array([g["bfi"] for g in ordered]), (25, 50, 75))
+    text = tr(
+        "At the median gauge, baseflow is {0:.0%} of the river's flow: a baseflow index (BFI) of "
+        "{0:.2f}."
+    )
+    sentences = [text.format(middle)]
+    if len(gauges) >= _FEWEST_FOR_QUARTILES:
+        sentences.append(tr("Half the gauges lie between {0:.2f} and {1:.2f}.").format(low, high))
+    if len(gauges) > 1:
+        ends = [
+            part
+            for one in (ordered[0], ordered[-1])
+            for part in (one["bfi"], one.row.name or one.row.site)
+        ]
+        sentences.append(
+            tr("The lowest is {0:.2f} ({1}), and the highest {2:.2f} ({3}).").format(*ends)
+        )
+    return " ".join(sentences)
+
+
+def _trends(gauges: Sequence[Member]) -> str:
+    tested = [gauge for gauge in gauges if None not in (gauge["bfi_p"], gauge["bfi_trend"])]
+    clear = [gauge["bfi_trend"] for gauge in tested if gauge["bfi_p"] < SIGNIFICANCE]
+    text = tr(
+        "Of {0:,} gauge(s) with enough years, the yearly BFI clearly rises at {1:,} and falls at "
+        "{2:,}. Chance alone would mark about {3:.0f}."
+    )
+    rises, falls = sum(slope > 0 for slope in clear), sum(slope < 0 for slope in clear)
+    return text.format(len(tested), rises, falls, SIGNIFICANCE * len(tested)) if tested else ""
+
+
+def _soundness(gauges: Sequence[Member], set_aside: int) -> str:
+    graded = [gauge.row for gauge in gauges if gauge.row.quality]
+    doubts = Counter(code for row in graded for code in row.flags.split(",") if code)
+    text = tr("The record is of good quality at {0:,} of {1:,} gauge(s).")
+    sentences = [text.format(sum(row.quality == GOOD for row in graded), len(graded))] * bool(
+        graded
+    )
+    if doubts:
+        listed = ", ".join(f"{flags_in_words(code)} ({n:,})" for code, n in doubts.most_common(3))
+        sentences.append(tr("The commonest doubts: {0}.").format(listed))
+    if set_aside:
+        sentences.append(tr("{0:,} more (was|were) set aside.").format(set_aside))
+    return " ".join(sentences)

@@ -1,0 +1,204 @@
+"""The style that each page of a report gives its layers, whatever the project shows."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+from osgeo import gdal
+from qgis.core import (
+    QgsGraduatedSymbolRenderer,
+    QgsMapLayer,
+    QgsMapLayerStyle,
+    QgsRenderContext,
+    QgsRuleBasedRenderer,
+    QgsSingleBandPseudoColorRenderer,
+    QgsTextFormat,
+    QgsVectorLayer,
+)
+from qgis.PyQt import sip
+from qgis.PyQt.QtGui import QColor
+
+from ...core.topics.catalogue import FIELDS
+from ...i18n import tr
+from ..figures import Units, decimals_for
+from ..layers.layer_notes import recall
+from ..layers.stored_configs import stored_configs
+from ..maps import styles
+from ..maps.caption import caption_lines
+from ..maps.doubt_marks import labels_of_marks
+from ..maps.labels import FIGURE, label_gauges, set_labels
+from ..maps.own_style import has_default_style, is_as_we_made_it
+from ..maps.shared_doubt import shared_doubt
+
+OWN_STYLE = "own"
+# Scripts choose them by position, so a new one goes at the end.
+GAUGE_MAPS = {
+    "bfi": tr("Baseflow index"),
+    "q7_10_km2": tr("Low flow (7Q10)"),
+    "rch_mm_yr": tr("Recharge"),
+    "bfi_trend": tr("Trend in annual BFI"),
+    "bfi_spread": tr("Disagreement between methods"),
+    OWN_STYLE: tr("The gauges as styled now"),
+}
+_MOST_CELLS_ACROSS = 1000
+
+
+@dataclass(frozen=True)
+class PageLayer:
+    layer: QgsMapLayer
+    style: str  # as XML
+    legend_title: str = ""
+
+
+def possible_maps(gauges: QgsVectorLayer) -> list[str]:
+    """The keys of GAUGE_MAPS for which some gauge in use has a value."""
+    fields = gauges.fields()
+    return [
+        name
+        for name in GAUGE_MAPS
+        if name == OWN_STYLE
+        or (fields.lookupField(name) >= 0 and styles.values_in_use(gauges, name))
+    ]
+
+
+def usual_maps(gauges: QgsVectorLayer) -> list[str]:
+    is_users = not (is_as_we_made_it(gauges) or has_default_style(gauges))
+    wanted = ("bfi", *styles.AMOUNTS, *[OWN_STYLE] * is_users)
+    return [name for name in possible_maps(gauges) if name in wanted]
+
+
+def gauges_styled(gauges: QgsVectorLayer, name: str, units: Units, labels: str) -> PageLayer:
+    """`name` is a key of GAUGE_MAPS, and `labels` one of LABELS."""
+    if name == OWN_STYLE:
+        return as_styled(gauges)
+    factor = units.shown(FIELDS[name].unit)[1]
+    shows: dict[str, Callable[[QgsVectorLayer], None]] = {
+        "bfi": styles.show_bfi,
+        "bfi_trend": styles.show_trend,
+        "bfi_spread": styles.show_disagreement,
+    }
+    with _copy_of(gauges) as copy:
+        shows.get(name, partial(styles.show_amount, field=name, factor=factor))(copy)
+        digits = decimals_for(factor * float(np.median(styles.values_in_use(copy, name))))
+        digits = min(digits, 3) if name in styles.AMOUNTS else 2 + (name == "bfi_trend")
+        label_gauges(
+            copy, labels, f'format_number("{name}" * {factor!r}, {digits})' * (labels == FIGURE)
+        )
+        _keep_classes_in_use(copy)
+        return PageLayer(gauges, _xml_of(copy), units.heading(name))
+
+
+def map_remark(gauges: QgsVectorLayer, name: str) -> str:
+    """The method and the period behind one of GAUGE_MAPS."""
+    lines = caption_lines(stored_configs(gauges, in_use=True), name)
+    quintiles = [tr("Each class holds a fifth of the gauges")] * (name in styles.AMOUNTS)
+    return "  ·  ".join([*lines[name in styles.AMOUNTS :], *quintiles]) if name in FIELDS else ""
+
+
+def as_styled(layer: QgsMapLayer) -> PageLayer:
+    """With its present style, less the classes that nothing falls in."""
+    with _copy_of(layer) as copy:
+        if isinstance(copy, QgsVectorLayer):
+            _keep_classes_in_use(copy)
+        elif recall(copy, "product"):
+            _keep_cell_classes_in_use(copy)
+        return PageLayer(layer, _xml_of(copy), layer.name())
+
+
+def with_place_names(layer: QgsMapLayer, shows_states: bool) -> PageLayer | None:
+    """For a layer of the world map that has no labels yet: its states, or else its countries."""
+    if not recall(layer, "backdrop") or layer.labelsEnabled():
+        return None
+    if shows_states != (layer.fields().lookupField("admin") >= 0):
+        return None
+    looks = QgsTextFormat()
+    looks.setSize(6.5)
+    looks.setColor(QColor("#7d7a72"))
+    with _copy_of(layer) as copy:
+        set_labels(copy, 'upper("name")', looks)
+        settings = copy.labeling().settings()
+        settings.placement, settings.priority = type(settings).Placement.Horizontal, 1
+        settings.minFeatureSize = 12
+        copy.setLabeling(type(copy.labeling())(settings))
+        return PageLayer(layer, _xml_of(copy))
+
+
+@contextmanager
+def _copy_of(layer: QgsMapLayer) -> Iterator[Any]:
+    copy = layer.clone()
+    try:
+        if isinstance(layer, QgsVectorLayer) and layer.isModified():
+            _repeat_edits(layer, copy)
+        yield copy
+    finally:
+        sip.delete(copy)
+
+
+def _repeat_edits(layer: QgsVectorLayer, copy: QgsVectorLayer) -> None:
+    """A clone lacks what is not saved yet, such as the results of a run in an edit session."""
+    edits = layer.editBuffer()
+    copy.startEditing()
+    copy.deleteAttributes(edits.deletedAttributeIds())
+    for field in edits.addedAttributes():
+        copy.addAttribute(field)
+    copy.deleteFeatures(list(edits.deletedFeatureIds()))
+    for feature_id, values in edits.changedAttributeValues().items():
+        copy.changeAttributeValues(feature_id, values)
+    copy.addFeatures(list(edits.addedFeatures().values()))
+
+
+def _xml_of(layer: QgsMapLayer) -> str:
+    style = QgsMapLayerStyle()
+    style.readFromLayer(layer)
+    return str(style.xmlData())
+
+
+def _keep_classes_in_use(layer: QgsVectorLayer) -> None:
+    """The caption goes too, since the page says as much."""
+    if not isinstance(layer.renderer(), QgsGraduatedSymbolRenderer | QgsRuleBasedRenderer):
+        return
+    renderer, context = layer.renderer().clone(), QgsRenderContext()
+    context.setExpressionContext(layer.createExpressionContext())
+    keys, marks, shared = set(), set(), shared_doubt(layer)
+    renderer.startRender(context, layer.fields())
+    for feature in layer.getFeatures():
+        context.expressionContext().setFeature(feature)
+        keys |= set(renderer.legendKeysForFeature(feature, context))
+        marks |= labels_of_marks(feature, shared)
+    renderer.stopRender(context)
+    if isinstance(renderer, QgsGraduatedSymbolRenderer):
+        for number, one in reversed(list(enumerate(renderer.ranges()))):
+            if str(number) not in keys and one.label() not in marks:
+                renderer.deleteClass(number)
+    else:
+        root = renderer.rootRule()
+        unused = [
+            number
+            for number, rule in enumerate(root.children())
+            if not (rule.ruleKey() in keys or rule.label() in marks or rule.children())
+        ]
+        for number in reversed(unused):
+            root.removeChildAt(number)
+    layer.setRenderer(renderer)
+
+
+def _keep_cell_classes_in_use(layer: QgsMapLayer) -> None:
+    if not isinstance(layer.renderer(), QgsSingleBandPseudoColorRenderer):
+        return
+    renderer, raster = layer.renderer().clone(), gdal.Open(layer.source())
+    size = (min(side, _MOST_CELLS_ACROSS) for side in (raster.RasterXSize, raster.RasterYSize))
+    read = raster.GetRasterBand(renderer.band()).ReadRaster(
+        0, 0, raster.RasterXSize, raster.RasterYSize, *size
+    )
+    cells = np.frombuffer(read, np.float32)
+    classes = renderer.shader().rasterShaderFunction()
+    if classes.colorRampType() == classes.Type.Discrete and len(cells := cells[cells >= 0]):
+        items = classes.colorRampItemList()
+        first, last = np.searchsorted([item.value for item in items], [cells.min(), cells.max()])
+        classes.setColorRampItemList(items[first : last + 1])
+        layer.setRenderer(renderer)
