@@ -5,7 +5,6 @@ The stored order of the fields stays. So does any of these that the user has set
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Any
 
 from qgis.core import (
@@ -17,28 +16,23 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-from ...core.declare.fields import EXCLUDE, FLOW, FLOW_PER_DAY, NOTES, Field
-from ...core.run.config import RunConfig
-from ...core.topics.catalogue import FIELDS
+from ...core.declare.fields import EXCLUDE, NOTES
 from ...core.topics.quality.rules import FLAG_LABELS
 from ...i18n import tr
-from .aliases import shared_unit
 from .features import name_field
 from .field_groups import field_groups, leading_fields
 from .layer_notes import recall, remember
 from .ownership import our_fields
 from .stored_configs import digest
 
-_FLOW_DECIMALS = {"ft3/s": 2, "L/s": 1, "ML/day": 2}  # m³/s and mixed units take 4
-_WIDTHS = {"bfi": 110, "bf_quality": 70, "n_years": 150}
+_WIDTHS = {"bfi": 110, "bf_quality": 70, "n_years": 150, EXCLUDE.name: 130}
 _NAME_WIDTH = 260
 _RELEASED_TITLE = 'coalesce("name", "site_no")'
 
 
-def arrange(layer: QgsVectorLayer, configs: Sequence[RunConfig]) -> None:
-    """It does nothing until the layer's fields or their unit change."""
-    unit, before = shared_unit(configs), recall(layer, "arranged") or {}
-    state = digest(*layer.fields().names(), str(unit))
+def arrange(layer: QgsVectorLayer) -> None:
+    """Does it once, and again whenever the layer's fields change."""
+    before, state = recall(layer, "arranged") or {}, digest(*layer.fields().names())
     if before.get("for") == state or layer.fields().lookupField("bfi") < 0:
         return
     ours = {
@@ -46,7 +40,8 @@ def arrange(layer: QgsVectorLayer, configs: Sequence[RunConfig]) -> None:
         "table": _lead_table(layer, before.get("table")),
         "form": _group_form(layer, before.get("form")),
     }
-    _round(layer, unit)
+    if not before:
+        _round_bfi(layer)
     title, tip = _title(layer), _map_tip(layer)
     if layer.displayExpression() in (before.get("title"), _RELEASED_TITLE) or layer.displayField():
         layer.setDisplayExpression(title)
@@ -105,26 +100,19 @@ def _tabs_digest(config: QgsEditFormConfig) -> str:
     return digest(*(name for tab in config.tabs() for name in names(tab)))
 
 
-def _round(layer: QgsVectorLayer, unit: str | None) -> None:
-    """A rounded field is made read-only, or saving the form would store what it shows."""
-    config, fields = layer.editFormConfig(), layer.fields()
-    for field in (FIELDS[name] for name in our_fields(layer) if FIELDS[name].kind is float):
-        index = fields.lookupField(field.name)
-        setup = layer.editorWidgetSetup(index)
-        is_unset = setup.type() in ("", "TextEdit") and not any(setup.config().values())
-        if fields.at(index).isNumeric() and (is_unset or setup.config().get("Rounded")):
-            looks = {"AllowNull": True, "Precision": decimals_of(field, unit), "Rounded": True}
-            layer.setEditorWidgetSetup(index, QgsEditorWidgetSetup("Range", looks))
-            config.setReadOnly(index, True)
-    layer.setEditFormConfig(config)
+def _round_bfi(layer: QgsVectorLayer) -> None:
+    """It is made read-only, or saving the form would store what the form shows.
 
-
-def decimals_of(field: Field, unit: str | None) -> int:
-    if field.unit in (FLOW, FLOW_PER_DAY):
-        return _FLOW_DECIMALS.get(unit or "", 4)
-    if field.name in ("bfi_p", "bfi_trend", "eck_alpha", "q7_10_km2"):
-        return 3
-    return 1 if field.unit else 2
+    The other figures keep their digits, since QGIS greys a rounded one in the form.
+    """
+    config, index = layer.editFormConfig(), layer.fields().lookupField("bfi")
+    setup = layer.editorWidgetSetup(index)
+    is_unset = setup.type() in ("", "TextEdit") and not any(setup.config().values())
+    if is_unset and "bfi" in our_fields(layer) and layer.fields().at(index).isNumeric():
+        looks = {"AllowNull": True, "Precision": 2}
+        layer.setEditorWidgetSetup(index, QgsEditorWidgetSetup("Range", looks))
+        config.setReadOnly(index, True)
+        layer.setEditFormConfig(config)
 
 
 def _column(layer: QgsVectorLayer, name: str | None) -> str:

@@ -27,7 +27,7 @@ def describe_layer(layer: QgsVectorLayer) -> None:
     if has_results(layer.fields()) and not (kind and kind.copies):
         configs = stored_configs(layer)
         label_fields(layer, configs)
-        arrange(layer, configs)
+        arrange(layer)
         note_shared_doubt(layer)
         redraw_if_outdated(layer)
         update_caption(layer, stored_configs(layer, in_use=True) if configs[1:] else configs)

@@ -6,7 +6,6 @@ Shape and outline both change, so that the marks need no eye for colour.
 from __future__ import annotations
 
 from qgis.core import (
-    QgsFeature,
     QgsFields,
     QgsFillSymbol,
     QgsLineSymbol,
@@ -15,6 +14,8 @@ from qgis.core import (
     QgsSimpleFillSymbolLayer,
     QgsSymbol,
     QgsSymbolLayer,
+    QgsVectorLayer,
+    QgsWkbTypes,
 )
 from qgis.PyQt.QtCore import Qt
 
@@ -22,13 +23,10 @@ from ...core.declare.fields import EXCLUDE
 from ...core.topics.quality.rules import FAIR, POOR
 from ...i18n import tr
 from ...palette import QUALITY_COLOURS
-from ..layers.features import set_aside_for, value_of
-from .shared_doubt import VARIABLE
+from ..layers.features import plain_request, set_aside_for, value_of
+from .shared_doubt import VARIABLE, shared_doubt
 
 IS_SET_ASIDE = f"""coalesce(trim("{EXCLUDE.name}"), '') <> ''"""
-WITH_A_WARNING = tr("With a warning")
-_QUALITY_MARKS = {FAIR: tr("Fair quality"), POOR: tr("Poor quality")}
-_DOUBTFUL_OUTLINE, _SET_ASIDE = tr("Doubtful outline"), tr("Set aside")
 _FADED_PERCENT = 22
 _OUTLINE = "#333333"
 # A marker's shape and growth, and the colour and width of any outline.
@@ -98,31 +96,41 @@ def legend_samples(plain: QgsSymbol, fields: QgsFields) -> list[tuple[str, QgsSy
     """Labels and symbols that explain the marks. `plain` is an unmarked symbol."""
     samples = []
     if fields.lookupField("bf_quality") >= 0:
-        for quality, label in _QUALITY_MARKS.items():
+        for quality, label in ((FAIR, tr("Fair quality")), (POOR, tr("Poor quality"))):
             properties = plain.symbolLayer(0).properties() | _properties(plain, quality)
             if isinstance(plain, QgsLineSymbol):
                 properties["line_style"] = properties["outline_style"]
             samples.append((label, type(plain).createSimple(properties)))
     if _has_outlines(plain, fields):
-        samples.append((_DOUBTFUL_OUTLINE, plain.clone()))
+        samples.append((tr("Doubtful outline"), plain.clone()))
         samples[-1][1].appendSymbolLayer(_hatching())
     if fields.lookupField(EXCLUDE.name) >= 0:
-        samples.append((_SET_ASIDE, plain.clone()))
+        samples.append((tr("Set aside"), plain.clone()))
         samples[-1][1].setOpacity(_FADED_PERCENT / 100)
     return samples
 
 
-def labels_of_marks(feature: QgsFeature, shared_flag: str) -> set[str]:
-    """The legend's samples that a feature needs."""
-    quality = value_of(feature, "bf_quality")
-    is_plain = quality == FAIR and value_of(feature, "bf_flags") == shared_flag
+def meanings_of_marks(layer: QgsVectorLayer) -> list[str]:
+    """A sentence for each mark that some feature has, for a legend that shows only classes."""
+    names, shared = ("bf_quality", "bf_flags", "basin_flag", "est_warn"), shared_doubt(layer)
+    features = list(layer.getFeatures(plain_request(layer.fields(), (*names, EXCLUDE.name))))
+    rows = [[value_of(feature, name) for name in names] for feature in features]
+    if layer.fields().lookupField("est_warn") >= 0:
+        return [tr("An orange outline marks an estimate with a warning.")] * any(r[3] for r in rows)
+    is_points = layer.geometryType() == QgsWkbTypes.GeometryType.PointGeometry
+    fair = (
+        tr("A diamond marks a record of fair quality.")
+        if is_points
+        else tr("A dashed outline marks a record of fair quality.")
+    )
+    poor = tr("A red outline marks a record of poor quality.")
     needed = {
-        _QUALITY_MARKS.get(quality, ""): quality in _QUALITY_MARKS and not is_plain,
-        _DOUBTFUL_OUTLINE: value_of(feature, "basin_flag"),
-        _SET_ASIDE: set_aside_for(feature),
-        WITH_A_WARNING: value_of(feature, "est_warn"),
+        fair: any(quality == FAIR and flags != shared for quality, flags, *_ in rows),
+        poor: any(quality == POOR for quality, *_ in rows),
+        tr("Hatching marks a doubtful outline."): any(row[2] for row in rows),
+        tr("Faded gauges are set aside."): any(map(set_aside_for, features)),
     }
-    return {label for label, is_needed in needed.items() if is_needed}
+    return [meaning for meaning, is_needed in needed.items() if is_needed]
 
 
 def _properties(symbol: QgsSymbol, quality: str) -> dict[str, str]:

@@ -11,14 +11,14 @@ from qgis.core import (
     QgsVectorLayerSimpleLabeling,
 )
 
-from ...core.declare.fields import SITE_NO
+from ...core.declare.fields import FLOW, SITE_NO
 from ...core.topics.catalogue import FIELDS
 from ...i18n import tr
-from ..layers.arrangement import decimals_of
 from ..layers.features import name_field
 from ..layers.layer_notes import recall, remember
 
 NAME, SITE, FIGURE = "name", "site", "figure"
+_FLOWS = {name for name, field in FIELDS.items() if field.unit == FLOW}
 LABELS = {
     "": tr("None"),
     NAME: tr("Names"),
@@ -35,6 +35,11 @@ def mapped_field(layer: QgsVectorLayer) -> str:
     )
 
 
+def decimals_of(field: str) -> int:
+    """For a figure that is mapped."""
+    return {"bfi_trend": 3, "rch_mm_yr": 0}.get(field, 3 if field in _FLOWS else 2)
+
+
 def shown_labels(layer: QgsVectorLayer) -> str | None:
     """A key of LABELS, or None for labels of the user's own."""
     if not (layer.labelsEnabled() and layer.labeling()):
@@ -47,12 +52,11 @@ def label_gauges(layer: QgsVectorLayer, kind: str, figure: str = "") -> None:
     """`figure` is an expression to show in place of the mapped field."""
     if kind:
         field = mapped_field(layer)
-        decimals = decimals_of(FIELDS[field], None) if field in FIELDS else 2
         column = QgsExpression.quotedColumnRef
         expression = {
             NAME: column(name_field(layer.fields()) or SITE_NO.name),
             SITE: column(SITE_NO.name),
-            FIGURE: figure or f"format_number({column(field)}, {decimals})",
+            FIGURE: figure or f"format_number({column(field)}, {decimals_of(field)})",
         }[kind]
         set_labels(layer, expression)
         remember(layer, labels=[kind, expression])

@@ -26,7 +26,7 @@ from ...i18n import tr
 from ..compat import new_rule
 from ..layers.schema import has_results
 from .caption import add_caption_rules
-from .doubt_marks import WITH_A_WARNING, hatch_doubtful_outlines
+from .doubt_marks import hatch_doubtful_outlines
 from .labels import set_labels
 from .styles import BFI_BREAKS, show_bfi
 from .symbols import (
@@ -87,7 +87,7 @@ def show_estimates(layer: QgsVectorLayer, caption: Sequence[str], quantity: str)
         new_rule(_estimate_symbol(layer, GREY), '"est_bfi" IS NULL', tr("No estimate"))
     )
     sample = _estimate_symbol(layer, "#ffffff", outline_color=_WARNING_COLOUR, outline_width="0.7")
-    root.appendChild(new_rule(sample, "'sample' IS NULL", WITH_A_WARNING))
+    root.appendChild(new_rule(sample, "'sample' IS NULL", tr("With a warning")))
     add_caption_rules(root, caption)
     layer.setRenderer(small_over_large(layer, QgsRuleBasedRenderer(root)))
     if layer.featureCount() <= _MOST_LABELLED:

@@ -65,6 +65,8 @@ def _trends(gauges: Sequence[Member]) -> str:
         "Of {0:,} gauge(s) with enough years, the yearly BFI clearly rises at {1:,} and falls at "
         "{2:,}. Chance alone would mark about {3:.0f}."
     )
+    if tested and not clear:
+        return tr("The yearly BFI has no clear trend at any of {0:,} gauge(s).").format(len(tested))
     rises, falls = sum(slope > 0 for slope in clear), sum(slope < 0 for slope in clear)
     return text.format(len(tested), rises, falls, SIGNIFICANCE * len(tested)) if tested else ""
 

@@ -20,7 +20,7 @@ from qgis.core import (
 from ... import __version__
 from ...core.errors import BaseflowError
 from ...core.monitor import Monitor
-from ...core.topics.catalogue import FIELDS
+from ...core.topics.recharge.topic import ASSUMES
 from ...i18n import tr
 from ..layers.layer_notes import recall
 from ..layers.schema import has_results
@@ -34,7 +34,17 @@ from .page_styles import GAUGE_MAPS, PageLayer, as_styled, gauges_styled, map_re
 from .pages import MUTED, ROW_HEIGHT, WARNING, WIDTH, Pages, column_width
 from .pdf import print_pdf
 
-_MAP_HEIGHT, _LEAST_MAP_HEIGHT, _AROUND_A_MAP = 165, 85, 22
+_MEANINGS = {
+    "q7_10_km2": tr(
+        "7Q10 is the lowest mean flow over seven days that is to be expected once in ten years. "
+        "It is divided by the drainage area, so that rivers of any size can be compared."
+    ),
+    "rch_mm_yr": tr("Recharge is the water that reaches the groundwater, as a depth.")
+    + f" {ASSUMES}",
+    "bfi_trend": tr("A trend is called clear where the Mann-Kendall test gives p < 0.05."),
+    "bfi_spread": tr("The spread is a gauge's largest BFI less its smallest, over eight methods."),
+}
+_MAP_HEIGHT, _LEAST_MAP_HEIGHT, _AROUND_A_MAP = 200, 85, 28
 _MARGIN_SHARE, _LEAST_MARGIN = 0.08, 5000
 
 
@@ -132,9 +142,9 @@ class ReportLayout:
         pages.heading(GAUGE_MAPS[name], 11 if is_first else 13)
         if remark := map_remark(self._gauges(), name):
             pages.paragraph(remark, 7.5, colour=MUTED, gap=1)
-        self._map([self._gauges_as(name, self._choices.labels)], min(pages.room - 10, _MAP_HEIGHT))
-        if name in FIELDS and not is_first:
-            pages.paragraph(f"{FIELDS[name].label}: {FIELDS[name].meaning}")
+        self._map([self._gauges_as(name, self._choices.labels)], min(pages.room - 17, _MAP_HEIGHT))
+        if name in _MEANINGS and not is_first:
+            pages.paragraph(_MEANINGS[name])
 
     def _gauges_as(self, name: str, labels: str = "") -> PageLayer:
         return gauges_styled(self._gauges(), name, self._contents.units, labels)

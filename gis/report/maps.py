@@ -13,7 +13,6 @@ from qgis.core import (
     QgsLayoutItemPicture,
     QgsLayoutItemScaleBar,
     QgsLayoutMeasurement,
-    QgsLegendRenderer,
     QgsLegendStyle,
     QgsMapLayer,
     QgsMapLayerLegendUtils,
@@ -29,8 +28,8 @@ from ..compat import set_legend_font
 from ..figures import Units
 from ..study.account import account_of
 from .charts import Chart
-from .page_styles import PageLayer, with_place_names
-from .pages import WIDTH, Pages, literal, text_format
+from .page_styles import PageLayer, marks_explained, with_place_names
+from .pages import MUTED, WIDTH, Pages, literal, text_format
 
 _UNITS = QgsUnitTypes.DistanceUnit
 _MOST_KM_FOR_STATES = 3000  # across; a wider map names countries
@@ -75,18 +74,22 @@ def add_map(
     item.zoomToExtent(extent)
     item.setFrameEnabled(True)
     item.setFrameStrokeWidth(QgsLayoutMeasurement(0.2))
-    legend_height = _add_legend(pages, item, subjects[::-1])
+    _add_legend(pages, item, subjects[::-1])
     _add_north_arrow(pages, item)
     pages.y += height
     _add_scale_bar(pages, item, units)
-    pages.y += max(9, legend_height - height)
+    pages.y += 9
+    if marks := marks_explained(one.layer for one in subjects):
+        pages.paragraph(marks, 7.5, colour=MUTED)
 
 
-def _add_legend(pages: Pages, item: QgsLayoutItemMap, layers: Sequence[PageLayer]) -> float:
-    """Gives its height."""
+def _add_legend(pages: Pages, item: QgsLayoutItemMap, layers: Sequence[PageLayer]) -> None:
     legend = QgsLayoutItemLegend(pages.layout)
     legend.setLinkedMap(item)
     legend.setAutoUpdateModel(False)
+    # Besides leaving out unused classes, this makes a reopened legend follow its map's styles.
+    legend.setLegendFilterByMapEnabled(True)
+    legend.model().setLayerStyleOverrides(item.layerStyleOverrides())
     root = legend.model().rootGroup()
     root.removeAllChildren()
     for one in layers:
@@ -103,9 +106,7 @@ def _add_legend(pages: Pages, item: QgsLayoutItemMap, layers: Sequence[PageLayer
     legend.setBoxSpace(0)
     legend.setBackgroundEnabled(False)
     pages.layout.addLayoutItem(legend)
-    size = QgsLegendRenderer(legend.model(), legend.legendSettings()).minimumSize()
-    pages.place(legend, _MAP_WIDTH + 3, _LEGEND_WIDTH - 3, size.height())
-    return float(size.height())
+    pages.place(legend, _MAP_WIDTH + 3, _LEGEND_WIDTH - 3, item.rect().height())
 
 
 def _leave_out_band_name(legend: QgsLayoutItemLegend, node: QgsLayerTreeLayer) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -11,11 +11,8 @@ from typing import Any
 import numpy as np
 from osgeo import gdal
 from qgis.core import (
-    QgsGraduatedSymbolRenderer,
     QgsMapLayer,
     QgsMapLayerStyle,
-    QgsRenderContext,
-    QgsRuleBasedRenderer,
     QgsSingleBandPseudoColorRenderer,
     QgsTextFormat,
     QgsVectorLayer,
@@ -30,10 +27,9 @@ from ..layers.layer_notes import recall
 from ..layers.stored_configs import stored_configs
 from ..maps import styles
 from ..maps.caption import caption_lines
-from ..maps.doubt_marks import labels_of_marks
+from ..maps.doubt_marks import meanings_of_marks
 from ..maps.labels import FIGURE, label_gauges, set_labels
 from ..maps.own_style import has_default_style, is_as_we_made_it
-from ..maps.shared_doubt import shared_doubt
 
 OWN_STYLE = "own"
 # Scripts choose them by position, so a new one goes at the end.
@@ -89,7 +85,6 @@ def gauges_styled(gauges: QgsVectorLayer, name: str, units: Units, labels: str) 
         label_gauges(
             copy, labels, f'format_number("{name}" * {factor!r}, {digits})' * (labels == FIGURE)
         )
-        _keep_classes_in_use(copy)
         return PageLayer(gauges, _xml_of(copy), units.heading(name))
 
 
@@ -100,12 +95,21 @@ def map_remark(gauges: QgsVectorLayer, name: str) -> str:
     return "  ·  ".join([*lines[name in styles.AMOUNTS :], *quintiles]) if name in FIELDS else ""
 
 
+def marks_explained(layers: Iterable[QgsMapLayer]) -> str:
+    """Says what the marks on these layers mean, of those that some feature has."""
+    meanings = [
+        meaning
+        for layer in layers
+        if isinstance(layer, QgsVectorLayer)
+        for meaning in meanings_of_marks(layer)
+    ]
+    return " ".join(dict.fromkeys(meanings))
+
+
 def as_styled(layer: QgsMapLayer) -> PageLayer:
-    """With its present style, less the classes that nothing falls in."""
+    """With its present style. A surface loses the classes that no cell falls in."""
     with _copy_of(layer) as copy:
-        if isinstance(copy, QgsVectorLayer):
-            _keep_classes_in_use(copy)
-        elif recall(copy, "product"):
+        if not isinstance(copy, QgsVectorLayer) and recall(copy, "product"):
             _keep_cell_classes_in_use(copy)
         return PageLayer(layer, _xml_of(copy), layer.name())
 
@@ -156,35 +160,6 @@ def _xml_of(layer: QgsMapLayer) -> str:
     style = QgsMapLayerStyle()
     style.readFromLayer(layer)
     return str(style.xmlData())
-
-
-def _keep_classes_in_use(layer: QgsVectorLayer) -> None:
-    """The caption goes too, since the page says as much."""
-    if not isinstance(layer.renderer(), QgsGraduatedSymbolRenderer | QgsRuleBasedRenderer):
-        return
-    renderer, context = layer.renderer().clone(), QgsRenderContext()
-    context.setExpressionContext(layer.createExpressionContext())
-    keys, marks, shared = set(), set(), shared_doubt(layer)
-    renderer.startRender(context, layer.fields())
-    for feature in layer.getFeatures():
-        context.expressionContext().setFeature(feature)
-        keys |= set(renderer.legendKeysForFeature(feature, context))
-        marks |= labels_of_marks(feature, shared)
-    renderer.stopRender(context)
-    if isinstance(renderer, QgsGraduatedSymbolRenderer):
-        for number, one in reversed(list(enumerate(renderer.ranges()))):
-            if str(number) not in keys and one.label() not in marks:
-                renderer.deleteClass(number)
-    else:
-        root = renderer.rootRule()
-        unused = [
-            number
-            for number, rule in enumerate(root.children())
-            if not (rule.ruleKey() in keys or rule.label() in marks or rule.children())
-        ]
-        for number in reversed(unused):
-            root.removeChildAt(number)
-    layer.setRenderer(renderer)
 
 
 def _keep_cell_classes_in_use(layer: QgsMapLayer) -> None:

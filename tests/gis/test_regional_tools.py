@@ -8,6 +8,7 @@ import pytest
 from osgeo import gdal, osr
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
     QgsFeature,
     QgsGeometry,
     QgsProcessingException,
@@ -246,3 +247,14 @@ def test_a_site_that_comes_twice_is_said_to_count_twice(process, region, feedbac
     region.dataProvider().addFeature(again)
     process("compareperiods", feedback, INPUT=region, **PERIODS)
     assert "1 row(s) repeat" in feedback.warnings
+
+
+def test_a_surface_stays_off_the_sea_unless_asked(region, process, tmp_path):
+    def at_sea(**values):
+        path = str(tmp_path / f"{len(values)}.tif")
+        process("surface", INPUT=region, CELL_KM=10, REACH_KM=400, OUTPUT=path, **values)
+        layer = QgsRasterLayer(path)
+        to_grid = QgsCoordinateTransform(region.crs(), layer.crs(), layer.transformContext())
+        return [layer.dataProvider().sample(to_grid.transform(x, 38), 1)[1] for x in (-78, -74)]
+
+    assert (at_sea(), at_sea(WITH_SEA=True)) == ([True, False], [True, True])

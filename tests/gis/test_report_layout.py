@@ -6,6 +6,8 @@ import subprocess
 
 import pytest
 from qgis.core import (
+    Qgis,
+    QgsLayoutExporter,
     QgsLayoutItemLegend,
     QgsLayoutItemMap,
     QgsLayoutItemScaleBar,
@@ -15,6 +17,7 @@ from qgis.core import (
 )
 
 from baseflow_mapper.gis.layers.stored_configs import stored_configs
+from baseflow_mapper.gis.maps.styles import show_amount, show_disagreement
 from tests.support.layers import in_layer
 from tests.support.region_layers import REGION, pdf_text, points_layer
 
@@ -151,3 +154,47 @@ def test_a_surface_given_by_its_path_is_drawn_as_one(has_style, report, region, 
     page = report(region.source(), MAPS=[path])[1]
     assert "Estimate 0.40 – 0.50" in page and "Gaussian process" in page
     assert "Band 1" not in page and "Out of date" not in page
+
+
+def legends_of(pages):
+    return [
+        sorted(set(re.findall(r"[\d.]+ – [\d.]+", re.sub(r"\d{4}-[\d-]+", "", page))))
+        for page in pages
+    ]
+
+
+def test_each_page_keeps_its_own_style_and_legend_even_when_reopened(
+    report, region, run_on, project, tmp_path
+):
+    config = stored_configs(region)[0]
+    run_on(region, dataclasses.replace(config, settings=config.settings.replace(recharge=True)))
+    show_amount(region, "rch_mm_yr")
+    pages, rows = report(region), in_layer(region)
+    tenths = {min(max(int(10 * row["bfi"]), 1), 8) for row in rows}
+    assert len(legends_of(pages)[0]) == len(tenths) and "BFI 0.50 – 0.60" in pages[0]
+    inches = sorted(row["rch_mm_yr"] / 25.4 for row in rows[:-1])
+    assert "Recharge (inches a year)" in pages[1] and "BFI" not in pages[1]
+    assert min(float(text.split()[0]) for text in legends_of(pages)[1]) == pytest.approx(
+        inches[0], abs=0.5
+    )
+    assert "VIRGINIA" in pages[0] and " km" not in " ".join(pages)
+
+    show_disagreement(region)
+    assert project.write(str(tmp_path / "p.qgz")) and project.read(str(tmp_path / "p.qgz"))
+    exporter = QgsLayoutExporter(project.layoutManager().layouts()[0])
+    settings = QgsLayoutExporter.PdfExportSettings()
+    settings.textRenderFormat = Qgis.TextRenderFormat.AlwaysText
+    exporter.exportToPdf(str(tmp_path / "again.pdf"), settings)
+    again = [" ".join(page.split()) for page in pdf_text(tmp_path / "again.pdf").split("\f")]
+    assert legends_of(again[:2]) == legends_of(pages[:2])
+
+
+def test_the_findings_and_the_chosen_columns_are_those_of_the_layer(report, region):
+    pages, rows = report(region, COLUMNS=["q95"], LABELS=2, GAUGE_MAPS=[4]), in_layer(region)[:-1]
+    ordered = sorted(rows, key=lambda row: row["bfi"])
+    assert f"baseflow is {ordered[5]['bfi']:.0%} of the river's flow" in pages[0]
+    assert f"The lowest is {ordered[0]['bfi']:.2f} ({ordered[0]['name']})" in pages[0]
+    assert "1 more was set aside" in pages[0] and rows[0]["site_no"] in pages[0]
+    assert "Disagreement between methods" in pages[0]
+    listed = " ".join(pages).partition("Gauges in use")[2]
+    assert "Q95" in listed and f" {rows[0]['q95']:.3g} " in listed

@@ -15,7 +15,7 @@ from qgis.core import (
     QgsRasterLayer,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QThreadPool
+from qgis.PyQt.QtCore import Qt, QThreadPool
 from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtWidgets import QApplication, QPushButton
 from qgis.PyQt.QtXml import QDomDocument
@@ -170,9 +170,9 @@ def test_a_stale_product_is_unticked_and_is_marked_if_it_is_printed(
     rerun(method="eckhardt")
 
     def tick(dialog):
-        (box,) = dialog.maps.values()
-        assert not box.isChecked() and "out of date" in box.text()
-        box.setChecked(True)
+        assert estimates.id() not in dialog.maps.ticked()
+        assert dialog.maps.findItems("Estimated BFI (out of date)", Qt.MatchFlag.MatchExactly)
+        dialog.maps.tick(["bfi", estimates.id()])
 
     page = pdf_text(report(tick)).split("\f")[1]
     assert "Out of date" in page and "BFI 0.40 – 0.50" not in page
@@ -490,3 +490,18 @@ def test_a_file_that_is_older_than_the_project_stays_in_the_profile(
         b for b in iface.bar.findChildren(QPushButton)[::-1] if b.text() == "Move them there"
     ).click()
     assert file.exists() and (tmp_path / file.name).exists()
+
+
+def test_the_report_dialog_remembers_its_choices(estimates, report, choose):
+    def answer(dialog):
+        dialog.title.setText("Mine")
+        dialog.maps.tick(["bfi_spread"])
+        dialog.columns.tick(["q95"])
+
+    def check(dialog):
+        found.extend((dialog.title.text(), dialog.maps.ticked(), dialog.columns.ticked()))
+
+    found = []
+    report(answer)
+    report(check)
+    assert found == ["Mine", ["bfi_spread"], ["q95"]]

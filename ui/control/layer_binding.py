@@ -14,12 +14,12 @@ from qgis.PyQt.QtCore import QObject
 from ...core.run.config import RunConfig
 from ...core.topics.catalogue import FIELDS
 from ...core.topics.quality.rules import flags_in_words, shared_flag
-from ...gis.layers.arrangement import decimals_of
 from ...gis.layers.features import guess_site_field, value_of
 from ...gis.layers.flow_paths import anchored, relocated
 from ...gis.layers.layer_notes import recall, remember
 from ...gis.layers.layer_run import LayerRun
 from ...gis.layers.stored_configs import ConfigParser, digest, stored_texts
+from ...gis.maps.labels import decimals_of
 from ...gis.maps.own_style import has_default_style
 from ...gis.maps.styles import style_after_run
 from ...i18n import tr
@@ -133,7 +133,7 @@ class LayerBinding(QObject):
         if name not in FIELDS:
             return FigureColumn(name[:12], alias)
         heading = _SHORT_HEADINGS.get(name, "BFI" if name.startswith("bfi") else name)
-        return FigureColumn(heading, alias, decimals_of(FIELDS[name], None))
+        return FigureColumn(heading, alias, decimals_of(name))
 
     def _run_ended(self, run: LayerRun) -> None:
         if (layer := self._study.layer) is not None and self._study.is_changed_by(run):

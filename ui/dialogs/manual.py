@@ -22,7 +22,10 @@ class Manual(QDialog):
             r"\]\((docs/[\w-]+\.md)\)", _text(_ROOT / "README.md").partition("## Docs")[2]
         )
         self.paths = [_ROOT / name for name in dict.fromkeys(listed)]
-        self.pages, self.page = QListWidget(maximumWidth=200), QTextBrowser(openLinks=False)
+        self.pages, self.page = (
+            QListWidget(maximumWidth=200, wordWrap=True),
+            QTextBrowser(openLinks=False),
+        )
         self.pages.addItems(_text(path).partition("\n")[0].lstrip("# ") for path in self.paths)
         self.search = QLineEdit(placeholderText=tr("Find in this page"), maximumWidth=200)
         layout = QGridLayout(self)

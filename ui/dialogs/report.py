@@ -67,7 +67,7 @@ class ReportDialog(StudyDialog):
                 self.title: tr("Title"),
                 self.credit: tr("Line under it"),
                 self.maps: tr("Maps"),
-                row(self.extent, QLabel(tr("Labels")), self.labels): tr("They show"),
+                row(self.extent, QLabel(tr("Labels")), self.labels): tr("Extent"),
                 self.columns: tr("Columns"),
                 row(self.sheets, QLabel(tr("Paper")), self.paper): tr("Gauge sheets"),
                 row(self.as_pdf, self.file): tr("Write a PDF"),

@@ -6,10 +6,12 @@ give each a tick box that does nothing, so a label is laid over its row.
 
 from __future__ import annotations
 
+from typing import Any
+
 from qgis.core import QgsMapLayer, QgsProject, QgsVectorLayer
 from qgis.gui import QgsLayerTreeView
-from qgis.PyQt.QtCore import QObject, Qt, QTimer
-from qgis.PyQt.QtGui import QPalette
+from qgis.PyQt.QtCore import QEvent, QModelIndex, QObject, QPersistentModelIndex, Qt, QTimer
+from qgis.PyQt.QtGui import QPainter
 
 from ...gis.layers.layer_notes import has_notes
 from ...gis.maps.caption import caption_of
@@ -18,14 +20,28 @@ from ..common.widgets import ElidedLabel
 
 
 class CaptionLabel(ElidedLabel):
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, view: QgsLayerTreeView, index: QModelIndex) -> None:
         super().__init__()
+        self._view, self._index = view, QPersistentModelIndex(index)
         self.setText(text)
-        self.setAutoFillBackground(True)
-        self.setBackgroundRole(QPalette.ColorRole.Base)
         font = self.font()
         font.setItalic(True)
         self.setFont(font)
+
+    def paintEvent(self, event: Any) -> None:
+        """Fills itself, since a theme's style sheet would leave it clear."""
+        viewport, painter = self._view.viewport(), QPainter(self)
+        painter.fillRect(self.rect(), viewport.palette().color(viewport.backgroundRole()))
+        painter.end()
+        super().paintEvent(event)
+
+    def event(self, event: Any) -> bool:
+        """The view puts it beside the tick box, so it moves over."""
+        if event.type() in (QEvent.Type.Move, QEvent.Type.Resize) and self._index.isValid():
+            row = self._view.visualRect(QModelIndex(self._index))
+            if not row.isEmpty() and self.geometry() != row:
+                self.setGeometry(row)
+        return bool(super().event(event))
 
 
 class CaptionRows(QObject):
@@ -56,7 +72,7 @@ class CaptionRows(QObject):
                 index = model.index(row, 0, parent)
                 text = index.data(Qt.ItemDataRole.DisplayRole)
                 if text in lines and view.indexWidget(index) is None:
-                    view.setIndexWidget(index, CaptionLabel(text))
+                    view.setIndexWidget(index, CaptionLabel(text, view, index))
 
 
 def _caption(layer: QgsMapLayer | None) -> list[str]:
