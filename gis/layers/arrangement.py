@@ -53,6 +53,7 @@ def arrange(layer: QgsVectorLayer) -> None:
 def _lead_table(layer: QgsVectorLayer, ours: list[str] | None) -> list[str] | None:
     """Gives the columns that it put first, or None if the order is the user's."""
     config, stored = layer.attributeTableConfig(), layer.fields().names()
+    config.update(layer.fields())
     columns = config.columns()
     names = [column.name for column in columns if column.name]
     first = [name for name in ours or () if name in names]

@@ -24,7 +24,7 @@ IN_THE_DOCS = (
     "view-classes",
     "dialog-flows",
 )
-IN_THE_GUIDE = ("map", "region", "check", "change", "surface", "report")
+IN_THE_GUIDE = ("map", "region", "check", "change", "surface", "stale", "report")
 
 
 def photograph_study(plugin_zip: Path, gallery: Path, images: Path) -> None:
@@ -35,7 +35,7 @@ def photograph_study(plugin_zip: Path, gallery: Path, images: Path) -> None:
                 plugin_zip, "scripts.drivers.study", arguments, theme=theme, environment=environment
             )
     light = gallery / "light"
-    for page in (1, 4, 9):
+    for page in (1, 2, 7):
         command = ["pdftoppm", "-png", "-r", "60", "-f", str(page), "-singlefile"]
         subprocess.run([*command, light / "study.pdf", light / f"page-{page}"], check=True)
     side_by_side(sorted(light.glob("page-*.png")), light / "study-report.png")

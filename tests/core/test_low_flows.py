@@ -180,7 +180,7 @@ def test_a_year_with_a_gap_is_left_out_and_no_window_leaves_its_year_or_season()
     result = analysed(flow, low_flows_season="15 Jun - Sep 15")
     table = result.minima.query("days == 7").set_index("year")["q_min"]
     assert table[[1992, 1997]].tolist() == pytest.approx([10, 8])
-    assert "use 11 complete year(s), and leave out 1" in result.attributes["bf_notes"]
+    assert "use 11 complete years, and leave out 1" in result.attributes["bf_notes"]
 
 
 def test_units_do_not_change_answers():
@@ -207,7 +207,7 @@ def test_the_chosen_statistic_is_in_the_field_and_the_table():
 def test_minima_on_suspect_days_are_named():
     flow = FLOW.copy()
     flow["1995-06-01":"1995-09-30"] = 0.5
-    assert "1 year(s) falls on suspect days" in analysed(flow).attributes["bf_notes"]
+    assert "1 year falls on suspect days" in analysed(flow).attributes["bf_notes"]
 
 
 @pytest.mark.parametrize("season", ["summer", "31 Jun - Sep", "Jun-Jul-Aug", "1 Jun - 5 Jun"])

@@ -40,7 +40,7 @@ def test_only_short_gaps_between_two_flows_are_filled():
     result = analyse(series([GAP, 1, GAP, GAP, 7, GAP, GAP, GAP, 3, GAP]), fill_gap_days=2)
     assert_matches(result.daily["flow"], [GAP, 1, 3, 5, 7, GAP, GAP, GAP, 3, GAP])
     assert np.flatnonzero(result.daily["filled"]).tolist() == [2, 3]
-    assert "2 day(s) in short gaps were filled." in result.attributes["bf_notes"]
+    assert "2 days in short gaps were filled." in result.attributes["bf_notes"]
 
 
 def test_a_gap_after_the_very_first_day_is_filled():

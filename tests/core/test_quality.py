@@ -114,7 +114,7 @@ def test_the_limits_can_be_changed():
 def test_a_short_record_says_how_few_days_its_index_rests_on():
     values = analyse(SOUND[:60]).attributes
     assert (values["bf_quality"], values["bf_flags"]) == ("poor", "short,seasonal")
-    assert f"only {values['n_bf_days']} day(s)" in values["bf_notes"]
+    assert f"only {values['n_bf_days']} days" in values["bf_notes"]
     assert verdict(SOUND[:365]) == ("fair", "short")
 
 

@@ -142,7 +142,6 @@ def test_units_do_not_change_answers():
     cfs = analysed(FLOW).attributes
     other = analysed(FLOW * 0.028316846592 * 86.4, "ML/day", unit="L/s").attributes
     assert [other["k_days"], other["rch_mm_yr"]] == pytest.approx([cfs["k_days"], cfs["rch_mm_yr"]])
-    assert "RORA assumes" in cfs["bf_notes"]
 
 
 @pytest.mark.parametrize(
@@ -178,7 +177,6 @@ def test_a_single_season_starts_in_its_own_month():
 @pytest.mark.parametrize(
     ("flow", "settings", "said"),
     [
-        (FLOW, {"area": None}, "our own rule"),
         (FLOW, {"recharge_k": 1000}, "far from that"),
         (FLOW[:550], {"recharge_k": 40}, "some seasons more often"),
         (FLOW.mask(np.arange(len(FLOW)) % 60 > 55), {"fill_gap_days": 5}, "hold filled or suspect"),

@@ -130,7 +130,7 @@ def test_few_gauges_and_useless_descriptors_are_noted():
     gauges.loc[0, "bfi"] = None
     model = core.regional_model(gauges, ["clay", "flat", "rare"])
     assert model.descriptors == ("clay",)
-    for said in ("1 gauge(s) without", "only 19 gauges", "flat, rare"):
+    for said in ("1 gauge without", "only 19 gauges", "flat, rare"):
         assert said in " ".join(model.notes)
 
 
@@ -154,7 +154,7 @@ def test_no_skill_and_irrelevant_descriptors_are_said():
 def test_a_record_that_is_entered_twice_counts_once(again):
     twice = core.regional_model(pd.concat([GAUGES, again]), TRAITS)
     assert twice.check.r2 == pytest.approx(core.regional_model(GAUGES, TRAITS).check.r2)
-    assert "80 gauge(s) repeat" in twice.notes[0]
+    assert "80 gauges repeat" in twice.notes[0]
 
 
 def test_different_catchments_at_one_position_are_both_kept():

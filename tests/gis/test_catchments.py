@@ -49,7 +49,7 @@ def test_outlines_carry_the_results_large_first_and_say_what_is_doubtful(
     assert [rows[site]["area_ratio"] for site in (SITES[0], SITES[3])] == pytest.approx(
         [2, 1], rel=0.01
     )
-    assert rows[SITES[2]]["basin_note"] in feedback.warnings and "2 outline(s)" in feedback.warnings
+    assert rows[SITES[2]]["basin_note"] in feedback.warnings and "2 outlines" in feedback.warnings
     assert "bfi" in our_fields(QgsVectorLayer(made["OUTPUT"]))
     assert "my-key" not in str(basins.requests)
 

@@ -102,7 +102,7 @@ def test_flows_that_are_gone_are_reported(analysed, usgs, tmp_path):
         export(analysed, tmp_path / "out.gpkg", ["annual"], Monitor(warn=warnings.append))("annual")
         == []
     )
-    assert "3 gauge(s) are left out" in warnings[0]
+    assert "3 gauges are left out" in warnings[0]
 
 
 @pytest.mark.parametrize("is_from_1_0", [False, True])

@@ -246,7 +246,7 @@ def test_a_failure_keeps_the_inputs_result_whole(suffix, status, earlier, usgs, 
         assert core.Settings.from_json(after.pop("bf_run"))["furey_alpha"] == 0.912345
         assert after == {name: value for name, value in before.items() if name != "bf_run"}
     assert made["FAILED"] == 3
-    assert "3 gauge(s) keep their earlier results" in log.text
+    assert "3 gauges keep their earlier results" in log.text
     assert (tmp_path / "annual.csv").read_bytes() == table
 
 

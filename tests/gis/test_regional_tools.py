@@ -50,7 +50,7 @@ def test_two_periods_of_the_gauges_in_use(suffix, process, region, feedback, tmp
     ]
     assert column(rows, "bfi_2") == pytest.approx(late[:-1])
     assert (rows[0]["bfi_change"], rows[0]["rank_p"]) == ("rise", pytest.approx(2 / 924))
-    assert "1 gauge(s) are set aside" in feedback.said
+    assert "1 gauge is set aside" in feedback.said
 
 
 def test_a_comparison_without_flows_keeps_each_row_with_its_reason(
@@ -161,7 +161,11 @@ def test_a_surface_holds_each_cells_estimate_and_is_blank_far_off(
     project.setCrs(QgsCoordinateReferenceSystem(crs))
     gauges = GAUGES.assign(lon=(GAUGES["lon"] + turn + 180) % 360 - 180)
     path = process(
-        "surface", INPUT=points_layer(gauges), CELL_KM=20, OUTPUT=str(tmp_path / "s.tif")
+        "surface",
+        INPUT=points_layer(gauges),
+        CELL_KM=20,
+        WITH_SEA=True,
+        OUTPUT=str(tmp_path / "s.tif"),
     )["OUTPUT"]
     cells = cells_of(path)
     expected, is_blank = core.regional_model(gauges).predict(cells), cells["estimate"] == -9999
@@ -246,7 +250,7 @@ def test_a_site_that_comes_twice_is_said_to_count_twice(process, region, feedbac
     again["fid"] = None
     region.dataProvider().addFeature(again)
     process("compareperiods", feedback, INPUT=region, **PERIODS)
-    assert "1 row(s) repeat" in feedback.warnings
+    assert "1 row repeats" in feedback.warnings
 
 
 def test_a_surface_stays_off_the_sea_unless_asked(region, process, tmp_path):

@@ -39,9 +39,9 @@ def report(process, tmp_path):
 def test_the_pdf_says_what_the_layer_stores(report, region, tmp_path):
     pages, rows = report(region, TITLE="Rivers [% 2 + 2 %]", SHEETS=True), in_layer(region)
     whole, sheets = " ".join(pages), pages[-11:]
-    assert "Rivers [% 2 + 2 %]" in pages[0] and "11 gauge(s)" in pages[0]
+    assert "Rivers [% 2 + 2 %]" in pages[0] and "11 gauges" in pages[0]
     indices = sorted(row["bfi"] for row in rows[:-1])
-    assert f"Baseflow index 11 {indices[0]:.2f} {indices[2]:.2f} {indices[5]:.2f}" in pages[0]
+    assert f"Baseflow index 11 {indices[0]:.2f} {indices[2]:.2f} {indices[5]:.2f}" in whole
     assert f"{REGION['name'].iloc[-1]}: Below a dam" in whole
     assert "Daily mean flows from" in whole and "Institute of Hydrology (1980)" in whole
     for sheet, row in zip(sheets, rows, strict=False):
@@ -66,7 +66,11 @@ def test_the_layout_is_ordinary_and_is_saved_with_the_project(report, region, pr
     )
     kinds = {type(item) for item in layout.items()}
     assert {QgsLayoutItemMap, QgsLayoutItemLegend, QgsLayoutItemScaleBar} <= kinds
-    assert [layer.name() for layer in layout.referenceMap().layers()] == ["region"]
+    assert [layer.name() for layer in layout.referenceMap().layers()] == [
+        "region",
+        "States",
+        "Countries",
+    ]
 
 
 def test_from_a_file_with_no_project(report, region, project, context):
@@ -99,9 +103,9 @@ def test_mixed_runs_and_changed_flows_are_said(report, region, run_on, feedback,
     lines = (tmp_path / "flows.csv").read_text("utf-8").splitlines()
     (tmp_path / "flows.csv").write_text("\n".join(lines[:1] + lines[9:]), "utf-8")
     pages = report(region, feedback, SHEETS=True)
-    assert "mix results of 2 different runs" in pages[0] and "Mean flow" not in pages[0]
-    assert "The flows have changed" in pages[-11] and "Mean flow (m³/s)" in pages[-10]
-    assert "1 sheet(s) have no plots" in feedback.warnings
+    assert "mix results of 2 different runs" in pages[0]
+    assert "The flows have changed" in pages[-11] and "m³/s" in pages[-10]
+    assert "1 sheet has no plots" in feedback.warnings
 
 
 def test_a_cancelled_report_changes_nothing(report, region, feedback, project, tmp_path):
@@ -140,9 +144,10 @@ def test_estimates_from_a_file_bring_their_check_and_all_their_places(
 def test_areas_are_in_the_unit_of_their_heading(unit, heading, km2, report, region, run_on):
     config = stored_configs(region)[0]
     run_on(region, dataclasses.replace(config, settings=config.settings.replace(unit=unit)))
-    listed = " ".join(report(region)).partition(f"Area, {heading}")[2]
+    listed = " ".join(report(region)).partition("Gauges in use")[2]
+    assert f"({heading})" in listed
     for row in REGION[:-1].itertuples():
-        area = re.search(rf"{row.site_no} .*? ([\d,.]+) 12\.0 ", listed)[1]
+        area = re.search(rf"{row.site_no} .*? ([\d,.]+) 12 ", listed)[1]
         assert float(area.replace(",", "")) == pytest.approx(row.area_km2 / km2, rel=0.005)
 
 

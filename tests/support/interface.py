@@ -2,6 +2,7 @@
 
 from qgis.core import QgsLayerTreeModel, QgsProject
 from qgis.gui import QgsLayerTreeMapCanvasBridge, QgsLayerTreeView, QgsMapCanvas, QgsMessageBar
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QMainWindow, QVBoxLayout, QWidget
 
 
@@ -12,6 +13,7 @@ class Interface:
         # it. Tests are that quick, so the map is drawn only in those of the real desktop.
         self.canvas.setRenderFlag(False)
         self.window.setCentralWidget(QWidget())
+        self.window.setCorner(Qt.Corner.BottomRightCorner, Qt.DockWidgetArea.RightDockWidgetArea)
         layout = QVBoxLayout(self.window.centralWidget())
         layout.addWidget(self.canvas)
         self.bar.setParent(self.window)

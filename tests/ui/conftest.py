@@ -75,7 +75,7 @@ def settle(qtbot, bench):
             or bench.runs.current
             or bench.study.jobs.is_busy
             or bench.watcher.timer.isActive()
-            or bench.study.restyle_timer.isActive()
+            or (not sip.isdeleted(bench) and bench.study.restyle_timer.isActive())
             or bench.products.timer.isActive()
         )
 

@@ -37,7 +37,7 @@ def test_previous_and_next_follow_the_list(dock, settle):
         settle()
         seen.append(dock.plots.scene.analysis.record.site_no)
     assert seen == [SITES[1], SITES[0], SITES[2]]
-    assert dock.title.text() == "03524000  RÍO CLINCH"
+    assert dock.title.text() == "RÍO CLINCH (03524000)"
 
 
 def test_a_gauge_that_was_never_run_loads_only_while_the_dock_is_open(
@@ -131,7 +131,7 @@ def test_duration_curves_of_several_gauges(dock, analysed, settle):
     analysed.selectAll()
     show_view(dock, "duration")
     settle()
-    assert legend(dock) == "This gauge | 02024000  =MAURY RIVER | 03524000  RÍO CLINCH"
+    assert legend(dock) == "This gauge | =MAURY RIVER (02024000) | RÍO CLINCH (03524000)"
 
 
 @pytest.mark.parametrize("name", VIEWS)
@@ -146,7 +146,7 @@ def test_every_view_saves_as_png_and_svg(name, dock, analysed, tmp_path, choose_
     assert (image.width(), image.pixelColor(1, 1).name()) == (2700, "#ffffff")
     assert len({image.pixel(x, y) for x in range(300, 2600, 9) for y in range(300, 1100, 9)}) > 2
     text = "".join(ElementTree.parse(tmp_path / "plot.svg").getroot().itertext())
-    assert f"FISH <b>& CHIPS</b> RIVER: {VIEWS[name].label}" in text
+    assert f"FISH <b>& CHIPS</b> RIVER (01013500): {VIEWS[name].label}" in text
 
 
 def test_plots_follow_a_change_of_theme(dock, settle):
@@ -162,6 +162,7 @@ def test_plots_follow_a_change_of_theme(dock, settle):
 def test_both_docks_fit_a_small_screen(dock, bench, iface, settle):
     control = bench.control
     dock.trial_button.click()
+    control.form_line.click()
     control.advanced.setCollapsed(False)
     control.settings.editor("iha_rise_rate").setValue(0.3)
     settle()
@@ -210,7 +211,7 @@ def test_a_compared_gauge_whose_flows_changed_is_marked(dock, analysed, usgs, se
     analysed.selectAll()
     show_view(dock, "duration")
     settle()
-    assert legend(dock).endswith("=MAURY RIVER (not the stored result) | 03524000  RÍO CLINCH")
+    assert legend(dock).endswith("(02024000) (not the stored result) | RÍO CLINCH (03524000)")
 
 
 def test_the_trial_form_widens_to_its_labels(dock, settle):

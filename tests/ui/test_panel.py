@@ -44,7 +44,7 @@ def test_three_clicks_from_an_empty_project_to_a_map(rivers, usgs, bench, iface,
     assert "Find gauges" in bench.control.hint.text()
     bench.control.gauges.find_button.click()
     settle()
-    assert "1 gauge(s) have no coordinates" in iface.messages
+    assert "1 gauge has no coordinates" in iface.messages
     assert "Pick gauges" in bench.control.hint.text()
     mouse(iface.canvas.viewport(), QPoint(2, 2), iface.canvas.rect().bottomRight())
     bench.control.run_button.click()
@@ -242,7 +242,7 @@ def test_flows_from_a_table_in_the_project(bench, tmp_path, project, settle, run
 
     def fill(dialog):
         settle()
-        assert "2 gauge(s) of the layer have no flows here" in dialog.summary.text()
+        assert "2 gauges of the layer have no flows here" in dialog.summary.text()
         dialog.accept()
 
     in_dialog(fill)

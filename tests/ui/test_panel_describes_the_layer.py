@@ -68,7 +68,7 @@ def test_changed_settings_show_while_advanced_is_closed_and_can_be_reset(bench):
 
 def test_the_mark_stays_while_the_form_differs(analysed, bench, settle):
     choose_method(bench, "EWMA")
-    assert mark(bench) == f"The layer's results differ from the form (Method: {UKIH})."
+    assert mark(bench) == f"The results differ from the form. They were made with Method: {UKIH}."
     assert caption_of(analysed) == [UKIH, "Whole records"]
     bench.control.mismatch.revert_button.click()
     assert (mark(bench), bench.control.config().settings) == ("", Settings())
@@ -119,7 +119,9 @@ def test_runs_that_a_filter_hid_are_marked_and_brought_in_line(analysed, bench, 
     analysed.setSubsetString("")
     settle()
     assert (
-        mark(bench) == f"The layer mixes 2 runs. 2 result(s) differ from the form (Method: {UKIH})."
+        mark(bench)
+        == f"The layer mixes 2 runs. 2 results differ from the form, and were made with "
+        f"Method: {UKIH}."
     )
     assert caption_of(analysed)[0] == f"Mixed methods: {UKIH}, EWMA"
     bench.control.mismatch.update_button.click()
@@ -222,7 +224,7 @@ def test_looking_at_a_gauge_does_not_narrow_the_next_run(
     zoom_to(iface.canvas, QgsRectangle(-80, 37, -76, 39))
     control.gauges.pick_button.click()
     mouse(iface.canvas.viewport(), place_on(iface.canvas, layer, SITES[1]))
-    assert control.run_button.text() == "Run on 3 gauge(s)"
+    assert control.run_button.text() == "Run on 3 gauges"
     control.results.selectRow(2)
     choose_method(bench, "EWMA")
     control.run_button.click()
@@ -233,7 +235,7 @@ def test_looking_at_a_gauge_does_not_narrow_the_next_run(
         place_on(iface.canvas, layer, SITES[1]),
         keys=Qt.KeyboardModifier.ShiftModifier,
     )
-    assert control.run_button.text() == "Run on 1 gauge(s)"
+    assert control.run_button.text() == "Run on 1 gauge"
 
 
 @pytest.mark.parametrize("polygons", [False, True])

@@ -230,9 +230,9 @@ def test_a_pdf_that_is_no_longer_ours_is_not_replaced(gauges, report, rerun, upd
 
 
 def test_asking_twice_leaves_one(estimates, choose, report, project):
+    report()
     count = project.count()
     choose(ESTIMATE)
-    report()
     report()
     assert (project.count(), len(project.layoutManager().layouts())) == (count, 1)
 

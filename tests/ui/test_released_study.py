@@ -57,7 +57,7 @@ def test_the_project_opens_on_its_layer_gauge_and_maps(layers, bench):
     assert bench.control.layer is layers["USGS gauges"]
     assert bench.control.config().settings == USGS_SETTINGS
     assert [entry.site for entry in bench.control.results.entries] == SITES
-    assert bench.hydrograph.title.text() == "02024000  MAURY RIVER"
+    assert bench.hydrograph.title.text() == "MAURY RIVER (02024000)"
     assert bench.hydrograph.badge.text() == "Stored settings"
     assert "BFI 0.64" in bench.hydrograph.plots.view.legend.keys[1].label
     assert "bfi_spread" in layers["Own gauges"].renderer().classAttribute()

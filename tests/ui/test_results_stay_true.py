@@ -58,7 +58,7 @@ def test_deleting_and_saving_during_a_run_moves_no_result(
     gate.open()
     settle()
     assert bfi_by_site(saved_rows(layer)) == expected(rivers, *SITES[1:])
-    assert "1 gauge(s) were deleted" in iface.messages
+    assert "1 gauge was deleted" in iface.messages
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -98,7 +98,7 @@ def test_a_site_id_that_is_changed_afterwards_is_marked(analysed, rivers, bench,
         row.problem for row in bench.control.results.entries
     )
     assert bench.hydrograph.badge.text() == "Not the stored result"
-    assert "1 gauge(s) have another site id" in bench.control.mismatch.label.text()
+    assert "1 gauge has another site id" in bench.control.mismatch.label.text()
     bench.control.mismatch.update_button.click()
     settle()
     assert in_layer(analysed)[0]["bfi"] == pytest.approx(bfi_of(rivers[SITES[2]]))

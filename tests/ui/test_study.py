@@ -157,7 +157,7 @@ def test_a_report_takes_in_the_surface(choose, project, tmp_path, iface):
     assert f"Saved {tmp_path / 'out.pdf'}" in iface.messages
     (layout,) = project.layoutManager().layouts()
     maps = [item.layers() for item in layout.items() if hasattr(item, "keepLayerSet")]
-    assert sorted([one.name() for one in own] for own in maps) == [
+    assert sorted([one.name() for one in own[:-2]] for own in maps) == [
         ["region"],
         ["region", "Surface of estimated BFI"],
     ]

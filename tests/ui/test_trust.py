@@ -93,18 +93,18 @@ def test_a_good_gauge_does_not_take_the_marks_of_the_one_drawn_before_it(doubt, 
     assert pictures[0] == pictures[1]
 
 
-def test_the_list_shows_and_sorts_quality_years_and_cover(region, bench):
+def test_the_list_shows_and_sorts_quality_and_years(region, bench):
     region()
     results = bench.control.results
-    for heading, order in ((2, [POOR, FAIR, GOOD]), (4, [FAIR])):
-        results.horizontalHeader().setSortIndicator(heading, Qt.SortOrder(heading == 2))
-        assert [row.site for row in results.entries][: len(order)] == order
-    assert [results.model().index(0, n).data() for n in (2, 3, 4)] == ["fair", "10", "83%"]
+    results.horizontalHeader().setSortIndicator(2, Qt.SortOrder.DescendingOrder)
+    assert [row.site for row in results.entries] == [POOR, FAIR, GOOD]
+    assert [results.model().index(1, n).data() for n in (2, 3, 4)] == ["fair", "10", FAIR]
+    assert "83% of the days" in results.model().index(1, 0).data(Qt.ItemDataRole.ToolTipRole)
 
 
 def test_the_plot_opens_on_the_suspect_day_under_the_notes(region, bench, settle):
     layer, dock = region(), bench.hydrograph
-    assert dock.notes.isHidden()
+    assert dock.notes.chip.text() == "good"
     layer.selectByIds([3])
     settle()
     assert (dock.notes.isVisible(), dock.notes.chip.text()) == (True, "poor")

@@ -84,11 +84,11 @@ class Messages:
         item = bar.createMessage(TITLE, html.escape(text, quote=False))
         if on_click:
             item.layout().addWidget(QPushButton(button, clicked=lambda: on_click()))
+        self._shown.append(bar.pushWidget(item, level, seconds))
         room = self._iface.mapCanvas().width() - _BAR_CHROME - bool(on_click) * _BUTTON_WIDTH
         if item.fontMetrics().horizontalAdvance(f"{TITLE}: {text}") * _BOLDER > room:
             _show_on_one_line(item, text, room - _BUTTON_WIDTH // 2)
             item.layout().addWidget(QPushButton(tr("Read"), clicked=lambda: self._show_whole(text)))
-        self._shown.append(bar.pushWidget(item, level, seconds))
 
 
 def _show_on_one_line(item: Any, text: str, width: int) -> None:

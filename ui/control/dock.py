@@ -182,6 +182,7 @@ class ControlDock(QgsDockWidget):
             hint = tr("Press 'Run'. Each gauge's BFI will be listed here.")
         else:
             hint = tr("Pick gauges on the map: click, shift-click or drag a box.")
+        self._keep_room_for_list()
         self.hint.setText(hint)
         self.hint.parentWidget().setVisible(bool(hint))
 
@@ -197,7 +198,14 @@ class ControlDock(QgsDockWidget):
 
     def _show_form(self, is_shown: bool) -> None:
         self.form_area.setVisible(is_shown)
-        self.results.setMinimumHeight(self.results.height_for(2 if is_shown else _LEAST_ROWS))
+        self._keep_room_for_list()
+
+    def _keep_room_for_list(self) -> None:
+        """Against other docks. It yields to the form and to notices, or the window would grow."""
+        notices = self.findChildren(Notice)
+        shown = sum(not notice.isHidden() for notice in notices)
+        rows = 2 if self.form_line.isChecked() else max(_LEAST_ROWS - 4 * max(shown - 1, 0), 2)
+        self.results.setMinimumHeight(self.results.height_for(rows))
 
     def _order_tabs(self) -> None:
         order_tabs(self.widget())

@@ -42,9 +42,12 @@ class MismatchNotice(Notice):
         )
         sentences = []
         if len(self._runs) > 1:
-            text = tr("The layer mixes {runs} runs. Unlike the form, {count:,} (has|have) {what}.")
+            text = tr(
+                "The layer mixes {runs} runs. {count:,} result(s) (differs|differ) from the form, "
+                "and (was|were) made with {what}."
+            )
         else:
-            text = tr("Unlike the form, the results have {what}.")
+            text = tr("The results differ from the form. They were made with {what}.")
         if others:
             sentences.append(
                 text.format(runs=len(self._runs), count=len(unlike), what=first_few(differences))

@@ -46,7 +46,7 @@ class NotesLine(QWidget):
         self.text.setText(notes)
         self.whole.setText(re.sub(r"(?<=\.) (?=[A-Z0-9'])", "\n", notes))
         self.whole.setMinimumHeight(0)
-        self.whole.setFixedHeight(self.whole.heightForWidth(_POPUP_WIDTH))
+        self.whole.setFixedHeight(max(self.whole.heightForWidth(_POPUP_WIDTH), 0))
         self.more_button.menu().setFixedSize(self.whole.size())
         self.more_button.setVisible(bool(notes))
 

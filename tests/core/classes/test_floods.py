@@ -32,7 +32,7 @@ def test_a_peak_counts_if_its_year_has_330_days(days, small):
 
 
 @pytest.mark.parametrize(
-    ("years", "notes"), [(9, ("Flood thresholds rest on only 9 water year(s).",)), (10, ())]
+    ("years", "notes"), [(9, ("Flood thresholds rest on only 9 water years.",)), (10, ())]
 )
 def test_fewer_than_ten_years_of_peaks_are_noted(years, notes):
     assert core.classify(with_yearly_peaks([100] * years)).attrs["notes"] == notes

@@ -102,7 +102,7 @@ def test_in_an_outage_cached_flows_are_given_with_their_age(usgs, read_at):
     usgs.fault = lambda request: 429
     record, _ = read_at("2020-02-12")
     assert record.flow.tolist() == JANUARY.tolist()
-    assert "cached flows, 7 day(s) old" in record.notes[0]
+    assert "cached flows, 7 days old" in record.notes[0]
 
 
 def test_an_update_keeps_the_earlier_days_covered(usgs, read_at):

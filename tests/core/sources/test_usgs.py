@@ -124,7 +124,7 @@ def test_a_refused_refresh_is_announced_and_the_next_run_finishes_it(usgs, five,
     before = run(SITES[0])[0]["q_mean"]
     five[0].flow, usgs.fault = 2 * five[0].flow, lambda request: 429
     assert run(SITES[0], refresh=True)[0]["q_mean"] == before
-    assert "1 gauge(s) could not be updated" in warnings[0]
+    assert "1 gauge could not be updated" in warnings[0]
     usgs.fault = lambda request: None
     assert run(SITES[0])[0]["q_mean"] == pytest.approx(2 * before)
 
@@ -262,7 +262,7 @@ def test_offline_cached_gauges_work_with_their_age(usgs, five, run, days_pass):
     days_pass(12)
     cached, never_seen, partly_cached = run(*SITES[:3])
     assert cached["bfi"] == online["bfi"]
-    assert "12 day(s) old" in cached["bf_notes"]
+    assert "12 days old" in cached["bf_notes"]
     assert "could not be reached" in never_seen["bf_status"] == partly_cached["bf_status"]
 
 
