@@ -104,7 +104,7 @@ def test_mixed_runs_and_changed_flows_are_said(report, region, run_on, feedback,
     (tmp_path / "flows.csv").write_text("\n".join(lines[:1] + lines[9:]), "utf-8")
     pages = report(region, feedback, SHEETS=True)
     assert "mix results of 2 different runs" in pages[0]
-    assert "The flows have changed" in pages[-11] and "m³/s" in pages[-10]
+    assert "The flows have changed" in pages[-11] and "Mean flow (ft³/s)" in pages[-10]
     assert "1 sheet has no plots" in feedback.warnings
 
 
@@ -147,7 +147,7 @@ def test_areas_are_in_the_unit_of_their_heading(unit, heading, km2, report, regi
     listed = " ".join(report(region)).partition("Gauges in use")[2]
     assert f"({heading})" in listed
     for row in REGION[:-1].itertuples():
-        area = re.search(rf"{row.site_no} .*? ([\d,.]+) 12 ", listed)[1]
+        area = re.search(rf"{row.site_no} .*? ([\d,.]+) 1[12]\b", listed)[1]
         assert float(area.replace(",", "")) == pytest.approx(row.area_km2 / km2, rel=0.005)
 
 

@@ -173,8 +173,8 @@ def test_both_docks_fit_a_small_screen(dock, bench, iface, settle):
         assert widget.visibleRegion().boundingRect() == widget.rect()
     assert dock.plots.width() > 500
     assert (
-        dock.plots.view.panes[0].box.height() > 150
-    )  # with the form open, and a legend of two lines
+        dock.plots.view.panes[0].box.height() > 120
+    )  # under a legend of two lines; the map has the larger share
 
 
 def test_the_trial_form_names_the_method_once(dock):

@@ -17,7 +17,7 @@ from .dock import HydrographDock
 from .plots.catalogue import VIEWS
 from .plotter import GaugePlotter
 
-_SHARE_OF_THE_WINDOW = 0.36
+_SHARE_OF_THE_WINDOW = 0.4
 
 
 class GaugeNavigator(QObject):
