@@ -9,15 +9,19 @@ from __future__ import annotations
 import math
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from qgis.core import QgsVectorLayer
+
 from ..core.daily.units import CFS, FLOW_UNITS, KM2_PER_SQMI, factor
 from ..core.declare.fields import FLOW
+from ..core.run.config import RunConfig
 from ..core.topics.catalogue import FIELDS, TOPICS
 from ..i18n import tr
 from .layers.contents import StoredRow
+from .layers.stored_configs import stored_configs
 
 KM_PER_MILE, _MM_PER_INCH = 1.609344, 25.4
 _PER_YEAR = tr("{0} a year")
@@ -40,12 +44,19 @@ _LENGTH = re.compile(r"(\d[\d,]*(?:\.\d+)?) km(²?)(?!\w)")
 @dataclass(frozen=True)
 class Units:
     flow: str = CFS
+    season: str = ""  # of the low flows, which a heading must name
 
     @classmethod
     def of(cls, rows: Iterable[StoredRow]) -> Units:
         """Those that most of these gauges were run with."""
-        counts = Counter(row.config.settings["unit"] for row in rows if row.config)
-        return cls(counts.most_common(1)[0][0] if counts else CFS)
+        return cls.of_runs([row.config for row in rows if row.config])
+
+    @classmethod
+    def of_runs(cls, configs: Sequence[RunConfig]) -> Units:
+        counts = Counter(config.settings["unit"] for config in configs)
+        seasons = {c.settings["low_flows_season"] for c in configs if c.settings["low_flows"]}
+        named = sorted(season or tr("whole year") for season in seasons) if any(seasons) else []
+        return cls(counts.most_common(1)[0][0] if counts else CFS, " or ".join(named))
 
     @property
     def is_metric(self) -> bool:
@@ -59,7 +70,15 @@ class Units:
 
     def heading(self, name: str) -> str:
         unit = self.shown(FIELDS[name].unit)[0]
-        return f"{FIELDS[name].label} ({unit})" if unit else FIELDS[name].label
+        is_seasonal = (
+            self.season and FIELDS[name] in TOPICS["low_flows"].fields and name != "q_harm"
+        )
+        label = f"{FIELDS[name].label}, {self.season}" if is_seasonal else FIELDS[name].label
+        return f"{label} ({unit})" if unit else label
+
+    def factor(self, name: str) -> float:
+        """From a field's stored values to those shown. It is 1 for a field that is not ours."""
+        return self.shown(FIELDS[name].unit)[1] if name in FIELDS else 1.0
 
     def value(self, name: str, stored: Any, row: StoredRow) -> Any:
         """A gauge that was run in another flow unit is converted too."""
@@ -77,6 +96,10 @@ class Units:
             return f"{size:,.{int(size < 10)}f} mi{found[2]}"
 
         return text if self.is_metric else _LENGTH.sub(in_miles, text)
+
+
+def units_of(layer: QgsVectorLayer) -> Units:
+    return Units.of_runs(stored_configs(layer, in_use=True))
 
 
 def headline_fields(present: Collection[str]) -> list[str]:

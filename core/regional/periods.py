@@ -246,7 +246,7 @@ def _ranked(before: Array, after: Array, change: float, notes: list[str]) -> Val
 def method_sentences(periods: TwoPeriods) -> list[str]:
     return [
         tr("Each gauge was analysed for {0} and for {1}.").format(*periods.labels),
-        tr("The first period's thresholds class the days of both."),
+        tr("The flow classes of both periods use the thresholds of the first."),
         tr(
             "A change in BFI is called clear where a two-sided Wilcoxon-Mann-Whitney test on the "
             "BFIs of the complete water years gives p < 0.05. The test takes years as independent, "

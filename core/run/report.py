@@ -72,8 +72,8 @@ def gauge_sentences(
     """How many gauges were left out and why, and how sound the others are."""
     sentences = [tr("No gauge was set aside.")]
     if set_aside:
-        reasons = ", ".join(
-            tr("{0:,} for '{1}'").format(count, why) for why, count in set_aside.most_common()
+        reasons = "; ".join(
+            tr("{1} ({0:,})").format(count, why) for why, count in set_aside.most_common()
         )
         text = tr(
             "{0:,} of {1:,} gauges were set aside, and left out of class breaks and summaries: {2}."
@@ -83,7 +83,7 @@ def gauge_sentences(
         sentences.append(tr("This counts only the gauges that a filter or selection let through."))
     if graded := [f"{qualities[q]:,} {QUALITY_LABELS[q]}" for q in QUALITIES if qualities[q]]:
         graded += [tr("{0:,} not graded").format(qualities[""])] if qualities[""] else []
-        sentences.append(tr("By quality, the gauges in use are {0}.").format(", ".join(graded)))
+        sentences.append(tr("The quality of the gauges in use: {0}.").format(", ".join(graded)))
     return sentences
 
 

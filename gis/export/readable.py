@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from qgis.core import QgsFeature, QgsVectorLayer
+from qgis.core import QgsFeature, QgsVectorLayer, QgsWkbTypes
 
 from ...core.declare.fields import OK, Field
 from ...core.monitor import Monitor
@@ -52,7 +52,9 @@ class ReadableSheet:
     warning: str = ""  # above it
 
 
-def summary_sheet(gauges: Sequence[tuple[QgsFeature, StoredRow]], ours: set[str]) -> ReadableSheet:
+def summary_sheet(
+    gauges: Sequence[tuple[QgsFeature, StoredRow]], ours: set[str], warning: str
+) -> ReadableSheet:
     """A row for each gauge that was run or set aside. Those in use come first."""
     gauges = [(f, row) for f, row in gauges if row.status or row.has_result or row.set_aside]
     gauges.sort(key=lambda gauge: (not gauge[1].is_in_use, gauge[1].site))
@@ -91,7 +93,7 @@ def summary_sheet(gauges: Sequence[tuple[QgsFeature, StoredRow]], ours: set[str]
     figures = [column for column in map(result, headline_fields(ours)) if _has_values(column)]
     room = MOST_COLUMNS - len(opening) - len(closing)
     faded = [not row.is_in_use for row in rows]
-    return ReadableSheet(SUMMARY, [*opening, *figures[:room], *closing], faded)
+    return ReadableSheet(SUMMARY, [*opening, *figures[:room], *closing], faded, warning=warning)
 
 
 class ProductSheet:
@@ -103,7 +105,7 @@ class ProductSheet:
         self._notes = account.paragraphs if account else []
         self._declared = {field.name: field for field in (kind.tables[OUTPUT] if kind else ())}
         skipped = our_fields(layer) - {"site_no", "bfi"} - self._declared.keys()
-        skipped |= {"fid", "bf_exclude", "est_basis", "est_check", "flow_unit"}
+        skipped |= {"fid", "bf_fid", "bf_exclude", "est_basis", "est_check", "flow_unit"}
         self._headings = {
             f.name(): f.displayName() for f in layer.fields() if f.name() not in skipped
         }
@@ -114,6 +116,13 @@ class ProductSheet:
             _product_column(self._declared.get(name), heading, [m[name] for m in members], units)
             for name, heading in self._headings.items()
         ]
+        if self._rows.geometry_type == QgsWkbTypes.GeometryType.PointGeometry:
+            lon, lat = (
+                zip(*(m.position or (None, None) for m in members), strict=True)
+                if members
+                else ((), ())
+            )
+            columns += [Column(tr("Latitude"), lat, 4), Column(tr("Longitude"), lon, 4)]
         return ReadableSheet(
             re.sub(r"[\[\]:*?/\\']", " ", self._rows.name).strip()[:_MOST_NAME],
             list(filter(_has_values, columns)),
@@ -134,7 +143,10 @@ def _product_column(field: Field | None, heading: str, values: list[Any], units:
         unit, factor = units.shown(field.unit)
         return Column(f"{field.label} ({unit})", [one and one * factor for one in values])
     is_index = field.name.startswith(("est_", "bfi_1", "bfi_2", "d_bfi", "rank_p"))
-    values = [units.in_words(one) if isinstance(one, str) else one for one in values]
+    if field.name in ("notes", "est_warn", "basin_note"):
+        values = [one and units.in_words(one) for one in values]
+    if field.name.startswith("d_") and field.unit == "%":
+        heading = tr("{0} (percentage points)").format(field.label)
     return Column(heading, values, 3 if is_index else None)
 
 

@@ -35,7 +35,7 @@ from ...i18n import tr
 from ..figures import Units
 from ..flow_sources import reader_for_viewing
 from ..layers.aliases import shared_unit
-from ..layers.contents import RowReader, StoredRow
+from ..layers.contents import RowReader, StoredRow, rows_by_run
 from ..layers.features import count_features, gauge_of, value_of, whole
 from ..layers.in_use import Use, sites_set_aside
 from ..layers.stored_configs import stored_texts
@@ -176,7 +176,12 @@ class Export:
         return [*row, run and run.number] if len(self._runs) > 1 else row
 
     def _write_readable(self, book: Workbook, gauges: Gauges, monitor: Monitor) -> None:
-        book.add_readable(summary_sheet(gauges, self._rows.ours), is_opened=True)
+        runs = rows_by_run(row for _, row in gauges if row.is_in_use)
+        first, *others = [same[0].config for same in runs if same[0].config] or [RunConfig()]
+        unlike = dict.fromkeys(text for other in others for text in other.differences_from(first))
+        mixed = tr("These rows mix different runs. Some have {0}.").format("; ".join(unlike))
+        summary = summary_sheet(gauges, self._rows.ours, mixed if unlike else "")
+        book.add_readable(summary, is_opened=True)
         units, verdicts = (
             Units.of(row for _, row in gauges if row.is_in_use),
             self._judge.verdicts(monitor),

@@ -14,6 +14,7 @@ from qgis.core import (
     QgsEditorWidgetSetup,
     QgsExpression,
     QgsVectorLayer,
+    QgsVectorLayerUtils,
 )
 
 from ...core.declare.fields import EXCLUDE, NOTES
@@ -43,9 +44,12 @@ def arrange(layer: QgsVectorLayer) -> None:
     if not before:
         _round_bfi(layer)
     title, tip = _title(layer), _map_tip(layer)
-    if layer.displayExpression() in (before.get("title"), _RELEASED_TITLE) or layer.displayField():
+    guessed = QgsVectorLayerUtils.guessFriendlyIdentifierField(layer.fields())
+    is_unset = layer.displayExpression() == _RELEASED_TITLE or layer.displayField() == guessed
+    if layer.displayExpression() == before.get("title") or (is_unset and not before):
         layer.setDisplayExpression(title)
-    if layer.mapTipTemplate() in ("", before.get("tip")) or _is_released_tip(layer):
+    is_unset = not layer.mapTipTemplate() or _is_released_tip(layer)
+    if layer.mapTipTemplate() == before.get("tip") or (is_unset and not before):
         layer.setMapTipTemplate(tip)
     remember(layer, arranged=ours | {"title": title, "tip": tip})
 
@@ -70,11 +74,11 @@ def _lead_table(layer: QgsVectorLayer, ours: list[str] | None) -> list[str] | No
     return leading
 
 
-def _group_form(layer: QgsVectorLayer, ours: str | None) -> str | None:
-    """Gives a digest of the tabs that it made, or None if the form is the user's."""
+def _group_form(layer: QgsVectorLayer, ours: str | None) -> str:
+    """Gives a digest of the tabs that it made, or nothing if the form is the user's."""
     config, kinds = layer.editFormConfig(), QgsEditFormConfig.EditorLayout
     if config.layout() != (kinds.GeneratedLayout if ours is None else kinds.TabLayout):
-        return None
+        return ""
     if ours is not None and ours != _tabs_digest(config):
         return ours
     config.clearTabs()
@@ -94,11 +98,14 @@ def _group_form(layer: QgsVectorLayer, ours: str | None) -> str | None:
 
 
 def _tabs_digest(config: QgsEditFormConfig) -> str:
-    def names(element: Any) -> list[str]:
-        children = element.children() if isinstance(element, QgsAttributeEditorContainer) else ()
-        return [element.name(), *(name for child in children for name in names(child))]
+    def described(element: Any) -> list[str]:
+        own = [element.name(), str(element.showLabel())]
+        if not isinstance(element, QgsAttributeEditorContainer):
+            return own
+        own += [str(element.columnCount()), element.visibilityExpression().data().expression()]
+        return [*own, *(text for child in element.children() for text in described(child))]
 
-    return digest(*(name for tab in config.tabs() for name in names(tab)))
+    return digest(*(text for tab in config.tabs() for text in described(tab)))
 
 
 def _round_bfi(layer: QgsVectorLayer) -> None:

@@ -20,10 +20,12 @@ from qgis.core import (
 from ...core.run.config import RunConfig
 from ...core.run.settings import Settings, period_text
 from ...core.topics.baseflow.methods import HEADLINE, METHODS
+from ...core.topics.catalogue import FIELDS
 from ...core.topics.classes.parameters import SCHEMES
 from ...core.topics.quality.rules import flags_in_words
 from ...i18n import tr
 from ..compat import new_rule
+from ..figures import Units
 from ..layers.layer_notes import recall, remember
 from .own_style import is_as_we_made_it
 from .shared_doubt import shared_doubt
@@ -42,7 +44,10 @@ def update_caption(
     shown = caption_of(layer)
     if shown != written if written else not (shown or is_as_we_made_it(layer)):
         return
-    lines = caption_lines(configs, field or _field_shown(layer))
+    # A style that the user has edited keeps the labels that it had, in whichever units.
+    style, field = recall(layer, "style") or {}, field or _field_shown(layer)
+    is_converted = style.get("shows") == field and style.get("is_metric") is False
+    lines = caption_lines(configs, field, is_converted)
     if lines and (doubt := shared_doubt(layer)):
         lines.append(tr("Nearly all: {0}").format(flags_in_words(doubt)))
     if lines != shown:
@@ -80,10 +85,12 @@ def _field_shown(layer: QgsVectorLayer) -> str:
     return next((name for name in known if name in used), "classes")
 
 
-def caption_lines(configs: Sequence[RunConfig], field: str) -> list[str]:
+def caption_lines(configs: Sequence[RunConfig], field: str, in_us_units: bool = False) -> list[str]:
     if not configs:
         return []
-    methods = list(dict.fromkeys(_method_text(config.settings, field) for config in configs))
+    methods = list(
+        dict.fromkeys(_method_text(config.settings, field, in_us_units) for config in configs)
+    )
     periods = list(dict.fromkeys(period_text(config.settings) for config in configs))
     lines = [
         methods[0] if len(methods) == 1 else tr("Mixed methods: {0}").format(", ".join(methods)),
@@ -95,21 +102,29 @@ def caption_lines(configs: Sequence[RunConfig], field: str) -> list[str]:
     )
 
 
-def _method_text(settings: Settings, field: str) -> str:
+def _method_text(settings: Settings, field: str, in_us_units: bool) -> str:
+    stored = FIELDS[field].unit_in(settings["unit"]) if field in FIELDS else ""
+    unit = Units().shown(stored)[0] if in_us_units else stored
     if field in HEADLINE:
         return HEADLINE[field].label
     if field == "bfi_spread":
         return tr("Across the headline methods")
     if field == "q7_10_km2":
         season = settings["low_flows_season"]
-        return tr("7Q10, L/s/km²") + (f", {season}" if season else "")
+        return tr("7Q10, {0}").format(unit) + (f", {season}" if season else "")
     if field == "rch_mm_yr":
         k = settings["recharge_k"]
-        return tr("Recharge, mm/yr, RORA") + (tr(", K = {0:g} days").format(k) if k else "")
+        return tr("Recharge, {0}, RORA").format(unit) + (
+            tr(", K = {0:g} days").format(k) if k else ""
+        )
     if field == "classes":
         return tr("Classes by {0}").format(SCHEMES[settings["class_method"]].label)
-    is_by_method = field.startswith(("bfi", "bf_m"))
-    return METHODS[settings["method"]].label if is_by_method else tr("Field {0}").format(field)
+    if field.startswith("bfi"):
+        return METHODS[settings["method"]].label
+    label = (
+        FIELDS[field].alias(settings["unit"]) if field in FIELDS else tr("Field {0}").format(field)
+    )
+    return f"{label}, {METHODS[settings['method']].label}" if field.startswith("bf_m") else label
 
 
 def add_caption_rules(root: QgsRuleBasedRenderer.Rule, lines: Sequence[str]) -> None:

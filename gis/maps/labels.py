@@ -14,6 +14,7 @@ from qgis.core import (
 from ...core.declare.fields import FLOW, SITE_NO
 from ...core.topics.catalogue import FIELDS
 from ...i18n import tr
+from ..figures import Units, units_of
 from ..layers.features import name_field
 from ..layers.layer_notes import recall, remember
 
@@ -35,9 +36,11 @@ def mapped_field(layer: QgsVectorLayer) -> str:
     )
 
 
-def decimals_of(field: str) -> int:
+def decimals_of(field: str, units: Units) -> int:
     """For a figure that is mapped."""
-    return {"bfi_trend": 3, "rch_mm_yr": 0}.get(field, 3 if field in _FLOWS else 2)
+    is_us = int(not units.is_metric)
+    own = {"bfi_trend": 3, "rch_mm_yr": is_us, "q7_10_km2": 2 + is_us}
+    return own.get(field, 3 if field in _FLOWS else 2)
 
 
 def shown_labels(layer: QgsVectorLayer) -> str | None:
@@ -48,15 +51,15 @@ def shown_labels(layer: QgsVectorLayer) -> str | None:
     return kind if expression == layer.labeling().settings().fieldName else None
 
 
-def label_gauges(layer: QgsVectorLayer, kind: str, figure: str = "") -> None:
-    """`figure` is an expression to show in place of the mapped field."""
+def label_gauges(layer: QgsVectorLayer, kind: str) -> None:
     if kind:
-        field = mapped_field(layer)
+        field, units = mapped_field(layer), units_of(layer)
+        value = f"{QgsExpression.quotedColumnRef(field)} * {units.factor(field)!r}"
         column = QgsExpression.quotedColumnRef
         expression = {
             NAME: column(name_field(layer.fields()) or SITE_NO.name),
             SITE: column(SITE_NO.name),
-            FIGURE: figure or f"format_number({column(field)}, {decimals_of(field)})",
+            FIGURE: f"format_number({value}, {decimals_of(field, units)})",
         }[kind]
         set_labels(layer, expression)
         remember(layer, labels=[kind, expression])

@@ -30,6 +30,7 @@ from ...core.topics.classes.codes import CLASS_KEYS, CLASS_LABELS
 from ...i18n import tr
 from ...palette import CLASS_COLOURS
 from ..compat import new_rule
+from ..figures import units_of
 from ..layers.features import plain_request, value_of
 from ..layers.in_use import ids_left_out
 from ..layers.layer_notes import recall, remember
@@ -98,9 +99,9 @@ def show_disagreement(layer: QgsVectorLayer) -> None:
     )
 
 
-def show_amount(layer: QgsVectorLayer, field: str, factor: float = 1) -> None:
-    """Maps one of AMOUNTS by its quintiles. The legend gives them times `factor`."""
-    breaks = _quintiles(layer, field)
+def show_amount(layer: QgsVectorLayer, field: str) -> None:
+    """Maps one of AMOUNTS by its quintiles, with a legend in the user's units."""
+    breaks, factor = _quintiles(layer, field), units_of(layer).factor(field)
     _apply(layer, graduated(layer, field, breaks, AMOUNTS[field], "", factor), field, breaks)
 
 
@@ -162,7 +163,11 @@ def show_summary(
     """Polygons by the median of the gauges' `field`, which were analysed with `configs`."""
     is_index = field == "bfi" or field in HEADLINE
     breaks = BFI_BREAKS if is_index else _quintiles(layer, "bfi_median")
-    caption = tr("Median BFI") if is_index else tr("Median {0}").format(label)
+    caption = (
+        tr("Median BFI")
+        if is_index
+        else tr("Median {0}").format(label if "BFI" in label else "").strip()
+    )
     _apply(layer, graduated(layer, "bfi_median", breaks, BFI_RAMP, caption), "other")
     update_caption(layer, configs, field)
 
@@ -188,6 +193,7 @@ def redraw_if_outdated(layer: QgsVectorLayer) -> None:
         is_outdated |= ours.get("breaks") != _quintiles(layer, shows[0])
     elif isinstance(shows, str) and shows in AMOUNTS:
         is_outdated |= ours.get("breaks") != _quintiles(layer, shows)
+        is_outdated |= ours.get("is_metric") != units_of(layer).is_metric
     if is_outdated:
         _redraw(layer)
 
@@ -247,6 +253,7 @@ def _apply(
             "fingerprint": fingerprint(layer),
             "marks": _mark_fields(layer),
             "breaks": breaks,
+            "is_metric": shows in list(AMOUNTS) and units_of(layer).is_metric,
         },
         caption=None,
     )

@@ -148,6 +148,7 @@ def range_text(low: float, high: float, breaks: Sequence[float]) -> str:
 def _break_text(value: float, breaks: Sequence[float]) -> str:
     """With two decimals, or none for large numbers, or as many as tell the breaks apart."""
     decimals = 0 if breaks[-1] >= 100 else 1 if breaks[-1] >= 10 and breaks[0] >= 1 else 2
+    decimals += 0 < breaks[-1] < 0.5 and breaks[0] < 0.01
     while decimals < 6 and len({round(one, decimals) for one in breaks}) < len(set(breaks)):
         decimals += 1
     return f"{value:.{decimals}f}".replace(".", QLocale().decimalPoint())

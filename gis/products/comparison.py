@@ -107,6 +107,9 @@ class Comparison:
             title=tr("Change in BFI between two periods"),
             paragraphs=paragraphs,
             news=paragraphs[0],
+            finding=tr("Between the periods {0} and {1}: {2}").format(
+                *periods.labels, paragraphs[0]
+            ),
             gauge_notes={"periods": [*periods.first, *periods.second]},
             shape=self._gauges.shape,
             crs=self._gauges.crs,
@@ -153,6 +156,8 @@ def _tally(compared: list[Values]) -> str:
         "would mark about {3:.0f}."
     )
     said = text.format(tested, counts[two.RISE], counts[two.FALL], two.SIGNIFICANCE * tested)
+    if not counts[two.RISE] + counts[two.FALL]:
+        said = tr("BFI changed clearly at none of the {0:,} gauge(s) tested.").format(tested)
     untested = tr("{0:,} could not be tested, and their notes say why.").format(counts[None])
     return f"{said} {untested}" if counts[None] else said
 

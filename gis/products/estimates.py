@@ -83,13 +83,18 @@ def _estimate(
     monitor.progress(90)
     fitted.warn(monitor.warn)
 
-    warned = tr("{0:,} of the {1:,} estimates carry a warning.")
-    news = warned.format((found["warning"] != "").sum(), len(found))
+    warned, news = (
+        int((found["warning"] != "").sum()),
+        tr("Estimated at {0:,} place(s).").format(len(found)),
+    )
+    if warned:
+        news += " " + tr("{0:,} (has|have) a warning.").format(warned)
     checked = fitted.model.check.gauges.rename(index=fitted.titles)
     product = TableProduct(
         title=tr("Estimated {0} at {1}").format(fitted.quantity, places.name),
         paragraphs=[*fitted.paragraphs, news],
         news=news,
+        finding=fitted.finding,
         numbers=fitted.scores,
         side_tables={
             "CHECK": checked[

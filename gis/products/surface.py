@@ -53,6 +53,7 @@ _DESCRIPTION_TAG = "TIFFTAG_IMAGEDESCRIPTION"
 
 @dataclass(kw_only=True)
 class SurfaceProduct(LayerProduct):
+    band_name: str
     grid: Grid
     bands: Array  # the estimate, and its σ
 
@@ -68,7 +69,7 @@ class SurfaceProduct(LayerProduct):
                     ACCOUNT_TAG: json.dumps(self.account.stored()),
                 }
             )
-            for number, label in enumerate((self.title, tr("σ of the estimate"))):
+            for number, label in enumerate((self.band_name, tr("σ of the estimate"))):
                 cells = np.nan_to_num(self.bands[number], nan=NO_DATA).tobytes()
                 band = raster.GetRasterBand(number + 1)
                 band.SetDescription(label)
@@ -107,20 +108,23 @@ class Surface:
             raise BaseflowError(text.format(reach))
         cells = tr(
             "A cell stands for a stream there that is like those gauged. Cells over {0:,.0f} km "
-            "from a gauge are blank. The σ of the others runs from {1:.3f} to {2:.3f}, and the 90% "
-            "interval is ± 1.645 σ."
+            "from a gauge are blank. The standard deviation (σ) of an estimate runs from {1:.3f} "
+            "to "
+            "{2:.3f}, and its 90% interval is ± 1.645 σ."
         )
         sd_range = float(np.nanmin(bands[1])), float(np.nanmax(bands[1]))
         fitted.warn(monitor.warn)
         return SurfaceProduct(
-            title=tr("Estimated {0}").format(fitted.quantity),
+            title=tr("Surface of estimated {0}").format(fitted.quantity),
             paragraphs=[*fitted.paragraphs, cells.format(reach, *sd_range)],
             news=str(fitted.model.check),
+            finding=fitted.finding,
             numbers=fitted.scores,
             settled={"crs": crs_value(self.crs)},
             caption=fitted.caption,
             style=partial(show_surface, caption=fitted.caption, sd_range=sd_range),
             restyle=partial(restyle_surface, caption=fitted.caption, sd_range=sd_range),
+            band_name=tr("Estimated {0}").format(fitted.quantity),
             grid=grid,
             bands=bands,
         )
@@ -241,5 +245,6 @@ KIND = ProductKind(
     numbers=SCORES,
     suffix=".tif",
     lies_lowest=True,
+    widens_map=True,
     recognise=_recognise,
 )

@@ -57,6 +57,12 @@ class GaugeModel:
         return dict(zip(SCORES, values, strict=True))
 
     @property
+    def finding(self) -> str:
+        check = self.model.check
+        text = tr("Estimates of the {0} where there is no gauge are typically off by {1:.2f}.")
+        return f"{text.format(self.quantity, check.rmse)} {check.verdict or ''}".strip()
+
+    @property
     def caption(self) -> list[str]:
         """The lines at the top of a legend."""
         check = self.model.check

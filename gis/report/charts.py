@@ -70,13 +70,24 @@ def histogram(indices: Sequence[float]) -> Chart:
     """Of the gauges' BFIs, in the colours of their map."""
     counts, edges = np.histogram(indices, np.linspace(0, 1, 21))
     colours = class_colours(BFI_RAMP, len(BFI_BREAKS) - 1)
-    axes = _Axes(180, 38, (0, 1.04), np.empty(0))
+    axes = _Axes(180, 33, (0, 1.04), np.empty(0))
     for count, left, right in zip(counts, edges, edges[1:], strict=False):
         if count:
             colour = colours[int(np.searchsorted(BFI_BREAKS, (left + right) / 2)) - 1]
             axes.bar(left, right, 0.85 * count / counts.max(), colour, f"{count:,}")
     ticks = [(tenth / 10, f"{tenth / 10:.1f}") for tenth in range(11)]
     return axes.finish(tr("Number of gauges, by baseflow index"), ticks, [])
+
+
+def colour_key(labels: Sequence[str], colours: Sequence[str]) -> Chart:
+    """A row of swatches, for diagrams that a filtered legend leaves out."""
+    parts = (
+        f'<rect x="{130 * n}" y="4" width="12" height="10" fill="{colour}"/><text x="{130 * n + 16}" '
+        f'y="13" font-family="sans-serif" font-size="10" {_LETTERS}>{html.escape(label)}</text>'
+        for n, (label, colour) in enumerate(zip(labels, colours, strict=True))
+    )
+    box = 'width="720" height="20" viewBox="0 0 720 20"'
+    return Chart(f'<svg xmlns="http://www.w3.org/2000/svg" {box}>{"".join(parts)}</svg>', 180, 5)
 
 
 def _unit(analysis: Analysis) -> str:

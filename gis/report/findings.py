@@ -33,6 +33,8 @@ def findings(gauges: Sequence[Member], ours: set[str], units: Units, set_aside: 
         if name in ours and (values := values_of(gauges, name, units)):
             unit = units.shown(FIELDS[name].unit)[0]
             found.append(text.format(figure(float(np.median(values))), unit, len(values)))
+            if name == "q7_10_km2" and units.season:
+                found[-1] += " " + tr("It is that of the season {0}.").format(units.season)
     return list(filter(None, [*found, _trends(gauges), _soundness(gauges, set_aside)]))
 
 
@@ -78,9 +80,17 @@ def _soundness(gauges: Sequence[Member], set_aside: int) -> str:
     sentences = [text.format(sum(row.quality == GOOD for row in graded), len(graded))] * bool(
         graded
     )
+    days = sorted(str(day) for g in gauges for day in (g["date_first"], g["date_last"]) if day)
+    if days:
+        sentences.insert(0, tr("The flows are of {0} to {1}.").format(days[0][:4], days[-1][:4]))
     if doubts:
-        listed = ", ".join(f"{flags_in_words(code)} ({n:,})" for code, n in doubts.most_common(3))
-        sentences.append(tr("The commonest doubts: {0}.").format(listed))
+        listed = ", ".join(
+            tr("{0} at {1:,} gauge(s)").format(flags_in_words(code), n)
+            for code, n in doubts.most_common(3)
+        )
+        sentences.append(tr("Doubts: {0}.").format(listed))
     if set_aside:
-        sentences.append(tr("{0:,} more (was|were) set aside.").format(set_aside))
+        sentences.append(
+            tr("Besides these, {0:,} gauge(s) (was|were) set aside.").format(set_aside)
+        )
     return " ".join(sentences)

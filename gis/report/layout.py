@@ -28,9 +28,10 @@ from ..maps.backdrop import backdrop_layers
 from ..regional.projection import extent_in, true_to_scale
 from ..study.account import account_of
 from ..study.kind import kind_of
+from .charts import colour_key
 from .contents import GaugeSheet, ReportContents
 from .maps import add_map
-from .page_styles import GAUGE_MAPS, PageLayer, as_styled, gauges_styled, map_remark
+from .page_styles import GAUGE_MAPS, OWN_STYLE, PageLayer, as_styled, gauges_styled, map_remark
 from .pages import MUTED, ROW_HEIGHT, WARNING, WIDTH, Pages, column_width
 from .pdf import print_pdf
 
@@ -39,7 +40,10 @@ _MEANINGS = {
         "7Q10 is the lowest mean flow over seven days that is to be expected once in ten years. "
         "It is divided by the drainage area, so that rivers of any size can be compared."
     ),
-    "rch_mm_yr": tr("Recharge is the water that reaches the groundwater, as a depth.")
+    "rch_mm_yr": tr(
+        "Recharge is the water that reaches the groundwater, as a depth. It is estimated by the "
+        "USGS method RORA, from how far each storm raises the river's recession."
+    )
     + f" {ASSUMES}",
     "bfi_trend": tr("A trend is called clear where the Mann-Kendall test gives p < 0.05."),
     "bfi_spread": tr("The spread is a gauge's largest BFI less its smallest, over eight methods."),
@@ -121,8 +125,8 @@ class ReportLayout:
         for doubt in contents.doubts:
             pages.paragraph(doubt, bold=True, colour=WARNING)
         pages.heading(tr("Findings"))
-        for finding in contents.findings:
-            pages.paragraph(finding, 9, gap=1.2)
+        for finding in (*contents.findings, *self._findings_of_products()):
+            pages.paragraph(finding, gap=1)
         pages.y += 1
         pages.chart(contents.histogram)
         for number, name in enumerate(self._choices.gauge_maps):
@@ -135,6 +139,12 @@ class ReportLayout:
         yield from self._tables()
         yield from self._methods()
 
+    def _findings_of_products(self) -> list[str]:
+        choices = self._choices
+        fresh = (key for key in choices.further_maps if key not in choices.stale_maps)
+        layers = (one for one in map(self._project.mapLayer, fresh) if one is not None)
+        return list(dict.fromkeys(a.finding for a in map(account_of, layers) if a and a.finding))
+
     def _gauge_map(self, name: str, is_first: bool) -> None:
         pages = self._pages
         if not is_first or pages.room < _LEAST_MAP_HEIGHT + _AROUND_A_MAP:
@@ -143,7 +153,10 @@ class ReportLayout:
         if remark := map_remark(self._gauges(), name):
             pages.paragraph(remark, 7.5, colour=MUTED, gap=1)
         self._map([self._gauges_as(name, self._choices.labels)], min(pages.room - 17, _MAP_HEIGHT))
-        if name in _MEANINGS and not is_first:
+        if name == OWN_STYLE and (diagrams := self._gauges().diagramRenderer()):
+            for pie in diagrams.diagramSettings():
+                pages.chart(colour_key(pie.categoryLabels, [c.name() for c in pie.categoryColors]))
+        if name in _MEANINGS:
             pages.paragraph(_MEANINGS[name])
 
     def _gauges_as(self, name: str, labels: str = "") -> PageLayer:
@@ -155,7 +168,8 @@ class ReportLayout:
         pages.heading(tr("Summary of the gauges in use"), 13)
         yield from pages.table(contents.summary, (72, *[18] * 6), range(1, 7))
         spread = tr(
-            "The BFI spread is a gauge's largest BFI less its smallest, over eight methods."
+            "Q95 is the flow that is exceeded on 95% of days. The BFI spread is a gauge's largest "
+            "BFI less its smallest, over eight methods."
         )
         pages.paragraph(f"{contents.tally} {spread}")
         for heading, lines in (
@@ -167,7 +181,7 @@ class ReportLayout:
         pages.heading(tr("Gauges in use"))
         count = len(contents.gauges[0]) - 3
         site = min(max(column_width(row[0]) for row in contents.gauges), 32)
-        widths = (site, WIDTH - site - 13 - 17 * count, 13, *[17] * count)
+        widths = (site, WIDTH - site - 12 - 16 * count, 12, *[16] * count)
         yield from pages.table(contents.gauges, widths, range(3, 3 + count))
 
     def _methods(self) -> Iterator[None]:
@@ -180,9 +194,9 @@ class ReportLayout:
             pages.paragraph(section.text)
             yield
         rows = [
-            ["" if number else section.heading, *parameter]
+            [section.heading, *parameter]
             for section in sections
-            for number, parameter in enumerate(section.parameters)
+            for parameter in section.parameters
         ]
         if rows:
             pages.heading(tr("Parameters"))

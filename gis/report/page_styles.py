@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from osgeo import gdal
 from qgis.core import (
+    QgsGraduatedSymbolRenderer,
     QgsMapLayer,
     QgsMapLayerStyle,
     QgsSingleBandPseudoColorRenderer,
@@ -20,15 +21,16 @@ from qgis.core import (
 from qgis.PyQt import sip
 from qgis.PyQt.QtGui import QColor
 
-from ...core.topics.catalogue import FIELDS
+from ...core.monitor import Monitor
 from ...i18n import tr
-from ..figures import Units, decimals_for
+from ..figures import Units
+from ..layers.in_use import reading_rows
 from ..layers.layer_notes import recall
 from ..layers.stored_configs import stored_configs
 from ..maps import styles
-from ..maps.caption import caption_lines
+from ..maps.caption import caption_lines, caption_of
 from ..maps.doubt_marks import meanings_of_marks
-from ..maps.labels import FIGURE, label_gauges, set_labels
+from ..maps.labels import label_gauges, set_labels
 from ..maps.own_style import has_default_style, is_as_we_made_it
 
 OWN_STYLE = "own"
@@ -72,27 +74,40 @@ def gauges_styled(gauges: QgsVectorLayer, name: str, units: Units, labels: str) 
     """`name` is a key of GAUGE_MAPS, and `labels` one of LABELS."""
     if name == OWN_STYLE:
         return as_styled(gauges)
-    factor = units.shown(FIELDS[name].unit)[1]
     shows: dict[str, Callable[[QgsVectorLayer], None]] = {
         "bfi": styles.show_bfi,
         "bfi_trend": styles.show_trend,
         "bfi_spread": styles.show_disagreement,
     }
     with _copy_of(gauges) as copy:
-        shows.get(name, partial(styles.show_amount, field=name, factor=factor))(copy)
-        digits = decimals_for(factor * float(np.median(styles.values_in_use(copy, name))))
-        digits = min(digits, 3) if name in styles.AMOUNTS else 2 + (name == "bfi_trend")
-        label_gauges(
-            copy, labels, f'format_number("{name}" * {factor!r}, {digits})' * (labels == FIGURE)
-        )
+        shows.get(name, partial(styles.show_amount, field=name))(copy)
+        label_gauges(copy, labels)
+        _hide_outdated(copy, gauges)
+        if not labels:  # so that the names of places keep clear of the gauges
+            set_labels(copy, "''")
         return PageLayer(gauges, _xml_of(copy), units.heading(name))
 
 
 def map_remark(gauges: QgsVectorLayer, name: str) -> str:
     """The method and the period behind one of GAUGE_MAPS."""
-    lines = caption_lines(stored_configs(gauges, in_use=True), name)
-    quintiles = [tr("Each class holds a fifth of the gauges")] * (name in styles.AMOUNTS)
-    return "  ·  ".join([*lines[name in styles.AMOUNTS :], *quintiles]) if name in FIELDS else ""
+    if name == OWN_STYLE:
+        return "  ·  ".join(caption_of(gauges))
+    configs = stored_configs(gauges, in_use=True)
+    lines = caption_lines(configs, name, not Units.of_runs(configs).is_metric)
+    return "  ·  ".join([*lines, *[tr("Classes are quintiles")] * (name in styles.AMOUNTS)])
+
+
+def _hide_outdated(copy: QgsVectorLayer, gauges: QgsVectorLayer) -> None:
+    """Their results are of another site or area, and the report says that it leaves them out."""
+    ids = [str(row.feature_id) for row in reading_rows(gauges, "")(Monitor()) if row.outdated]
+    if not ids:
+        return
+    is_shown, renderer = f"$id NOT IN ({', '.join(ids)})", copy.renderer().clone()
+    if isinstance(renderer, QgsGraduatedSymbolRenderer):
+        renderer.setClassAttribute(f"if({is_shown}, {renderer.classAttribute()}, NULL)")
+    else:
+        renderer.rootRule().setFilterExpression(is_shown)
+    copy.setRenderer(renderer)
 
 
 def marks_explained(layers: Iterable[QgsMapLayer]) -> str:
@@ -122,7 +137,10 @@ def with_place_names(layer: QgsMapLayer, shows_states: bool) -> PageLayer | None
         return None
     looks = QgsTextFormat()
     looks.setSize(6.5)
-    looks.setColor(QColor("#7d7a72"))
+    looks.setColor(QColor("#6a675f"))
+    looks.buffer().setEnabled(True)
+    looks.buffer().setSize(0.4)
+    looks.buffer().setOpacity(0.6)
     with _copy_of(layer) as copy:
         set_labels(copy, 'upper("name")', looks)
         settings = copy.labeling().settings()

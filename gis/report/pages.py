@@ -191,7 +191,7 @@ class Pages:
     def _wrapped(self, heading: str, width: float) -> str:
         lines = [""]
         for word in heading.split():
-            if lines[-1] and column_width(f"{lines[-1]} {word}") - 2 > width:
+            if lines[-1] and column_width(f"{lines[-1]} {word}") - 1 > width:
                 lines.append("")
             lines[-1] = f"{lines[-1]} {word}".strip()
         return "\n".join(lines)

@@ -51,6 +51,7 @@ class Account:
     readings: dict[str, Reading] = field(default_factory=dict)  # by parameter
     shown: dict[str, str] = field(default_factory=dict)  # the state of each layer that it shows
     caption: list[str] = field(default_factory=list)  # the lines at the top of its legend
+    finding: str = ""  # a sentence for the first page of a report
     stamp: str = ""  # tells this version from any other
     columns: list[str] = field(default_factory=list)
     contents: str = ""  # digests, which tell whether the user has edited it

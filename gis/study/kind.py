@@ -112,6 +112,7 @@ class ProductKind:
                 values=values | product.settled,
                 readings=readings | kept_readings,
                 shown=product.shown,
+                finding=product.finding,
                 caption=list(product.caption),
                 stamp=digest(str([values, readings, product.paragraphs, product.shown, contents])),
                 columns=columns,

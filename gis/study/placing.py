@@ -43,8 +43,15 @@ def bring_to_view(layer: QgsMapLayer) -> None:
     show_gauges(gauges)
     _set_shown(gauges, not kind.covers_gauges)
     for other in made_from(gauges, project):
-        if kind_of(other) is kind:
+        if version_key(other) == version_key(layer):
             _set_shown(other, other is layer)
+
+
+def version_key(layer: QgsMapLayer) -> tuple[str, str]:
+    """The same for products that would cover each other: of one kind, and at the same places."""
+    kind, account = kind_of(layer), account_of(layer)
+    copied = account.readings.get(kind.copies) if kind and account else None
+    return kind.name if kind else "", copied.layer_id if copied else ""
 
 
 def show_gauges(gauges: QgsVectorLayer) -> None:

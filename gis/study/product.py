@@ -34,6 +34,7 @@ class Product:
     title: str
     paragraphs: list[str]  # the method, the check and the doubts
     caption: Sequence[str] = ()  # the lines at the top of its legend
+    finding: str = ""  # as in Account
     news: str = ""  # for the message bar
     numbers: Values = field(default_factory=dict)  # the further results of its algorithm
     side_tables: dict[str, Callable[[], Iterable[Sequence[Any]]]] = field(default_factory=dict)

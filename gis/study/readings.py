@@ -74,7 +74,10 @@ def change_since(then: Reading, layer: Snapshot, run_text: RunText | None, monit
     now = reading_of(layer, then.having, then.fields, run_text, monitor)
     changed = [name for name, held in then.fields.items() if now.fields.get(name, held) != held]
     if now.sites != then.sites:
-        return _other_rows(then, now)
+        settings = _other_settings(then, now) if then.having is not None else ""
+        return _other_rows(then, now) + (" " + tr("They now have {0}.").format(settings)) * bool(
+            settings
+        )
     if now.shapes != then.shapes:
         return tr("A position or shape in '{0}' has changed.").format(layer.name)
     is_of_the_run = now.run != then.run or any(name in layer.reader.ours for name in changed)

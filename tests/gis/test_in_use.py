@@ -40,7 +40,7 @@ def counts(process, tmp_path):
         report = pdf_text(process("report", INPUT=layer, OUTPUT=str(tmp_path / "r.pdf"))["OUTPUT"])
         Export(layer, tmp_path / "export.gpkg", []).write(Monitor())
         about = " ".join(column(on_disk(tmp_path / "export.gpkg", "about"), "value"))
-        graded = re.search("the gauges in use are (.*?)\\.", about)[1]
+        graded = re.search("the gauges in use: (.*?)\\.", about)[1]
         return {
             summary[0]["n_gauges"],
             int(re.search(r"of (\d+) gauges", estimates[0]["est_basis"])[1]),

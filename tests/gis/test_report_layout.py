@@ -199,7 +199,20 @@ def test_the_findings_and_the_chosen_columns_are_those_of_the_layer(report, regi
     ordered = sorted(rows, key=lambda row: row["bfi"])
     assert f"baseflow is {ordered[5]['bfi']:.0%} of the river's flow" in pages[0]
     assert f"The lowest is {ordered[0]['bfi']:.2f} ({ordered[0]['name']})" in pages[0]
-    assert "1 more was set aside" in pages[0] and rows[0]["site_no"] in pages[0]
+    assert "1 gauge was set aside" in pages[0] and rows[0]["site_no"] in pages[0]
     assert "Disagreement between methods" in pages[0]
     listed = " ".join(pages).partition("Gauges in use")[2]
     assert "Q95" in listed and f" {rows[0]['q95']:.3g} " in listed
+
+
+def test_a_season_and_the_unit_of_the_users_style_stand_beside_their_figures(
+    report, region, run_on
+):
+    config = stored_configs(region)[0]
+    settings = config.settings.replace(low_flows=True, low_flows_season="Mar-May")
+    run_on(region, dataclasses.replace(config, settings=settings))
+    show_amount(region, "q7_10_km2")
+    first, own, summary = report(region, GAUGE_MAPS=[1, 5])[:3]
+    assert "of the season Mar-May" in first and "7Q10, Mar-May (ft³/s)" in summary
+    assert all("7Q10, ft³/s/mi², Mar-May" in page for page in (first, own))
+    assert legends_of([first]) == legends_of([own]) != [[]]

@@ -58,7 +58,16 @@ def test_units_are_of_one_system(unit, area, km2, depth, mm, region, run_on, tmp
     rerun(run_on, region, unit=unit)
     flows = column(in_layer(region), "q_mean")
     rerun(run_on, region, [1], unit="m3/s")
-    rows = on_disk(exported(region, tmp_path), "Summary")
+    headings, *cells = on_disk(exported(region, tmp_path), "Summary")
+    assert "These rows mix different runs" in next(iter(headings))
+    rows = [
+        {
+            name: float(value)
+            for name, value in zip(headings.values(), row.values(), strict=True)
+            if "(" in name
+        }
+        for row in cells
+    ]
     assert column(rows, f"Drainage area used ({area})") == pytest.approx(
         list(REGION["area_km2"] / km2)
     )

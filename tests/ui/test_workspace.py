@@ -64,12 +64,12 @@ def test_the_list_shows_the_mapped_figure_and_the_menu_ticks_it(gauges, bench, r
     run_all()
     menu, results = bench.control.map_button.menu(), bench.control.results
     bench.maps.labels["figure"].trigger()
-    for label, field, digits in (("Recharge", "rch_mm_yr", 0), ("BFI", "bfi", 2)):
+    for label, field, digits, per in (("Recharge", "rch_mm_yr", 1, 25.4), ("BFI", "bfi", 2, 1)):
         action_named(menu, label).trigger()
         settle()
-        expected = [[row["name"], f"{row[field]:.{digits}f}"] for row in in_layer(gauges)]
+        expected = [[row["name"], f"{row[field] / per:.{digits}f}"] for row in in_layer(gauges)]
         assert [[name, figure.replace(",", "")] for name, figure, *_ in cells(results)] == expected
-        assert results.model().headerData(1, Qt.Orientation.Horizontal) == label
+        assert results.model().headerData(1, Qt.Orientation.Horizontal).startswith(label)
         menu.aboutToShow.emit()
         assert [a.text() for a in menu.actions() if a.isChecked()] == [label]
         assert f'"{field}"' in gauges.labeling().settings().fieldName
@@ -127,6 +127,19 @@ def test_the_users_own_table_form_and_tip_stay(rivers, tmp_path, run_all):
     ]
     assert "Summary" not in [tab.name() for tab in layer.editFormConfig().tabs()]
     assert (layer.mapTipTemplate(), layer.displayExpression()) == ("Mine", "upper(name)")
+
+
+def test_later_changes_of_the_users_outlast_new_fields(gauges, bench, run_all):
+    form = gauges.editFormConfig()
+    form.setLayout(QgsEditFormConfig.EditorLayout.GeneratedLayout)
+    gauges.setEditFormConfig(form)
+    gauges.setDisplayExpression('"site_no"')
+    gauges.setMapTipTemplate("")
+    for topic in ("low_flows", "recharge"):
+        bench.control.settings.edit({topic: True})
+        run_all()
+    assert gauges.editFormConfig().layout() == QgsEditFormConfig.EditorLayout.GeneratedLayout
+    assert (gauges.displayExpression(), gauges.mapTipTemplate()) == ('"site_no"', "")
 
 
 def test_a_long_message_stays_on_one_line_and_can_be_read(bench, iface):

@@ -19,7 +19,7 @@ from .widgets import ask, tooltip
 
 TITLE = "Baseflow Mapper"
 _MOST_SHOWN = 4
-_BAR_CHROME, _BUTTON_WIDTH = 190, 150  # pixels: the icon, timer, count and close button; ours
+_BAR_CHROME = 190  # pixels, for the icon, the timer, the count of messages and the close button
 _BOLDER = 1.05  # for the title
 
 
@@ -85,10 +85,14 @@ class Messages:
         if on_click:
             item.layout().addWidget(QPushButton(button, clicked=lambda: on_click()))
         self._shown.append(bar.pushWidget(item, level, seconds))
-        room = self._iface.mapCanvas().width() - _BAR_CHROME - bool(on_click) * _BUTTON_WIDTH
-        if item.fontMetrics().horizontalAdvance(f"{TITLE}: {text}") * _BOLDER > room:
-            _show_on_one_line(item, text, room - _BUTTON_WIDTH // 2)
-            item.layout().addWidget(QPushButton(tr("Read"), clicked=lambda: self._show_whole(text)))
+        buttons = sum(one.sizeHint().width() for one in item.findChildren(QPushButton))
+        room, metrics = self._iface.mapCanvas().width() - _BAR_CHROME - buttons, item.fontMetrics()
+        if metrics.horizontalAdvance(text) > room:
+            read = QPushButton(tr("Read"), clicked=lambda: self._show_whole(text))
+            item.layout().addWidget(read)
+            room -= read.sizeHint().width()
+        if metrics.horizontalAdvance(f"{TITLE}: {text}") * _BOLDER > room:
+            _show_on_one_line(item, text, room)
 
 
 def _show_on_one_line(item: Any, text: str, width: int) -> None:

@@ -14,6 +14,7 @@ from qgis.PyQt.QtCore import QObject
 from ...core.run.config import RunConfig
 from ...core.topics.catalogue import FIELDS
 from ...core.topics.quality.rules import flags_in_words, shared_flag
+from ...gis.figures import Units
 from ...gis.layers.features import guess_site_field, value_of
 from ...gis.layers.flow_paths import anchored, relocated
 from ...gis.layers.layer_notes import recall, remember
@@ -21,7 +22,7 @@ from ...gis.layers.layer_run import LayerRun
 from ...gis.layers.stored_configs import ConfigParser, digest, stored_texts
 from ...gis.maps.labels import decimals_of
 from ...gis.maps.own_style import has_default_style
-from ...gis.maps.styles import style_after_run
+from ...gis.maps.styles import AMOUNTS, style_after_run
 from ...i18n import tr
 from ..common.messages import Messages
 from ..study import Study
@@ -30,7 +31,7 @@ from .gauge_box import ALL, ANALYSED, PICKED
 from .results_model import FigureColumn
 
 _SHORT_HEADINGS = {
-    "q7_10_km2": tr("7Q10/km²"),
+    "q7_10_km2": tr("7Q10"),
     "rch_mm_yr": tr("Recharge"),
     "bfi_spread": tr("Spread"),
     "bfi_trend": tr("Trend"),
@@ -133,7 +134,12 @@ class LayerBinding(QObject):
         if name not in FIELDS:
             return FigureColumn(name[:12], alias)
         heading = _SHORT_HEADINGS.get(name, "BFI" if name.startswith("bfi") else name)
-        return FigureColumn(heading, alias, decimals_of(name))
+        units = Units.of(self._study.rows)
+        unit = units.shown(FIELDS[name].unit)[0] if name in AMOUNTS else ""
+        heading = f"{heading}\n{unit}".strip()
+        return FigureColumn(
+            heading, units.heading(name), decimals_of(name, units), units.factor(name)
+        )
 
     def _run_ended(self, run: LayerRun) -> None:
         if (layer := self._study.layer) is not None and self._study.is_changed_by(run):

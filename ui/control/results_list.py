@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 from qgis.PyQt.QtCore import QEvent, QItemSelection, QItemSelectionModel, Qt, pyqtSignal
-from qgis.PyQt.QtGui import QKeySequence
+from qgis.PyQt.QtGui import QKeySequence, QPainter
 from qgis.PyQt.QtWidgets import QAbstractItemView, QApplication, QHeaderView, QTableView
 
 from ...core.daily.spells import as_list, spells
 from ...core.declare.fields import OK
 from ...gis.layers.contents import StoredRow
 from ...gis.output.formats import guarded
+from ...i18n import tr
 from .results_model import FIGURE, NAME, QUALITY, SITE, YEARS, FigureColumn, ResultsModel
 
 _MOST_SPANS = 2000
@@ -87,7 +88,7 @@ class ResultsList(QTableView):
         largest = max(entries, key=lambda entry: abs(entry.figure or 0), default=None)
         cells = {FIGURE: self._model.texts(largest)[FIGURE] if largest else "", SITE: longest_site}
         for column in (FIGURE, QUALITY, YEARS, SITE):
-            texts = f"{self._model.headings[column]} ", cells.get(column, "")
+            texts = *f"{self._model.headings[column]} ".split("\n"), cells.get(column, "") + " "
             self.setColumnWidth(column, max(map(self.fontMetrics().horizontalAdvance, texts)) + 10)
 
     def chosen_ids(self) -> list[int]:
@@ -105,6 +106,12 @@ class ResultsList(QTableView):
         lines = (self._model.headings, *map(self._model.texts, rows))
         cells = ((guarded(" ".join(cell.split())) for cell in line) for line in lines)
         QApplication.clipboard().setText("\n".join(map("\t".join, cells)))
+
+    def paintEvent(self, event: Any) -> None:
+        super().paintEvent(event)
+        if self.entries and not self._model.listed:
+            area, text = self.viewport().rect(), tr("No gauge matches the search.")
+            QPainter(self.viewport()).drawText(area, Qt.AlignmentFlag.AlignCenter, text)
 
     def keyPressEvent(self, event: Any) -> None:
         if event.matches(QKeySequence.StandardKey.Copy):

@@ -27,6 +27,7 @@ class FigureColumn:
     heading: str = "BFI"
     tip: str = ""
     decimals: int = 2
+    factor: float = 1  # from the stored unit to the one shown
 
 
 def _sort_values(row: StoredRow) -> tuple[Any, ...]:
@@ -70,7 +71,11 @@ class ResultsModel(QAbstractTableModel):
 
     def texts(self, row: StoredRow) -> tuple[str, ...]:
         """A problem takes the place of the quality."""
-        figure = "" if row.figure is None else number_text(row.figure, f".{self.figure.decimals}f")
+        figure = (
+            ""
+            if row.figure is None
+            else number_text(row.figure * self.figure.factor, f".{self.figure.decimals}f")
+        )
         years = (
             "" if row.years is None else number_text(row.years, ".0f" if row.years >= 10 else ".1f")
         )
@@ -110,7 +115,7 @@ class ResultsModel(QAbstractTableModel):
         if role == roles.DisplayRole:
             return self.texts(entry)[column]
         if role == roles.TextAlignmentRole and column in (FIGURE, YEARS):
-            return int(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+            return int(Qt.AlignmentFlag.AlignCenter)
         if role == roles.DecorationRole and column == QUALITY and entry.problem:
             return self._warning
         if role == roles.ForegroundRole and (entry.set_aside or entry.is_repeat):

@@ -49,7 +49,7 @@ class RunController(QObject):
         if layer is not None and scope == PICKED and not picked and layer.featureCount() > 0:
             self._messages.clear()
             everyone = tr("Run all {0:,}").format(layer.featureCount())
-            text = tr("No gauge is picked. Pick some on the map, or run them all.")
+            text = tr("No gauge is picked on the map.")
             return self._messages.offer(text, everyone, self.run_all)
         analysed = self._control.results.feature_ids()
         self.run_on({PICKED: picked, ANALYSED: analysed, ALL: None}[scope], refresh)

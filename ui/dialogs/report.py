@@ -24,6 +24,7 @@ from ...gis.report.page_styles import GAUGE_MAPS, possible_maps, usual_maps
 from ...gis.report.pages import PAPERS
 from ...gis.study.account import made_from
 from ...gis.study.kind import OUTPUT, kind_of
+from ...gis.study.placing import version_key
 from ...gis.study.snapshot import Snapshot
 from ...i18n import tr
 from ..common.tick_list import TickList
@@ -107,16 +108,16 @@ class ReportDialog(StudyDialog):
 
     def _map_list(self, last: Mapping[str, bool]) -> TickList:
         """The gauges' own maps, and then the products. One that is out of date is not ticked."""
-        layer, kinds = self._gauges, set[str]()
+        layer, kinds = self._gauges, set[tuple[str, str]]()
         labels = {name: GAUGE_MAPS[name] for name in possible_maps(layer)}
         self._usual = set(usual_maps(layer))
         for product in made_from(layer, QgsProject.instance()):
             kind, is_stale = kind_of(product), product.id() in self._stale
             text = tr("{0} (out of date)") if is_stale else "{0}"
             labels[product.id()] = text.format(product.name())
-            if kind and kind.is_in_report and not is_stale and kind.name not in kinds:
+            if kind and kind.is_in_report and not is_stale and version_key(product) not in kinds:
                 self._usual.add(product.id())  # the top one of each kind
-                kinds.add(kind.name)
+                kinds.add(version_key(product))
         self._offered = [key for key in labels if key not in self._stale]
         ticked = [key for key in self._offered if last.get(key, key in self._usual)]
         return TickList(labels, ticked, 9)

@@ -51,12 +51,17 @@ class GaugeNavigator(QObject):
     def open(self, dock: QgsDockWidget | None = None) -> None:
         """Opens the hydrograph's dock, or one that shares its place."""
         dock = dock or self._dock
+        view = self._iface.mapCanvas().extent()
         dock.setUserVisible(True)
         if not self._is_sized:
             self._is_sized, window = True, self._iface.mainWindow()
             window.resizeDocks(
                 [dock], [round(_SHARE_OF_THE_WINDOW * window.height())], Qt.Orientation.Vertical
             )
+            # The map keeps its scale as it gets lower, and would lose gauges off its edges.
+            window.layout().activate()
+            self._iface.mapCanvas().setExtent(view)
+            self._iface.mapCanvas().refresh()
 
     def show_in_view(self, feature_id: int, view: str) -> None:
         chooser = self._dock.plots.chooser

@@ -50,7 +50,7 @@ class StyleMenu(QObject):
         self._quantiles.setCheckable(True)
         menu.addSeparator()
         for label, style, field in (
-            (tr("7Q10 for each km²"), partial(styles.show_amount, field="q7_10_km2"), "q7_10_km2"),
+            (tr("7Q10 by area"), partial(styles.show_amount, field="q7_10_km2"), "q7_10_km2"),
             (tr("Recharge"), partial(styles.show_amount, field="rch_mm_yr"), "rch_mm_yr"),
             (tr("Disagreement between methods"), styles.show_disagreement, "bfi_spread"),
             (tr("Trend in annual BFI"), styles.show_trend, "bfi_trend"),

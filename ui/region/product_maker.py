@@ -49,7 +49,7 @@ class ProductMaker(QObject):
         holders = [one for one in products_in(order.project) if not is_superseded(one)]
         making = Making(kind, order, made_alike(kind, order, holders))
         self._messages.clear()
-        if making.earlier_key and kind.suffix:
+        if making.earlier_key and kind.suffix and not order.name:
             self._messages.info(
                 tr("'{0}' was asked for before, and is made again.").format(making.name)
             )

@@ -94,6 +94,8 @@ def year_notes(minima: Minima) -> list[str]:
         text = tr("Low flows rest on only {0} complete years; {1} are advised.")
         notes.append(text.format(used, ADVISED_YEARS))
     if used and left_out:
-        text = tr("Low flows use {0} complete year(s), and leave out {1} that (lacks|lack) days.")
+        text = tr(
+            "Low flows use {0} complete low-flow year(s), and leave out {1} that (lacks|lack) days."
+        )
         notes.append(text.format(used, left_out))
     return notes

@@ -32,7 +32,9 @@ from .estimates import (
 ASSUMES = tr(
     "RORA assumes that groundwater leaves by the stream, with no regulation, diversion or snowmelt."
 )
-OUR_RULE = tr("Recession segments are picked by our own rule, not by eye as in RECESS.")
+OUR_RULE = tr(
+    "Recession segments are picked by a rule of Baseflow Mapper, not by eye as in RECESS."
+)
 _CURVE_POINTS = 25
 _LONGEST_INDEX = 1000  # days
 _MONTHS_HELP = tr(
@@ -181,7 +183,7 @@ def _sentences(settings: SettingValues) -> list[str]:
     extra = {"recharge_extra_days": _GROUP.keyed["recharge_extra_days"]}
     text = tr(
         "Recharge was estimated by RORA{0}, with negative events kept. Running it on each unbroken "
-        "stretch of a year or more is our own rule."
+        "stretch of a year or more is a rule of Baseflow Mapper."
     )
     return [index, text.format(in_brackets(extra, settings)), ASSUMES]
 
