@@ -82,8 +82,9 @@ def histogram(indices: Sequence[float]) -> Chart:
 def colour_key(labels: Sequence[str], colours: Sequence[str]) -> Chart:
     """A row of swatches, for diagrams that a filtered legend leaves out."""
     parts = (
-        f'<rect x="{130 * n}" y="4" width="12" height="10" fill="{colour}"/><text x="{130 * n + 16}" '
-        f'y="13" font-family="sans-serif" font-size="10" {_LETTERS}>{html.escape(label)}</text>'
+        f'<rect x="{130 * n}" y="4" width="12" height="10" fill="{colour}"/>'
+        f'<text x="{130 * n + 16}" y="13" font-family="sans-serif" font-size="10" {_LETTERS}>'
+        f"{html.escape(label)}</text>"
         for n, (label, colour) in enumerate(zip(labels, colours, strict=True))
     )
     box = 'width="720" height="20" viewBox="0 0 720 20"'
