@@ -30,7 +30,7 @@ _MOST_NAME = 31  # characters in a sheet's name
 
 
 @dataclass(frozen=True)
-class Column:
+class SheetColumn:
     heading: str
     values: Sequence[Any]  # text, numbers, dates or None
     decimals: int | None = None  # unless they are to suit the values
@@ -46,7 +46,7 @@ class Column:
 @dataclass(frozen=True)
 class ReadableSheet:
     name: str
-    columns: Sequence[Column]
+    columns: Sequence[SheetColumn]
     faded: Sequence[bool] = ()  # for each row
     notes: Sequence[str] = ()  # under the table
     warning: str = ""  # above it
@@ -67,25 +67,25 @@ def summary_sheet(
             None if row.outdated or name not in ours else value_of(f, name) for f, row in gauges
         ]
 
-    def result(name: str) -> Column:
+    def result(name: str) -> SheetColumn:
         values = [units.value(name, one, row) for one, row in zip(stored(name), rows, strict=True)]
         decimals = 3 if name == "bfi_trend" else 2 if name.startswith(("bfi", "eck_")) else None
         if name == "iha_most":
             values = [INDICATORS[code].label if code in INDICATORS else code for code in values]
-        return Column(units.heading(name), values, 0 if name == "pct_cover" else decimals)
+        return SheetColumn(units.heading(name), values, 0 if name == "pct_cover" else decimals)
 
     opening = [
-        Column(tr("Site"), [row.site for row in rows]),
-        Column(tr("Name"), [row.name for row in rows]),
-        Column(tr("In use"), list(map(_use_in_words, rows))),
+        SheetColumn(tr("Site"), [row.site for row in rows]),
+        SheetColumn(tr("Name"), [row.name for row in rows]),
+        SheetColumn(tr("In use"), list(map(_use_in_words, rows))),
         result("bfi"),
-        Column(tr("Quality"), [_quality(row) for row in rows]),
+        SheetColumn(tr("Quality"), [_quality(row) for row in rows]),
     ]
     closing = [
         *map(result, ("bf_area", "n_years")),
-        Column(tr("First day"), list(map(_date, stored("date_first")))),
-        Column(tr("Last day"), list(map(_date, stored("date_last")))),
-        Column(
+        SheetColumn(tr("First day"), list(map(_date, stored("date_first")))),
+        SheetColumn(tr("Last day"), list(map(_date, stored("date_last")))),
+        SheetColumn(
             tr("Method"),
             [row.config and METHODS[row.config.settings["method"]].label for row in rows],
         ),
@@ -122,7 +122,7 @@ class ProductSheet:
                 if members
                 else ((), ())
             )
-            columns += [Column(tr("Latitude"), lat, 4), Column(tr("Longitude"), lon, 4)]
+            columns += [SheetColumn(tr("Latitude"), lat, 4), SheetColumn(tr("Longitude"), lon, 4)]
         return ReadableSheet(
             re.sub(r"[\[\]:*?/\\']", " ", self._rows.name).strip()[:_MOST_NAME],
             list(filter(_has_values, columns)),
@@ -131,26 +131,30 @@ class ProductSheet:
         )
 
 
-def _product_column(field: Field | None, heading: str, values: list[Any], units: Units) -> Column:
+def _product_column(
+    field: Field | None, heading: str, values: list[Any], units: Units
+) -> SheetColumn:
     values = [one if isinstance(one, str | int | float | None) else str(one) for one in values]
     if field is None:
-        return Column(heading, values)
+        return SheetColumn(heading, values)
     if field.name.startswith("flags_"):
-        return Column(heading, list(map(flags_in_words, values)))
+        return SheetColumn(heading, list(map(flags_in_words, values)))
     if field.name == "method":
-        return Column(heading, [METHODS[one].label if one in METHODS else one for one in values])
+        return SheetColumn(
+            heading, [METHODS[one].label if one in METHODS else one for one in values]
+        )
     if field.unit == "km²":
         unit, factor = units.shown(field.unit)
-        return Column(f"{field.label} ({unit})", [one and one * factor for one in values])
+        return SheetColumn(f"{field.label} ({unit})", [one and one * factor for one in values])
     is_index = field.name.startswith(("est_", "bfi_1", "bfi_2", "d_bfi", "rank_p"))
     if field.name in ("notes", "est_warn", "basin_note"):
         values = [one and units.in_words(one) for one in values]
     if field.name.startswith("d_") and field.unit == "%":
         heading = tr("{0} (percentage points)").format(field.label)
-    return Column(heading, values, 3 if is_index else None)
+    return SheetColumn(heading, values, 3 if is_index else None)
 
 
-def _has_values(column: Column) -> bool:
+def _has_values(column: SheetColumn) -> bool:
     return any(value not in (None, "") for value in column.values)
 
 

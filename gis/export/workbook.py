@@ -15,7 +15,7 @@ from ...core.declare.fields import Field
 from ...core.errors import BaseflowError
 from ...i18n import tr
 from .files import Rows
-from .readable import Column, ReadableSheet
+from .readable import SheetColumn, ReadableSheet
 
 SHEET_ROWS = 1_048_575
 _EARLIEST_DATE = "1900-03-01"  # Excel has no dates before 1900, and miscounts that February
@@ -141,7 +141,7 @@ def _write_text(cells: Any, row: int, column: int, text: str, looks: Any = None)
     cells.write_string(row, column, f"{text} " if text.startswith("<r>") else text, looks)
 
 
-def _width_of(column: Column) -> int:
+def _width_of(column: SheetColumn) -> int:
     """In characters: room for the heading's longest word and its filter's button, and the text."""
     word = max(map(len, column.heading.split()), default=0) + 3
     text = max((len(value) for value in column.values if isinstance(value, str)), default=0) + 2

@@ -180,7 +180,7 @@ def test_a_year_with_a_gap_is_left_out_and_no_window_leaves_its_year_or_season()
     result = analysed(flow, low_flows_season="15 Jun - Sep 15")
     table = result.minima.query("days == 7").set_index("year")["q_min"]
     assert table[[1992, 1997]].tolist() == pytest.approx([10, 8])
-    assert "use 11 complete years, and leave out 1" in result.attributes["bf_notes"]
+    assert "use 11 complete low-flow years, and leave out 1" in result.attributes["bf_notes"]
 
 
 def test_units_do_not_change_answers():

@@ -1,3 +1,6 @@
+import faulthandler
+import sys
+
 import pytest
 from qgis.core import QgsApplication
 from qgis.PyQt import sip
@@ -66,21 +69,26 @@ def start_and_hold(gate, bench, qtbot):
 def settle(qtbot, bench):
     """Waits until the plugin has nothing left to do."""
 
-    def is_idle():
+    def at_work():
         # What has just ended may have posted the next step.
         QCoreApplication.processEvents()
-        return not (
-            QgsApplication.taskManager().count()
-            or Task.running
-            or bench.runs.current
-            or bench.study.jobs.is_busy
-            or bench.watcher.timer.isActive()
-            or (not sip.isdeleted(bench) and bench.study.restyle_timer.isActive())
-            or bench.products.timer.isActive()
-        )
+        parts = {
+            "QGIS's tasks": QgsApplication.taskManager().count(),
+            "our tasks": [(task.description(), task.isCanceled()) for task in Task.running],
+            "run": bench.runs.current,
+            "job": bench.study.jobs.is_busy,
+            "watcher": bench.watcher.timer.isActive(),
+            "style": not sip.isdeleted(bench) and bench.study.restyle_timer.isActive(),
+            "products": bench.products.timer.isActive(),
+        }
+        return {name: state for name, state in parts.items() if state}
 
     def settle():
-        qtbot.waitUntil(is_idle, timeout=FOR_EVER)
+        try:
+            qtbot.waitUntil(lambda: not at_work(), timeout=FOR_EVER)
+        except qtbot.TimeoutError:
+            faulthandler.dump_traceback(sys.__stderr__)
+            pytest.fail(f"Still at work: {at_work()}")
 
     return settle
 

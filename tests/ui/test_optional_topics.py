@@ -48,7 +48,7 @@ def test_fields_maps_and_tables_come_with_the_ticks(layer, bench, run_all, tmp_p
     )
     for label, field, caption in (
         ("Recharge", "rch_mm_yr", "RORA"),
-        ("7Q10 for each km²", "q7_10_km2", "7Q10"),
+        ("7Q10 by area", "q7_10_km2", "7Q10"),
     ):
         choose_map(bench, label)
         run_all()
@@ -91,7 +91,7 @@ def test_the_class_graphs_show_code1_or_code3(layer, bench, run_all):
 def test_the_map_of_a_topic_that_is_unticked_gives_way_to_the_bfi(layer, bench, run_all):
     bench.control.settings.editor("low_flows").click()
     run_all()
-    choose_map(bench, "7Q10 for each km²")
+    choose_map(bench, "7Q10 by area")
     bench.control.settings.editor("low_flows").click()
     run_all()
     assert "bfi" in layer.renderer().usedAttributes(QgsRenderContext())

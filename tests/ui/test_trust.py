@@ -219,7 +219,7 @@ def test_what_is_set_aside_stays_out_of_breaks_and_summaries_and_is_reported(
         row["value"] for row in on_disk(tmp_path / "out.gpkg", "about") if row["item"] == "methods"
     )
     assert "1 of 3 gauges were set aside" in methods
-    assert "1 for 'typing error'" in methods and "1 good, 1 fair." in methods
+    assert "typing error (1)" in methods and "1 good, 1 fair." in methods
 
 
 def test_a_users_own_quality_field_on_an_older_layer_is_not_taken_for_ours(region):

@@ -28,6 +28,10 @@ class CaptionLabel(ElidedLabel):
         font.setItalic(True)
         self.setFont(font)
 
+    def leave(self) -> None:
+        """The view must do the deleting, or it goes on placing the label and crashes."""
+        self._view.setIndexWidget(QModelIndex(self._index), None)
+
     def paintEvent(self, event: Any) -> None:
         """Fills itself, since a theme's style sheet would leave it clear."""
         viewport, painter = self._view.viewport(), QPainter(self)
@@ -58,7 +62,7 @@ class CaptionRows(QObject):
         for signal in (self._view.model().rowsInserted, self._view.model().modelReset):
             signal.disconnect(self._cover_soon)
         for label in self._view.findChildren(CaptionLabel):
-            label.deleteLater()
+            label.leave()
         self.deleteLater()
 
     def _cover_soon(self) -> None:
