@@ -49,6 +49,7 @@ _MEANINGS = {
     "bfi_spread": tr("The spread is a gauge's largest BFI less its smallest, over eight methods."),
 }
 _MAP_HEIGHT, _LEAST_MAP_HEIGHT, _AROUND_A_MAP = 200, 85, 28
+_MEANING_HEIGHT = 14  # kept free under a map, so that its explanation gets no page of its own
 _MARGIN_SHARE, _LEAST_MARGIN = 0.08, 5000
 
 
@@ -147,12 +148,14 @@ class ReportLayout:
 
     def _gauge_map(self, name: str, is_first: bool) -> None:
         pages = self._pages
-        if not is_first or pages.room < _LEAST_MAP_HEIGHT + _AROUND_A_MAP:
+        meaning = _MEANING_HEIGHT if name in _MEANINGS else 0
+        if not is_first or pages.room < _LEAST_MAP_HEIGHT + _AROUND_A_MAP + meaning:
             pages.new_page()
         pages.heading(GAUGE_MAPS[name], 11 if is_first else 13)
         if remark := map_remark(self._gauges(), name):
             pages.paragraph(remark, 7.5, colour=MUTED, gap=1)
-        self._map([self._gauges_as(name, self._choices.labels)], min(pages.room - 17, _MAP_HEIGHT))
+        height = min(pages.room - 17 - meaning, _MAP_HEIGHT)
+        self._map([self._gauges_as(name, self._choices.labels)], height)
         if name == OWN_STYLE and (diagrams := self._gauges().diagramRenderer()):
             for pie in diagrams.diagramSettings():
                 pages.chart(colour_key(pie.categoryLabels, [c.name() for c in pie.categoryColors]))

@@ -60,7 +60,8 @@ def test_fields_maps_and_tables_come_with_the_ticks(layer, bench, run_all, tmp_p
     for name in tables:
         assert set(column(on_disk(tmp_path / "out.gpkg", name), "site_no")) == set(SITES), name
     about = " ".join(filter(None, column(on_disk(tmp_path / "out.gpkg", "about"), "value")))
-    assert all(said in about for said in ("log-Pearson", "RORA assumes", "our own rule", "Richter"))
+    for said in ("log-Pearson", "RORA assumes", "a rule of Baseflow Mapper", "Richter"):
+        assert said in about
 
 
 def test_an_entered_index_shows_at_once_and_applying_it_ticks_the_topic(
