@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 import time
 import traceback
 from collections.abc import Callable
@@ -10,7 +11,7 @@ from typing import Any, ClassVar, TypeVar
 
 from qgis.core import Qgis, QgsApplication, QgsCoordinateReferenceSystem, QgsTask
 from qgis.PyQt import sip
-from qgis.PyQt.QtCore import QObject, Qt, QThread, pyqtSignal, pyqtSlot
+from qgis.PyQt.QtCore import QObject, Qt, QThread, QThreadPool, pyqtSignal, pyqtSlot
 
 from ..core.errors import BaseflowError, CancelledError
 from ..core.monitor import Monitor
@@ -20,6 +21,7 @@ from .compat import log, task_flags
 
 _SHUTDOWN_MILLISECONDS = 5000
 _SECONDS_FOR_AN_EVENT_LOOP = 5
+_SECONDS_TO_BEGIN = 0.25
 
 T = TypeVar("T")
 
@@ -52,10 +54,20 @@ class Task(QgsTask):
         self._work: Callable[[Monitor], Any] | None = work
         self._result: Any = None
         self._problem: str | None = None
+        self._has_begun = threading.Event()
 
     def start(self) -> None:
+        """Returns once a free thread has taken the task.
+
+        While QGIS 3.22 tidies up after an earlier task, it can drop one that is still queued.
+        That one would never run, and never end.
+        """
+        pool = QThreadPool.globalInstance()
+        is_thread_free = pool.activeThreadCount() < pool.maxThreadCount()
         Task.running.add(self)
         QgsApplication.taskManager().addTask(self)
+        if is_thread_free:
+            self._has_begun.wait(_SECONDS_TO_BEGIN)
 
     def stop(self) -> None:
         """Cancels, and is harmless once the task has ended."""
@@ -63,6 +75,7 @@ class Task(QgsTask):
             self.cancel()
 
     def run(self) -> bool:
+        self._has_begun.set()
         try:
             if self._work:
                 self._result = self._work(

@@ -15,7 +15,7 @@ from ...core.declare.fields import Field
 from ...core.errors import BaseflowError
 from ...i18n import tr
 from .files import Rows
-from .readable import SheetColumn, ReadableSheet
+from .readable import ReadableSheet, SheetColumn
 
 SHEET_ROWS = 1_048_575
 _EARLIEST_DATE = "1900-03-01"  # Excel has no dates before 1900, and miscounts that February

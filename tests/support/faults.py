@@ -15,7 +15,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from osgeo import gdal
-from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtCore import QThreadPool, QTimer
 from qgis.PyQt.QtGui import QImage
 
 from baseflow_mapper.gis.output.scratch import clear_leavings
@@ -59,6 +59,8 @@ class Run:
 def forked(work, folder, fault=None):
     """Calls `work(run)` in a copy of this process, and gives the Run."""
     run, (reading, writing) = Run(fault or Fault()), os.pipe()
+    # The copy would wait for ever on a thread, or on a lock of one, that it does not have.
+    QThreadPool.globalInstance().waitForDone(5000)
     if not (child := os.fork()):
         try:
             signal.signal(signal.SIGALRM, signal.SIG_DFL)
