@@ -9,8 +9,10 @@ import signal
 import struct
 import subprocess
 import sys
+import threading
+import time
 import traceback
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -59,8 +61,7 @@ class Run:
 def forked(work, folder, fault=None):
     """Calls `work(run)` in a copy of this process, and gives the Run."""
     run, (reading, writing) = Run(fault or Fault()), os.pipe()
-    # The copy would wait for ever on a thread, or on a lock of one, that it does not have.
-    QThreadPool.globalInstance().waitForDone(5000)
+    _let_threads_rest()
     if not (child := os.fork()):
         try:
             signal.signal(signal.SIGALRM, signal.SIG_DFL)
@@ -83,6 +84,25 @@ def forked(work, folder, fault=None):
     answer = pickle.loads(answer)
     assert isinstance(answer, dict), f"{fault}: {answer}"
     return Run(**answer | {"fault": run.fault})
+
+
+def _let_threads_rest():
+    """A forked process would wait for ever on a lock that another thread held."""
+    QThreadPool.globalInstance().waitForDone(5000)
+    # Qt's threads still clear QGIS's caches, under its locks, after they are reported done.
+    quiet_looks, until = 0, time.monotonic() + 5
+    while quiet_looks < 2 and time.monotonic() < until:
+        time.sleep(0.002)
+        quiet_looks = 0 if _is_another_thread_at_work() else quiet_looks + 1
+
+
+def _is_another_thread_at_work():
+    for thread in Path("/proc/self/task").iterdir():
+        with suppress(OSError):  # it has just ended
+            state = (thread / "stat").read_text().rpartition(") ")[2][0]
+            if state != "S" and int(thread.name) != threading.get_native_id():
+                return True
+    return False
 
 
 def _arm(run, folder):
