@@ -48,6 +48,7 @@ class BaseflowMapper:
         from .ui.map.redraw import Redrawer
         from .ui.map.stale_marks import StaleMarks
         from .ui.moving_offer import MovingOffer
+        from .ui.wait_notice import WaitNotice
 
         self.initProcessing()
         self._redrawer = Redrawer(self._iface.mapCanvas())
@@ -56,7 +57,12 @@ class BaseflowMapper:
             self._watching()[1],
             lambda keys: self.open().maker.update(keys),
         )
-        self._helpers = [marks, MovingOffer(self._iface), CaptionRows(self._iface.layerTreeView())]
+        self._helpers = [
+            marks,
+            MovingOffer(self._iface),
+            CaptionRows(self._iface.layerTreeView()),
+            WaitNotice(self._iface),
+        ]
         for name, text, command in (
             ("Open", "Baseflow Mapper", self.open),
             ("Example", tr("Example study"), lambda: self.open().layer_maker.load_example()),

@@ -22,6 +22,8 @@ class Monitor:
     is_cancelled: Callable[[], bool] = lambda: False
     warn: Callable[[str], None] = lambda text: None
     progress: Callable[[float], None] = lambda percent: None
+    # Why the work stands still, to be shown at once. An empty text says that it goes on again.
+    waiting: Callable[[str], None] = lambda text: None
 
     def checkpoint(self) -> None:
         if self.is_cancelled():

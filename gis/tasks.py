@@ -7,6 +7,7 @@ import time
 import traceback
 from collections.abc import Callable
 from concurrent import futures
+from functools import partial
 from typing import Any, ClassVar, TypeVar
 
 from qgis.core import Qgis, QgsApplication, QgsCoordinateReferenceSystem, QgsTask
@@ -33,6 +34,28 @@ def explained(error: Exception) -> str:
     log("".join(traceback.format_exception(error)), Qgis.MessageLevel.Critical)
     text = tr("Something unexpected went wrong ({0!r}). The message log has the details.")
     return text.format(error)
+
+
+class Waits(QObject):
+    """Why tasks stand still. Any thread may say so, and `changed` tells the interface."""
+
+    changed = pyqtSignal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._reasons: dict[int, str] = {}
+
+    def say(self, task: Task, reason: str) -> None:
+        if self._reasons.pop(id(task), "") or reason:
+            if reason:
+                self._reasons[id(task)] = reason
+            self.changed.emit()
+
+    def reason(self) -> str:
+        return next(iter(self._reasons.copy().values()), "")
+
+
+WAITS = Waits()
 
 
 class Task(QgsTask):
@@ -78,8 +101,9 @@ class Task(QgsTask):
         self._has_begun.set()
         try:
             if self._work:
+                waiting = partial(WAITS.say, self)
                 self._result = self._work(
-                    Monitor(self.isCanceled, self.warned.emit, self.setProgress)
+                    Monitor(self.isCanceled, self.warned.emit, self.setProgress, waiting)
                 )
         except CancelledError:
             return False
@@ -89,6 +113,7 @@ class Task(QgsTask):
 
     def finished(self, succeeded: bool) -> None:
         Task.running.discard(self)
+        WAITS.say(self, "")
         result, self._result, self._work = self._result, None, None
         if self.isCanceled():
             self.cancelled.emit()

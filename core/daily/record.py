@@ -53,6 +53,8 @@ class FlowRecord:
         They are passed on to the fields `bf_source`, `bf_fetched` and `bf_notes`.
     peaks : sequence of (str, bool), optional
         For `quality_regulation`: each annual peak's ISO date, and whether it was regulated.
+    urban_peaks : sequence of str, optional
+        The dates of those peaks that urban growth has changed, for a note.
 
     Examples
     --------
@@ -77,6 +79,7 @@ class FlowRecord:
     notes: tuple[str, ...] = ()
     # The date of each annual peak, and whether it was regulated; or why that is not known.
     peaks: tuple[tuple[str, bool], ...] | str | None = None
+    urban_peaks: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         check_unit(self.unit)

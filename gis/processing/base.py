@@ -110,4 +110,8 @@ def is_part(source: Any) -> bool:
 
 
 def monitor_of(feedback: QgsProcessingFeedback) -> Monitor:
-    return Monitor(feedback.isCanceled, feedback.pushWarning, feedback.setProgress)
+    def waiting(text: str) -> None:
+        if text:
+            feedback.pushInfo(text)
+
+    return Monitor(feedback.isCanceled, feedback.pushWarning, feedback.setProgress, waiting)

@@ -39,7 +39,6 @@ _NO_GEOPANDAS = "    import geopandas as gpd\n", "    raise ImportError\n"
 # Module names held in strings, and the imports of the parts above.
 EDITS = (
     # We need no geopandas, and a damaged one would break every request.
-    ("dataretrieval/nwis.py", *_NO_GEOPANDAS),
     ("dataretrieval/ogc/shaping.py", *_NO_GEOPANDAS),
     (
         "dataretrieval/ogc/shaping.py",

@@ -1,8 +1,10 @@
 """A loopback stand-in for the USGS Water Data service: wire format, shuffled rows and paging."""
 
+import gzip
 import json
 import math
 import random
+import re
 import socket
 import threading
 from dataclasses import dataclass, field
@@ -47,6 +49,8 @@ class Series:
             "drainage_area": self.area,
             "hydrologic_unit_code": self.huc,
             "state_name": self.state,
+            "site_type_code": self.site_type,
+            "data_type": "Daily values",
             "begin": begin,
             "end": end,
             "primary": "Primary" if self.primary else None,
@@ -104,7 +108,8 @@ class Request:
 
 
 class StandIn:
-    """`fault(request)` may give an HTTP status, "hang", "cut", "sign-in", "json", "empty" or None.
+    """`fault(request)` may give an HTTP status, "hang", "stall", "trickle", "cut", "sign-in",
+    "json", "empty" or None.
 
     Like the service, it cancels a query for more than `most_sites` or `most_rows`.
     """
@@ -146,43 +151,47 @@ class StandIn:
 
     def features(self, request):
         query = request.query
-        chosen = [
-            series
-            for series in self.series
-            if (not request.sites or series.site in request.sites)
-            and query.get("parameter_code", series.parameter) == series.parameter
-            and query.get("statistic_id", series.statistic) == series.statistic
-        ]
+        chosen = [one for one in self.series if not request.sites or one.site in request.sites]
         if request.collection == "daily":
             first, last = query.get("time", "../..").split("/")
-            found = [
-                day for series in chosen for day in series.days(first, last.replace("..", "9"))
-            ]
+            found = [day for one in chosen for day in one.days(first, last.replace("..", "9"))]
         elif request.collection == "peaks":
-            found = [
-                peak
-                for series in chosen
-                for peak in series.peaks()
-                if query.get("parameter_code") in (None, peak["properties"]["parameter_code"])
-            ]
+            found = [peak for one in chosen for peak in one.peaks()]
         else:
-            found = [series.metadata() for series in chosen if _lies_within(series, query)]
+            found = [one.metadata() for one in chosen if _lies_within(one, query)]
+        if not found:
+            return []
+        names = found[0]["properties"]
+        tests = [
+            (name, query[name].split(",")) for name in names if name in query.keys() - {"time"}
+        ]
+        found = [f for f in found if all(f["properties"][name] in among for name, among in tests)]
+        found = [f for f in found if _passes(f["properties"], query.get("filter"))]
         random.Random(0).shuffle(found)
         wanted = query["properties"].split(",")
-        return [
-            f | {"properties": {name: f["properties"].get(name) for name in wanted}} for f in found
-        ]
+        if not names.keys() >= set(wanted):
+            raise ValueError("unknown properties specified")
+        return [f | {"properties": {name: f["properties"][name] for name in wanted}} for f in found]
 
 
 def _lies_within(series, query):
-    if series.site_type not in query.get("site_type_code", series.site_type).split(","):
-        return False
-    if "bbox" in query and series.position:
-        west, south, east, north = map(float, query["bbox"].split(","))
-        if not (west <= series.position[0] <= east and south <= series.position[1] <= north):
+    if "bbox" not in query:
+        return True
+    west, south, east, north = map(float, query["bbox"].split(","))
+    x, y = series.position or (math.nan, math.nan)
+    return west <= x <= east and south <= y <= north
+
+
+def _passes(properties, text_filter):
+    """The part of CQL that the plugin sends: LIKE and IN, joined by AND."""
+    for term in text_filter.split(" AND ") if text_filter else ():
+        if not (parts := re.fullmatch(r"\(*(\w+) (LIKE|IN) (.+)", term)):
+            raise ValueError("Bad CQL text")
+        value, texts = properties[parts[1]], re.findall("'(.*?)'", parts[3])
+        patterns = [re.escape(text).replace("%", ".*") for text in texts]
+        if value is None or not re.fullmatch("|".join(patterns), value):
             return False
-    prefix = query.get("filter", "'%").split("'")[1].rstrip("%")
-    return series.huc.startswith(prefix) and query.get("state_name", series.state) == series.state
+    return True
 
 
 class _Handler(BaseHTTPRequestHandler):
@@ -191,12 +200,13 @@ class _Handler(BaseHTTPRequestHandler):
 
     def do_GET(self):
         standin, address = self.server.standin, urlsplit(self.path)
-        query = dict(parse_qsl(address.query))
+        in_address = dict(parse_qsl(address.query))
+        body, query = self.rfile.read(int(self.headers.get("Content-Length", 0))), in_address.copy()
+        if body and "filter" not in query:  # pygeoapi heeds only one of the two
+            query |= {
+                a["args"][0]["property"]: ",".join(a["args"][1]) for a in json.loads(body)["args"]
+            }
         sites = query.get("monitoring_location_id", "").split(",")
-        if body := self.rfile.read(int(self.headers.get("Content-Length", 0))):
-            lists = {a["args"][0]["property"]: a["args"][1] for a in json.loads(body)["args"]}
-            query |= {name: ",".join(values) for name, values in lists.items()}
-            sites = lists.get("monitoring_location_id", [])
         sites = [site.removeprefix("USGS-") for site in sites if site]
         page = int(query.get("cursor", 1))
         request = Request(
@@ -207,6 +217,14 @@ class _Handler(BaseHTTPRequestHandler):
         fault = standin.fault(request)
         if fault == "hang":
             standin.closing.wait()
+        elif fault == "stall":
+            self._reply(200, b'{"features": [', length=10_000)
+            standin.closing.wait()
+        elif fault == "trickle":
+            self._reply(200, b'{"features": []', length=15 + 31)
+            for byte in b" " * 30 + b"}":
+                standin.closing.wait(0.1)
+                self.wfile.write(bytes([byte]))
         elif fault == "cut":
             self._reply(200, b'{"features": [', length=10_000)
             self.connection.shutdown(socket.SHUT_RDWR)
@@ -218,28 +236,36 @@ class _Handler(BaseHTTPRequestHandler):
             self._reply(200, b'{"type": "FeatureCollection", "features": [], "links": []}')
         elif fault:
             self._reply(fault, b'{"code": "Error"}')
-        elif (
-            len(sites) > standin.most_sites
+        else:
+            try:
+                self._reply(200, self._page(request, address.path, in_address))
+            except ValueError as error:
+                refusal = {"code": "InvalidQuery", "description": str(error)}
+                self._reply(400, json.dumps(refusal).encode())
+
+    def _page(self, request, path, in_address):
+        standin, page = self.server.standin, request.page
+        if (
+            len(request.sites) > standin.most_sites
             or len(features := standin.features(request)) > standin.most_rows
         ):
-            error = {
-                "code": "InvalidQuery",
-                "description": "Long running query has been cancelled.",
-            }
-            self._reply(400, json.dumps(error).encode())
-        else:
-            size = standin.page_size
-            following = f"{standin.url}{address.path}?{urlencode(query | {'cursor': page + 1})}"
-            links = [{"rel": "next", "href": following}] if len(features) > page * size else []
-            features = features[(page - 1) * size : page * size]
-            reply = {"type": "FeatureCollection", "features": features, "links": links}
-            self._reply(200, json.dumps(reply | {"numberReturned": len(features)}).encode())
+            raise ValueError("Long running query has been cancelled.")
+        size = min(int(request.query.get("limit", 10)), standin.page_size)
+        features = features[(page - 1) * size : page * size]
+        # As in pygeoapi, the link lacks what the body said, and follows even a last page if full.
+        following = f"{standin.url}{path}?{urlencode(in_address | {'cursor': page + 1})}"
+        links = [{"rel": "next", "href": following}] if len(features) == size else []
+        reply = {"type": "FeatureCollection", "features": features, "links": links}
+        return json.dumps(reply | {"numberReturned": len(features)}).encode()
 
     do_POST = do_GET  # noqa: N815
 
     def _reply(self, status, body, kind="application/json", length=None):
         self.send_response(status)
         self.send_header("Content-Type", kind)
+        if not length and "gzip" in self.headers.get("Accept-Encoding", ""):
+            self.send_header("Content-Encoding", "gzip")
+            body = gzip.compress(body, 1)
         self.send_header("Content-Length", str(length or len(body)))
         if (left := self.server.standin.requests_left) is not None:
             self.send_header("X-RateLimit-Remaining", str(left))

@@ -75,9 +75,14 @@ class Background(Generic[T]):
             if not self._abandoned.is_set():
                 self._monitor.warn(text)
 
+        def waiting(text: str) -> None:
+            if not self._abandoned.is_set():
+                self._monitor.waiting(text)
+
+        own = Monitor(self._abandoned.is_set, warn, waiting=waiting)
         failure = None
         try:
-            for item in produce(Monitor(self._abandoned.is_set, warn)):
+            for item in produce(own):
                 self._put(item)
         except Exception as error:
             failure = error

@@ -145,12 +145,12 @@ class FlowCache:
         """With the time at which each site's were fetched."""
         found = {}
         for site, fetched, listed in self._rows("SELECT * FROM peaks WHERE site = ?", sites):
-            with suppress(ValueError, TypeError):  # a damaged row is asked for again
-                found[site] = fetched, tuple((date, mark) for date, mark in json.loads(listed))
+            with suppress(ValueError, TypeError, KeyError):  # a damaged row is asked for again
+                found[site] = _peaks(fetched, json.loads(listed))
         return found
 
     def store_peaks(self, peaks: dict[str, Peaks]) -> None:
-        rows = [(site, time.time(), json.dumps(own)) for site, own in peaks.items()]
+        rows = [(site, time.time(), json.dumps({"marked": own})) for site, own in peaks.items()]
         self._use(lambda db: db.executemany("REPLACE INTO peaks VALUES (?, ?, ?)", rows))
 
     def size_that_worked(self, name: str, since: float) -> tuple[int, int] | None:
@@ -227,3 +227,10 @@ class FlowCache:
 def _coverage(values: list[Any]) -> Coverage:
     """A row of release 1.0 has no check."""
     return Coverage(*values[:4]) if values[4] is None else Coverage(*values)
+
+
+def _peaks(fetched: float, stored: Any) -> tuple[float, Peaks]:
+    """Release 1.1 kept a list with one mark alone. Such a row is due to be asked for again."""
+    if isinstance(stored, list):
+        return 0, tuple((date, ("REGULATED",) if mark else ()) for date, mark in stored)
+    return fetched, tuple((date, tuple(marks)) for date, marks in stored["marked"])

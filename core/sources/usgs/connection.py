@@ -10,16 +10,24 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import cache, cached_property
-from typing import Any
+from typing import Any, TypeVar
 
+from .... import __version__
 from ....bundled import library
 from ....i18n import tr
 from ...monitor import Monitor
-from .failures import NotDataError, ServiceError, explained
+from .failures import NotDataError, ServiceError, explained, silence
+from .watch import Watch
 
 SERVICE_URL = "https://api.waterdata.usgs.gov"
-_WATCH_SECONDS = 0.05
+USER_AGENT = f"BaseflowMapper/{__version__} (QGIS plugin)"
 _API_VERSION = "v1"
+_CONNECT_SECONDS = 10
+# As shares of the timeout: when the user is told of a silence, and how long the first request
+# that meets it and the one after are given.
+NOTICE, PATIENCE = 0.3, (1.0, 0.5)
+
+T = TypeVar("T")
 
 _client_options: contextvars.ContextVar[dict[str, Any]] = contextvars.ContextVar("client_options")
 
@@ -30,11 +38,14 @@ def service_url() -> str:
 
 @dataclass(frozen=True)
 class Connection:
+    """For one piece of work: after two silences in a row, it sends no more requests."""
+
     api_key: str | None = field(default=None, repr=False)
     proxy: str | None = field(default=None, repr=False)  # may hold a password
     certificates: tuple[str, ...] = field(default=(), repr=False)  # further authorities, as PEM
     timeout: float = 180.0  # the server takes a minute to give up on a query
     retries: int = 2  # each one spends quota
+    _silences: list[float] = field(default_factory=list, init=False, repr=False, compare=False)
 
     @property
     def key(self) -> str | None:
@@ -46,57 +57,66 @@ class Connection:
         """The frame that a `waterdata` function returns. Raises ServiceError or CancelledError."""
         if self.key and not (self.key.isascii() and self.key.isprintable()):
             raise ServiceError(tr("The USGS API key holds stray characters. Enter it again."))
-        try:
-            with self.configured(monitor, on_reply):
-                return getattr(_dataretrieval().waterdata, function)(
-                    convert_type=False, **arguments
-                )[0]
-        except (Exception, asyncio.CancelledError) as error:
-            problem = explained(error, bool(self.key), self.timeout)
-        monitor.checkpoint()
-        # Raised out here so that it keeps no hold on the requests, which carry the key.
-        raise problem
+
+        def ask(watch: Watch) -> Any:
+            with self._configured(watch, on_reply):
+                request = getattr(_dataretrieval().waterdata, function)
+                return request(convert_type=False, **arguments)[0]
+
+        return self._watched(ask, monitor, bool(self.key))
 
     def get(self, url: str, query: dict[str, str], monitor: Monitor) -> tuple[int, bytes]:
         """A reply's status and body. It is for other services, so it never carries the key."""
-        httpx = library("httpx")
 
-        async def fetch() -> Any:
-            _drop_when_cancelled(asyncio.current_task(), monitor)
-            async with httpx.AsyncClient(follow_redirects=True, **self._transport()) as client:
+        async def fetch(watch: Watch) -> Any:
+            options = self._options(watch)
+            async with library("httpx").AsyncClient(follow_redirects=True, **options) as client:
                 return await client.get(url, params=query)
 
-        try:
-            reply = asyncio.run(fetch())
-        except (Exception, asyncio.CancelledError) as error:
-            monitor.checkpoint()
-            raise explained(error, False, self.timeout) from None
+        reply = self._watched(lambda watch: asyncio.run(fetch(watch)), monitor, has_key=False)
         return reply.status_code, reply.content
 
-    def _transport(self) -> dict[str, Any]:
-        timeout = library("httpx").Timeout(self.timeout, connect=min(self.timeout, 10))
-        return {"timeout": timeout, "verify": self._trusted} | (
-            {"proxy": self.proxy} if self.proxy else {}
-        )
+    def _watched(self, ask: Callable[[Watch], T], monitor: Monitor, has_key: bool) -> T:
+        if len(self._silences) >= len(PATIENCE):
+            raise silence(sum(self._silences), is_general=True)
+        patience = self.timeout * PATIENCE[len(self._silences)]
+        watch = Watch(monitor, 0 if self._silences else self.timeout * NOTICE, patience)
+        try:
+            return ask(watch)
+        except (Exception, asyncio.CancelledError) as error:
+            problem = explained(error, has_key)
+        finally:
+            watch.end()
+            self._silences[:] = [*self._silences, patience] if watch.has_given_up else []
+        monitor.checkpoint()
+        if watch.has_given_up:
+            problem = silence(sum(self._silences), len(self._silences) >= len(PATIENCE))
+        # Raised out here so that it keeps no hold on the requests, which carry the key.
+        raise problem
+
+    def _options(self, watch: Watch) -> dict[str, Any]:
+        return {
+            # The watch does the rest: dataretrieval would answer a timeout by waiting again.
+            "timeout": library("httpx").Timeout(None, connect=_CONNECT_SECONDS),
+            "verify": self._trusted,
+            "event_hooks": {
+                "request": [_name_ourselves, watch.asked],
+                "response": [watch.answered],
+            },
+        } | ({"proxy": self.proxy} if self.proxy else {})
 
     @contextmanager
-    def configured(self, monitor: Monitor, on_reply: Callable[[Any], None]) -> Iterator[None]:
+    def _configured(self, watch: Watch, on_reply: Callable[[Any], None]) -> Iterator[None]:
         dataretrieval = _dataretrieval()
-
-        async def before(request: Any) -> None:
-            monitor.checkpoint()
-            _drop_when_cancelled(asyncio.current_task(), monitor)
 
         async def after(response: Any) -> None:
             if response.status_code == 200 and b'"features"' not in await response.aread():
                 raise NotDataError
             on_reply(response)
 
-        keep_key_home = library(
-            "dataretrieval.transport.http"
-        ).strip_api_key_from_untrusted_host_async
-        hooks = {"request": [keep_key_home, before], "response": [after]}
-        options = self._transport() | {"event_hooks": hooks}
+        http, options = library("dataretrieval.transport.http"), self._options(watch)
+        options["event_hooks"]["request"].append(http.strip_api_key_from_untrusted_host_async)
+        options["event_hooks"]["response"].append(after)
         token = _client_options.set(options)
         try:
             with dataretrieval.configure(
@@ -130,11 +150,5 @@ def _dataretrieval() -> Any:
     return library("dataretrieval")
 
 
-def _drop_when_cancelled(request: asyncio.Task[Any] | None, monitor: Monitor) -> None:
-    """Watches a request from its own event loop, so that a hanging one does not hold its thread."""
-    if request is None or request.done():
-        return
-    if monitor.is_cancelled():
-        request.cancel()
-    else:
-        request.get_loop().call_later(_WATCH_SECONDS, _drop_when_cancelled, request, monitor)
+async def _name_ourselves(request: Any) -> None:
+    request.headers["User-Agent"] = USER_AGENT

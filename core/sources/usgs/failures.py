@@ -31,7 +31,12 @@ def key_advice() -> str:
     return tr("A free USGS API key, entered in Options, may raise the limit.")
 
 
-def explained(error: BaseException, has_key: bool, timeout: float) -> Exception:
+def silence(seconds: float, is_general: bool) -> ServiceError:
+    text = tr("USGS did not answer for {0:g} minutes. Run again later: finished gauges are kept.")
+    return ServiceError(text.format(round(seconds / 60, 1)), is_general)
+
+
+def explained(error: BaseException, has_key: bool) -> Exception:
     causes = list(_causes(error))
     if any(isinstance(cause, CancelledError) for cause in causes):
         return CancelledError()
@@ -42,7 +47,7 @@ def explained(error: BaseException, has_key: bool, timeout: float) -> Exception:
             return ServiceError(tr("SOCKS proxies are not supported. Set an HTTP proxy instead."))
         text = tr("A library could not be loaded ({0}). Restart QGIS, or install the plugin again.")
         return ServiceError(text.format(missing))
-    return _network_failure(causes, timeout)
+    return _network_failure(causes)
 
 
 def _network_advice() -> str:
@@ -82,7 +87,7 @@ def _refusal(status: int, causes: list[BaseException], has_key: bool) -> Service
     return ServiceError(text.format(status), is_general=False)
 
 
-def _network_failure(causes: list[BaseException], timeout: float) -> ServiceError:
+def _network_failure(causes: list[BaseException]) -> ServiceError:
     httpx = library("httpx")
 
     def caused_by(*kinds: type) -> bool:
@@ -104,11 +109,6 @@ def _network_failure(causes: list[BaseException], timeout: float) -> ServiceErro
         return ServiceError(text)
     if caused_by(httpx.ConnectError, httpx.ConnectTimeout, httpx.UnsupportedProtocol):
         return ServiceError(tr("USGS could not be reached.") + " " + _network_advice())
-    if caused_by(httpx.TimeoutException):
-        text = tr(
-            "USGS did not answer within {0:g} seconds. Run again later: finished gauges are kept."
-        )
-        return ServiceError(text.format(timeout), is_general=False)
     if caused_by(httpx.TransportError):
         text = tr("The connection to USGS was cut. Run again: finished gauges are kept.")
         return ServiceError(text, is_general=False)

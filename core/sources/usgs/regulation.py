@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 from ....i18n import tr
 from ...daily.calendar import SECONDS_PER_DAY
@@ -18,6 +19,7 @@ from .service import Peaks, Service
 
 _FRESH_SECONDS = 30 * SECONDS_PER_DAY  # peaks are published once a year
 _SITES_PER_REQUEST = 100
+_REGULATED = {"REGULATED", "UNKNOWNREGULATION"}  # the second: to an unknown degree
 
 
 def annual_peaks(
@@ -32,6 +34,7 @@ def annual_peaks(
     found: dict[str, Peaks | str] = dict.fromkeys(
         sites, tr("The peaks are not in the cache. Run again.")
     )
+    lacking: list[str] = []
     try:
         held = cache.peaks(sites)
         found |= {site: peaks for site, (_, peaks) in held.items()}
@@ -56,4 +59,16 @@ def annual_peaks(
         if unknown:
             text = tr("Regulation was not checked at {0:,} gauge(s). {1}")
             monitor.warn(text.format(len(unknown), error))
+        elif lacking:
+            monitor.warn(tr("Regulation was judged by peaks in the cache. {0}").format(error))
     return found
+
+
+def peaks_of_a_record(peaks: Peaks | str | None) -> dict[str, Any]:
+    """As arguments of FlowRecord."""
+    if peaks is None or isinstance(peaks, str):
+        return {"peaks": peaks}
+    return {
+        "peaks": tuple((date, not _REGULATED.isdisjoint(marks)) for date, marks in peaks),
+        "urban_peaks": tuple(date for date, marks in peaks if "URBAN" in marks),
+    }

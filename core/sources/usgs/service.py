@@ -35,7 +35,8 @@ _GAUGE_COLUMNS = [
 _PEAK_COLUMNS = [SITE, "time", "water_year", "qualifier"]
 _STREAMS, _TIDAL_AND_CANALS = ["ST"], ["ST-TS", "ST-CA"]
 
-Peaks = tuple[tuple[str, bool], ...]  # each annual peak's date, and whether it was regulated
+# Each annual peak's date, and the words with which USGS marks it.
+Peaks = tuple[tuple[str, tuple[str, ...]], ...]
 
 
 @dataclass(frozen=True)
@@ -112,14 +113,14 @@ class Service:
             skip_geometry=True,
             properties=_PEAK_COLUMNS,
         )
-        found: dict[str, list[tuple[str, bool]]] = {site: [] for site in sites}
+        found: dict[str, list[tuple[str, tuple[str, ...]]]] = {site: [] for site in sites}
         for site, day, year, qualifier in frame.reindex(columns=_PEAK_COLUMNS).itertuples(
             index=False
         ):
             # An old peak may have no known day. It is then put in the middle of its water year.
             date = day[:10] if isinstance(day, str) else f"{site_text(year) or 0:0>4}-04-01"
-            is_regulated = re.search(r"\bREGULATED\b", str(qualifier)) is not None
-            found.get(bare_id(str(site)), []).append((date, is_regulated))
+            marks = tuple(re.findall(r"\b[A-Z]{2,}\b", str(qualifier)))
+            found.get(bare_id(str(site)), []).append((date, marks))
         return {site: tuple(sorted(peaks)) for site, peaks in found.items()}
 
     def _ask(

@@ -33,7 +33,7 @@ from .holdings import (
     day_of,
     iso_date,
 )
-from .regulation import annual_peaks
+from .regulation import annual_peaks, peaks_of_a_record
 from .request_size import RequestSize, in_parts
 from .service import Peaks, Search, Service
 
@@ -168,7 +168,7 @@ def _outcome(
         source="USGS",
         retrieved=iso_date(day_of(found.coverage.fetched)),
         notes=(*notes, found.note) if found.note else tuple(notes),
-        peaks=peaks,
+        **peaks_of_a_record(peaks),
     )
 
 

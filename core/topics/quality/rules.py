@@ -242,6 +242,12 @@ def _regulated(analysis: Analysis, values: Values, limits: dict[str, Any]) -> It
         yield Doubt("regulated", text.format(sum(marks), len(marks)))
     elif not marks:
         yield Doubt("", tr("Regulation was not checked: USGS has no annual peak in this period."))
+    if urban := sum(first <= date <= last for date in analysis.record.urban_peaks):
+        text = tr(
+            "USGS marks {0} of the period's {1} annual peaks as changed by urban growth or other "
+            "work in the catchment."
+        )
+        yield Doubt("", text.format(urban, len(marks)))
 
 
 _RULES: tuple[Callable[[Analysis, Values, dict[str, Any]], Iterator[Doubt]], ...] = (

@@ -1,5 +1,7 @@
 import json
+import sqlite3
 import time
+from contextlib import closing
 
 import pytest
 
@@ -82,3 +84,25 @@ def test_a_recorded_reply(run, usgs, monkeypatch):
         usgs, "features", lambda r: rows[1:] if r.collection == "peaks" else features(r)
     )
     assert run(SITES[2:])[0]["bf_flags"] == "regulated"
+
+
+def test_an_unknown_degree_is_regulation_and_urban_peaks_are_a_note(run, usgs):
+    usgs.series[0].peak_marks = {2002: ["URBAN"], 2003: ["ESTIMATED", "URBAN"]}
+    usgs.series[1].peak_marks = {2004: ["UNKNOWNREGULATION"]}
+    for _from_the_cache in (False, True):
+        urban, dammed = run()
+        assert (urban["bf_flags"], urban["bf_quality"]) == (None, "good")
+        assert "2 of the period's 4 annual peaks as changed by urban" in urban["bf_notes"]
+        assert dammed["bf_flags"] == "regulated"
+    assert "urban" not in (run(start="2003-10-01")[0]["bf_notes"] or "")
+
+
+def test_the_peaks_of_release_1_1_serve_until_all_their_marks_can_be_had(run, usgs, tmp_path):
+    run()
+    with closing(sqlite3.connect(FlowCache(tmp_path).path)) as db, db:
+        db.execute("UPDATE peaks SET peaks = ?", ['[["2002-03-01", true]]'])
+    usgs.fault, warnings = lambda request: 503, []
+    assert [values["bf_flags"] for values in run(warn=warnings.append)] == ["regulated"] * 2
+    assert "peaks in the cache" in warnings[0]
+    usgs.fault = lambda request: None
+    assert [values["bf_flags"] for values in run()] == [None, "regulated"]

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from baseflow_mapper import core
+from baseflow_mapper import __version__, core
 from baseflow_mapper.bundled import library
 from baseflow_mapper.core.errors import CancelledError
 from baseflow_mapper.core.monitor import Monitor
@@ -194,6 +194,7 @@ def test_no_usable_id_makes_no_request(usgs, run):
         (403, "403.*by USGS or by your network"),
         ("cut", "was cut"),
         ("hang", "did not answer"),
+        ("stall", "did not answer"),
         ("sign-in", "sign-in page"),
         ("json", "sign-in page"),
     ],
@@ -205,7 +206,7 @@ def test_a_fault_on_any_page_is_explained_and_stores_nothing(
     usgs.page_size = 200
     usgs.fault = lambda request: request.collection == "daily" and request.page == page and fault
     (values,) = run(
-        SITES[0], connection=Connection(retries=0, timeout=1.5 if fault == "hang" else 60)
+        SITES[0], connection=Connection(retries=0, timeout=1.5 if "answer" in named else 60)
     )
     assert pd.Series(values["bf_status"]).str.contains(named).all(), values["bf_status"]
     assert values["bfi"] is None
@@ -316,8 +317,14 @@ def test_search_by_box_state_and_huc_with_filters(usgs, tmp_path):
 
 def test_the_key_is_for_usgs_alone(usgs, five, run, monkeypatch, tmp_path):
     monkeypatch.setenv("API_USGS_PAT", "made-up-key")
-    with Connection().configured(Monitor(), lambda reply: None):
-        headers = library("dataretrieval.transport.http").default_headers(SERVICE_URL)
+    headers, http = {}, library("dataretrieval.transport.http")
+    Connection().call(
+        "get_peaks",
+        Monitor(),
+        lambda reply: headers.update(http.default_headers(SERVICE_URL)),
+        monitoring_location_id=f"USGS-{SITES[0]}",
+        properties=["time"],
+    )
     assert headers["X-Api-Key"] == "made-up-key"
     traces = [
         run(SITES[0]),
@@ -399,4 +406,11 @@ assert reader.find_gauges(Search(state="VA"), Monitor())[0].position == (-78, 38
     ],
 )
 def test_socks_is_blamed_only_where_the_error_names_it(error, named):
-    assert named in str(explained(error, False, 1))
+    assert named in str(explained(error, False))
+
+
+def test_every_request_names_the_plugin_and_its_version(usgs, nldi, five, run):
+    run(SITES[0])
+    Connection().get(f"{nldi.url}/comid/1/basin", {}, Monitor())
+    headers = [request.headers for request in usgs.requests] + [nldi.requests[0][1]]
+    assert {one["User-Agent"] for one in headers} == {f"BaseflowMapper/{__version__} (QGIS plugin)"}
