@@ -9,8 +9,10 @@ from typing import Any
 from qgis.core import (
     NULL,
     Qgis,
+    QgsApplication,
     QgsField,
     QgsMessageLog,
+    QgsProject,
     QgsRuleBasedRenderer,
     QgsSymbol,
     QgsTask,
@@ -103,3 +105,12 @@ def new_rule(symbol: QgsSymbol | None = None, test: str = "", label: str = "") -
     In 3.22, one made by Python writes to freed memory if its wrapper outlives it. A clone does not.
     """
     return QgsRuleBasedRenderer.Rule(symbol, 0, 0, test, label).clone()
+
+
+def close_files_before_gdal_ends() -> None:
+    """The qgis_process of 3.22 closes the files that a map has drawn too late, and crashes."""
+    if Qgis.QGIS_VERSION_INT < 34000 and QgsApplication.platform() == "qgis_process":
+        deletions = QtCore.QEvent.Type.DeferredDelete
+        QgsProject.instance().destroyed.connect(
+            lambda: QtCore.QCoreApplication.sendPostedEvents(None, deletions)
+        )

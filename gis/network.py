@@ -46,7 +46,9 @@ def usgs_connection(may_prompt: bool = True) -> Connection:
 
 def connection_to(url: str) -> Connection:
     """Without the key. Call this on the main thread."""
-    trusted = QgsApplication.authManager().trustedCaCertsCache()
+    store = QgsApplication.authManager()
+    store.isDisabled()  # which starts the store: in qgis_process 3.40, its cache is empty till then
+    trusted = store.trustedCaCertsCache()
     authorities = tuple(bytes(authority.toPem()).decode("ascii") for authority in trusted)
     return Connection(None, _proxy(url), authorities)
 

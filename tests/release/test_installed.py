@@ -1,12 +1,11 @@
-"""The built zip in the real QGIS desktop and in qgis_process."""
+"""The built zip in the real QGIS desktop."""
 
-import shutil
 import subprocess
 import sys
 
 import pytest
 
-from scripts.lib.launch import clean_environment, drive
+from scripts.lib.launch import drive
 from scripts.lib.package import ROOT
 from tests.support.layers import SITES, bfi_of, column, on_disk
 from tests.support.rivers import storms
@@ -78,61 +77,3 @@ def test_the_demo_leaves_its_results_a_surface_and_a_report(plugin_zip, usgs, tm
     assert all((tmp_path / name).stat().st_size > 50_000 for name in names)
     assert column(on_disk(tmp_path / "demo.gpkg", "gauges"), "bf_status") == ["ok"] * 191
     assert not usgs.requests
-
-
-def test_qgis_process_closes_its_output_when_a_download_fails(unpacked, rivers, usgs, tmp_path):
-    # Debian 12's wrapper script is broken.
-    program = shutil.which("qgis_process.bin") or "qgis_process"
-    settings = {
-        "QGIS_CUSTOM_CONFIG_PATH": str(unpacked.parents[4]),
-        "QT_QPA_PLATFORM": "offscreen",
-        "BASEFLOW_MAPPER_HOME": str(tmp_path),
-        "PYTHONDONTWRITEBYTECODE": "1",
-        "LC_ALL": "C",
-    }
-
-    def call(*arguments):
-        done = subprocess.run(
-            [program, *arguments],
-            env=clean_environment(tmp_path) | settings,
-            cwd=tmp_path,
-            capture_output=True,
-            timeout=300,
-        )
-        assert done.returncode == 0, done.stderr
-
-    usgs.fault = lambda request: request.collection == "daily" and SITES[1] in request.sites and 400
-    call("plugins", "enable", "baseflow_mapper")
-    call("run", "baseflow:findgauges", "--", "STATE=VA", "OUTPUT=gauges.gpkg")
-    call(
-        "run",
-        "baseflow:analysegauges",
-        "--",
-        "INPUT=gauges.gpkg",
-        "SITE_FIELD=site_no",
-        "OUTPUT=out.gpkg",
-        "ANNUAL=annual.csv",
-        "UKIH_BLOCK_DAYS=7",
-        "UNIT=1",
-    )
-    rows, expected = (
-        on_disk(tmp_path / "out.gpkg"),
-        [bfi_of(flow, block_days=7) for flow in rivers.values()],
-    )
-    assert column(rows, "bfi") == pytest.approx([expected[0], None, expected[2]])
-    assert set(column(on_disk(tmp_path / "annual.csv"), "flow_unit")) == {"m3/s"}
-
-    call("run", "baseflow:report", "--", "INPUT=out.gpkg", "SHEETS=1", "OUTPUT=report.pdf")
-    text = subprocess.check_output(["pdftotext", tmp_path / "report.pdf", "-"], text=True)
-    assert f"{expected[2]:.2f}" in text.split("\f")[-2] and "HTTP 400" in text
-
-    rivers[SITES[1]].to_csv(tmp_path / f"{SITES[1]}.csv", header=["flow"], index_label="date")
-    call(
-        "run",
-        "baseflow:analysegauges",
-        "--",
-        "INPUT=gauges.gpkg",
-        f"FLOW_FILE={SITES[1]}.csv",
-        "OUTPUT=files.gpkg",
-    )
-    assert on_disk(tmp_path / "files.gpkg")[1]["bfi"] == pytest.approx(bfi_of(rivers[SITES[1]]))

@@ -20,14 +20,18 @@ def circle(lon, lat, km2):
 class BasinStandIn:
     """`fault(path)` may give an HTTP status, "hang", "sign-in", "empty" or None."""
 
-    def __init__(self):
+    def __init__(self, tls=None):
         self.outlines, self.requests, self._reaches = {}, [], {}
         self.fault = lambda path: None
         self.closing = threading.Event()
         self._server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
         self._server.standin = self
         self._server.handle_error = lambda *_: None  # clients hang up on purpose
-        self.url = f"http://127.0.0.1:{self._server.server_port}/nldi/linked-data"
+        if tls:
+            self._server.socket = tls.wrap_socket(self._server.socket, server_side=True)
+        self.url = (
+            f"{'https' if tls else 'http'}://127.0.0.1:{self._server.server_port}/nldi/linked-data"
+        )
 
     def __enter__(self):
         threading.Thread(target=self._server.serve_forever, args=(0.01,), daemon=True).start()

@@ -23,6 +23,7 @@ from baseflow_mapper.core.sources.usgs.connection import SERVICE_URL, Connection
 from baseflow_mapper.core.sources.usgs.failures import explained
 from baseflow_mapper.core.sources.usgs.service import Search
 from baseflow_mapper.core.sources.usgs.source import UsgsReader
+from tests.support.certificates import private_tls
 from tests.support.rivers import attributes, storms
 from tests.support.standin import StandIn
 
@@ -337,15 +338,7 @@ def test_the_key_is_for_usgs_alone(usgs, five, run, monkeypatch, tmp_path):
 
 @pytest.mark.skipif(not shutil.which("openssl"), reason="needs the openssl command")
 def test_a_private_authority_is_trusted_only_when_given(run, tmp_path, monkeypatch):
-    """Like many a company's, it states no key usage, which Python 3.13 holds against it."""
-    (tmp_path / "extensions").write_text("subjectAltName=IP:127.0.0.1", "ascii")
-    for command in (
-        "req -x509 -newkey rsa:2048 -nodes -subj /CN=authority -keyout ca.key -out ca.pem",
-        "req -newkey rsa:2048 -nodes -subj /CN=test -keyout key.pem -out request.pem",
-        "x509 -req -in request.pem -CA ca.pem -CAkey ca.key -set_serial 1 -extfile extensions"
-        " -out certificate.pem",
-    ):
-        subprocess.run(["openssl", *command.split()], cwd=tmp_path, check=True, capture_output=True)
+    """Python 3.13 holds it against an authority that it states no key usage."""
     usual = ssl.create_default_context
 
     def as_in_python_313():
@@ -354,9 +347,7 @@ def test_a_private_authority_is_trusted_only_when_given(run, tmp_path, monkeypat
         return context
 
     monkeypatch.setattr(ssl, "create_default_context", as_in_python_313)
-    tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-    tls.load_cert_chain(tmp_path / "certificate.pem", tmp_path / "key.pem")
-    with StandIn(tls) as server:
+    with StandIn(private_tls(tmp_path)) as server:
         server.add(SITES[0], storms(99))
         monkeypatch.setenv("BASEFLOW_MAPPER_USGS_URL", server.url)
         assert "certificate is not trusted" in statuses(run(SITES[0]))[0]
