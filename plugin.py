@@ -11,6 +11,7 @@ from qgis.core import QgsApplication, QgsProject
 from qgis.PyQt import sip
 from qgis.PyQt.QtWidgets import QAction
 
+from .gis.compat import close_files_before_gdal_ends
 from .gis.icons import icon
 from .gis.layers.project_notes import noted_layer
 from .gis.layers.watcher import LayerWatcher
@@ -41,6 +42,7 @@ class BaseflowMapper:
         if self._provider is None:
             self._provider = Provider()
             QgsApplication.processingRegistry().addProvider(self._provider)
+            close_files_before_gdal_ends()
 
     def initGui(self) -> None:
         # Imported here, since qgis_process loads no widgets.

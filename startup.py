@@ -37,11 +37,19 @@ def what_is_missing() -> str | None:
         ).format(*sys.version_info)
     for name in ("numpy", "pandas"):
         if importlib.util.find_spec(name) is None:
-            return tr(
-                "The plugin needs {0}, which this QGIS lacks. Add python3-{0} with the OSGeo4W "
-                "installer or your package manager, or install a QGIS build that has it."
-            ).format(name)
+            lack = tr("The plugin needs {0}, which this QGIS lacks.")
+            return f"{lack} {_how_to_add_a_library()}".format(name)
     return None
+
+
+def _how_to_add_a_library() -> str:
+    if (Path(sys.prefix) / "conda-meta").is_dir():
+        return tr("Add it to this QGIS's environment with: conda install {0}")
+    if sys.platform == "darwin":  # the app is signed, and has no pip
+        return tr("Install the newest QGIS for macOS from qgis.org, which includes it.")
+    if sys.platform == "win32":
+        return tr("Run OSGeo4W Setup, choose Advanced Install, and add python3-{0}.")
+    return tr("Install it with your system's package manager, where it is often python3-{0}.")
 
 
 class Unavailable:

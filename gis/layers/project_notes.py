@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from qgis.core import QgsProject, QgsVectorLayer
 
+from .layer_notes import recall
+from .schema import has_results
+
 _SCOPE, _LAYER, _GAUGE = "baseflow_mapper", "v1/gauge_layer", "v1/shown_feature"
 
 
@@ -14,7 +17,14 @@ def note_panel(layer: QgsVectorLayer | None, feature_id: int | None) -> None:
 
 
 def noted_layer() -> QgsVectorLayer | None:
-    return QgsProject.instance().mapLayer(QgsProject.instance().readEntry(_SCOPE, _LAYER)[0])
+    """QGIS 3 loses the entries of a project that QGIS 4 saved. The layers then tell."""
+    project = QgsProject.instance()
+    layer_id, is_noted = project.readEntry(_SCOPE, _LAYER)
+    if is_noted:
+        return project.mapLayer(layer_id)
+    layers = (node.layer() for node in project.layerTreeRoot().findLayers())
+    worked_on = [one for one in layers if isinstance(one, QgsVectorLayer) and recall(one, "panel")]
+    return max(worked_on, key=lambda layer: has_results(layer.fields()), default=None)
 
 
 def noted_feature() -> int | None:

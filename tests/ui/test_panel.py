@@ -1,5 +1,8 @@
 """Finding, picking, settings, the list and the dialogs."""
 
+from types import SimpleNamespace
+from xml.etree import ElementTree
+
 import pytest
 from qgis.core import (
     QgsApplication,
@@ -304,6 +307,38 @@ def test_a_saved_project_reopens_offline(
     assert bench.hydrograph.badge.text() == "Stored settings"
 
 
+def test_a_study_saved_by_qgis_4_opens_from_its_layers(
+    analysed, bench, plugin, project, tmp_path, run_all, settle
+):
+    bench.control.settings.editor("ukih_block_days").setValue(7)
+    run_all()
+    path, layer_id = tmp_path / "study.qgs", analysed.id()
+    make_layer(tmp_path, "shp")  # other gauges, which lie on top
+    assert project.write(str(path))
+    project.clear()
+    plugin.unload()
+    plugin.initGui()
+    saved = ElementTree.parse(path)
+    for entry in saved.find("properties").iter():
+        entry.attrib["name"], entry.tag = entry.tag, "properties"
+    saved.write(path)
+
+    assert project.read(str(path)) and not project.entryList("baseflow_mapper", "v1")
+    control = plugin.workbench.control
+    settle()
+    assert (control.layer.id(), control.config().settings) == (
+        layer_id,
+        Settings(ukih_block_days=7),
+    )
+    assert control.results.model().rowCount() == 3
+
+
+def test_a_project_without_a_study_leaves_the_panel_closed(plugin, project, tmp_path):
+    make_layer(tmp_path)
+    assert project.write(str(tmp_path / "p.qgz")) and project.read(str(tmp_path / "p.qgz"))
+    assert plugin.workbench is None
+
+
 def test_loading_and_unloading_leaves_nothing(iface, project, tmp_path):
     layer = make_layer(tmp_path)
 
@@ -333,18 +368,29 @@ def test_loading_and_unloading_leaves_nothing(iface, project, tmp_path):
         assert traces() == before
 
 
-@pytest.mark.parametrize("lack", ["python", "pandas"])
-def test_an_unfit_qgis_gets_a_remedy(lack, iface, monkeypatch):
-    if lack == "python":
-        monkeypatch.setattr(startup, "_OLDEST_PYTHON", (9, 0))
-    else:
-        monkeypatch.setattr(
-            startup.importlib.util, "find_spec", lambda name: None if name == "pandas" else name
-        )
+@pytest.mark.parametrize(
+    ("system", "remedy"),
+    [
+        ("old Python", "Install a current QGIS"),
+        ("linux", "package manager, where it is often python3-pandas"),
+        ("win32", "OSGeo4W Setup"),
+        ("darwin", "newest QGIS for macOS"),
+        ("conda", "conda install pandas"),
+    ],
+)
+def test_an_unfit_qgis_gets_a_remedy(system, remedy, iface, monkeypatch, tmp_path):
+    if system == "conda":
+        (tmp_path / "conda-meta").mkdir()
+    version = (3, 9, 5) if system == "old Python" else (3, 12, 0)
+    python = SimpleNamespace(version_info=version, platform=system, prefix=tmp_path)
+    monkeypatch.setattr(startup, "sys", python)
+    monkeypatch.setattr(
+        startup.importlib.util, "find_spec", lambda name: None if name == "pandas" else name
+    )
     plugin = baseflow_mapper.classFactory(iface)
     plugin.initGui()
     plugin.unload()
-    assert {"python": "Install a current QGIS", "pandas": "python3-pandas"}[lack] in iface.messages
+    assert remedy in iface.messages
 
 
 @pytest.mark.parametrize("is_open", [False, True])

@@ -4,12 +4,15 @@ import gc
 import threading
 
 import pytest
-from qgis.core import QgsVectorLayer
+from qgis.core import QgsApplication, QgsVectorLayer
+from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QMessageBox
 
 from baseflow_mapper.core.run.settings import Settings
-from baseflow_mapper.core.sources.usgs import batches
+from baseflow_mapper.core.sources.usgs import batches, connection
+from baseflow_mapper.core.sources.usgs.service import Search
 from baseflow_mapper.core.topics.catalogue import fields_of, topics_on
+from baseflow_mapper.gis.home import flow_cache
 from baseflow_mapper.gis.layers.stored_configs import stored_configs
 from tests.support.fixtures import FOR_EVER
 from tests.support.layers import SITES, bfi_of, column, in_layer, make_layer, on_disk, saved_rows
@@ -183,6 +186,36 @@ def held_run(rivers, usgs, tmp_path, bench, iface, qtbot, monkeypatch):
         return release
 
     return start
+
+
+@pytest.mark.parametrize("work", ["run", "search", "catchments"])
+@pytest.mark.parametrize("ending", ["answer", "cancel"])
+def test_a_silence_is_shown_while_it_lasts(
+    work, ending, request, choose, usgs, nldi, bench, iface, qtbot, settle, monkeypatch
+):
+    request.getfixturevalue("gauges" if work == "catchments" else "analysed")
+    answer, seen = threading.Event(), []
+    usgs.fault = nldi.fault = lambda asked: not answer.wait(FOR_EVER / 1000)
+    monkeypatch.setattr(connection, "NOTICE", 0.001)
+
+    def end_it():
+        if "not answering" in iface.messages and not seen:
+            seen.append(work)
+            answer.set() if ending == "answer" else QgsApplication.taskManager().cancelAll()
+
+    timer = QTimer(interval=10, timeout=end_it)
+    timer.start()
+    if work == "run":
+        flow_cache().clear()
+        bench.control.run_button.click()
+    elif work == "search":
+        bench.layer_maker.find(Search(state="VA"), None, zoom=False)
+    else:
+        choose("Catchments…")
+    settle()
+    timer.stop()
+    answer.set()
+    assert seen and "not answering" not in iface.messages
 
 
 def test_cancel_keeps_what_is_finished_while_a_request_hangs(held_run, bench, iface, settle):
