@@ -34,7 +34,7 @@ def percentiles(values: Array, levels: Sequence[float] | Array, is_sorted: bool 
     for level in levels:
         rank = max(min(level * (count + 1) / 100, count), 1)
         whole = int(rank)
-        low, high = ordered.item(whole - 1), ordered.item(min(whole, count - 1))
+        low, high = float(ordered.item(whole - 1)), float(ordered.item(min(whole, count - 1)))
         found.append(low + (rank - whole) * (high - low))
     return np.array(found, float)
 

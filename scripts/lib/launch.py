@@ -35,7 +35,7 @@ def clean_environment(scratch: Path) -> dict[str, str]:
     dropped = ("PYTHON", "VIRTUAL_ENV", "QT_QPA", "QGIS_", "BASEFLOW_MAPPER_HOME")
     kept = {name: value for name, value in os.environ.items() if not name.startswith(dropped)}
     return kept | {
-        "PATH": "/usr/bin:/bin",
+        "PATH": f"{os.environ.get('QGIS_HOME', '/usr')}/bin:/usr/bin:/bin",
         "PYTHONNOUSERSITE": "1",
         "XDG_RUNTIME_DIR": os.environ.get("XDG_RUNTIME_DIR", str(scratch)),
     }

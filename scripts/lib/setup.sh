@@ -3,6 +3,8 @@ set -euo pipefail
 ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 cd "$ROOT"
 PYTHON=$ROOT/.venv/bin/python
+# QGIS_HOME is the prefix of a QGIS that is not Debian's. The python3 on PATH may not be its own.
+QGIS_PYTHON=$(PATH=${QGIS_HOME:-/usr}/bin:/usr/bin type -P python3 || echo /usr/bin/python3)
 
 as_root() { if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi; }
 
@@ -21,11 +23,10 @@ install_debian_packages() {
 
 prepare_venv() {
     local wanted
-    wanted=$({ echo "$ROOT"; /usr/bin/python3 -V; cat scripts/requirements/dev.txt; } | sha256sum)
+    wanted=$({ echo "$ROOT"; "$QGIS_PYTHON" -V; cat scripts/requirements/dev.txt; } | sha256sum)
     [ "$(cat .venv/prepared 2>/dev/null)" = "$wanted" ] && return
     echo "Preparing .venv" >&2
-    # The python3 on PATH may not be the one that QGIS is built for.
-    /usr/bin/python3 -m venv --clear --system-site-packages .venv
+    "$QGIS_PYTHON" -m venv --clear --system-site-packages .venv
     "$PYTHON" -m pip install --quiet -r scripts/requirements/dev.txt >&2
     # The checkout is the package, whatever its folder is called.
     mkdir .venv/src
@@ -36,6 +37,7 @@ prepare_venv() {
 
 prepare() {
     install_debian_packages $(cat scripts/requirements/debian.txt)
+    [ -n "${QGIS_HOME:-}" ] || install_debian_packages $(cat scripts/requirements/qgis.txt)
     prepare_venv
     "$PYTHON" scripts/lib/vendor.py >&2
 }
