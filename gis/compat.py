@@ -10,6 +10,7 @@ from qgis.core import (
     NULL,
     Qgis,
     QgsApplication,
+    QgsAttributeEditorContainer,
     QgsField,
     QgsMessageLog,
     QgsProject,
@@ -114,3 +115,13 @@ def close_files_before_gdal_ends() -> None:
         QgsProject.instance().destroyed.connect(
             lambda: QtCore.QCoreApplication.sendPostedEvents(None, deletions)
         )
+
+
+def new_form_tab(heading: str, parent: Any) -> Any:
+    """For an attribute form. Its kind was a yes or no before 3.32."""
+    tab = QgsAttributeEditorContainer(heading, parent)
+    if hasattr(tab, "setType"):
+        tab.setType(Qgis.AttributeEditorContainerType.Tab)
+    else:
+        tab.setIsGroupBox(False)
+    return tab

@@ -86,7 +86,7 @@ class Units:
             return stored
         if FIELDS[name].unit == FLOW and row.config:
             return stored * factor(row.config.settings["unit"], self.flow)
-        return stored * self.shown(FIELDS[name].unit)[1]
+        return stored * self.factor(name)
 
     def in_words(self, text: str) -> str:
         """Converts the distances and areas of a product's text, which is written in kilometres."""

@@ -12,6 +12,8 @@ from tests.support.standin import StandIn
 # The core is also tested in Pythons without QGIS.
 pytest_plugins = ["tests.support.fixtures"] if importlib.util.find_spec("pytest_qgis") else []
 
+os.environ["PROJ_NETWORK"] = "OFF"  # conda lets PROJ download grids, past the guard below
+
 settings.register_profile(
     "seeded",
     derandomize=True,

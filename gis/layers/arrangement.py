@@ -20,6 +20,7 @@ from qgis.core import (
 from ...core.declare.fields import EXCLUDE, NOTES
 from ...core.topics.quality.rules import FLAG_LABELS
 from ...i18n import tr
+from ..compat import new_form_tab
 from .features import name_field
 from .field_groups import field_groups, leading_fields
 from .layer_notes import recall, remember
@@ -84,8 +85,7 @@ def _group_form(layer: QgsVectorLayer, ours: str | None) -> str:
     config.clearTabs()
     answer = [*leading_fields(layer), NOTES.name]
     for heading, names in ({tr("Summary"): answer} | field_groups(layer)).items():
-        tab = QgsAttributeEditorContainer(heading, config.invisibleRootContainer())
-        tab.setIsGroupBox(False)
+        tab = new_form_tab(heading, config.invisibleRootContainer())
         for name in names:
             if (names is answer or name not in answer) and (
                 at := layer.fields().indexOf(name)

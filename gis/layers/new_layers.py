@@ -13,6 +13,7 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsCoordinateTransformContext,
+    QgsCsException,
     QgsFeature,
     QgsFields,
     QgsGeometry,
@@ -32,6 +33,7 @@ from ..output.open_layers import layer_file
 from ..output.scratch import takes_files
 from ..output.tables import TableShape, rows_of, write_geopackage
 from ..tasks import lasting_crs
+from ..transform_trouble import not_transformed
 from .aliases import label_gauge_fields
 from .features import as_number
 from .obstacles import numbers_stored_as_text
@@ -62,9 +64,11 @@ def gauge_features(gauges: Iterable[GaugeInfo], monitor: Monitor | None = None) 
         point = QgsPointXY(*gauge.position)
         if gauge.position_crs != "EPSG:4326":
             crs = crs_of(gauge.position_crs)
-            point = QgsCoordinateTransform(crs, wgs84(), QgsCoordinateTransformContext()).transform(
-                point
-            )
+            to_degrees = QgsCoordinateTransform(crs, wgs84(), QgsCoordinateTransformContext())
+            try:
+                point = to_degrees.transform(point)
+            except QgsCsException:
+                raise not_transformed(crs) from None
         feature = QgsFeature(fields)
         feature.setGeometry(QgsGeometry.fromPointXY(point))
         feature.setAttributes([getattr(gauge, field.name) for field in GAUGE_FIELDS])

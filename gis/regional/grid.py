@@ -20,6 +20,7 @@ from qgis.core import (
 from ...core.daily.spells import Array
 from ...core.monitor import Monitor
 from ..study.snapshot import Snapshot
+from ..transform_trouble import may_lack_a_grid, not_transformed
 from .gauge_model import GaugeModel
 from .projection import extent_in
 
@@ -103,6 +104,8 @@ def estimated_cells(
         y = grid.extent.yMaximum() - (top + rows + 0.5) * grid.cell
         lon, lat, _ = np.array(to_degrees.TransformPoints(np.column_stack((x, y)).tolist())).T
         on_globe = np.isfinite(lon + lat)
+        if not on_globe.all() and may_lack_a_grid():
+            raise not_transformed(grid.crs)
         found = fitted.model.surface(lat[on_globe], lon[on_globe], reach_km)
         bands[:, top + rows[on_globe], columns[on_globe]] = found
     return bands

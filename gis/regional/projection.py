@@ -22,6 +22,7 @@ from ...i18n import tr
 from ..layers.new_layers import wgs84
 from ..study.snapshot import Position
 from ..tasks import lasting_crs
+from ..transform_trouble import may_lack_a_grid, not_transformed
 
 
 def true_to_scale(
@@ -52,6 +53,8 @@ def extent_in(
         transform = QgsCoordinateTransform(wgs84(), crs, context)
         points = [transform.transform(QgsPointXY(*position)) for position in around]
     except QgsCsException:
+        if may_lack_a_grid():
+            raise not_transformed(crs) from None
         raise BaseflowError(
             tr("The area lies outside the map's CRS. Zoom in, or choose another CRS.")
         ) from None

@@ -185,7 +185,7 @@ def _keep_cell_classes_in_use(layer: QgsMapLayer) -> None:
         return
     renderer, raster = layer.renderer().clone(), gdal.Open(layer.source())
     size = (min(side, _MOST_CELLS_ACROSS) for side in (raster.RasterXSize, raster.RasterYSize))
-    read = raster.GetRasterBand(renderer.band()).ReadRaster(
+    read = raster.GetRasterBand(renderer.usesBands()[0]).ReadRaster(
         0, 0, raster.RasterXSize, raster.RasterYSize, *size
     )
     cells = np.frombuffer(read, np.float32)

@@ -37,6 +37,9 @@ def clean_environment(scratch: Path) -> dict[str, str]:
     return kept | {
         "PATH": f"{os.environ.get('QGIS_HOME', '/usr')}/bin:/usr/bin:/bin",
         "PYTHONNOUSERSITE": "1",
+        "PROJ_NETWORK": "OFF",
+        # Only QGIS 3 on Qt 6 asks for a mark in metadata.txt, which QGIS 4 has dropped.
+        "QGIS_DISABLE_SUPPORTS_QT6_CHECK": "1",
         "XDG_RUNTIME_DIR": os.environ.get("XDG_RUNTIME_DIR", str(scratch)),
     }
 

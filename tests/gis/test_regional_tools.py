@@ -18,7 +18,9 @@ from qgis.core import (
 )
 
 from baseflow_mapper import core
+from baseflow_mapper.core.sources.gauge import GaugeInfo
 from baseflow_mapper.gis.compat import new_field
+from baseflow_mapper.gis.layers.new_layers import gauge_features
 from baseflow_mapper.gis.layers.stored_configs import stored_configs
 from baseflow_mapper.gis.layers.watcher import describe_layer
 from baseflow_mapper.gis.maps.caption import caption_of
@@ -262,3 +264,8 @@ def test_a_surface_stays_off_the_sea_unless_asked(region, process, tmp_path):
         return [layer.dataProvider().sample(to_grid.transform(x, 38), 1)[1] for x in (-78, -74)]
 
     assert (at_sea(), at_sea(WITH_SEA=True)) == ([True, False], [True, True])
+
+
+def test_a_position_outside_its_crs_is_explained(project):
+    with pytest.raises(core.BaseflowError, match=r"EPSG:27700 could not be transformed.*their CRS"):
+        gauge_features([GaugeInfo("1", position=(1e30, 1e30), position_crs="EPSG:27700")])

@@ -1,21 +1,25 @@
 """The built zip in qgis_process."""
 
+import os
 import shutil
+import socket
 import subprocess
 import sys
 import zipfile
 
 import pytest
+from qgis.core import QgsCoordinateReferenceSystem
 
 from scripts.lib.launch import clean_environment
 from scripts.lib.package import ROOT
 from tests.support.basins import BasinStandIn, circle
 from tests.support.certificates import private_tls
 from tests.support.layers import SITES, bfi_of, column, on_disk
+from tests.support.region_layers import REGION, points_layer
 
 TRUST = """
 from qgis.core import QgsApplication, QgsAuthCertUtils
-app = QgsApplication([], False, {profile!r})
+app = QgsApplication([], False)
 app.initQgis()
 assert app.authManager().storeCertAuthority(QgsAuthCertUtils.certFromFile("ca.pem"))
 """
@@ -44,15 +48,16 @@ def call(profiles, tmp_path):
         "MALLOC_PERTURB_": "165",  # so that a use of freed memory shows
     }
 
-    def call(*arguments):
+    def call(*arguments, fails=False, **variables):
         done = subprocess.run(
             [program or "qgis_process", *arguments],
-            env=clean_environment(tmp_path) | settings,
+            env=clean_environment(tmp_path) | settings | variables,
             cwd=tmp_path,
             capture_output=True,
             timeout=300,
         )
-        assert done.returncode == 0, done.stderr
+        assert done.returncode == fails, done.stderr
+        return done.stderr.decode()
 
     call("plugins", "enable", "baseflow_mapper")
     return call
@@ -97,8 +102,8 @@ def test_its_output_is_closed_when_a_download_fails(call, rivers, usgs, tmp_path
 
 def test_catchments_trust_the_authorities_of_qgis(call, profiles, rivers, tmp_path, monkeypatch):
     tls = private_tls(tmp_path)
-    code = TRUST.format(profile=str(profiles / "profiles" / "default"))
-    subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True, capture_output=True)
+    store = {"QGIS_AUTH_DB_DIR_PATH": str(profiles / "profiles" / "default")}
+    subprocess.run([sys.executable, "-c", TRUST], cwd=tmp_path, env=os.environ | store, check=True)
     call("run", "baseflow:findgauges", "--", "STATE=VA", "OUTPUT=gauges.gpkg")
     with BasinStandIn(tls) as nldi:
         nldi.outlines = {site: circle(-78, 38, 100) for site in SITES}
@@ -115,3 +120,19 @@ def test_qgis_prints_our_layout_and_ends_well(call, tmp_path):
     assert "Pages:           5" in subprocess.check_output(
         ["pdfinfo", tmp_path / "layout.pdf"], text=True
     )
+
+
+def test_a_datum_grid_that_is_out_of_reach_leaves_no_holes_in_a_surface(call, project, tmp_path):
+    points_layer(REGION, tmp_path / "region.gpkg")
+    project.setCrs(QgsCoordinateReferenceSystem("EPSG:5070"))
+    assert project.write(str(tmp_path / "p.qgz"))
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        said = call(
+            *("run", "baseflow:surface", "--project_path=p.qgz", "--"),
+            *("INPUT=region.gpkg", "CELL_KM=20", "OUTPUT=surface.tif"),
+            fails=True,
+            PROJ_NETWORK="ON",
+            PROJ_NETWORK_ENDPOINT=f"http://127.0.0.1:{deaf.getsockname()[1]}",
+        )
+    assert "PROJ_NETWORK set to OFF" in said and not (tmp_path / "surface.tif").exists()

@@ -18,6 +18,7 @@ from qgis.PyQt.QtWidgets import QAction, QDockWidget, QMessageBox, QPushButton
 import baseflow_mapper
 from baseflow_mapper import startup
 from baseflow_mapper.core.run.settings import Settings
+from baseflow_mapper.core.sources.usgs.service import Search
 from baseflow_mapper.core.topics.baseflow import index
 from baseflow_mapper.core.topics.catalogue import PARAMETERS
 from baseflow_mapper.gis.export.results import Export
@@ -42,12 +43,17 @@ def trigger(button, text):
     next(action for action in button.menu().actions() if action.text().startswith(text)).trigger()
 
 
-def test_three_clicks_from_an_empty_project_to_a_map(rivers, usgs, bench, iface, settle):
+def test_a_gauge_without_a_position_is_said_to_be_skipped(rivers, usgs, bench, iface, settle):
     usgs.add("09999999", storms(40), position=None)
+    bench.layer_maker.find(Search(state="VA"), None, zoom=True)
+    settle()
+    assert "1 gauge has no coordinates" in iface.messages
+
+
+def test_three_clicks_from_an_empty_project_to_a_map(rivers, usgs, bench, iface, settle):
     assert "Find gauges" in bench.control.hint.text()
     bench.control.gauges.find_button.click()
     settle()
-    assert "1 gauge has no coordinates" in iface.messages
     assert "Pick gauges" in bench.control.hint.text()
     mouse(iface.canvas.viewport(), QPoint(2, 2), iface.canvas.rect().bottomRight())
     bench.control.run_button.click()

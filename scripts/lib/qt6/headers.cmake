@@ -12,9 +12,11 @@ function(precompile_common_headers)
       string(REPLACE ">" "$<ANGLE-R>" header ${header})
       target_precompile_headers(${target} PRIVATE "$<$<COMPILE_LANGUAGE:CXX>:${header}>")
     endforeach()
-    # These have flags of their own, or names that clash with the headers.
+    # These have names that clash with the headers.
     get_target_property(sources ${target} SOURCES)
-    list(FILTER sources INCLUDE REGEX "/external/|qgsexpression_texts|qgspointcloudrequest")
+    list(FILTER sources INCLUDE REGEX "/external/|qgspointcloudrequest")
+    get_target_property(folder ${target} SOURCE_DIR)
+    list(TRANSFORM sources PREPEND ${folder}/ REGEX "^[^/]")
     if(sources)
       set_source_files_properties(${sources} TARGET_DIRECTORY ${target}
                                   PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
