@@ -23,6 +23,7 @@ from ..core.sources.usgs.service import Search
 from ..core.sources.usgs.source import UsgsReader
 from ..i18n import tr
 from .layers.new_layers import wgs84
+from .transform_trouble import rule_out_a_lost_grid
 
 Box = tuple[float, float, float, float]
 
@@ -59,6 +60,7 @@ class Region:
                 )
                 box = wrapped if wrapped.xMinimum() - wrapped.xMaximum() - 180 > 0 else box
         except QgsCsException:
+            rule_out_a_lost_grid(transform)
             raise BaseflowError(problem) from None
         west, east = (round(min(max(x, -180), 180), 6) for x in (box.xMinimum(), box.xMaximum()))
         south, north = (round(min(max(y, -90), 90), 6) for y in (box.yMinimum(), box.yMaximum()))
@@ -76,6 +78,7 @@ class Region:
             try:
                 point = QgsGeometry.fromPointXY(transform.transform(QgsPointXY(*position)))
             except QgsCsException:
+                rule_out_a_lost_grid(transform)
                 return False
             return bool(engine.intersects(point.constGet()))
 

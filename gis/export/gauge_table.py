@@ -16,6 +16,7 @@ from ..layers.features import as_number
 from ..layers.new_layers import wgs84
 from ..layers.obstacles import numbers_stored_as_text
 from ..output.formats import unused_name
+from ..transform_trouble import rule_out_a_lost_grid
 
 _POSITION = tr("In WGS 84. For a catchment, of a point inside it.")
 
@@ -64,5 +65,6 @@ class GaugeTable:
         try:
             point.transform(self._to_degrees)
         except QgsCsException:
+            rule_out_a_lost_grid(self._to_degrees)
             return None, None
         return round(point.asPoint().x(), 7), round(point.asPoint().y(), 7)

@@ -23,6 +23,7 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
+from ...core.errors import BaseflowError
 from ...core.monitor import Monitor
 from ...core.sources.gauge import GAUGE_FIELDS, GaugeInfo
 from ...core.topics.catalogue import FIELDS
@@ -33,7 +34,7 @@ from ..output.open_layers import layer_file
 from ..output.scratch import takes_files
 from ..output.tables import TableShape, rows_of, write_geopackage
 from ..tasks import lasting_crs
-from ..transform_trouble import not_transformed
+from ..transform_trouble import rule_out_a_lost_grid
 from .aliases import label_gauge_fields
 from .features import as_number
 from .obstacles import numbers_stored_as_text
@@ -68,7 +69,9 @@ def gauge_features(gauges: Iterable[GaugeInfo], monitor: Monitor | None = None) 
             try:
                 point = to_degrees.transform(point)
             except QgsCsException:
-                raise not_transformed(crs) from None
+                rule_out_a_lost_grid(to_degrees)
+                text = tr("The position of {0} lies outside {1}. Correct it in its file.")
+                raise BaseflowError(text.format(gauge.site_no, gauge.position_crs)) from None
         feature = QgsFeature(fields)
         feature.setGeometry(QgsGeometry.fromPointXY(point))
         feature.setAttributes([getattr(gauge, field.name) for field in GAUGE_FIELDS])

@@ -41,6 +41,7 @@ from ..study.kind import OUTPUT, Listing, ProductKind, Work, bfi_parameter, gaug
 from ..study.order import Order
 from ..study.product import TableProduct
 from ..study.snapshot import Member, Snapshot
+from ..transform_trouble import rule_out_a_lost_grid
 
 _NAMES = [field.name for field in SUMMARY_FIELDS]
 
@@ -119,6 +120,7 @@ def _points_of(
         try:
             point.transform(transform)
         except QgsCsException:
+            rule_out_a_lost_grid(transform)
             continue
         if not point.isEmpty():
             index.addFeature(number, point.boundingBox())

@@ -11,6 +11,7 @@ from osgeo import gdal, ogr, osr
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
+    QgsCoordinateTransformContext,
     QgsCsException,
     QgsGeometry,
     QgsRectangle,
@@ -20,7 +21,7 @@ from qgis.core import (
 from ...core.daily.spells import Array
 from ...core.monitor import Monitor
 from ..study.snapshot import Snapshot
-from ..transform_trouble import may_lack_a_grid, not_transformed
+from ..transform_trouble import rule_out_a_lost_grid
 from .gauge_model import GaugeModel
 from .projection import extent_in
 
@@ -69,6 +70,7 @@ def cells_inside(mask: Snapshot, grid: Grid, monitor: Monitor) -> Array:
         try:
             shape.transform(to_grid)
         except QgsCsException:
+            rule_out_a_lost_grid(to_grid)
             continue
         if not shape.isEmpty():
             feature = ogr.Feature(shapes.GetLayerDefn())
@@ -89,9 +91,8 @@ def estimated_cells(
     fitted: GaugeModel, grid: Grid, is_wanted: Array, reach_km: float, monitor: Monitor
 ) -> Array:
     """The estimate and σ, each with the grid's shape."""
-    to_degrees = osr.CoordinateTransformation(
-        _reference(grid.crs), _reference(QgsCoordinateReferenceSystem("EPSG:4326"))
-    )
+    degrees = QgsCoordinateReferenceSystem("EPSG:4326")
+    to_degrees = osr.CoordinateTransformation(_reference(grid.crs), _reference(degrees))
     bands = np.full((2, *grid.shape), np.nan, np.float32)
     for top in range(0, grid.shape[0], _TILE):
         monitor.checkpoint()
@@ -104,8 +105,10 @@ def estimated_cells(
         y = grid.extent.yMaximum() - (top + rows + 0.5) * grid.cell
         lon, lat, _ = np.array(to_degrees.TransformPoints(np.column_stack((x, y)).tolist())).T
         on_globe = np.isfinite(lon + lat)
-        if not on_globe.all() and may_lack_a_grid():
-            raise not_transformed(grid.crs)
+        if not on_globe.all():
+            rule_out_a_lost_grid(
+                QgsCoordinateTransform(grid.crs, degrees, QgsCoordinateTransformContext())
+            )
         found = fitted.model.surface(lat[on_globe], lon[on_globe], reach_km)
         bands[:, top + rows[on_globe], columns[on_globe]] = found
     return bands

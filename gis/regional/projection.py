@@ -22,7 +22,7 @@ from ...i18n import tr
 from ..layers.new_layers import wgs84
 from ..study.snapshot import Position
 from ..tasks import lasting_crs
-from ..transform_trouble import may_lack_a_grid, not_transformed
+from ..transform_trouble import rule_out_a_lost_grid
 
 
 def true_to_scale(
@@ -47,14 +47,14 @@ def extent_in(
     context: QgsCoordinateTransformContext,
     around: Sequence[Position] | QgsReferencedRectangle,
 ) -> QgsRectangle:
+    source = around.crs() if isinstance(around, QgsReferencedRectangle) else wgs84()
+    transform = QgsCoordinateTransform(source, crs, context)
     try:
         if isinstance(around, QgsReferencedRectangle):
-            return QgsCoordinateTransform(around.crs(), crs, context).transformBoundingBox(around)
-        transform = QgsCoordinateTransform(wgs84(), crs, context)
+            return transform.transformBoundingBox(around)
         points = [transform.transform(QgsPointXY(*position)) for position in around]
     except QgsCsException:
-        if may_lack_a_grid():
-            raise not_transformed(crs) from None
+        rule_out_a_lost_grid(transform)
         raise BaseflowError(
             tr("The area lies outside the map's CRS. Zoom in, or choose another CRS.")
         ) from None

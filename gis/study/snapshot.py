@@ -29,6 +29,7 @@ from ..layers.in_use import Use
 from ..layers.new_layers import wgs84
 from ..output.formats import is_shapefile
 from ..output.open_layers import data_file, layer_table
+from ..transform_trouble import rule_out_a_lost_grid
 
 Position = tuple[float, float]  # longitude and latitude
 
@@ -62,7 +63,10 @@ class Member:
                 point = _centroid_across_180(shape, self._to_degrees)
             else:
                 point = self._to_degrees.transform(shape.centroid().asPoint())
-        except (QgsCsException, ValueError):  # the second for a shape without a centroid
+        except QgsCsException:
+            rule_out_a_lost_grid(self._to_degrees)
+            return None
+        except ValueError:  # a shape without a centroid
             return None
         return (point.x(), point.y()) if math.isfinite(point.x() + point.y()) else None
 

@@ -4,8 +4,12 @@ import pytest
 from qgis.core import QgsApplication, QgsNetworkAccessManager, QgsSettings
 
 from baseflow_mapper.core.monitor import Monitor
-from baseflow_mapper.gis import network
+from baseflow_mapper.core.run.config import RunConfig
+from baseflow_mapper.core.run.settings import Settings
+from baseflow_mapper.core.sources.usgs.connection import Connection
+from baseflow_mapper.gis import flow_sources, network
 from baseflow_mapper.gis.export.results import Export
+from baseflow_mapper.gis.home import flow_cache
 from tests.support.layers import SITES, column, make_layer, saved_rows
 from tests.support.standin import StandIn
 
@@ -68,3 +72,26 @@ def test_the_key_is_encrypted_and_reaches_no_file(rivers, project, tmp_path, run
     finally:
         network.store_api_key("")
     assert network.usgs_connection().key is None
+
+
+@pytest.mark.parametrize("work", ["compareperiods", "report", "export"])
+def test_work_on_several_runs_waits_out_one_silence(
+    work, rivers, usgs, tmp_path, run_on, process, feedback, monkeypatch
+):
+    layer = make_layer(tmp_path)
+    for days, feature in enumerate(sorted(layer.allFeatureIds()), start=4):
+        run_on(
+            layer, RunConfig(site_field="gage", settings=Settings(ukih_block_days=days)), [feature]
+        )
+    flow_cache().clear()
+    usgs.requests.clear()
+    usgs.fault = lambda request: "hang"
+    monkeypatch.setattr(flow_sources, "usgs_connection", lambda may_prompt: Connection(timeout=1))
+    if work == "export":
+        Export(layer, tmp_path / "out.gpkg", ["annual"]).write(Monitor())
+    else:
+        periods = {"START_1": 2001, "END_1": 2001, "START_2": 2002, "END_2": 2003}
+        sheets = {"SHEETS": 1, "OUTPUT": str(tmp_path / "out.pdf")}
+        process(work, feedback, INPUT=layer, **sheets if work == "report" else periods)
+        assert "not answering" in feedback.said
+    assert len(usgs.requests) == 2

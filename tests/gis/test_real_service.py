@@ -120,6 +120,15 @@ def test_the_stand_in_is_no_kinder(address):
     assert [len(ask(address, **limit)["features"]) for limit in ({}, {"limit": 999})] == [10, PAGE]
     (following,) = [k["href"] for k in ask(address, only, limit=5)["links"] if k["rel"] == "next"]
     assert "site_type_code=" not in following
-    for wrong in ({"properties": "no_such_column"}, {"filter": "what is this"}):
+    for wrong in (
+        {"properties": "no_such_column", "state_name": "Nowhere"},
+        {"filter": "what is this", "state_name": "Nowhere"},
+        {"filter": "(hydrologic_unit_code LIKE '07%'"},
+        {"filter": "hydrologic_unit_code LIKE 07%"},
+        {"filter-lang": "sql"},
+        {"bbox": "-90,44,-88,42"},
+        {"limit": 0},
+        {"f": "text"},
+    ):
         with pytest.raises(HTTPError, match="400"):
             ask(address, **wrong)

@@ -267,5 +267,5 @@ def test_a_surface_stays_off_the_sea_unless_asked(region, process, tmp_path):
 
 
 def test_a_position_outside_its_crs_is_explained(project):
-    with pytest.raises(core.BaseflowError, match=r"EPSG:27700 could not be transformed.*their CRS"):
+    with pytest.raises(core.BaseflowError, match="of 1 lies outside EPSG:27700"):
         gauge_features([GaugeInfo("1", position=(1e30, 1e30), position_crs="EPSG:27700")])

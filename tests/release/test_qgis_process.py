@@ -10,12 +10,13 @@ import zipfile
 import pytest
 from qgis.core import QgsCoordinateReferenceSystem
 
+from baseflow_mapper.gis.output.tables import TableShape, rows_of, write_geopackage
 from scripts.lib.launch import clean_environment
 from scripts.lib.package import ROOT
 from tests.support.basins import BasinStandIn, circle
 from tests.support.certificates import private_tls
 from tests.support.layers import SITES, bfi_of, column, on_disk
-from tests.support.region_layers import REGION, points_layer
+from tests.support.region_layers import REGION, box_layer, points_layer
 
 TRUST = """
 from qgis.core import QgsApplication, QgsAuthCertUtils
@@ -122,17 +123,36 @@ def test_qgis_prints_our_layout_and_ends_well(call, tmp_path):
     )
 
 
-def test_a_datum_grid_that_is_out_of_reach_leaves_no_holes_in_a_surface(call, project, tmp_path):
-    points_layer(REGION, tmp_path / "region.gpkg")
-    project.setCrs(QgsCoordinateReferenceSystem("EPSG:5070"))
+@pytest.mark.parametrize(
+    ("crs", "of_gauges", "command"),
+    [
+        ("EPSG:5070", "EPSG:4326", "surface CELL_KM=20 OUTPUT=out.tif"),
+        ("EPSG:3857", "EPSG:4267", "surface CELL_KM=20 OUTPUT=out.tif"),
+        ("EPSG:3857", "EPSG:4326", "summarisebypolygons POLYGONS=box.gpkg OUTPUT=out.gpkg"),
+        ("ESRI:54009", "EPSG:4326", "surface REACH_KM=7000 CELL_KM=500 WITH_SEA=1 OUTPUT=out.tif"),
+    ],
+)
+def test_a_datum_grid_that_is_out_of_reach_loses_nothing_in_silence(
+    crs, of_gauges, command, call, project, tmp_path
+):
+    for layer, name, own in (
+        (points_layer(REGION), "in", of_gauges),
+        (box_layer(), "box", "EPSG:4267"),
+    ):
+        shape = TableShape(layer.fields(), layer.wkbType(), QgsCoordinateReferenceSystem(own))
+        write_geopackage(tmp_path / f"{name}.gpkg", shape, rows_of(layer.getFeatures()))
+    project.clear()
+    project.setCrs(QgsCoordinateReferenceSystem(crs))
     assert project.write(str(tmp_path / "p.qgz"))
+    (algorithm, *arguments), needs_a_grid = command.split(), crs != "ESRI:54009"
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         said = call(
-            *("run", "baseflow:surface", "--project_path=p.qgz", "--"),
-            *("INPUT=region.gpkg", "CELL_KM=20", "OUTPUT=surface.tif"),
-            fails=True,
+            *("run", f"baseflow:{algorithm}", "--project_path=p.qgz", "--", "INPUT=in.gpkg"),
+            *arguments,
+            fails=needs_a_grid,
             PROJ_NETWORK="ON",
             PROJ_NETWORK_ENDPOINT=f"http://127.0.0.1:{deaf.getsockname()[1]}",
         )
-    assert "PROJ_NETWORK set to OFF" in said and not (tmp_path / "surface.tif").exists()
+    assert ("PROJ_NETWORK set to OFF" in said) == needs_a_grid
+    assert any(tmp_path.glob("out.*")) != needs_a_grid

@@ -8,6 +8,7 @@ import re
 import socket
 import threading
 from dataclasses import dataclass, field
+from functools import cache
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
@@ -108,8 +109,8 @@ class Request:
 
 
 class StandIn:
-    """`fault(request)` may give an HTTP status, "hang", "stall", "trickle", "cut", "sign-in",
-    "json", "empty" or None.
+    """`fault(request)` may give an HTTP status, "hang", "stall", "trickle", "cut", "drop",
+    "sign-in", "json", "empty", an address to redirect to, or None.
 
     Like the service, it cancels a query for more than `most_sites` or `most_rows`.
     """
@@ -159,18 +160,17 @@ class StandIn:
             found = [peak for one in chosen for peak in one.peaks()]
         else:
             found = [one.metadata() for one in chosen if _lies_within(one, query)]
-        if not found:
-            return []
-        names = found[0]["properties"]
+        names = _columns(request.collection)
+        wanted, terms = query["properties"].split(","), _terms(query.get("filter"))
+        if not names >= {*wanted, *terms}:
+            raise ValueError("unknown properties specified")
         tests = [
             (name, query[name].split(",")) for name in names if name in query.keys() - {"time"}
         ]
         found = [f for f in found if all(f["properties"][name] in among for name, among in tests)]
-        found = [f for f in found if _passes(f["properties"], query.get("filter"))]
+        for name, pattern in terms.items():
+            found = [f for f in found if re.fullmatch(pattern, f["properties"][name] or "")]
         random.Random(0).shuffle(found)
-        wanted = query["properties"].split(",")
-        if not names.keys() >= set(wanted):
-            raise ValueError("unknown properties specified")
         return [f | {"properties": {name: f["properties"][name] for name in wanted}} for f in found]
 
 
@@ -182,16 +182,34 @@ def _lies_within(series, query):
     return west <= x <= east and south <= y <= north
 
 
-def _passes(properties, text_filter):
-    """The part of CQL that the plugin sends: LIKE and IN, joined by AND."""
+@cache
+def _columns(collection):
+    one = Series("", pd.Series([1.0], pd.to_datetime(["2000-01-01"])))
+    rows = {"daily": one.days("0", "9"), "peaks": one.peaks()}.get(collection, [one.metadata()])
+    return set(next(iter(rows))["properties"])
+
+
+def _terms(text_filter):
+    """A pattern by column, for the part of CQL that the plugin sends: LIKE and IN, with AND."""
+    patterns = {}
     for term in text_filter.split(" AND ") if text_filter else ():
-        if not (parts := re.fullmatch(r"\(*(\w+) (LIKE|IN) (.+)", term)):
+        bare = term[1:-1] if term[0] + term[-1] == "()" else term
+        if not (parts := re.fullmatch(r"(\w+) (LIKE '[^']*'|IN \('[^']*'(, '[^']*')*\))", bare)):
             raise ValueError("Bad CQL text")
-        value, texts = properties[parts[1]], re.findall("'(.*?)'", parts[3])
-        patterns = [re.escape(text).replace("%", ".*") for text in texts]
-        if value is None or not re.fullmatch("|".join(patterns), value):
-            return False
-    return True
+        texts = re.findall("'(.*?)'", parts[2])
+        patterns[parts[1]] = "|".join(re.escape(text).replace("%", ".*") for text in texts)
+    return patterns
+
+
+def _check(query):
+    box = [float(end) for end in query.get("bbox", "0,0,0,0").split(",")]
+    if (
+        box[1] > box[3]
+        or int(query.get("limit", 1)) < 1
+        or query.get("f", "json") != "json"
+        or query.get("filter-lang", "cql-text") not in ("cql-text", "cql-json")
+    ):
+        raise ValueError("Invalid parameter value")
 
 
 class _Handler(BaseHTTPRequestHandler):
@@ -217,6 +235,12 @@ class _Handler(BaseHTTPRequestHandler):
         fault = standin.fault(request)
         if fault == "hang":
             standin.closing.wait()
+        elif str(fault).startswith("http"):
+            self.send_response(307)
+            self.send_header("Location", fault + self.path)
+            self.end_headers()
+        elif fault == "drop":
+            self.connection.shutdown(socket.SHUT_RDWR)
         elif fault == "stall":
             self._reply(200, b'{"features": [', length=10_000)
             standin.closing.wait()
@@ -245,6 +269,7 @@ class _Handler(BaseHTTPRequestHandler):
 
     def _page(self, request, path, in_address):
         standin, page = self.server.standin, request.page
+        _check(request.query)
         if (
             len(request.sites) > standin.most_sites
             or len(features := standin.features(request)) > standin.most_rows

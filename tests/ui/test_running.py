@@ -9,7 +9,7 @@ from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QMessageBox
 
 from baseflow_mapper.core.run.settings import Settings
-from baseflow_mapper.core.sources.usgs import batches, connection
+from baseflow_mapper.core.sources.usgs import batches, watch
 from baseflow_mapper.core.sources.usgs.service import Search
 from baseflow_mapper.core.topics.catalogue import fields_of, topics_on
 from baseflow_mapper.gis.home import flow_cache
@@ -196,7 +196,7 @@ def test_a_silence_is_shown_while_it_lasts(
     request.getfixturevalue("gauges" if work == "catchments" else "analysed")
     answer, seen = threading.Event(), []
     usgs.fault = nldi.fault = lambda asked: not answer.wait(FOR_EVER / 1000)
-    monkeypatch.setattr(connection, "NOTICE", 0.001)
+    monkeypatch.setattr(watch, "NOTICE", 0.001)
 
     def end_it():
         if "not answering" in iface.messages and not seen:

@@ -79,7 +79,9 @@ class Background(Generic[T]):
             if not self._abandoned.is_set():
                 self._monitor.waiting(text)
 
-        own = Monitor(self._abandoned.is_set, warn, waiting=waiting)
+        own = Monitor(
+            self._abandoned.is_set, warn, waiting=waiting, lost_time=self._monitor.lost_time
+        )
         failure = None
         try:
             for item in produce(own):

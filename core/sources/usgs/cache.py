@@ -22,6 +22,7 @@ from .service import Peaks
 
 FORMAT_VERSION = 1
 FILE_NAME = "flows.sqlite"
+ONLY_ONE_MARK_KEPT = "?"  # stands for the other marks of a peak that release 1.1 stored
 _BUSY_SECONDS = 20
 _SCHEMA = """
     BEGIN IMMEDIATE;
@@ -232,5 +233,7 @@ def _coverage(values: list[Any]) -> Coverage:
 def _peaks(fetched: float, stored: Any) -> tuple[float, Peaks]:
     """Release 1.1 kept a list with one mark alone. Such a row is due to be asked for again."""
     if isinstance(stored, list):
-        return 0, tuple((date, ("REGULATED",) if mark else ()) for date, mark in stored)
+        return 0, tuple(
+            (date, ("REGULATED" if mark else ONLY_ONE_MARK_KEPT,)) for date, mark in stored
+        )
     return fetched, tuple((date, tuple(marks)) for date, marks in stored["marked"])

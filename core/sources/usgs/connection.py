@@ -16,16 +16,13 @@ from .... import __version__
 from ....bundled import library
 from ....i18n import tr
 from ...monitor import Monitor
-from .failures import NotDataError, ServiceError, explained, silence
+from .failures import NotDataError, ServiceError, SilenceError, explained
 from .watch import Watch
 
 SERVICE_URL = "https://api.waterdata.usgs.gov"
 USER_AGENT = f"BaseflowMapper/{__version__} (QGIS plugin)"
 _API_VERSION = "v1"
 _CONNECT_SECONDS = 10
-# As shares of the timeout: when the user is told of a silence, and how long the first request
-# that meets it and the one after are given.
-NOTICE, PATIENCE = 0.3, (1.0, 0.5)
 
 T = TypeVar("T")
 
@@ -38,14 +35,11 @@ def service_url() -> str:
 
 @dataclass(frozen=True)
 class Connection:
-    """For one piece of work: after two silences in a row, it sends no more requests."""
-
     api_key: str | None = field(default=None, repr=False)
     proxy: str | None = field(default=None, repr=False)  # may hold a password
     certificates: tuple[str, ...] = field(default=(), repr=False)  # further authorities, as PEM
     timeout: float = 180.0  # the server takes a minute to give up on a query
     retries: int = 2  # each one spends quota
-    _silences: list[float] = field(default_factory=list, init=False, repr=False, compare=False)
 
     @property
     def key(self) -> str | None:
@@ -77,20 +71,18 @@ class Connection:
         return reply.status_code, reply.content
 
     def _watched(self, ask: Callable[[Watch], T], monitor: Monitor, has_key: bool) -> T:
-        if len(self._silences) >= len(PATIENCE):
-            raise silence(sum(self._silences), is_general=True)
-        patience = self.timeout * PATIENCE[len(self._silences)]
-        watch = Watch(monitor, 0 if self._silences else self.timeout * NOTICE, patience)
+        if monitor.lost_time.is_too_much:
+            raise SilenceError(is_general=True)
+        watch = Watch(monitor, self.timeout)
         try:
             return ask(watch)
         except (Exception, asyncio.CancelledError) as error:
             problem = explained(error, has_key)
         finally:
             watch.end()
-            self._silences[:] = [*self._silences, patience] if watch.has_given_up else []
         monitor.checkpoint()
         if watch.has_given_up:
-            problem = silence(sum(self._silences), len(self._silences) >= len(PATIENCE))
+            problem = SilenceError(is_general=monitor.lost_time.is_too_much)
         # Raised out here so that it keeps no hold on the requests, which carry the key.
         raise problem
 

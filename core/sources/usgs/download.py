@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import random
 import time
 from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
@@ -17,7 +18,7 @@ from .batches import SITES_PER_REQUEST, Batch, SiteWindow, expected_rows, pack
 from .cache import CacheError, FlowCache
 from .connection import Connection
 from .daily_rows import DailyRows
-from .failures import ServiceError, TooMuchError, key_advice
+from .failures import ServiceError, SilenceError, TooMuchError, key_advice
 from .holdings import (
     EVER,
     Coverage,
@@ -36,6 +37,7 @@ from .service import Service
 _FAILURES_BEFORE_GIVING_UP = 5
 _FIRST_SITES = 10  # as USGS's own R client asks for
 _EARLIEST_RECORD = "1850-01-01"  # to divide the years of a gauge without a description
+_chance = random.SystemRandom()
 
 # None: the cached part of the record has gone, so the gauge must be planned again.
 Finished = tuple[str, Holding | BaseflowError | None]
@@ -153,6 +155,9 @@ class Download:
                 failures += 1
                 if error.is_general or failures >= _FAILURES_BEFORE_GIVING_UP:
                     raise
+                if isinstance(error, SilenceError):
+                    # Only one more is waited out, so a later run must try other gauges first.
+                    _chance.shuffle(batch.parts)
                 if count > 1:
                     batches.extend(batch.split(count // 2))
                 else:

@@ -23,17 +23,18 @@ class TooMuchError(ServiceError):
     """A smaller request may be answered."""
 
 
+class SilenceError(ServiceError):
+    def __init__(self, is_general: bool) -> None:
+        text = tr("USGS did not answer in time. Run again later: finished gauges are kept.")
+        super().__init__(text, is_general)
+
+
 class NotDataError(Exception):
     """A reply that claims success and holds no features, such as a sign-in page."""
 
 
 def key_advice() -> str:
     return tr("A free USGS API key, entered in Options, may raise the limit.")
-
-
-def silence(seconds: float, is_general: bool) -> ServiceError:
-    text = tr("USGS did not answer for {0:g} minutes. Run again later: finished gauges are kept.")
-    return ServiceError(text.format(round(seconds / 60, 1)), is_general)
 
 
 def explained(error: BaseException, has_key: bool) -> Exception:

@@ -11,7 +11,7 @@ from ...daily.calendar import SECONDS_PER_DAY
 from ...errors import BaseflowError
 from ...monitor import Monitor
 from .background import Background
-from .cache import FlowCache
+from .cache import ONLY_ONE_MARK_KEPT, FlowCache
 from .connection import Connection
 from .holdings import is_fresh
 from .request_size import RequestSize, in_parts
@@ -59,7 +59,7 @@ def annual_peaks(
         if unknown:
             text = tr("Regulation was not checked at {0:,} gauge(s). {1}")
             monitor.warn(text.format(len(unknown), error))
-        elif lacking:
+        if len(lacking) > len(unknown):
             monitor.warn(tr("Regulation was judged by peaks in the cache. {0}").format(error))
     return found
 
@@ -72,3 +72,11 @@ def peaks_of_a_record(peaks: Peaks | str | None) -> dict[str, Any]:
         "peaks": tuple((date, not _REGULATED.isdisjoint(marks)) for date, marks in peaks),
         "urban_peaks": tuple(date for date, marks in peaks if "URBAN" in marks),
     }
+
+
+def notes_on(peaks: Peaks | str | None) -> list[str]:
+    if isinstance(peaks, tuple) and any(ONLY_ONE_MARK_KEPT in marks for _, marks in peaks):
+        return [
+            tr("Regulation to an unknown degree was not checked: the cached peaks lack that mark.")
+        ]
+    return []

@@ -33,7 +33,7 @@ from .holdings import (
     day_of,
     iso_date,
 )
-from .regulation import annual_peaks, peaks_of_a_record
+from .regulation import annual_peaks, notes_on, peaks_of_a_record
 from .request_size import RequestSize, in_parts
 from .service import Peaks, Search, Service
 
@@ -147,7 +147,7 @@ def _outcome(
     gauge: GaugeInfo,
     peaks: Peaks | str | None,
 ) -> Outcome:
-    notes = []
+    notes = notes_on(peaks)
     if isinstance(found, BaseflowError):
         held = cache.load(gauge.site_no)
         if held is None or not held.coverage.spans(wanted):

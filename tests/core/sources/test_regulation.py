@@ -100,9 +100,11 @@ def test_an_unknown_degree_is_regulation_and_urban_peaks_are_a_note(run, usgs):
 def test_the_peaks_of_release_1_1_serve_until_all_their_marks_can_be_had(run, usgs, tmp_path):
     run()
     with closing(sqlite3.connect(FlowCache(tmp_path).path)) as db, db:
-        db.execute("UPDATE peaks SET peaks = ?", ['[["2002-03-01", true]]'])
+        db.execute("UPDATE peaks SET peaks = ?", ['[["2002-03-01", true], ["2003-03-01", false]]'])
     usgs.fault, warnings = lambda request: 503, []
-    assert [values["bf_flags"] for values in run(warn=warnings.append)] == ["regulated"] * 2
-    assert "peaks in the cache" in warnings[0]
+    for values in run(SITES, warn=warnings.append)[:2]:
+        assert values["bf_flags"] == "regulated"
+        assert "unknown degree was not checked" in values["bf_notes"]
+    assert "not checked at 1 gauge" in warnings[0] and "peaks in the cache" in warnings[1]
     usgs.fault = lambda request: None
     assert [values["bf_flags"] for values in run()] == [None, "regulated"]

@@ -1,11 +1,14 @@
-"""Whatever is asked for, a silence is told of at once, and is waited out no more than twice."""
+"""Whatever is asked for, a silence is told of at once, and little time is lost to it."""
+
+import random
+import time
 
 import pytest
 
 from baseflow_mapper.core.errors import BaseflowError
 from baseflow_mapper.core.monitor import Monitor
 from baseflow_mapper.core.regional.basins import Basins
-from baseflow_mapper.core.sources.usgs import batches, connection
+from baseflow_mapper.core.sources.usgs import batches, download, watch
 from baseflow_mapper.core.sources.usgs.cache import FlowCache
 from baseflow_mapper.core.sources.usgs.connection import Connection
 from baseflow_mapper.core.sources.usgs.service import Search
@@ -36,8 +39,8 @@ def read(usgs, tmp_path, said):
 
 def test_the_user_is_told_within_a_minute_and_waits_less_than_five():
     timeout = Connection().timeout
-    assert timeout * connection.NOTICE < 60 < timeout * min(connection.PATIENCE)
-    assert timeout * sum(connection.PATIENCE) < 300
+    assert timeout * watch.NOTICE < 60 < timeout * (watch.MOST_LOST - 1)
+    assert timeout * watch.MOST_LOST < 300
 
 
 @pytest.mark.parametrize("fault", ["hang", "stall"])
@@ -63,9 +66,28 @@ def test_a_silence_on_every_second_page_ends_too(usgs, read):
     assert len(usgs.daily_requests) == 4
 
 
-def test_single_silences_lose_no_gauge(usgs, read):
-    usgs.fault = lambda request: len(usgs.requests) in (1, 3) and "hang"
+def test_one_silence_loses_no_gauge(usgs, read):
+    usgs.fault = lambda request: len(usgs.requests) == 3 and "hang"
     assert read() == ["ok"] * 8
+
+
+def test_answers_in_between_do_not_renew_the_patience(usgs, read):
+    usgs.fault = lambda request: request.collection != "combined-metadata" and "hang"
+    assert all("did not answer" in status for status in read())
+    assert len(usgs.requests) == 3
+
+
+@pytest.mark.parametrize("ending", ["drop", 504])
+def test_silences_that_end_in_a_failure_count_too(usgs, read, said, ending):
+    usgs.fault = lambda request: time.sleep(1.2) or ending
+    assert all("did not answer" in status for status in read())
+    assert len(usgs.requests) <= 3 and "not answering" in said[0]
+
+
+def test_a_gauge_that_is_never_answered_does_not_hold_up_the_rest_for_ever(usgs, read, monkeypatch):
+    monkeypatch.setattr(download, "_chance", random.Random(1))
+    usgs.fault = lambda r: r.collection == "daily" and SITES[0] in r.sites and "hang"
+    assert any(read(SITES[:3])[1:] == ["ok", "ok"] for _ in range(6))
 
 
 def test_a_slow_reply_that_keeps_coming_is_no_silence(usgs, tmp_path):
@@ -77,10 +99,10 @@ def test_a_slow_reply_that_keeps_coming_is_no_silence(usgs, tmp_path):
 def test_outlines_give_up_in_the_same_way(nldi, tmp_path, said):
     nldi.outlines[SITES[0]] = circle(-78, 38, 100)
     Basins(tmp_path, Connection()).of_gauge(SITES[0], Monitor())
-    nldi.fault = lambda route: "hang"
-    basins, monitor = Basins(tmp_path, Connection(timeout=1)), Monitor(waiting=said.append)
-    for site in SITES[1:]:
+    nldi.fault = lambda route: route.endswith("basin") and "hang"
+    basins, monitor = Basins(tmp_path, Connection(timeout=2)), Monitor(waiting=said.append)
+    for lat in range(35, 42):
         with pytest.raises(BaseflowError, match="did not answer"):
-            basins.of_gauge(site, monitor)
+            basins.above(-78, lat, monitor)
     assert basins.of_gauge(SITES[0], monitor)["type"] == "Polygon"
-    assert len(nldi.requests) == 3 and "not answering" in said[0]
+    assert len(nldi.requests) == 5 and "not answering" in said[0]

@@ -405,3 +405,13 @@ def test_every_request_names_the_plugin_and_its_version(usgs, nldi, five, run):
     Connection().get(f"{nldi.url}/comid/1/basin", {}, Monitor())
     headers = [request.headers for request in usgs.requests] + [nldi.requests[0][1]]
     assert {one["User-Agent"] for one in headers} == {f"BaseflowMapper/{__version__} (QGIS plugin)"}
+
+
+def test_the_key_does_not_follow_a_redirect(usgs, five, run, monkeypatch):
+    for module in ("credentials", "transport.http"):
+        is_home = lambda url: str(url).startswith(usgs.url + "/")  # noqa: E731
+        monkeypatch.setattr(library(f"dataretrieval.{module}"), "accepts_api_key", is_home)
+    with StandIn() as elsewhere:
+        elsewhere.series, usgs.fault = usgs.series, lambda request: elsewhere.url
+        assert statuses(run(SITES[0], connection=Connection("made-up-key"))) == ["ok"]
+    assert "made-up-key" in repr(usgs.requests) and "made-up-key" not in repr(elsewhere.requests)
