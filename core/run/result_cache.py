@@ -75,7 +75,7 @@ class ResultCache:
     def _opened(self) -> sqlite3.Connection | None:
         if self._is_usable and self._db is None:
             self.path.parent.mkdir(parents=True, exist_ok=True)
-            self._db = sqlite3.connect(self.path, _SECONDS_OF_PATIENCE)
+            self._db = sqlite3.connect(self.path, timeout=_SECONDS_OF_PATIENCE)
             self._db.execute(_SCHEMA)
         return self._db
 

@@ -51,7 +51,9 @@ def is_in_use(path: Path) -> bool:
 def connected(path: Path) -> Iterator[sqlite3.Connection]:
     try:
         # A task may hand its connection to the main thread, and waits meanwhile.
-        with closing(sqlite3.connect(path, _SECONDS_OF_PATIENCE, check_same_thread=False)) as db:
+        with closing(
+            sqlite3.connect(path, timeout=_SECONDS_OF_PATIENCE, check_same_thread=False)
+        ) as db:
             yield db
     except sqlite3.Error as error:
         raise OSError(str(error)) from None

@@ -66,7 +66,10 @@ def cells_inside(mask: Snapshot, grid: Grid, monitor: Monitor) -> Array:
         shape: QgsGeometry = member.feature.geometry()
         if not shape.boundingBox().intersects(window):
             continue
-        shape = shape.clipped(window).densifyByDistance(window.width() / 100)
+        shape = shape.clipped(window)
+        if shape.isEmpty():  # QGIS crashes in densifying it
+            continue
+        shape = shape.densifyByDistance(window.width() / 100)
         try:
             shape.transform(to_grid)
         except QgsCsException:
@@ -87,6 +90,16 @@ def _reference(crs: QgsCoordinateReferenceSystem) -> Any:
     return reference
 
 
+def _transformed(points: list[Any], transformation: Any) -> list[Any]:
+    """Infinite where it fails, even if GDAL has been told to raise, as newer QGIS tells it."""
+    try:
+        return list(transformation.TransformPoints(points))
+    except RuntimeError:
+        if len(points) == 1:
+            return [(math.inf,) * 3]
+        return [moved for point in points for moved in _transformed([point], transformation)]
+
+
 def estimated_cells(
     fitted: GaugeModel, grid: Grid, is_wanted: Array, reach_km: float, monitor: Monitor
 ) -> Array:
@@ -103,7 +116,7 @@ def estimated_cells(
             continue
         x = grid.extent.xMinimum() + (columns + 0.5) * grid.cell
         y = grid.extent.yMaximum() - (top + rows + 0.5) * grid.cell
-        lon, lat, _ = np.array(to_degrees.TransformPoints(np.column_stack((x, y)).tolist())).T
+        lon, lat, _ = np.array(_transformed(np.column_stack((x, y)).tolist(), to_degrees)).T
         on_globe = np.isfinite(lon + lat)
         if not on_globe.all():
             rule_out_a_lost_grid(

@@ -269,3 +269,22 @@ def test_a_surface_stays_off_the_sea_unless_asked(region, process, tmp_path):
 def test_a_position_outside_its_crs_is_explained(project):
     with pytest.raises(core.BaseflowError, match="of 1 lies outside EPSG:27700"):
         gauge_features([GaugeInfo("1", position=(1e30, 1e30), position_crs="EPSG:27700")])
+
+
+def test_cells_off_the_globe_are_blank_even_if_gdal_raises(process, project, tmp_path, monkeypatch):
+    usual = osr.CoordinateTransformation.TransformPoints
+
+    def raising(transformation, points):
+        if not np.isfinite(moved := usual(transformation, points)).all():
+            raise RuntimeError("Point outside of projection domain")
+        return moved
+
+    monkeypatch.setattr(osr.CoordinateTransformation, "TransformPoints", raising)
+    project.setCrs(QgsCoordinateReferenceSystem("ESRI:54009"))
+    values = {"REACH_KM": 7000, "CELL_KM": 500, "WITH_SEA": True, "OUTPUT": str(tmp_path / "s.tif")}
+    raster = gdal.Open(process("surface", INPUT=points_layer(GAUGES), **values)["OUTPUT"])
+    assert (
+        0.1
+        < np.mean(np.frombuffer(raster.GetRasterBand(1).ReadRaster(), np.float32) == -9999)
+        < 0.9
+    )

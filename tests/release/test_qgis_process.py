@@ -57,7 +57,7 @@ def call(profiles, tmp_path):
             capture_output=True,
             timeout=300,
         )
-        assert done.returncode == fails, done.stderr
+        assert done.returncode == fails, done.stderr.decode()[-1000:]
         return done.stderr.decode()
 
     call("plugins", "enable", "baseflow_mapper")

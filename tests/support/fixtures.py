@@ -1,7 +1,8 @@
 """Fixtures for the tests that need QGIS."""
 
 import pytest
-from qgis.core import QgsProject, QgsSettings
+from osgeo import gdal, ogr, osr
+from qgis.core import Qgis, QgsGeometry, QgsProject, QgsSettings
 from qgis.PyQt.QtCore import QCoreApplication, QEvent
 
 from baseflow_mapper.gis.tasks import Task, stop_all_tasks
@@ -10,6 +11,25 @@ from tests.support.rivers import storms
 
 # Milliseconds. Tests wait for a condition, never for a time; only a hang meets this.
 FOR_EVER = 500_000
+
+if Qgis.QGIS_VERSION_INT >= 34000:  # whose own plugins do the same as they load
+    for module in (gdal, ogr, osr):
+        module.UseExceptions()
+
+
+@pytest.fixture(autouse=True)
+def no_call_that_crashes_on_qt6(monkeypatch):
+    """Qt 5 lets QGIS take the first of no parts."""
+
+    def checked(densify):
+        def call(shape, *arguments):
+            assert not shape.isEmpty()
+            return densify(shape, *arguments)
+
+        return call
+
+    for name in ("densifyByDistance", "densifyByCount"):
+        monkeypatch.setattr(QgsGeometry, name, checked(getattr(QgsGeometry, name)))
 
 
 @pytest.fixture

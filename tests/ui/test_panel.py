@@ -114,6 +114,7 @@ def test_search_dialog(rivers, usgs, bench, settle, in_dialog):
 
 def test_a_failed_search_says_why_and_frees_the_panel(usgs, bench, iface, settle, in_dialog):
     usgs.fault = lambda request: "sign-in"
+    iface.canvas.setFixedWidth(500)  # too narrow for the message, in any font
     bench.control.gauges.find_button.click()
     settle()
     read = []
