@@ -13,6 +13,7 @@ from tests.support.standin import StandIn
 pytest_plugins = ["tests.support.fixtures"] if importlib.util.find_spec("pytest_qgis") else []
 
 os.environ["PROJ_NETWORK"] = "OFF"  # conda lets PROJ download grids, past the guard below
+os.environ["QT_NO_GUI_THREADPOOL"] = "1"  # a forked test would wait for threads that it lacks
 
 settings.register_profile(
     "seeded",

@@ -61,12 +61,11 @@ class Workbench(QObject):
         self._project = ProjectLink(study, control, self.binding, self.navigator, messages)
         self._connect_commands()
 
-        iface.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, self.hydrograph)
-        for dock in (self.records, self.region):
-            iface.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, dock)
-            window.tabifyDockWidget(self.hydrograph, dock)
         for dock in (self.hydrograph, self.records, self.region):
-            dock.hide()
+            iface.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, dock)
+            dock.hide()  # before it becomes a tab, or Qt 6 leaves an empty tab bar on show
+        for dock in (self.records, self.region):
+            window.tabifyDockWidget(self.hydrograph, dock)
         iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, control)
         self.binding.bind()
         self._project.restore()

@@ -6,7 +6,7 @@ import sys
 import qgis.utils
 from qgis.core import QgsApplication, QgsRectangle
 from qgis.PyQt.QtCore import QEventLoop, QObject, QPoint, Qt, QTimer
-from qgis.PyQt.QtWidgets import QApplication, QDockWidget
+from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QTabBar
 
 from scripts.lib.desktop import mouse, place_on
 
@@ -38,6 +38,7 @@ def main(desktop, clicked, shift_clicked, boxed):
         "legend": [item.label() for item in layer.renderer().legendSymbolItems()],
         "plotted": bench.hydrograph.plots.view.legend.keys[1].label,
         "size": [desktop.window.width(), desktop.window.height()],
+        "empty_tab_bars": _empty_tab_bars(desktop.window),
         "global_modules": sorted(
             {"dataretrieval", "httpx", "anyio", "pyqtgraph"} & sys.modules.keys()
         ),
@@ -58,6 +59,11 @@ def main(desktop, clicked, shift_clicked, boxed):
     as_an_event(qgis.utils.unloadPlugin)
     docks = [dock.objectName() for dock in desktop.window.findChildren(QDockWidget)]
     return seen | {"left": [name for name in docks if "Baseflow" in name]}
+
+
+def _empty_tab_bars(window):
+    bars = (bar for bar in window.findChildren(QTabBar) if bar.parent() is window)
+    return sum(bar.isVisible() and not bar.count() and bar.x() >= 0 for bar in bars)
 
 
 def as_an_event(action):

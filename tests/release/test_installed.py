@@ -29,6 +29,7 @@ def test_an_analyst_finds_picks_runs_and_sees(plugin_zip, rivers, usgs, tmp_path
     assert seen == {
         "plotted": f"Smoothed minima (UKIH) baseflow: BFI {bfi_of(rivers[SITES[1]]):.2f}",
         "size": [1366, 768],
+        "empty_tab_bars": 0,
         "global_modules": [],
         "path_changed": False,
         "gdal_array": True,

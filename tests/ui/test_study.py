@@ -1,13 +1,17 @@
 """The regional tools in the panel, and the Region view."""
 
+from types import SimpleNamespace
+
 import pytest
 from qgis.core import QgsMapRendererSequentialJob, QgsMapSettings, QgsRectangle, QgsRenderContext
-from qgis.PyQt.QtCore import QPoint, QSize, Qt
+from qgis.gui import QgsLayoutView
+from qgis.PyQt.QtCore import QPoint, QSize, Qt, QTimer
 
 from baseflow_mapper import core
 from baseflow_mapper.gis.layers.features import value_of
 from baseflow_mapper.gis.maps.caption import caption_of
 from tests.support.basins import circle
+from tests.support.fixtures import FOR_EVER
 from tests.support.layers import column, in_layer
 from tests.support.region_layers import REGION, points_layer
 
@@ -192,3 +196,23 @@ def test_gauges_without_areas_open_against_longitude_and_are_counted(bench, sett
     dock.field.setCurrentIndex(dock.field.findData("bf_area"))
     bench.region_link.redraw()
     assert "190 lack a value" in dock.data.remarks
+
+
+def test_the_designer_ends_on_the_first_page_though_qgis_zooms_out_late(
+    choose, bench, iface, project, qtbot
+):
+    choose("Report…", lambda dialog: dialog.as_pdf.setChecked(False))
+    (layout,), view = project.layoutManager().printLayouts(), QgsLayoutView(iface.window)
+
+    def open_designer(layout):
+        view.setCurrentLayout(layout)
+        view.resize(600, 400)
+        view.show()
+        QTimer.singleShot(100, view.zoomFull)
+        return SimpleNamespace(view=lambda: view)
+
+    iface.openLayoutDesigner, zooms = open_designer, []
+    view.zoomLevelChanged.connect(lambda: zooms.append(view.transform().m11()))
+    bench.maker._open_layout(layout.name())
+    qtbot.waitUntil(lambda: len(set(zooms)) > 1 and zooms[-1] > min(zooms), timeout=FOR_EVER)
+    assert zooms[-1] * layout.pageCollection().page(0).rect().height() > 300

@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from qgis.core import QgsMapLayer, QgsProject, QgsVectorLayer
-from qgis.PyQt.QtCore import QObject, Qt
+from qgis.PyQt.QtCore import QObject, Qt, QTimer
 from qgis.PyQt.QtWidgets import QWidget
 
 from ...core.errors import BaseflowError
@@ -28,6 +28,8 @@ from ..common.messages import Messages
 from ..common.widgets import ask, first_few
 from ..dialogs.products import dialog_for
 from ..study import Study
+
+_AFTER_THE_DESIGNER_MILLISECONDS = 150
 
 
 class ProductMaker(QObject):
@@ -169,7 +171,14 @@ class ProductMaker(QObject):
 
     def _open_layout(self, name: str) -> None:
         if (layout := QgsProject.instance().layoutManager().layoutByName(name)) is not None:
-            # QGIS would fit every page into the window.
             view = self._iface.openLayoutDesigner(layout).view()
-            view.fitInView(layout.pageCollection().page(0), Qt.AspectRatioMode.KeepAspectRatio)
-            view.emitZoomLevelChanged()
+            # QGIS fits every page into the window: at once in 3.22, and later in newer releases.
+            fit = partial(_fit_first_page, view)
+            QTimer(view, singleShot=True, timeout=fit).start(_AFTER_THE_DESIGNER_MILLISECONDS)
+
+
+def _fit_first_page(view: Any) -> None:
+    view.fitInView(
+        view.currentLayout().pageCollection().page(0), Qt.AspectRatioMode.KeepAspectRatio
+    )
+    view.emitZoomLevelChanged()
