@@ -69,6 +69,7 @@ def _csv_cell(value: Any) -> str:
 class GeoPackage:
     """The main table's rows end with their geometry as WKB, if `shape` is given."""
 
+    @gdal_errors()
     def __init__(self, new: NewFile, shape: int | None = None, crs: str = "") -> None:
         self._file = ogr.GetDriverByName("GPKG").CreateDataSource(str(new.path))
         if self._file is None:
@@ -77,6 +78,7 @@ class GeoPackage:
         self._tables: dict[str, Any] = {}
         self._file.StartTransaction()
 
+    @gdal_errors()
     def create(self, table: str, fields: Sequence[Field]) -> None:
         is_spatial = table == MAIN_TABLE and self._shape is not None
         crs = osr.SpatialReference(self._crs) if is_spatial and self._crs else None
@@ -89,6 +91,7 @@ class GeoPackage:
         self._counts[table] = 0
         self._tables[table] = _with_fields(layer, [(field.name, field.kind) for field in fields])
 
+    @gdal_errors()
     def append(self, table: str, rows: Rows) -> None:
         _append(self._tables[table], rows)
         self._counts[table] += len(rows)

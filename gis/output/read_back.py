@@ -35,7 +35,7 @@ def gdal_errors() -> Iterator[None]:
     gdal.PushErrorHandler(note)
     try:
         yield
-    except RuntimeError as error:  # if another plugin has told GDAL to raise
+    except RuntimeError as error:  # if GDAL has been told to raise, as newer QGIS tells it
         failures.append(str(error))
     except OSError:
         if not failures:

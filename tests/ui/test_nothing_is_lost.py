@@ -11,6 +11,7 @@ from functools import partial
 from pathlib import Path
 
 import pytest
+from osgeo import gdal, ogr
 from qgis.core import (
     QgsApplication,
     QgsFeature,
@@ -36,11 +37,13 @@ from qgis.PyQt.QtWidgets import (
 )
 
 from baseflow_mapper import core
+from baseflow_mapper.core.monitor import Monitor
+from baseflow_mapper.gis.export.results import Export
 from baseflow_mapper.gis.home import flow_cache
 from baseflow_mapper.gis.processing.provider import Provider
 from baseflow_mapper.gis.tasks import Task, stop_all_tasks
 from tests.support.basins import circle
-from tests.support.faults import files_in, forked, survives_every_fault
+from tests.support.faults import Fault, files_in, forked, survives_every_fault
 from tests.support.region_layers import REGION, points_layer, region_layer
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
@@ -225,3 +228,17 @@ def test_every_output_of_the_panel(gauges, bench, iface, usgs, folder, project, 
         shutil.rmtree(folder)
         files.rename(folder)
         survives_every_fault(work, folder)
+
+
+def test_an_export_names_a_full_disk_even_if_gdal_raises(analysed, folder):
+    def work(run):
+        for module in (gdal, ogr):
+            module.UseExceptions()
+        try:
+            Export(analysed, folder / "out.gpkg", ["annual"]).write(Monitor())
+        except core.BaseflowError as error:
+            run.said = str(error)
+
+    for room in (0, 50_000):
+        assert "disk is full" in forked(work, folder, Fault(room=room)).said
+        assert not files_in(folder)

@@ -201,8 +201,7 @@ def test_gauges_without_areas_open_against_longitude_and_are_counted(bench, sett
 def test_the_designer_ends_on_the_first_page_though_qgis_zooms_out_late(
     choose, bench, iface, project, qtbot
 ):
-    choose("Report…", lambda dialog: dialog.as_pdf.setChecked(False))
-    (layout,), view = project.layoutManager().printLayouts(), QgsLayoutView(iface.window)
+    view = QgsLayoutView(iface.window)
 
     def open_designer(layout):
         view.setCurrentLayout(layout)
@@ -213,6 +212,7 @@ def test_the_designer_ends_on_the_first_page_though_qgis_zooms_out_late(
 
     iface.openLayoutDesigner, zooms = open_designer, []
     view.zoomLevelChanged.connect(lambda: zooms.append(view.transform().m11()))
-    bench.maker._open_layout(layout.name())
+    choose("Report…", lambda dialog: dialog.as_pdf.setChecked(False))
+    (layout,) = project.layoutManager().printLayouts()
     qtbot.waitUntil(lambda: len(set(zooms)) > 1 and zooms[-1] > min(zooms), timeout=FOR_EVER)
     assert zooms[-1] * layout.pageCollection().page(0).rect().height() > 300
