@@ -43,7 +43,9 @@ def annual_peaks(
             for site, (fetched, _) in held.items()
             if is_fresh(fetched, time.time(), _FRESH_SECONDS)
         }
-        lacking = [site for site in sites if update and (refresh or site not in fresh)]
+        # A view asks for nothing, unless it must download the gauge's flows anyway.
+        left_alone = () if update else cache.coverages(sites)
+        lacking = [s for s in sites if s not in left_alone and (refresh or s not in fresh)]
 
         def ask(own: Monitor) -> Iterator[dict[str, Peaks]]:
             size = RequestSize(cache, "peaks", _SITES_PER_REQUEST)

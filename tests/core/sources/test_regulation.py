@@ -108,3 +108,10 @@ def test_the_peaks_of_release_1_1_serve_until_all_their_marks_can_be_had(run, us
     assert "not checked at 1 gauge" in warnings[0] and "peaks in the cache" in warnings[1]
     usgs.fault = lambda request: None
     assert [values["bf_flags"] for values in run()] == [None, "regulated"]
+
+
+def test_a_view_gets_the_peaks_of_the_gauges_that_it_downloads(run, usgs, tmp_path):
+    list(UsgsReader(tmp_path, Connection()).records(SITES[:1], None, None, Monitor()))
+    viewer = UsgsReader(tmp_path, Connection(), update=False, with_peaks=True)
+    assert dict(viewer.records(SITES[:2], None, None, Monitor()))[SITES[1]].peaks[-1][1]
+    assert asked(usgs) == [SITES[1:2]]
