@@ -12,6 +12,7 @@ from baseflow_mapper.core.analysis.analysis import Analysis
 from baseflow_mapper.core.errors import NotComputableError
 from baseflow_mapper.core.regional.periods import TwoPeriods
 from baseflow_mapper.ui.hydrograph.plots.catalogue import SLOW_PARTS, VIEWS
+from baseflow_mapper.ui.hydrograph.plots.marks import Frame
 from baseflow_mapper.ui.hydrograph.plots.theme import DARK, LIGHT
 from baseflow_mapper.ui.hydrograph.plots.view import Scene
 from tests.support.rivers import series, storms
@@ -139,3 +140,10 @@ def test_every_view_draws_any_record_or_says_why_not(make_view, name):
             view.scene().sigMouseMoved.emit(pane.box.sceneBoundingRect().center())
 
     check()
+
+
+def test_a_saved_line_leaves_its_pane_and_does_not_run_along_the_edge():
+    frame = Frame((0, 10), (0, 10), 100, 100, None, for_print=True)
+    x, y = frame.line(np.array([-2.0, 2, 4, 6, 8]), np.array([1.0, 5, 15, 15, -5]))
+    drawn = [None if np.isnan(b) else (a, b) for a, b in zip(x, y, strict=True)]
+    assert drawn == [None, (0, 70), (20, 50), (30, 0), None, None, (65, 0), (75, 100), None]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
 import numpy as np
@@ -42,6 +42,15 @@ class Frame:
         scale = self.height / (self.y_range[1] - self.y_range[0])
         return self._inside((self.y_range[1] - positions) * scale, self.height)
 
+    def line(self, x: Array, y: Array) -> tuple[Array, Array]:
+        """For print it breaks off at the pane's edges, since to run along them would mislead."""
+        if not self.for_print:
+            return self.x(x), self.y(y)
+        whole = replace(self, for_print=False)
+        x, y = _cut(whole.x(x), whole.y(y), self.width)
+        y, x = _cut(y, x, self.height)
+        return x, np.where(np.isnan(x), np.nan, y)
+
     def _inside(self, pixels: Any, size: float) -> Any:
         """Qt's SVG writer does not clip, so for print nothing may reach beyond the pane."""
         return np.clip(pixels, 0, size) if self.for_print else pixels
@@ -56,6 +65,16 @@ class Frame:
         step = count // columns
         start = shown.start - shown.start % step
         return slice(start, shown.stop), np.arange(0, shown.stop - start, step)
+
+
+def _cut(cut: Array, other: Array, size: float) -> tuple[Array, Array]:
+    """Adds a point wherever `cut` crosses 0 or `size`, and makes it NaN beyond them."""
+    for edge in (0, size):
+        at = np.flatnonzero((cut[:-1] - edge) * (cut[1:] - edge) < 0)
+        share = (edge - cut[at]) / (cut[at + 1] - cut[at])
+        crossing = other[at] + share * (other[at + 1] - other[at])
+        cut, other = np.insert(cut, at + 1, edge), np.insert(other, at + 1, crossing)
+    return np.where((cut < 0) | (cut > size), np.nan, cut), other
 
 
 class Mark(Protocol):
@@ -108,7 +127,7 @@ class Line:
         stroke = pen(self.colour, self.width if is_wide else 1, self.dashed)
         stroke.setCosmetic(not (is_wide or frame.for_print))
         painter.setPen(stroke)
-        for stretch in _unbroken(frame.x(x), frame.y(y)):
+        for stretch in _unbroken(*frame.line(x, y)):
             painter.drawPolyline(_polygon(*stretch))
 
 
