@@ -20,6 +20,7 @@ from ..layers.layer_notes import recall, remember
 
 NAME, SITE, FIGURE = "name", "site", "figure"
 _FLOWS = {name for name, field in FIELDS.items() if field.unit == FLOW}
+_BESIDE_A_DOT, _BESIDE_A_PIE = 1.8, 3.6  # mm; a label that would touch a pie is left out
 LABELS = {
     "": tr("None"),
     NAME: tr("Names"),
@@ -62,6 +63,7 @@ def label_gauges(layer: QgsVectorLayer, kind: str) -> None:
             FIGURE: f"format_number({value}, {decimals_of(field, units)})",
         }[kind]
         set_labels(layer, expression)
+        _keep_labels_clear(layer)
         remember(layer, labels=[kind, expression])
     layer.setLabelsEnabled(bool(kind))
     layer.triggerRepaint()
@@ -70,11 +72,20 @@ def label_gauges(layer: QgsVectorLayer, kind: str) -> None:
 def follow_the_map(layer: QgsVectorLayer) -> None:
     if shown_labels(layer) == FIGURE:
         label_gauges(layer, FIGURE)
+    elif shown_labels(layer):
+        _keep_labels_clear(layer)
+
+
+def _keep_labels_clear(layer: QgsVectorLayer) -> None:
+    labels = layer.labeling().settings()
+    if labels.dist in (_BESIDE_A_DOT, _BESIDE_A_PIE):
+        labels.dist = _BESIDE_A_PIE if layer.diagramsEnabled() else _BESIDE_A_DOT
+        layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
 
 
 def set_labels(layer: QgsVectorLayer, expression: str, looks: QgsTextFormat | None = None) -> None:
     labels = QgsPalLayerSettings()
-    labels.fieldName, labels.isExpression, labels.dist = expression, True, 1.8
+    labels.fieldName, labels.isExpression, labels.dist = expression, True, _BESIDE_A_DOT
     if looks is None:
         looks = QgsTextFormat()
         looks.setSize(7)

@@ -152,6 +152,7 @@ def show_class_shares(layer: QgsVectorLayer) -> None:
     _apply(layer, with_sample_rules(layer, root), "classes")
     layer.setDiagramRenderer(renderer)
     layer.setDiagramLayerSettings(placement)
+    follow_the_map(layer)
     layer.emitStyleChanged()
     layer.legend().itemsChanged.emit()
     open_legend(layer)

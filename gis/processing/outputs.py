@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 from qgis.core import (
+    QgsField,
     QgsMapLayer,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
@@ -23,6 +24,7 @@ from qgis.PyQt import sip
 from ...core.errors import BaseflowError
 from ...core.monitor import Monitor
 from ...i18n import tr
+from ..layers.schema import qgs_fields
 from ..output.causes import cannot_write
 from ..output.new_file import NewFile, failures_explained
 from ..output.tables import FileRows, Row, TableRows, TableShape, closed
@@ -165,8 +167,12 @@ class Outputs:
         return FileRows(new, destination.table, shape, encoding if is_chosen else "")
 
     def _sink(self, name: str, shape: TableShape) -> TableRows:
+        # Newer QGIS warns twice of every alias that a scratch layer cannot hold.
+        fields = [QgsField(field) for field in shape.fields]
+        for field in fields:
+            field.setAlias("")
         sink, self.results[name] = self._algorithm.parameterAsSink(
-            self._values, name, self._context, shape.fields, shape.geometry, shape.crs
+            self._values, name, self._context, qgs_fields(fields), shape.geometry, shape.crs
         )
         if sink is None:
             raise BaseflowError(self._algorithm.invalidSinkError(self._values, name))

@@ -1,5 +1,6 @@
 import pytest
 from qgis.core import (
+    QgsProcessingAlgorithm,
     QgsProcessingException,
     QgsProcessingFeedback,
     QgsProcessingModelAlgorithm,
@@ -373,3 +374,15 @@ def test_a_month_is_given_by_its_number(process, rivers, tmp_path):
     )
     settings = core.Settings.from_json(on_disk(made["OUTPUT"])[0]["bf_run"])
     assert settings.changes() == {"recharge_first_month": 11, "low_flows_year_start": 12}
+
+
+def test_a_scratch_output_brings_no_warnings_about_aliases(rivers, process, feedback, monkeypatch):
+    aliases, usual = [], QgsProcessingAlgorithm.parameterAsSink
+
+    def sink(algorithm, values, name, context, fields, *rest):
+        aliases.extend(field.alias() for field in fields)
+        return usual(algorithm, values, name, context, fields, *rest)
+
+    monkeypatch.setattr(QgsProcessingAlgorithm, "parameterAsSink", sink)
+    process("findgauges", feedback, STATE="VA", OUTPUT="memory:")
+    assert set(aliases) == {""}

@@ -2,13 +2,21 @@
 
 import re
 
-from qgis.core import QgsEditFormConfig, QgsExpression, QgsVectorLayer
-from qgis.PyQt.QtCore import Qt, QUrl
+from qgis.core import (
+    QgsEditFormConfig,
+    QgsExpression,
+    QgsMapRendererSequentialJob,
+    QgsMapSettings,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtCore import QSize, Qt, QUrl
 from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QPushButton, QTextBrowser
 
 from baseflow_mapper.core.sources.usgs.connection import Connection
 from baseflow_mapper.core.sources.usgs.example import EXAMPLE_SITES
+from baseflow_mapper.gis.maps import styles
 from baseflow_mapper.gis.maps.caption import caption_of
+from baseflow_mapper.gis.maps.labels import label_gauges
 from baseflow_mapper.ui.control import layer_maker
 from baseflow_mapper.ui.dialogs.manual import Manual
 from baseflow_mapper.ui.map.caption_rows import CaptionLabel
@@ -241,3 +249,28 @@ def test_help_opens_every_page_and_follows_links(bench):
     manual.follow(QUrl("quality.md#set-aside"))
     assert manual.pages.currentItem().text().startswith("Quality")
     assert manual.page.verticalScrollBar().value() > 0
+
+
+def test_every_pie_keeps_its_label(analysed, bench, iface):
+    label_gauges(analysed, "site")
+    styles.show_class_shares(analysed)
+    view = QgsMapSettings()
+    view.setLayers([analysed])
+    view.setDestinationCrs(analysed.crs())
+    view.setExtent(analysed.extent().buffered(1))
+    view.setOutputSize(QSize(800, 600))
+    job = QgsMapRendererSequentialJob(view)
+    job.start()
+    job.waitForFinished()
+    placed = job.takeLabelingResults()
+    labels = {one.labelText for one in placed.labelsWithinRect(view.extent()) if not one.isDiagram}
+    assert labels == set(SITES)
+
+
+def test_quantiles_are_offered_for_a_map_of_the_bfi_alone(analysed, bench):
+    menu, offered = bench.control.map_button.menu(), []
+    for show in (styles.show_disagreement, styles.show_bfi):
+        show(analysed)
+        menu.aboutToShow.emit()
+        offered += [one.isEnabled() for one in menu.actions() if "Quantiles" in one.text()]
+    assert offered == [False, True]

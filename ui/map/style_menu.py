@@ -76,6 +76,7 @@ class StyleMenu(QObject):
                 for key, action in actions.items():
                     action.setChecked(key == shown)
             self._quantiles.setChecked(styles.has_quantiles(layer))
+            self._quantiles.setEnabled(styles.shown_map(layer) in ("", "bfi", *HEADLINE))
 
     def _label(self, kind: str) -> None:
         if (layer := self._study.layer) is not None:
