@@ -241,6 +241,27 @@ def test_import_previews_asks_and_makes_a_layer(bench, tmp_path, settle, run_all
     assert (point.x(), point.y()) == pytest.approx((-1.277, 51.741), abs=0.01)
 
 
+def test_find_gauges_from_files_makes_a_layer_beside_one_that_they_match(
+    analysed, bench, tmp_path, settle, in_dialog
+):
+    heading = f"station,id,{SITES[0]}\nstation,gridReference,SP50000500\ndata,last,2001-01-01\n"
+    (tmp_path / "a.csv").write_text(heading + storms(200).to_csv(header=False), "utf-8")
+    in_dialog(lambda dialog: (dialog.set_path(str(tmp_path / "a.csv")), settle(), dialog.accept()))
+    trigger(bench.control.gauges.find_button, "From flow files")
+    settle()
+    assert bench.control.layer is not analysed and bench.control.layer.featureCount() == 1
+
+
+def test_docks_become_tabs_while_hidden(plugin, iface, monkeypatch):
+    """Or Qt 6 leaves an empty tab bar over the window."""
+    hidden = []
+    monkeypatch.setattr(
+        iface.window, "tabifyDockWidget", lambda *docks: hidden.extend(d.isHidden() for d in docks)
+    )
+    plugin.open()
+    assert hidden and all(hidden)
+
+
 def test_flows_from_a_table_in_the_project(bench, tmp_path, project, settle, run_all, in_dialog):
     make_layer(tmp_path)
     storms(200).rename("flow").rename_axis("day").to_frame().assign(site=SITES[1]).to_csv(

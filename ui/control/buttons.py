@@ -22,7 +22,9 @@ def connect_buttons(
     find, more = control.gauges.find_button.menu(), control.more_button.menu()
     add_action(find, tr("By state, HUC or polygon…"), layer_maker.find_elsewhere)
     add_action(find, tr("By site number…"), commands.take_site_numbers)
-    add_action(find, tr("From flow files…"), lambda: commands.import_flows(FILES.name))
+    add_action(
+        find, tr("From flow files…"), lambda: commands.import_flows(FILES.name, wants_gauges=True)
+    )
     add_action(find, tr("Example study"), layer_maker.load_example)
     add_action(find, tr("Load demo"), layer_maker.load_demo)
     add_action(more, tr("Show hydrograph"), navigator.open)

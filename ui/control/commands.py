@@ -33,7 +33,7 @@ class Commands:
         self._study = study
         self._control, self._layer_maker, self._messages = control, layer_maker, messages
 
-    def import_flows(self, kind: str) -> None:
+    def import_flows(self, kind: str, wants_gauges: bool = False) -> None:
         control, layer = self._control, self._control.layer
         chosen = RunConfig(site_field=control.gauges.site_field.chosen(), **control.source.choice())
         if chosen.source != kind:
@@ -43,7 +43,8 @@ class Commands:
             if layer is not None and chosen.site_field
             else []
         )
-        dialog = FlowsDialog(control, chosen, [gauge.site for gauge in gauges if gauge.site])
+        sites = [gauge.site for gauge in gauges if gauge.site]
+        dialog = FlowsDialog(control, chosen, sites, wants_gauges)
         if not ask(dialog):
             return
         if dialog.make_layer.isChecked():

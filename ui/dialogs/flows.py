@@ -47,12 +47,14 @@ _UNMATCHED_NAMED = 8
 
 
 class FlowsDialog(QDialog):
-    def __init__(self, parent: QWidget, config: RunConfig, sites: list[str]) -> None:
+    def __init__(
+        self, parent: QWidget, config: RunConfig, sites: list[str], wants_gauges: bool = False
+    ) -> None:
         """`sites` are those of the gauge layer, if there is one."""
         super().__init__(parent)
         self._is_layer = config.source_kind.place is Place.LAYER
         self.setWindowTitle(tr("Flows from a table") if self._is_layer else tr("Flows from files"))
-        self._kind, self._sites = config.source, sites
+        self._kind, self._sites, self._wants_gauges = config.source, sites, wants_gauges
         self._options = checked_options(config.file_options)
         self.rows: list[PreviewRow] = []
 
@@ -164,7 +166,7 @@ class FlowsDialog(QDialog):
         matched = {site for row in rows for site in row.matched}
         has_positions = any(gauge.position for gauge in self.gauges())
         self.make_layer.setEnabled(has_positions)
-        self.make_layer.setChecked(has_positions and not matched)
+        self.make_layer.setChecked(has_positions and (self._wants_gauges or not matched))
         self.summary.setText(self._summary(matched))
 
     def _summary(self, matched: set[str]) -> str:
