@@ -255,7 +255,7 @@ def test_each_named_low_flow_is_of_the_days_and_years_in_its_name():
 
 @pytest.mark.parametrize("driest", range(1, 13))
 def test_a_year_that_turns_in_the_dry_season_is_doubted_and_the_remedy_works(driest):
-    months_on = (FLOW.index.dayofyear / 30.44 - driest + 0.5).to_numpy()
+    months_on = (FLOW.index.day_of_year / 30.44 - driest + 0.5).to_numpy()
     flow = FLOW * np.exp(-1.5 * np.cos(months_on * np.pi / 6))
     notes = analysed(flow).attributes["bf_notes"] or ""
     if driest in (3, 4):

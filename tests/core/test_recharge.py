@@ -150,7 +150,7 @@ def test_units_do_not_change_answers():
         (FLOW[:100], {}, False, "needs 10 recession segments"),
         (FLOW * 0 + 5, {"recharge_k": 40}, True, "No rise is followed"),
         (FLOW * 0, {}, False, "there are 0"),
-        (FLOW.mask(FLOW.index.dayofyear % 180 == 0), {"recharge_k": 40}, True, "365 days"),
+        (FLOW.mask(FLOW.index.day_of_year % 180 == 0), {"recharge_k": 40}, True, "365 days"),
         (FLOW, {"area": None}, True, "needs the drainage area"),
         (FLOW, {"flow_unit": None}, True, "and the flow unit"),
         (FLOW, {"area": 100_000}, True, "100,000"),

@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from baseflow_mapper.core.sources.files.finding.parsing import EXACT_FLOATS
+
 ROOT = Path(__file__).resolve().parents[2]
 SHARED = ROOT.parent / "shared"
 REFERENCE, SAMPLES = SHARED / "reference", SHARED / "samples"
@@ -16,9 +18,7 @@ RIVERS = sorted(path.stem for path in (REFERENCE / "flows").glob("*.csv")) or ["
 
 
 def dated(path):
-    return pd.read_csv(
-        REFERENCE / path, index_col="date", parse_dates=True, float_precision="round_trip"
-    )
+    return pd.read_csv(REFERENCE / path, index_col="date", parse_dates=True, **EXACT_FLOATS)
 
 
 def river(name):

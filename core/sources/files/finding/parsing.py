@@ -21,6 +21,9 @@ from .headings import Heading
 from .splitting import BLANKS, at_each_blank, cell_at, is_comment, short_row_error
 from .top import Top
 
+# Since 3.1 pandas reads every number exactly, and no longer wants to be asked to.
+_IS_EXACT = tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)
+EXACT_FLOATS = {} if _IS_EXACT else {"float_precision": "round_trip"}
 _CELLS_SAMPLED = 20_000
 _WIDE_COLUMNS = 40
 _NO_MARK = "\x02"  # as the decimal mark, it leaves every number with a mark as text
@@ -154,12 +157,13 @@ def _read(data: bytes | bytearray, delimiter: str, plan: Plan) -> pd.DataFrame:
     # A first row of the full width tells pandas how many columns there are.
     first = delimiter.join(["NA"] * plan.width).encode() + b"\n"
     settings: dict[str, Any] = {"sep": r"\s+" if delimiter == BLANKS else delimiter}
+    if plan.has_long_numbers:
+        settings |= EXACT_FLOATS
     frame = pd.read_csv(
         io.BytesIO(first + data),
         header=None,
         dtype={c: "category" if c in plan.repetitive else object for c in plan.text_columns},
         decimal=plan.decimal or _NO_MARK,
-        float_precision="round_trip" if plan.has_long_numbers else "high",
         na_values=_no_values(plan),
         keep_default_na=False,
         quoting=csv.QUOTE_NONE if delimiter == CELL_BREAK else csv.QUOTE_MINIMAL,
