@@ -14,6 +14,7 @@ from typing import Any
 
 from .package import ROOT
 
+_LINES_OF_A_CRASH = 250  # QGIS prints two stacks, and the cause is at the top of the first
 # No news, version check or plugin list is fetched.
 _SETTINGS = r"""
 [core]
@@ -110,7 +111,7 @@ def drive(
             else {"error": "QGIS gave no report."}
         )
         if "error" in outcome or process.returncode:
-            lines = log.read_text("utf-8", errors="replace").splitlines()[-40:]
+            lines = log.read_text("utf-8", errors="replace").splitlines()[-_LINES_OF_A_CRASH:]
             printed = "\n".join(line[:200] for line in lines)
             raise RuntimeError(
                 f"{outcome.get('error', '')}\nQGIS ended with {process.returncode}:\n{printed}"
