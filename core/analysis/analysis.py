@@ -40,12 +40,12 @@ class Analysis:
         self.seasons = parse_seasons(settings["seasons"])
         self.unit: str | None = settings["unit"] if record.unit else None
 
-        self.flow_published, published_unit = units.as_published(
+        self.flow_published, self.published_unit = units.as_published(
             prepared.flow, record.unit or units.CFS
         )
-        self.flow_cfs = self.flow_published * units.factor(published_unit, units.CFS)
+        self.flow_cfs = self.flow_published * units.factor(self.published_unit, units.CFS)
         self.from_cfs = units.factor(units.CFS, self.unit or units.CFS)
-        self.from_published = units.factor(published_unit, self.unit or units.CFS)
+        self.from_published = units.factor(self.published_unit, self.unit or units.CFS)
         self.flow: Array = self.flow_published * self.from_published
         self.parts: dict[tuple[Any, ...], Any] = {}
 

@@ -16,7 +16,7 @@ from ...core.daily.statistics import duration_curve
 from ...core.daily.units import FLOW_UNITS
 from ...core.declare.parameters import MONTHS
 from ...core.topics.baseflow.index import baseflow_or_blank
-from ...core.topics.quality.rules import suspect_days
+from ...core.topics.quality.damage import suspect_days
 from ...i18n import tr
 from ..maps.styles import BFI_BREAKS
 from ..maps.symbols import BFI_RAMP, class_colours

@@ -60,7 +60,7 @@ def test_a_sound_record_is_good_and_has_no_notes():
         (changed(slice(3000, 4000), to=200 + np.arange(1000) % 2), "poor", "flat", 1000),
         (changed(slice(3000, 4000), to=([77.7] * 39 + [np.nan]) * 25), "poor", "flat", 975),
         (changed(slice(0, 500), to=0), "poor", "flat", 500),
-        (changed(slice(200, None), times=0.0283, flow=SOUND[:400]), "poor", "shift", 10),
+        (changed(slice(200, None), times=0.0283, flow=SOUND[:400]), "poor", "shift", 200),
     ],
 )
 def test_damage_is_flagged_and_its_days_are_marked_but_not_altered(flow, quality, flag, suspect):
@@ -153,10 +153,10 @@ def test_a_bridged_gap_is_named():
     assert verdict(changed(slice(3000, 3040), to=np.nan)) == ("good", None)
 
 
-def test_a_method_that_stands_apart_is_named_and_is_grave_if_chosen():
+def test_a_method_that_stands_apart_is_named_and_marks_the_gauge_only_if_chosen():
     odd = {"eckhardt_alpha": 0.98, "eckhardt_bfi_max": 0.1}
     assert "Eckhardt gives a BFI of 0.1" in analyse(SOUND, **odd).attributes["bf_notes"]
-    assert verdict(SOUND, **odd) == ("fair", "disagree")
+    assert verdict(SOUND, **odd) == ("good", None)
     assert verdict(SOUND, method="eckhardt", **odd) == ("poor", "disagree")
 
 
@@ -238,8 +238,7 @@ def test_every_null_has_a_reason(flow, method, area):
 def test_an_undisturbed_region_is_good():
     gauges, flows = northeast()
     verdicts = [verdict(flows[site], area=area) for site, area in gauges["area_sqmi"].items()]
-    assert verdicts.count(("good", None)) >= 97
-    assert set(verdicts) == {("good", None), ("fair", "disagree")}
+    assert set(verdicts) == {("good", None)}
 
 
 @needs_shared
@@ -247,7 +246,7 @@ def test_an_undisturbed_region_is_good():
     ("name", "expected"),
     [
         *((name, ("good", None)) for name in ("lavaca", "choptank", "merced", "ngaruroro", "ray")),
-        ("cooper", ("fair", "dry,disagree")),
+        ("cooper", ("fair", "dry")),
     ],
 )
 def test_flashy_and_dry_rivers_are_not_called_damaged(name, expected):

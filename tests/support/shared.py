@@ -40,3 +40,9 @@ def northeast():
         REFERENCE / "northeast" / "northeast_gauges.csv.gz", dtype={"site_no": str}
     )
     return gauges.set_index("site_no"), dated("northeast/northeast_flows_cfs.csv.gz")
+
+
+def hard_rivers():
+    """The table of 50 sound records of dry, frozen and dammed rivers, and their flows in ft³/s."""
+    gauges = pd.read_csv(REFERENCE / "hard-rivers" / "gauges.csv", dtype={"site_no": str})
+    return gauges.set_index("site_no"), dated("hard-rivers/flows_cfs.csv.gz")

@@ -18,7 +18,7 @@ from ...declare.topic import Draft, Topic, Values
 from ...errors import SettingsError
 from ...monitor import Checkpoint
 from ..classes.parameters import SCHEMES
-from ..quality.rules import suspect_days
+from ..quality.damage import suspect_days
 from .comparison import LEVELS, summarise
 from .indicators import DATES, INDICATORS
 from .periods import ADVISED_YEARS, FEWEST_YEARS, changes_of, most_altered, periods, yearly_of

@@ -18,7 +18,7 @@ from ...declare.tables import Columns, Table
 from ...declare.topic import Draft, Topic, Values
 from ...errors import NotComputableError
 from ...monitor import Checkpoint
-from ..quality.rules import suspect_days
+from ..quality.damage import suspect_days
 from .frequency import Frequency
 from .minima import Minima, annual_minima, centred_minima, harmonic_mean
 from .parameters import DAYS, MAM_RULE, SEASON, YEAR_START, YEARS, check_season, season_of

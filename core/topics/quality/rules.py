@@ -4,23 +4,22 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator
-from dataclasses import dataclass
 from statistics import median
 from typing import Any
 
 import numpy as np
 
 from ....i18n import tr
-from ...analysis.analysis import Analysis, computed_once
+from ...analysis.analysis import Analysis
 from ...analysis.coverage import thin_months
 from ...daily.calendar import DAYS_PER_YEAR
 from ...daily.seasons import MONTH_CODES
-from ...daily.spells import Array, spells
+from ...daily.spells import spells
 from ...declare.topic import Values
 from ..baseflow.index import comparable_indices
 from ..baseflow.methods import METHODS
-from . import damage
-from .shifts import Shift, level_shift
+from .damage import damage_doubts, remarks
+from .doubt import Doubt
 
 # Stored on layers, so never translated. Best first.
 GOOD, FAIR, POOR = QUALITIES = ("good", "fair", "poor")
@@ -38,26 +37,9 @@ FLAG_LABELS = {
 }
 
 _FEWEST_BASEFLOW_DAYS = 180
-_SHARE_THAT_MATTERS = 0.05  # of a record's days, or of its water
 _MOST_MISSING = 0.05  # of the days between the first flow and the last
 _LONG_GAP_DAYS = 30
-_DATES_NAMED = 3
 _FEWEST_SHARING, _NEARLY_ALL = 10, 0.9
-
-
-@dataclass(frozen=True)
-class Doubt:
-    code: str  # for bf_flags; empty for a remark that lowers no quality
-    note: str
-    is_grave: bool = False  # it makes the quality poor rather than fair
-
-
-@dataclass(frozen=True, eq=False)
-class Damage:
-    spikes: Array
-    flat: Array
-    false_dry: Array
-    shift: Shift | None
 
 
 def flags_in_words(codes: str | None) -> str:
@@ -76,79 +58,15 @@ def shared_flag(flags: Collection[str | None]) -> str:
     return code if count >= max(_FEWEST_SHARING, _NEARLY_ALL * len(flags)) else ""
 
 
-@computed_once
-def damage_of(analysis: Analysis) -> Damage:
-    flow, settings = analysis.flow, analysis.settings
-    spikes = damage.spikes(flow, analysis.order, settings["quality_spike_factor"])
-    flat = damage.flat_days(flow, settings["quality_flat_days"])
-    if shift := level_shift(flow):  # it explains the high days within it
-        spikes = spikes[(spikes < shift.start) | (spikes >= shift.stop) | (shift.factor < 1)]
-    return Damage(spikes, flat, damage.false_dry_days(flow, analysis.order), shift)
-
-
-def suspect_days(analysis: Analysis) -> Array:
-    """A mask of the days that a doubt points to."""
-    found, mask = damage_of(analysis), np.zeros(len(analysis.flow), dtype=bool)
-    mask[np.concatenate((found.spikes, found.flat, found.false_dry))] = True
-    if found.shift:
-        mask[found.shift.start : found.shift.stop] = True
-    return mask
-
-
 def doubts(analysis: Analysis, values: Values) -> list[Doubt]:
     """The grave ones first. `values` holds the other attributes."""
     limits = analysis.settings.group("quality")
-    found = [doubt for rule in _RULES for doubt in rule(analysis, values, limits)]
+    found = [
+        *damage_doubts(analysis),
+        *(doubt for rule in _RULES for doubt in rule(analysis, values, limits)),
+        *remarks(analysis),
+    ]
     return sorted(found, key=lambda doubt: not doubt.is_grave)
-
-
-def _spike(analysis: Analysis, values: Values, limits: dict[str, Any]) -> Iterator[Doubt]:
-    if len(days := damage_of(analysis).spikes):
-        share = analysis.flow[days].sum() / np.nansum(analysis.flow)
-        text = tr(
-            "The flow of {0} towers over the rest, and is {1:.0%} of all the water. Look for a "
-            "typing error."
-        )
-        dates = [str(date) for date in analysis.calendar.dates[days[:_DATES_NAMED]]]
-        if len(days) > _DATES_NAMED:
-            dates.append(tr("{0} more day(s)").format(len(days) - _DATES_NAMED))
-        yield Doubt("spike", text.format(", ".join(dates), share), share > _SHARE_THAT_MATTERS)
-
-
-def _flat(analysis: Analysis, values: Values, limits: dict[str, Any]) -> Iterator[Doubt]:
-    found = damage_of(analysis)
-    for days, text in (
-        (
-            found.flat,
-            tr(
-                "From {0} the flow lies on a straight line, on {1:,} days in all. Look for a stuck "
-                "sensor."
-            ),
-        ),
-        (
-            found.false_dry,
-            tr(
-                "On {0} the flow drops to 0 at once, for {1:,} day(s) in all. They may be missing "
-                "days."
-            ),
-        ),
-    ):
-        if len(days):
-            is_grave = len(days) > _SHARE_THAT_MATTERS * values["n_days"]
-            yield Doubt("flat", text.format(analysis.calendar.dates[days[0]], len(days)), is_grave)
-
-
-def _shift(analysis: Analysis, values: Values, limits: dict[str, Any]) -> Iterator[Doubt]:
-    if shift := damage_of(analysis).shift:
-        text = (
-            tr("From about {0} to {1}, flows are some {2:,.0f} times higher than usual.")
-            if shift.factor > 1
-            else tr("From about {0} to {1}, flows are some {2:,.0f} times lower than usual.")
-        )
-        times = max(shift.factor, 1 / shift.factor)
-        dates = analysis.calendar.dates[[shift.start, shift.stop - 1]]
-        note = text.format(*dates, times) + " " + tr("The unit or the river has changed.")
-        yield Doubt("shift", note, times >= 5)
 
 
 def _short(analysis: Analysis, values: Values, limits: dict[str, Any]) -> Iterator[Doubt]:
@@ -221,7 +139,8 @@ def _disagree(analysis: Analysis, values: Values, limits: dict[str, Any]) -> Ite
         others = [bfi for name, bfi in indices.items() if name != method]
         text = tr("{0} gives a BFI of {1:.2f}, where the other methods give {2:.2f} to {3:.2f}.")
         note = text.format(METHODS[method].label, indices[method], min(others), max(others))
-        yield Doubt("disagree", note, is_grave=apart == [chosen])
+        # A method that the user did not choose, and that stands alone, says nothing against theirs.
+        yield Doubt("disagree" if method == chosen else "", note, is_grave=apart == [chosen])
 
 
 def _regulated(analysis: Analysis, values: Values, limits: dict[str, Any]) -> Iterator[Doubt]:
@@ -251,9 +170,6 @@ def _regulated(analysis: Analysis, values: Values, limits: dict[str, Any]) -> It
 
 
 _RULES: tuple[Callable[[Analysis, Values, dict[str, Any]], Iterator[Doubt]], ...] = (
-    _spike,
-    _flat,
-    _shift,
     _short,
     _gaps,
     _seasonal,

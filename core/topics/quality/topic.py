@@ -13,7 +13,8 @@ from ...declare.parameters import Group, Parameter, in_brackets
 from ...declare.tables import ExtraColumns
 from ...declare.topic import Draft, Topic, Values
 from ..baseflow.index import baseflow_of
-from .rules import FAIR, GOOD, POOR, doubts, suspect_days
+from .damage import suspect_days
+from .rules import FAIR, GOOD, POOR, doubts
 
 REGULATION_LIMITS = tr(
     "The mark is about annual floods: a river without it may still be regulated or diverted at "
@@ -56,7 +57,10 @@ _LIMITS = Group(
             tr("Spike factor"),
             float,
             4.0,
-            tr("A few days this many times above every other day are flagged spike."),
+            tr(
+                "A few days this many times above every other day are flagged spike, unless they "
+                "recede as the river's floods do."
+            ),
             1.5,
             1000,
         ),
@@ -65,7 +69,10 @@ _LIMITS = Group(
             tr("Longest flat spell (days)"),
             int,
             45,
-            tr("A flow that stays on a straight line for longer is flagged flat."),
+            tr(
+                "A flow that stays on a straight line for longer is flagged flat, unless that is "
+                "the river's habit."
+            ),
             3,
             100_000,
         ),
@@ -84,7 +91,8 @@ _LIMITS = Group(
             float,
             0.3,
             tr(
-                "A method whose BFI lies further from the median of the others is flagged disagree."
+                "A gauge is flagged disagree if the chosen method's BFI lies further from the "
+                "median of the others."
             ),
             0,
             1,
@@ -158,7 +166,8 @@ def _grade(analysis: Analysis, draft: Draft) -> Values:
 def _sentences(settings: SettingValues) -> list[str]:
     text = tr(
         "Records were screened for length, gaps, spikes, flat spells, shifts of level, dry days "
-        "and disagreement between methods{0}; no flow was altered."
+        "and disagreement between methods{0}, against each river's own habits; no flow was "
+        "altered."
     )
     limits = {key: limit for key, limit in _LIMITS.keyed.items() if limit is not _REGULATION}
     sentences = [text.format(in_brackets(limits, settings))]

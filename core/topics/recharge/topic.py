@@ -19,7 +19,7 @@ from ...declare.tables import Columns, Table
 from ...declare.topic import Draft, Topic, Values
 from ...errors import NotComputableError
 from ...monitor import Checkpoint
-from ..quality.rules import suspect_days
+from ..quality.damage import suspect_days
 from .estimates import (
     ADVISED_SEGMENTS,
     curve_of,

@@ -15,7 +15,7 @@ from ....core.errors import NotComputableError
 from ....core.topics.baseflow.index import baseflow_or_blank, bfi_of, ukih_points_of
 from ....core.topics.baseflow.methods import HEADLINE, METHODS
 from ....core.topics.classes.codes import CLASS_LABELS, LOW_FLOW, SMALL_FLOOD, classes_of
-from ....core.topics.quality.rules import suspect_days
+from ....core.topics.quality.damage import suspect_days
 from ....i18n import tr
 from ....palette import CLASS_COLOURS, QUALITY_COLOURS
 from ...common.numbers import number_text

@@ -14,7 +14,7 @@ from ....core.daily.record import FlowRecord
 from ....core.daily.spells import Array
 from ....core.daily.units import FLOW_UNITS
 from ....core.regional.periods import TwoPeriods
-from ....core.topics.quality.rules import suspect_days
+from ....core.topics.quality.damage import suspect_days
 from ....i18n import tr
 from ....palette import QUALITY_COLOURS
 from ...common.numbers import number_text

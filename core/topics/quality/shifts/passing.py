@@ -1,0 +1,121 @@
+"""Finds a shift of some months, between two jumps or between one and an end of the record."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ....daily.calendar import DAYS_PER_YEAR
+from ....daily.spells import Array, as_list
+from .levels import (
+    CLEAN_JUMP,
+    YEAR,
+    Shift,
+    changes_on,
+    daily_changes,
+    steps_between,
+    usual_for_season,
+    yearly_levels,
+)
+
+_FEWEST_DAYS = 45
+_LEAST_STEP, _HUGE_STEP = math.log(8), math.log(60)
+_DAM_DAYS, _BEYOND_A_DAM = 180, math.log(300)  # a dam may hold a river back for a season
+_DEPARTURES = (1.5, 3.5)  # from the season's level; the larger finds a shift among droughts
+_DAYS_TO_JUMP, _DAYS_AROUND = 20, 10
+_YEARS_TO_KNOW_DROUGHTS = 5
+
+Span = tuple[int, int, int]  # the first day, the day after the last, and 1 if higher or else −1
+
+
+def passing_shift(level: Array) -> Shift | None:
+    change = daily_changes(level)
+    falls = np.flatnonzero(change < -_LEAST_STEP) + 1
+    rises = np.flatnonzero(change > _LEAST_STEP) + 1
+    # Storms rise so too. Without a fall, only a shift that reaches an end is possible.
+    if not (len(falls) or (np.minimum(rises, len(level) - rises) < YEAR).any()):
+        return None
+    spans = {*_odd_months(level), *_beside_sudden_falls(level, falls)}
+    found = (_judged(level, *span) for span in sorted(spans))
+    return max((one for one in found if one), key=lambda one: one.proof, default=None)
+
+
+def _judged(level: Array, start: int, stop: int, sign: int) -> Shift | None:
+    """Compares a span's high, mean and low with those of its season in the other years."""
+    length = min(stop - start, YEAR)
+    firsts = np.arange(start % DAYS_PER_YEAR, len(level) - length + 1, DAYS_PER_YEAR).astype(int)
+    firsts = firsts[(firsts + length <= start + 1) | (firsts >= stop - 1)]
+    _, own = yearly_levels(level[start:stop], length)
+    _, others = yearly_levels(level[firsts[:, None] + np.arange(length)].ravel(), length)
+    if not others.size:  # too short a record for seasons, so the rest of it must serve
+        rest = np.concatenate((level[:start], level[stop:]))
+        _, others = yearly_levels(rest, len(rest))
+    if not (own.size and others.size):
+        return None
+    steps, errors = steps_between(own, others)
+    step, least = float(np.median(steps)), float((sign * steps).min())
+    if least < max(_LEAST_STEP, 0.6 * (sign * steps).max()):
+        return None
+    if sign < 0 and stop - start < _DAM_DAYS and least < _BEYOND_A_DAM:
+        return None
+    edges = np.array([day for day in (start, stop) if 0 < day < len(level)], dtype=int)
+    jumps, unrest = changes_on(level, edges)
+    is_clean = (np.abs(jumps) > np.maximum(CLEAN_JUMP * unrest, 0.75 * abs(step))).all()
+    proof = max(least * sign * errors.mean() / (6 if is_clean else 11), least / _HUGE_STEP)
+    if not (jumps < 0).any():  # it may be a storm that ends a drought
+        knows_droughts = others.shape[1] >= _YEARS_TO_KNOW_DROUGHTS
+        if not (is_clean or (knows_droughts and least > _BEYOND_A_DAM)):
+            return None
+        proof /= 1 if knows_droughts else 1.6
+    return Shift(start, stop, step, float(proof)) if proof >= 1 else None
+
+
+def _odd_months(level: Array) -> Iterator[Span]:
+    """The months furthest above and below their season's level, if jumps begin and end them."""
+    if len(level) < 3 * YEAR:
+        return
+    wet = np.flatnonzero(np.isfinite(level))
+    departures = level[wet] - usual_for_season(level[wet], wet)
+    for sign in (1, -1):
+        for least in _DEPARTURES:
+            start, stop = _heaviest_span(sign * departures - least)
+            if stop - start < _FEWEST_DAYS:
+                break
+            first, last = _jump_near(start, sign * level[wet]), _jump_near(stop, -sign * level[wet])
+            if first is None or last is None:
+                continue
+            if _FEWEST_DAYS <= last - first < len(wet) / 3:
+                yield (
+                    int(wet[first]) if first else 0,
+                    int(wet[last - 1]) + 1 if last < len(wet) else len(level),
+                    sign,
+                )
+
+
+def _heaviest_span(values: Array) -> tuple[int, int]:
+    """The start and stop of the consecutive values with the largest sum."""
+    sums = np.concatenate(([0], np.cumsum(values)))
+    stop = int((sums - np.minimum.accumulate(sums)).argmax())
+    return int(sums[: stop + 1].argmin()), stop
+
+
+def _jump_near(day: int, levels: Array) -> int | None:
+    """The day of the steepest rise nearby, if it is a jump. An end of the record serves too."""
+    first = max(day - _DAYS_TO_JUMP, 0)
+    rises = np.diff(levels[first : day + _DAYS_TO_JUMP])
+    if rises.max() > _LEAST_STEP and 0 < day < len(levels):
+        return first + int(rises.argmax()) + 1
+    return next((end for end in (0, len(levels)) if abs(day - end) <= _DAYS_TO_JUMP), None)
+
+
+def _beside_sudden_falls(level: Array, falls: Array) -> Iterator[Span]:
+    """Rivers rise overnight, but do not fall overnight and stay down. It needs no long record."""
+    room = np.minimum(falls, len(level) - falls)
+    for day in as_list(falls[(room >= _DAYS_AROUND) & (room < 2 * YEAR)]):
+        before, after = level[day - _DAYS_AROUND : day], level[day : day + _DAYS_AROUND]
+        # A flood's last day falls as steeply, but the days before the flood were low too.
+        is_stuck = before.min() == before.max()  # which is flagged as flat
+        if before.min() > np.median(after) + _LEAST_STEP and not is_stuck:
+            yield (day, len(level), -1) if 2 * day >= len(level) else (0, day, 1)
