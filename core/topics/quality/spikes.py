@@ -61,24 +61,20 @@ def high_days(flow: Array, order: Array, factor: float) -> tuple[Array, Array]:
 def _peaks(flow: Array, least: float) -> Peaks:
     """`least` is the least flow above 0. It stands in for a dry day, which has no ratio."""
     rises = np.flatnonzero(flow[1:] > _LEAST_STANDING * np.maximum(flow[:-1], least)) + 1
-    found = []
-    for length in range(1, _LONGEST_TYPO + 1):
-        starts = rises[rises + length < len(flow)]
-        sizes = flow[starts[:, None] + np.arange(length)].min(axis=1)
-        before, after = flow[starts - 1], flow[starts + length]
-        standings = sizes / np.maximum(np.maximum(before, after), least)
-        around = flow[np.clip(starts[:, None] + [-2, -1, length, length + 1], 0, len(flow) - 1)]
-        weights = np.select(
-            [
-                around.max(axis=1) < _CALM * around.min(axis=1),
-                (after > 0) & (after <= _RISE * before),
-            ],
-            [_IN_A_CALM, 1],
-            _WITH_A_TRACE,
-        )
-        columns = starts, starts + length, sizes, standings, weights * standings, before == 0
-        found.append([column[standings > _LEAST_STANDING] for column in columns])
-    return Peaks(*map(np.concatenate, zip(*found, strict=True)))
+    days = np.minimum(rises[:, None] + np.arange(_LONGEST_TYPO + 1), len(flow) - 1)
+    # A column for each length of peak. One that reaches the end of the record has no standing.
+    sizes = np.minimum.accumulate(flow[days[:, :-1]], axis=1)
+    standings = sizes / np.maximum(np.maximum(flow[rises - 1, None], flow[days[:, 1:]]), least)
+    kept = rise, length = np.nonzero(standings > _LEAST_STANDING)
+    starts, stops = rises[rise], rises[rise] + length + 1
+
+    around = flow[np.clip([starts - 2, starts - 1, stops, stops + 1], 0, len(flow) - 1)]
+    _, before, after, _ = around
+    weights = np.where((after > 0) & (after <= _RISE * before), 1, _WITH_A_TRACE)
+    weights[around.max(axis=0) < _CALM * around.min(axis=0)] = _IN_A_CALM
+    return Peaks(
+        starts, stops, sizes[kept], standings[kept], weights * standings[kept], before == 0
+    )
 
 
 def _lone_days(peaks: Peaks, flood: float) -> Array:
@@ -91,7 +87,8 @@ def _lone_days(peaks: Peaks, flood: float) -> Array:
     is_small = peaks.sizes < flood
     is_habit = scores <= np.where(is_small, _SUSPECT_IF_SMALL, _SUSPECT_STANDING)
     is_habit |= is_small & peaks.is_on_a_dry_bed
-    suspects = np.flatnonzero(~is_habit)
+    if not len(suspects := np.flatnonzero(~is_habit)):
+        return suspects
     for peak in as_list(suspects[np.argsort(scores[suspects])]):
         alike = is_habit & (peaks.sizes >= min(peaks.sizes[peak], flood) / _LIKE_SIZE)
         is_habit[peak] = scores[peak] <= _BEYOND_HABIT * scores[alike].max(initial=0)

@@ -31,7 +31,8 @@ def lasting_shift(level: Array) -> Shift | None:
     steps, errors = steps_between(levels[:, first:stop], np.delete(levels, range(first, stop), 1))
     step = float(steps.mean())
     # Years that lie across an edge blur the step, so this first look asks for little.
-    if abs(step) < 0.8 * _LEAST_STEP or (np.sign(step) * errors).mean() < 2:
+    is_even = (np.sign(step) * steps).min() > 0.6 * _LEAST_STEP and np.abs(errors).min() > 2.5
+    if not (is_even or abs(step) > 0.8 * _LARGE_STEP):
         return None
 
     comes_back = stop < len(years)

@@ -34,9 +34,10 @@ def passing_shift(level: Array) -> Shift | None:
     change = daily_changes(level)
     falls = np.flatnonzero(change < -_LEAST_STEP) + 1
     rises = np.flatnonzero(change > _LEAST_STEP) + 1
-    # Storms rise so too. Without a fall, only a shift that reaches an end is possible.
-    if not (len(falls) or (np.minimum(rises, len(level) - rises) < YEAR).any()):
-        return None
+    if not len(falls):  # only a shift that reaches an end is possible, and storms rise so too
+        jumps, unrest = changes_on(level, rises[np.minimum(rises, len(level) - rises) < 2 * YEAR])
+        if not (jumps > np.minimum(CLEAN_JUMP * unrest, _HUGE_STEP)).any():
+            return None
     spans = {*_odd_months(level), *_beside_sudden_falls(level, falls)}
     found = (_judged(level, *span) for span in sorted(spans))
     return max((one for one in found if one), key=lambda one: one.proof, default=None)
