@@ -115,11 +115,16 @@ def decimals_for(value: float) -> int:
     )
 
 
+def interval_text(low: object, high: object) -> str:
+    """A BFI's interval, as in "0.45–0.52"."""
+    return "–" if None in (low, high) else f"{figure(low, 'bfi')}–{figure(high, 'bfi')}"
+
+
 def figure(value: object, name: str = "") -> str:
     """Three digits, or two decimals for a BFI."""
     if not isinstance(value, int | float):
         return "–" if value is None else str(value)
-    if name == "bfi_p":
+    if name in ("bfi_p", "bfi_p_ser"):
         return "< 0.001" if value < 0.001 else f"{value:.3f}"
     if name.startswith(("bfi", "eck_lo", "eck_hi")):
         return f"{value:+.3f}" if name == "bfi_trend" else f"{value:.2f}"

@@ -22,6 +22,7 @@ from .hydrograph.navigator import GaugeNavigator
 from .hydrograph.plotter import GaugePlotter
 from .map.pick_tool import PickTool
 from .map.style_menu import StyleMenu
+from .map.trend_verdict import TrendVerdict
 from .project_link import ProjectLink
 from .region.product_maker import ProductMaker
 from .region.records_dock import RecordsDock
@@ -57,6 +58,7 @@ class Workbench(QObject):
         self.study_menu = StudyMenu(canvas, study, control, self.maker, messages)
         self.set_aside = SetAsideMenu(study, control, messages)
         self.maps = StyleMenu(control.map_button.menu(), canvas, messages, study, self.navigator)
+        TrendVerdict(study, messages)
         ProgressLine(study, control, self.layer_maker)
         self._project = ProjectLink(study, control, self.binding, self.navigator, messages)
         self._connect_commands()

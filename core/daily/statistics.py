@@ -1,10 +1,8 @@
-"""Percentiles, the baseflow index and trends."""
+"""Percentiles, and the baseflow index."""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -93,10 +91,14 @@ def index_by_group(flow: Array, baseflow: Array, group: Array, groups: int) -> A
 
     It is capped at 1, which the USGS BFI method's floor would pass on a nearly dry river.
     """
+    return np.minimum(ratio(*sums_by_group(flow, baseflow, group, groups)), 1)
+
+
+def sums_by_group(flow: Array, baseflow: Array, group: Array, groups: int) -> list[Array]:
+    """Σ baseflow and Σ flow in each group, over the days that have both."""
     # Days that lack either go to a spare group, which saves copying both series.
     group = np.where(np.isnan(flow) | np.isnan(baseflow), groups, group)
-    sums = (np.bincount(group, series, groups)[:groups] for series in (baseflow, flow))
-    return np.minimum(ratio(*sums), 1)
+    return [np.bincount(group, series, groups)[:groups] for series in (baseflow, flow)]
 
 
 def mean_by_group(values: Array, group: Array, groups: int) -> Array:
@@ -104,27 +106,3 @@ def mean_by_group(values: Array, group: Array, groups: int) -> Array:
     return ratio(
         np.bincount(group[known], values[known], groups), np.bincount(group[known], None, groups)
     )
-
-
-@dataclass(frozen=True)
-class Trend:
-    slope: float  # per year
-    intercept: float
-    p: float
-
-
-def trend(years: Array, values: Array) -> Trend:
-    """Sen's slope, and the two-sided Mann-Kendall p with tie and continuity corrections."""
-    # Rounding keeps equal years tied, whatever dust their sums picked up.
-    values = np.round(values, 11)
-    count = len(values)
-    earlier, later = np.triu_indices(count, 1)
-    change = values[later] - values[earlier]
-    slope = float(np.median(change / (years[later] - years[earlier])))
-    score = abs(float(np.sign(change).sum()))
-    _, tied = np.unique(values, return_counts=True)
-    variance = (
-        count * (count - 1) * (2 * count + 5) - (tied * (tied - 1) * (2 * tied + 5)).sum()
-    ) / 18
-    p = math.erfc((score - 1) / math.sqrt(2 * variance)) if score else 1.0
-    return Trend(slope, float(np.median(values - slope * years)), p)

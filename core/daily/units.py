@@ -6,6 +6,7 @@ import numpy as np
 
 from ...i18n import tr
 from ..errors import BaseflowError
+from .calendar import DAYS_PER_YEAR, SECONDS_PER_DAY
 from .spells import Array
 
 CFS = "ft3/s"
@@ -29,6 +30,12 @@ def check_unit(unit: str | None) -> None:
 
 def factor(source: str, target: str) -> float:
     return CUBIC_METRES_PER_SECOND[source] / CUBIC_METRES_PER_SECOND[target]
+
+
+def mm_a_year(flow: float, unit: str, area_sqmi: float) -> float:
+    """A mean flow as a yearly depth over the drainage area."""
+    yearly_m3 = flow * factor(unit, "m3/s") * SECONDS_PER_DAY * DAYS_PER_YEAR
+    return yearly_m3 / (area_sqmi * KM2_PER_SQMI * 1000)
 
 
 def round_to_digits(values: Array, digits: int = _TRUSTED_DIGITS) -> Array:

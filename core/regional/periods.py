@@ -11,6 +11,7 @@ from ..analysis.settings import Same, SettingValues
 from ..daily.record import FlowRecord
 from ..daily.spells import Array
 from ..daily.statistics import index_by_group
+from ..daily.yearly import Yearly
 from ..declare.fields import FLOW, FLOW_UNIT, SITE_NO, Field
 from ..declare.topic import Values
 from ..errors import NotComputableError, SettingsError
@@ -21,10 +22,10 @@ from ..topics.baseflow.index import annual_index, eckhardt_fit
 from ..topics.catalogue import FIELDS, PARAMETERS, TOPICS
 from ..topics.classes.codes import CLASS_KEYS, class_days, classes_of
 from ..topics.quality.rules import QUALITIES, flags_in_words
+from .chance import SIGNIFICANCE
 from .rank_test import rank_test
 
 FEWEST_RANKED_YEARS = 5
-SIGNIFICANCE = 0.05
 RISE, FALL, UNCLEAR = "rise", "fall", "unclear"
 
 # The stem of each pair of fields, and the result that it holds.
@@ -137,32 +138,24 @@ def in_both(record: FlowRecord, settings: SettingValues, periods: TwoPeriods) ->
     return [Analysis(record, own) for own in periods.each(settings)]
 
 
-def annual_values(analysis: Analysis) -> Array:
-    if not len(analysis.order):
-        return analysis.flow[:0]
-    annual = annual_index(analysis)
-    return annual.bfi[annual.complete]
-
-
 def has_estimated_filter(settings: SettingValues) -> bool:
     """Whether each period estimates the method's parameters for itself."""
     given = settings["eckhardt_alpha"], settings["eckhardt_bfi_max"]
     return settings["method"] == "eckhardt" and None in given
 
 
-def _annual_values_as_in(first: Analysis, second: Analysis, notes: list[str]) -> Array:
-    """The second period's yearly BFIs, by the first period's filter.
+def yearly_indices(first: Analysis, second: Analysis) -> tuple[Yearly, Yearly]:
+    """The BFIs of each period's complete years, both by the first period's filter.
 
     Another BFImax moves every year alike, which a rank test would take for a change in the river.
     """
+    before, after = annual_index(first).series, annual_index(second).series
     if not has_estimated_filter(second.settings):
-        return annual_values(second)
-    fit, own, calendar = eckhardt_fit(first), eckhardt_fit(second), second.calendar
-    text = tr("BFImax was estimated as {0:.2f} and as {1:.2f}. The test takes the first for both.")
-    notes.append(text.format(fit.bfi_max, own.bfi_max))
+        return before, after
+    fit, calendar = eckhardt_fit(first), second.calendar
     baseflow = run_filter(second.flow, fit.alpha, fit.bfi_max).baseflow
     yearly = index_by_group(second.flow, baseflow, calendar.year_index, len(calendar.years))
-    return yearly[annual_index(second).complete]
+    return before, Yearly(after.years, yearly[annual_index(second).complete])
 
 
 def compare_gauge(first: Analysis, second: Analysis) -> Values:
@@ -185,8 +178,13 @@ def compare_gauge(first: Analysis, second: Analysis) -> Values:
                 notes.append(text.format(FIELDS[name].label))
     if "d_bfi" in values:
         values["bf_quality"] = max(before["bf_quality"], after["bf_quality"], key=QUALITIES.index)
-        later = _annual_values_as_in(first, second, notes)
-        values |= _ranked(annual_values(first), later, values["d_bfi"], notes)
+        if has_estimated_filter(second.settings):
+            text = tr(
+                "BFImax was estimated as {0:.2f} and as {1:.2f}. The test takes the first for both."
+            )
+            notes.append(text.format(eckhardt_fit(first).bfi_max, eckhardt_fit(second).bfi_max))
+        earlier, later = yearly_indices(first, second)
+        values |= _ranked(earlier.values, later.values, values["d_bfi"], notes)
     if first.unit is None:
         notes.append(tr("The flow unit is unknown, so fields that hold flows are NULL."))
     return values | {"notes": " ".join(dict.fromkeys(notes)) or None}

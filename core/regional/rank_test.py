@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import math
+from functools import lru_cache
+from itertools import accumulate
 
 import numpy as np
 
 from ..daily.spells import Array
+from ..daily.trends import without_dust
 
 _MOST_EXACT = 49
 
@@ -17,27 +20,39 @@ def rank_test(first: Array, second: Array) -> tuple[float, float]:
     It is exact for under 50 values each without ties, and otherwise normal, with corrections for
     ties and continuity.
     """
-    # Rounding keeps equal years tied, whatever dust their sums picked up.
-    first, second = np.round(first, 11), np.round(second, 11)
-    pairs, count = len(first) * len(second), len(first) + len(second)
-    higher = float(np.sign(second[:, None] - first).sum() + pairs) / 2
-    _, tied = np.unique(np.concatenate((first, second)), return_counts=True)
-    if tied.max() == 1 and max(len(first), len(second)) <= _MOST_EXACT:
-        ways = _ways_by_score(len(first), len(second))
-        p = 2 * sum(ways[: round(min(higher, pairs - higher)) + 1]) / sum(ways)
-    else:
-        variance = pairs / 12 * (count + 1 - (tied**3 - tied).sum() / (count * (count - 1)))
-        excess = max(abs(higher - pairs / 2) - 0.5, 0)
-        p = math.erfc(excess / math.sqrt(2 * variance)) if excess else 1.0
-    return higher / pairs, min(p, 1.0)
+    ranks, tied = ranks_of(np.concatenate((first, second)))
+    higher = float(ranks[len(first) :].sum()) - len(second) * (len(second) + 1) / 2
+    (p,) = p_of_scores(np.array([higher]), len(first), len(second), tied)
+    return higher / (len(first) * len(second)), float(p)
 
 
-def _ways_by_score(m: int, n: int) -> list[int]:
-    """How many orders give each count of pairs: the terms of Π (1 − x^(n+i)) / (1 − x^i)."""
+def ranks_of(values: Array) -> tuple[Array, Array]:
+    """Ranks from 1, which equal values share; and the size of each group of equal values."""
+    _, group, tied = np.unique(without_dust(values), return_inverse=True, return_counts=True)
+    return (np.cumsum(tied) - (tied - 1) / 2)[group], tied
+
+
+def p_of_scores(higher: Array, m: int, n: int, tied: Array) -> Array:
+    """The two-sided p, for each count of the m × n pairs in which the second value is higher."""
+    fewer = np.minimum(higher, m * n - higher)
+    if tied.max() == 1 and max(m, n) <= _MOST_EXACT:
+        return np.minimum(2 * _share_up_to(m, n)[np.rint(fewer).astype(int)], 1)
+    variance = m * n / 12 * (m + n + 1 - (tied**3 - tied).sum() / ((m + n) * (m + n - 1)))
+    excess = np.maximum(m * n / 2 - fewer - 0.5, 0)
+    return np.array([math.erfc(one / math.sqrt(2 * variance)) if one else 1.0 for one in excess])
+
+
+@lru_cache(maxsize=256)
+def _share_up_to(m: int, n: int) -> Array:
+    """The share of all orders with at most each count of pairs.
+
+    The orders with each count are the terms of Π (1 − x^(n+i)) / (1 − x^i).
+    """
     ways = [1] + [0] * (m * n)
     for i in range(1, m + 1):
         for score in reversed(range(n + i, len(ways))):
             ways[score] -= ways[score - n - i]
         for score in range(i, len(ways)):
             ways[score] += ways[score - i]
-    return ways
+    total = sum(ways)
+    return np.array([so_far / total for so_far in accumulate(ways)])

@@ -1,22 +1,45 @@
-"""When each gauge of a region has flows, for choosing a period that they share."""
+"""What the Records view knows of each gauge: when it has flows, and how much in each year."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from ..daily.record import FlowRecord, first_day
+from ..analysis.analysis import Analysis
+from ..daily import units
+from ..daily.calendar import USABLE_YEAR_DAYS
+from ..daily.record import first_day
 from ..daily.spells import Array, spells
+from ..daily.yearly import Yearly
 from ..run.batch import Gauge
 
-KnownStretches = dict[tuple[Gauge | None, str], Array]  # by gauge and bf_hash
+
+@dataclass(frozen=True, eq=False)
+class RecordFacts:
+    # Of the whole record: the first day and the day after the last of each, from 1970-01-01.
+    stretches: Array
+    # Of the period: the mean flow of each usable water year with any flow, and the runoff of all.
+    yearly_flows: Yearly
+    mm_a_year: float | None
 
 
-def stretches_of(record: FlowRecord) -> Array:
-    """The first day and the day after the last of each stretch, counted from 1970-01-01."""
+KnownFacts = dict[tuple[Gauge | None, str], RecordFacts]  # by gauge and bf_hash
+
+
+def facts_of(analysis: Analysis) -> RecordFacts:
+    record, calendar, is_known = analysis.record, analysis.calendar, ~np.isnan(analysis.flow)
     offset = int(first_day(record.flow.index).astype(int))
-    return np.column_stack(spells(~np.isnan(record.flow.to_numpy()))) + offset
+    stretches = np.column_stack(spells(~np.isnan(record.flow.to_numpy()))) + offset
+    days = calendar.days_by_year(is_known)
+    sums = np.bincount(calendar.year_index, np.where(is_known, analysis.flow, 0), len(days))
+    is_usable = days >= USABLE_YEAR_DAYS
+    years, means = calendar.years[is_usable], sums[is_usable] / days[is_usable]
+    depth = None
+    if analysis.unit and record.area_sqmi and means.any():
+        depth = units.mm_a_year(float(means.mean()), analysis.unit, record.area_sqmi)
+    return RecordFacts(stretches, Yearly(years[means > 0], means[means > 0]), depth)
 
 
 class RecordSpans:

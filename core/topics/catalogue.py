@@ -47,6 +47,7 @@ def topics_on(*settings: SettingValues) -> tuple[str, ...]:
 def fields_of(topics: Iterable[str]) -> dict[str, Field]:
     """The attributes of a run with these topics."""
     fields = [*_RUN_FIELDS, *(f for name in topics for f in TOPICS[name].fields)]
+    fields.sort(key=lambda field: field.name in released_order.LAST_ATTRIBUTES)
     return released_order.arranged({f.name: f for f in fields}, released_order.ATTRIBUTES)
 
 

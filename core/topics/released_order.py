@@ -1,4 +1,4 @@
-"""The order that release 1.0 gave to things of different topics.
+"""The order that earlier releases gave to things of different topics.
 
 Spreadsheets and scripts find columns by position, so that order stays. Whatever is not listed here
 follows, in the order of the topics: a new topic needs no entry.
@@ -27,6 +27,8 @@ _DAILY_COLUMNS = """
     eck_lower eck_upper code0 code1 code2 code3 provision estimated ice filled suspect
 """
 ATTRIBUTES = _ATTRIBUTES.split()
+# A topic of release 1.1 gained these, so they go after the fields of all such topics.
+LAST_ATTRIBUTES = ("bfi_lo", "bfi_hi", "bfi_p_ser")
 COLUMNS = {"daily": _DAILY_COLUMNS.split()}
 MAIN_SETTINGS = ("method", "start", "end", "unit", "uncertainty")
 # Topics are computed in this order, which is therefore that of the sentences in bf_notes.

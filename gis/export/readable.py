@@ -79,6 +79,7 @@ def summary_sheet(
         SheetColumn(tr("Name"), [row.name for row in rows]),
         SheetColumn(tr("In use"), list(map(_use_in_words, rows))),
         result("bfi"),
+        *filter(_has_values, map(result, ("bfi_lo", "bfi_hi"))),
         SheetColumn(tr("Quality"), [_quality(row) for row in rows]),
     ]
     closing = [

@@ -10,6 +10,8 @@ The layer's own rows stand over all of it, since the project may be older than t
     arranged              what we set of its table, form, title and map tip
     labels, report        what its labels show; the last choices for its report
     backdrop, kept_places true for the world map; and for the places that were clicked and kept
+    chance                by a digest of the gauges' trends: how many are marked, are tested, and
+                          how many shuffles of the years marked as many
     periods               the four ends of the two periods that were last compared
     descriptors           the fields that were last chosen for a regional model
     product               of a layer or layout that a regional tool made, its Account

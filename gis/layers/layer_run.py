@@ -18,7 +18,7 @@ from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from ...core.errors import BaseflowError
 from ...core.monitor import Monitor
-from ...core.regional.records import KnownStretches, stretches_of
+from ...core.regional.records import KnownFacts, facts_of
 from ...core.run.batch import analyse_gauges, check_count
 from ...core.run.config import RunConfig
 from ...core.sources.kind import FlowReader
@@ -73,7 +73,7 @@ class LayerRun(QObject):
         self.layer_id, self.config = layer.id(), config
         self.was_cancelled = False
         self.problem: str | None = None
-        self.stretches: KnownStretches = {}  # for the Records view, to spare it reading the flows
+        self.facts: KnownFacts = {}  # for the Records view, to spare it reading the flows
 
         self._writer = ResultWriter(layer, config, replaced)
         self.tally = self._writer.tally
@@ -93,7 +93,7 @@ class LayerRun(QObject):
             self._writer.finder,
             self._arriving,
         )
-        stretches = self.stretches
+        facts = self.facts
         is_small = finder.count <= _MOST_READ_AT_ONCE
         read_already = finder.read(features, feature_ids) if is_small else None
 
@@ -106,7 +106,7 @@ class LayerRun(QObject):
                 outcomes = analyse_gauges(targets, reader, config.settings, monitor, known)
                 for done, (gauge, outcome, analysis) in enumerate(outcomes, start=1):
                     if analysis and isinstance(outcome, dict):
-                        stretches[gauge, outcome["bf_hash"]] = stretches_of(analysis.record)
+                        facts[gauge, outcome["bf_hash"]] = facts_of(analysis)
                     _hand_over(arriving, (targets[gauge], outcome), monitor)
                     monitor.progress(100 * done // len(targets))
 

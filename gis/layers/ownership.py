@@ -107,7 +107,7 @@ def _later_blocks(layer: QgsVectorLayer, places: dict[str, int], noted: set[str]
                 blocks.append([field])
         block = max(blocks, key=len, default=[])
         # A field or two may as well be the user's.
-        if len(block) > max(1, len(declared) // 2) or (
+        if len(block) > max(2, len(declared) // 2) or (
             block and (block[0] in noted or (topic.switch and _was_on(layer, name)))
         ):
             ours.update(block)

@@ -23,6 +23,7 @@ from qgis.PyQt.QtGui import QColor
 
 from ...core.daily.spells import as_list
 from ...core.declare.fields import EXCLUDE
+from ...core.regional.chance import SIGNIFICANCE
 from ...core.run.config import RunConfig
 from ...core.topics.baseflow.methods import HEADLINE
 from ...core.topics.catalogue import FIELDS
@@ -52,11 +53,11 @@ from .symbols import (
     small_over_large,
     with_sample_rules,
 )
+from .trend_marks import SERIAL_P, p_expression
 
 BFI_BREAKS = (0, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 1)
 _SPREAD_BREAKS = (0, 0.05, 0.1, 0.15, 0.2, 0.3, 1)
 AMOUNTS = {"q7_10_km2": LOW_FLOW_RAMP, "rch_mm_yr": RECHARGE_RAMP}
-_SIGNIFICANCE = 0.05
 _PIE_MILLIMETRES = 6
 
 
@@ -106,7 +107,8 @@ def show_amount(layer: QgsVectorLayer, field: str) -> None:
 
 
 def show_trend(layer: QgsVectorLayer) -> None:
-    clear, unclear = f'"bfi_p" < {_SIGNIFICANCE}', f'"bfi_p" >= {_SIGNIFICANCE}'
+    p = p_expression(layer)
+    clear, unclear = f"{p} < {SIGNIFICANCE}", f"{p} >= {SIGNIFICANCE}"
     root = new_rule()
     for label, rule, colour, size in (
         (tr("BFI rising (p < 0.05)"), f'"bfi_trend" > 0 AND {clear}', "#2166ac", 4.0),
@@ -224,7 +226,8 @@ def _redraw(layer: QgsVectorLayer) -> None:
 
 
 def _mark_fields(layer: QgsVectorLayer) -> list[str]:
-    return [name for name in ("bf_quality", EXCLUDE.name) if layer.fields().lookupField(name) >= 0]
+    names = "bf_quality", EXCLUDE.name, SERIAL_P
+    return [name for name in names if layer.fields().lookupField(name) >= 0]
 
 
 def _shows_results(layer: QgsVectorLayer) -> bool:

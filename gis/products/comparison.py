@@ -12,10 +12,12 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
+from ...core.daily.yearly import Yearly
 from ...core.declare.topic import Values
 from ...core.errors import BaseflowError
 from ...core.monitor import Monitor
 from ...core.regional import periods as two
+from ...core.regional.chance import Chance, changes_by_chance
 from ...core.run.batch import Failure, Gauge, load_gauges
 from ...core.run.config import RunConfig
 from ...core.run.settings import Settings
@@ -71,7 +73,10 @@ class Comparison:
             raise BaseflowError(tr("No gauge in use has a result. Run, or put some back in use."))
         settings, periods = runs[0].settings, self._periods
         method = METHODS[settings["method"]].label
-        compared = self._compare(chosen, settings, monitor)
+        compared, tested = self._compare(chosen, settings, monitor)
+        marked = sum(values.get("bfi_change") in (two.RISE, two.FALL) for values in compared)
+        shuffled = changes_by_chance(tested, monitor.checkpoint)
+        chance = Chance.of(marked, len(tested), shuffled) if marked else None
 
         notes = left_out_notes(rows)
         for note in unasked_notes(rows):
@@ -97,12 +102,15 @@ class Comparison:
             notes.append(text.format(len(failed), failed[0]))
             monitor.warn(notes[-1])
         paragraphs = [
-            _tally(compared),
+            _tally(compared, chance),
             " ".join(
                 [tr("Baseflow is by {0}.").format(method), *two.method_sentences(periods), *notes]
             ),
         ]
         caption = [method, *(f"{n}: {label}" for n, label in enumerate(periods.labels, start=1))]
+        if tested:
+            caption.append(tr("{0:,} of {1:,} marked").format(marked, len(tested)))
+        caption += [chance.verdict] if chance else []
         product = TableProduct(
             title=tr("Change in BFI between two periods"),
             paragraphs=paragraphs,
@@ -125,8 +133,12 @@ class Comparison:
             product.add(shared | own | values, member.feature.geometry())
         return product
 
-    def _compare(self, chosen: list[Member], settings: Settings, monitor: Monitor) -> list[Values]:
+    def _compare(
+        self, chosen: list[Member], settings: Settings, monitor: Monitor
+    ) -> tuple[list[Values], list[tuple[Yearly, Yearly]]]:
+        """The values of each gauge; and the yearly BFIs of those that could be tested."""
         found: dict[int, Values] = {}
+        tested = []
         for config, reader in self._readers:
             places: dict[Gauge, list[int]] = {}
             for place, member in enumerate(chosen):
@@ -135,28 +147,28 @@ class Comparison:
             for gauge, loaded in load_gauges(
                 places, reader, self._periods.spanning(settings), monitor
             ):
-                values: Values = (
-                    {"notes": loaded.reason}
-                    if isinstance(loaded, Failure)
-                    else two.compare_gauge(*two.in_both(loaded.record, settings, self._periods))
-                )
+                if isinstance(loaded, Failure):
+                    values: Values = {"notes": loaded.reason}
+                else:
+                    both = two.in_both(loaded.record, settings, self._periods)
+                    values = two.compare_gauge(*both)
+                    if "rank_p" in values:
+                        tested += [two.yearly_indices(*both)] * len(places[gauge])
                 found |= dict.fromkeys(places[gauge], values)
                 monitor.progress(100 * len(found) / len(chosen))
         unknown: Values = {"notes": tr("Its run cannot be repeated. Run it again.")}
-        return [found.get(place, unknown) for place in range(len(chosen))]
+        return [found.get(place, unknown) for place in range(len(chosen))], tested
 
 
-def _tally(compared: list[Values]) -> str:
+def _tally(compared: list[Values], chance: Chance | None) -> str:
     counts = Counter(values.get("bfi_change") for values in compared)
     tested = len(compared) - counts[None]
     if not tested:
         return tr("No gauge could be tested, and their notes say why.")
-    text = tr(
-        "Of {0:,} gauge(s) tested, BFI clearly rose at {1:,} and fell at {2:,}. Chance alone "
-        "would mark about {3:.0f}."
-    )
-    said = text.format(tested, counts[two.RISE], counts[two.FALL], two.SIGNIFICANCE * tested)
-    if not counts[two.RISE] + counts[two.FALL]:
+    if chance:
+        text = tr("Of {0:,} gauge(s) tested, BFI clearly rose at {1:,} and fell at {2:,}.")
+        said = f"{text.format(tested, counts[two.RISE], counts[two.FALL])} {chance.sentence}"
+    else:
         said = tr("BFI changed clearly at none of the {0:,} gauge(s) tested.").format(tested)
     untested = tr("{0:,} could not be tested, and their notes say why.").format(counts[None])
     return f"{said} {untested}" if counts[None] else said

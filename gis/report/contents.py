@@ -11,23 +11,22 @@ from qgis.core import QgsVectorLayer
 
 from ...core.errors import BaseflowError
 from ...core.monitor import Monitor
-from ...core.run.batch import Failure, Gauge, load_gauges
 from ...core.run.config import RunConfig
 from ...core.run.report import MethodSection, about_config, gauge_sentences, method_sections
 from ...core.run.settings import period_text
-from ...core.run.stored import is_made_from
 from ...core.topics.baseflow.methods import METHODS
 from ...core.topics.quality.rules import flags_in_words, quality_in_words
 from ...i18n import tr
 from ..figures import Units
-from ..flow_sources import reader_for_viewing
 from ..layers.contents import StoredRow, rows_by_run
 from ..layers.features import name_field
 from ..layers.in_use import sites_set_aside, unasked_notes
-from ..layers.stored_configs import stored_configs, stored_texts
+from ..layers.stored_configs import stored_configs
 from ..study.snapshot import Member, Position, Snapshot
+from ..study.stored_flows import StoredFlows
+from ..study.trend_test import TrendTest
 from . import charts, figures
-from .findings import findings
+from .findings import findings, trend_finding
 
 MOST_SHEETS = 500
 _MOST_NAMED = 40
@@ -49,6 +48,7 @@ class ReportContents:
     subject: str
     doubts: list[str]
     findings: list[str]
+    trends: str  # one of them, which the trend map repeats
     histogram: charts.Chart
     units: Units
     summary: figures.Rows
@@ -85,12 +85,8 @@ class ReportReader:
         if not stored_configs(layer):
             raise BaseflowError(tr("This layer has no results yet. Run first."))
         self._gauges, self._with_sheets = gauges, sheets
-        parser = self._gauges.reader.configs
-        self._readers = [
-            (config, reader_for_viewing(config, layer))
-            for text in stored_texts(layer)
-            if sheets and (config := parser.if_readable(text))
-        ]
+        self._flows = StoredFlows(layer, gauges) if sheets else None
+        self._trend_test = TrendTest(layer, gauges)
 
     def read(self, monitor: Monitor) -> ReportContents:
         self._gauges.fields_read |= {*_ALWAYS_READ, name_field(self._gauges.fields) or ""}
@@ -122,15 +118,18 @@ class ReportReader:
             )
             tally, reasons = [lacking, *tally[not aside :]], [lacking, *reasons]
         methods, citations = _methods(runs, in_use)
+        marks, chance = self._trend_test.marks(in_use), self._trend_test.chance(in_use, monitor)
+        trends = trend_finding(marks, chance)
         return ReportContents(
             subject_of([member.row for member in in_use]),
             [*unasked_notes([m.row for m in everyone]), *_doubts(runs, in_use)],
-            findings(in_use, ours, units, len(aside)),
+            findings(in_use, ours, units, len(aside), trends),
+            trends,
             charts.histogram([member["bfi"] for member in in_use]),
             units,
             figures.summary(in_use, ours, units),
             " ".join(tally),
-            figures.gauge_list(in_use, self._columns, units),
+            figures.gauge_list(in_use, self._columns, ours, units),
             reasons,
             [f"{m.title}: {m.row.problem}" for m in members if id(m) not in listed],
             _doubtful(in_use),
@@ -151,29 +150,14 @@ class ReportReader:
             )
             raise BaseflowError(text.format(MOST_SHEETS, len(members)))
         sheets: dict[int, GaugeSheet] = {}
-        for config, reader in self._readers:
-            sharing: dict[Gauge, list[Member]] = {}
-            for member in members:
-                if member.row.config is config:
-                    sharing.setdefault(member.row.gauge or Gauge(member.row.site), []).append(
-                        member
-                    )
-            for gauge, loaded in load_gauges(sharing, reader, config.settings, monitor):
-                for member in sharing[gauge]:
-                    if isinstance(loaded, Failure):
-                        sheet = self._sheet(member, [], None, loaded.reason)
-                    elif is_made_from(self._gauges.reader.evidence(member.feature), loaded):
-                        sheet = self._sheet(
-                            member, charts.hydrographs(loaded), charts.duration(loaded)
-                        )
-                    else:
-                        sheet = self._sheet(
-                            member, [], None, tr("The flows have changed since the run.")
-                        )
-                    sheets[id(member)] = sheet
-                monitor.progress(100 * len(sheets) / len(members))
-        unknown = tr("Its run cannot be read.")
-        found = [sheets.get(id(m)) or self._sheet(m, [], None, unknown) for m in members]
+        for member, loaded in self._flows.load(members, monitor) if self._flows else ():
+            sheets[id(member)] = (
+                self._sheet(member, [], None, loaded)
+                if isinstance(loaded, str)
+                else self._sheet(member, charts.hydrographs(loaded), charts.duration(loaded))
+            )
+            monitor.progress(100 * len(sheets) / len(members))
+        found = [sheets[id(member)] for member in members]
         if bare := [sheet for sheet in found if sheet.duration is None]:
             monitor.warn(
                 tr(

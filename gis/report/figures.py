@@ -10,7 +10,7 @@ from ...core.daily.statistics import percentiles
 from ...core.topics.catalogue import FIELDS
 from ...core.topics.quality.rules import quality_in_words
 from ...i18n import tr
-from ..figures import Units, figure, headline_fields
+from ..figures import Units, figure, headline_fields, interval_text
 from ..study.snapshot import Member
 
 Rows = list[list[str]]  # the first holds the headings
@@ -19,7 +19,8 @@ MOST_COLUMNS = 5  # of figures, in the list of gauges
 
 _USUAL_COLUMNS = ("bfi", "bf_area", "n_years", "q7_10", "rch_mm_yr")
 _ON_A_SHEET = (
-    *("bfi", "bfi_spread", "bfi_trend", "bfi_p", "q_mean", "bf_mean", "q95", "bf_mm_yr"),
+    *("bfi", "bfi_lo", "bfi_hi", "bfi_spread", "bfi_trend", "bfi_p", "bfi_p_ser"),
+    *("q_mean", "bf_mean", "q95", "bf_mm_yr"),
     *("q7_10", "q7_10_lo", "q7_10_hi", "rch_mm_yr", "bf_area", "pct_cover", "n_years"),
 )
 
@@ -49,13 +50,21 @@ def summary(gauges: Sequence[Member], ours: set[str], units: Units) -> Rows:
     return rows
 
 
-def gauge_list(gauges: Sequence[Member], columns: Sequence[str], units: Units) -> Rows:
-    headings = ("BFI" if name == "bfi" else units.heading(name) for name in columns)
-    rows = [[tr("Site"), tr("Name"), tr("Quality"), *headings]]
-    for gauge in gauges:
-        row = gauge.row
-        figures = (figure(units.value(name, gauge[name], row), name) for name in columns)
-        rows.append([row.site, row.name, quality_in_words(row.quality, ""), *figures])
+def gauge_list(
+    gauges: Sequence[Member], columns: Sequence[str], ours: set[str], units: Units
+) -> Rows:
+    """The BFI is followed by its interval, where any gauge has one."""
+    has_interval = {"bfi_lo", "bfi_hi"} <= ours and any(g["bfi_lo"] is not None for g in gauges)
+    rows = [[tr("Site"), tr("Name"), tr("Quality")]]
+    rows += [[g.row.site, g.row.name, quality_in_words(g.row.quality, "")] for g in gauges]
+    for name in columns:
+        rows[0].append("BFI" if name == "bfi" else units.heading(name))
+        for cells, gauge in zip(rows[1:], gauges, strict=True):
+            cells.append(figure(units.value(name, gauge[name], gauge.row), name))
+        if name == "bfi" and has_interval:
+            rows[0].append(tr("95% interval"))
+            for cells, gauge in zip(rows[1:], gauges, strict=True):
+                cells.append(interval_text(gauge["bfi_lo"], gauge["bfi_hi"]))
     return rows
 
 

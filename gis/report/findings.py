@@ -8,11 +8,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...core.daily.statistics import percentiles
-from ...core.regional.periods import SIGNIFICANCE
+from ...core.regional.chance import Chance
 from ...core.topics.catalogue import FIELDS
 from ...core.topics.quality.rules import GOOD, flags_in_words
 from ...i18n import tr
 from ..figures import Units, figure
+from ..maps.trend_marks import TrendMarks
 from ..study.snapshot import Member
 from .figures import values_of
 
@@ -26,16 +27,18 @@ _AMOUNTS = {
 }
 
 
-def findings(gauges: Sequence[Member], ours: set[str], units: Units, set_aside: int) -> list[str]:
+def findings(
+    gauges: Sequence[Member], ours: set[str], units: Units, set_aside: int, trends: str
+) -> list[str]:
     """Each gauge must have a BFI."""
-    found = [_share_of_flow(gauges)]
+    found = [f"{_share_of_flow(gauges)} {_precision(gauges, ours)}".strip()]
     for name, text in _AMOUNTS.items():
         if name in ours and (values := values_of(gauges, name, units)):
             unit = units.shown(FIELDS[name].unit)[0]
             found.append(text.format(figure(float(np.median(values))), unit, len(values)))
             if name == "q7_10_km2" and units.season:
                 found[-1] += " " + tr("It is that of the season {0}.").format(units.season)
-    return list(filter(None, [*found, _trends(gauges), _soundness(gauges, set_aside)]))
+    return list(filter(None, [*found, trends, _soundness(gauges, set_aside)]))
 
 
 def _share_of_flow(gauges: Sequence[Member]) -> str:
@@ -60,17 +63,38 @@ def _share_of_flow(gauges: Sequence[Member]) -> str:
     return " ".join(sentences)
 
 
-def _trends(gauges: Sequence[Member]) -> str:
-    tested = [gauge for gauge in gauges if None not in (gauge["bfi_p"], gauge["bfi_trend"])]
-    clear = [gauge["bfi_trend"] for gauge in tested if gauge["bfi_p"] < SIGNIFICANCE]
-    text = tr(
-        "Of {0:,} gauge(s) with enough years, the yearly BFI clearly rises at {1:,} and falls at "
-        "{2:,}. Chance alone would mark about {3:.0f}."
+def _precision(gauges: Sequence[Member], ours: set[str]) -> str:
+    ends = [(gauge["bfi_lo"], gauge["bfi_hi"]) for gauge in gauges if {"bfi_lo", "bfi_hi"} <= ours]
+    if not (widths := [high - low for low, high in ends if None not in (low, high)]):
+        return ""
+    text = tr("As only some years were seen, a gauge's BFI is typically known to ±{0:.2f} (95%).")
+    return text.format(max(float(np.median(widths)) / 2, 0.01))
+
+
+def trend_finding(marks: TrendMarks, chance: Chance | str) -> str:
+    """`chance` may be why the marks were not tested against it."""
+    if not marks.trends:
+        return ""
+    rises = sum(trend.slope > 0 for trend in marks.marked)
+    text = (
+        tr(
+            "Of {0:,} gauge(s) with enough years, the yearly BFI clearly rises at {1:,} and falls "
+            "at {2:,}."
+        )
+        if marks.marked
+        else tr("The yearly BFI has no clear trend at any of {0:,} gauge(s).")
     )
-    if tested and not clear:
-        return tr("The yearly BFI has no clear trend at any of {0:,} gauge(s).").format(len(tested))
-    rises, falls = sum(slope > 0 for slope in clear), sum(slope < 0 for slope in clear)
-    return text.format(len(tested), rises, falls, SIGNIFICANCE * len(tested)) if tested else ""
+    sentences = [
+        text.format(len(marks.trends), rises, len(marks.marked) - rises),
+        chance if isinstance(chance, str) else chance.sentence,
+    ]
+    if marks.plain:
+        text = tr(
+            "At {0:,} gauge(s) the test takes the years as independent, and marks too readily. Run "
+            "again to allow for runs of wet and dry years."
+        )
+        sentences.append(text.format(marks.plain))
+    return " ".join(filter(None, sentences))
 
 
 def _soundness(gauges: Sequence[Member], set_aside: int) -> str:

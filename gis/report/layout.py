@@ -45,7 +45,10 @@ _MEANINGS = {
         "USGS method RORA, from how far each storm raises the river's recession."
     )
     + f" {ASSUMES}",
-    "bfi_trend": tr("A trend is called clear where the Mann-Kendall test gives p < 0.05."),
+    "bfi_trend": tr(
+        "A trend is called clear where the Mann-Kendall test, allowing for runs of wet and dry "
+        "years, gives p < 0.05."
+    ),
     "bfi_spread": tr("The spread is a gauge's largest BFI less its smallest, over eight methods."),
 }
 _MAP_HEIGHT, _LEAST_MAP_HEIGHT, _AROUND_A_MAP = 200, 85, 28
@@ -148,7 +151,7 @@ class ReportLayout:
 
     def _gauge_map(self, name: str, is_first: bool) -> None:
         pages = self._pages
-        meaning = _MEANING_HEIGHT if name in _MEANINGS else 0
+        meaning = _MEANING_HEIGHT * ((name in _MEANINGS) + (name == "bfi_trend"))
         if not is_first or pages.room < _LEAST_MAP_HEIGHT + _AROUND_A_MAP + meaning:
             pages.new_page()
         pages.heading(GAUGE_MAPS[name], 11 if is_first else 13)
@@ -161,6 +164,8 @@ class ReportLayout:
                 pages.chart(colour_key(pie.categoryLabels, [c.name() for c in pie.categoryColors]))
         if name in _MEANINGS:
             pages.paragraph(_MEANINGS[name])
+        if name == "bfi_trend":
+            pages.paragraph(self._contents.trends)
 
     def _gauges_as(self, name: str, labels: str = "") -> PageLayer:
         return gauges_styled(self._gauges(), name, self._contents.units, labels)

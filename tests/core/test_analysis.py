@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from baseflow_mapper import core
 from baseflow_mapper.core.daily import units
-from baseflow_mapper.core.daily.statistics import trend
+from baseflow_mapper.core.daily.trends import trend
 from baseflow_mapper.core.declare.fields import FLOW
 from baseflow_mapper.core.topics.baseflow.methods import HEADLINE, METHODS
 from baseflow_mapper.core.topics.catalogue import FIELDS, TABLES

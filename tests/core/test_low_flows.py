@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from baseflow_mapper import core
 from baseflow_mapper.core.daily.distributions import pearson3_quantile, student_quantile
 from baseflow_mapper.core.daily.record import first_day
+from baseflow_mapper.core.daily.yearly import Yearly
 from baseflow_mapper.core.topics.low_flows.frequency import Frequency
 from baseflow_mapper.core.topics.low_flows.interval import Quadrature, covariances
 from baseflow_mapper.core.topics.low_flows.minima import (
@@ -23,6 +24,10 @@ from tests.support.shared import REFERENCE, needs_shared, river
 
 FLOW = storms(9200, start="1990-01-01")
 FIELDS = ["q7_10", "q7_10_lo", "q7_10_hi", "q7_2", "q30_5", "q1_10", "mam7", "q_harm"]
+
+
+def frequency_of(minima):
+    return Frequency(Yearly(np.arange(len(minima)), minima), 7)
 
 
 def reference(name):
@@ -58,7 +63,7 @@ def test_annual_minima_match_dvstats():
 def test_flows_and_intervals_match_dvstats_and_the_toolbox():
     intervals = 0
     for (name, days), rows in reference("frequency").groupby(["record", "days"]):
-        frequency = Frequency(minima(name, days).known, days)
+        frequency = Frequency(minima(name, days).series, days)
         for row in rows.itertuples():
             ours = core.low_flow(river(name)[0], days, row.return_years)
             assert (frequency.years, frequency.dry_years) == (row.years, row.zero_years)
@@ -91,7 +96,7 @@ def test_frequency_factors_match_smwr():
 @needs_shared
 def test_swstats_printed_flows():
     for row in reference("published-swstat").itertuples():
-        frequency = Frequency(np.array(row.annual_minima.split(), float), 7)
+        frequency = frequency_of(np.array(row.annual_minima.split(), float))
         printed = pytest.approx(row.swstat_flow_ignoring_zeros, rel=0.002, abs=0.002)
         assert frequency.ignoring_dry_years(row.p) == printed
         if not np.isnan(row.swstat_flow_adjusted):
@@ -139,7 +144,7 @@ def test_a_skew_of_two_is_the_exponential_distribution(p):
 def test_rarer_flows_are_lower_and_lie_in_their_intervals(seed, years, spread, power):
     random = np.random.default_rng(seed)
     logs = spread * random.normal(size=years) ** (power + 1) / (power + 1) ** 2
-    frequency = Frequency(10 ** np.clip(logs, -6, 6), 7)
+    frequency = frequency_of(10 ** np.clip(logs, -6, 6))
     assert frequency.flow(50) <= frequency.flow(10) * (1 + 1e-12) <= frequency.flow(2) * (1 + 1e-9)
     if frequency.quadrature:
         low, high = frequency.limits(10)
@@ -250,7 +255,7 @@ def test_each_named_low_flow_is_of_the_days_and_years_in_its_name():
     for name in ("q7_10", "q7_2", "q30_5", "q1_10"):
         days, years = map(int, name[1:].split("_"))
         minima = annual_minima(FLOW.to_numpy(), first_day(FLOW.index), days, Season.whole_year(4))
-        assert found[name] == pytest.approx(Frequency(minima.known, days).flow(years), rel=1e-12)
+        assert found[name] == pytest.approx(Frequency(minima.series, days).flow(years), rel=1e-12)
 
 
 @pytest.mark.parametrize("driest", range(1, 13))

@@ -201,13 +201,14 @@ REASONS = {
     "bfi_spread": "spread|stretch|zero",
     "bf_mm_yr": "depth|stretch",
     "bfi_s[1-4]": "No BFI for",
-    "bfi_(sd|cv|trend|p)": "complete water years|coefficient",
+    "bfi_(sd|cv|trend|p|p_ser)": "complete water years|coefficient",
+    "bfi_(lo|hi)": "the BFI's interval",
     "(thr|pct)_.flood": "floods|-year flood",
     "frq_.*": "per year|floods|-year flood",
     "(dur|pk)_.*": "of the class|floods|-year flood",
     "(low|s[1-4])_p..": "low flow",
 }
-NEEDS_A_BFI = "bfi|bf_mean|bf_mm_yr|bfi_(s[1-4]|sd|cv|trend|p)|n_years|n_bf_days|bf_quality"
+NEEDS_A_BFI = "bfi(_(s[1-4]|sd|cv|trend|p|p_ser|lo|hi))?|bf_(mean|mm_yr|quality)|n_(years|bf_days)"
 UNASKED = {
     "eck_lo",
     "eck_hi",

@@ -63,3 +63,12 @@ def dammed(years=30, seed=1):
     lengths = np.clip(random.exponential(18, days // 10), 4, 90).astype(int)
     setting = np.cumsum(random.integers(1, 5, len(lengths))) % 5
     return series(np.array([8, 25, 100, 400, 1500])[setting].repeat(lengths)[:days])
+
+
+def years_in_runs(count, years, correlation, seed=0):
+    """Rows of yearly values with a variance of 1, and that lag-1 correlation."""
+    values = np.random.default_rng(seed).normal(size=(count, years))
+    for year in range(1, years):
+        values[:, year] *= np.sqrt(1 - correlation**2)
+        values[:, year] += correlation * values[:, year - 1]
+    return values

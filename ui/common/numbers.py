@@ -14,3 +14,7 @@ def number_text(value: float, spec: str | None = None) -> str:
     locale = QLocale()
     marks = str.maketrans({".": locale.decimalPoint(), ",": locale.groupSeparator()})
     return format(value, spec or (",.0f" if abs(value) >= 1000 else ".4g")).translate(marks)
+
+
+def p_text(p: float) -> str:
+    return ("p < " if p < 0.001 else "p = ") + number_text(max(p, 0.001), ".3f")

@@ -39,6 +39,7 @@ class PlottedGauge:
     evidence: Values | None  # of the flows behind its stored result; None if it has none
     outdated: str
     set_aside: str
+    quality: str
     file_name: str | None
     shared_flag: str = field(compare=False)
 
@@ -70,6 +71,7 @@ def plotted_gauge(
         reader.evidence(feature) if row.has_result else None,
         row.outdated,
         row.set_aside,
+        row.quality,
         None if row.outdated else reader.value(feature, "bf_source"),
         shared_doubt(layer),
     )

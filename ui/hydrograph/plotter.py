@@ -17,6 +17,7 @@ from ...core.errors import BaseflowError
 from ...core.run.config import RunConfig
 from ...core.run.settings import Settings
 from ...core.topics.catalogue import PARAMETERS
+from ...core.topics.quality.rules import QUALITY_LABELS
 from ...gis.products.comparison import noted_periods
 from ...gis.tasks import LatestTask
 from ...i18n import tr
@@ -183,8 +184,15 @@ class GaugePlotter(QObject):
         self._noted = self._with_topic_shown(analysis.settings)
         self._notes_task.start(
             partial(notes_of, analysis.record, self._noted, plotted.shared_flag),
-            lambda found: self._dock.notes.show_notes(found[0], found[1], plotted.set_aside),
+            partial(self._notes_arrived, plotted),
         )
+
+    def _notes_arrived(self, plotted: PlottedGauge, found: tuple[str | None, str]) -> None:
+        quality, notes = found
+        if plotted.quality not in ("", quality) and self._dock.state is Badge.STORED:
+            text = tr("Earlier rules called this record {0}. Run again to update the layer.")
+            notes = f"{text.format(QUALITY_LABELS.get(plotted.quality, plotted.quality))} {notes}"
+        self._dock.notes.show_notes(quality, notes.strip(), plotted.set_aside)
 
     def _with_topic_shown(self, settings: SettingValues) -> Settings:
         """A view shows its topic even if that is not ticked."""

@@ -1,4 +1,4 @@
-"""The Records view: which years each gauge covers, and which period most of them share."""
+"""The Records view: the years that each gauge covers, and its check against its neighbours."""
 
 from __future__ import annotations
 
@@ -12,12 +12,12 @@ import numpy as np
 from qgis.core import QgsProject, QgsVectorLayer
 from qgis.gui import QgsDockWidget
 from qgis.PyQt.QtCore import pyqtSignal
-from qgis.PyQt.QtWidgets import QCheckBox, QLabel, QSpinBox, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QCheckBox, QLabel, QSpinBox, QStackedWidget, QVBoxLayout, QWidget
 
 from ...core.daily.spells import Array
 from ...core.errors import BaseflowError
 from ...core.monitor import Monitor
-from ...core.regional.records import KnownStretches, RecordSpans, stretches_of
+from ...core.regional.records import KnownFacts, RecordFacts, RecordSpans, facts_of
 from ...core.run.batch import Failure, Gauge, load_gauges
 from ...core.topics.quality.rules import FAIR, POOR, QUALITIES, QUALITY_LABELS, flags_in_words
 from ...gis.flow_sources import reader_for_viewing
@@ -29,6 +29,7 @@ from ...palette import NO_QUALITY_COLOUR, QUALITY_COLOURS
 from ..common.widgets import ElidedLabel, choice_box, row, tool_button, yielding
 from ..hydrograph.plots.ticks import date_of
 from ..study import Study
+from .neighbours_page import NeighboursPage
 from .record_bars import Bar, RecordBars
 
 _LEAST_YEARS_TO_SNAP = 4  # a shorter view snaps to months
@@ -37,7 +38,11 @@ _LEAST_YEARS_TO_SNAP = 4  # a shorter view snaps to months
 @dataclass(frozen=True, eq=False)
 class GaugeRecord:
     row: StoredRow
-    stretches: Array
+    facts: RecordFacts
+
+    @property
+    def stretches(self) -> Array:
+        return self.facts.stretches
 
 
 def _first_day(record: GaugeRecord) -> float:
@@ -70,7 +75,7 @@ class RecordsDock(QgsDockWidget):
         self._rows: list[StoredRow] = []
         self._spans = RecordSpans([])
         self._picked: set[int] = set()
-        self._known: KnownStretches = {}
+        self._known: KnownFacts = {}
         self._remark = self._layer_id = ""
         self._task = LatestTask(tr("Reading the records"), self._set_remark)
 
@@ -97,14 +102,23 @@ class RecordsDock(QgsDockWidget):
         )
         self._period_tools = self.least_cover, self.use_button, self.pick_button, self.aside_button
 
-        header = row(self.summary, *self._period_tools)
-        footer = row(self.readout, _legend(), self.order, self.names)
+        self.neighbours = NeighboursPage()
+        self.neighbours_button = tool_button(
+            "", tr("Neighbours"), tip=tr("The gauges whose flows differ from their neighbours'")
+        )
+        self.neighbours_button.setCheckable(True)
+        self._pages, self._bar_tools = QStackedWidget(), row(_legend(), self.order, self.names)
+        for page in (self.bars, self.neighbours):
+            self._pages.addWidget(page)
+
+        header = row(self.summary, *self._period_tools, self.neighbours_button)
+        footer = row(self.readout, self._bar_tools)
         content = QWidget()
         layout = QVBoxLayout(content)
         layout.setContentsMargins(4, 0, 4, 0)
         layout.setSpacing(2)
-        for widget in (header, self.bars, footer):
-            layout.addWidget(widget)
+        for widget in (header, self._pages, footer):
+            layout.addWidget(widget, int(widget is self._pages))
         for line in (header, footer):
             line.layout().setStretch(0, 1)
         self.setWidget(yielding(content))
@@ -115,11 +129,17 @@ class RecordsDock(QgsDockWidget):
         self.bars.dragged.connect(self._dragged)
         self.bars.hovered.connect(self._hovered)
         self.bars.clicked.connect(self._clicked)
+        self.neighbours_button.toggled.connect(self._turn_page)
+        self.neighbours.checked.connect(self._neighbours_checked)
+        self.neighbours.chosen.connect(self.gauges_chosen)
+        self.neighbours.aside_requested.connect(self.aside_requested)
+        self.neighbours.plot.hovered.connect(self._read_out)
         self.visibilityChanged.connect(self._load)
         study.rows_changed.connect(lambda: self.show_rows(study.layer, study.rows))
         study.selection_changed.connect(lambda: self._show_selection(study.layer))
         study.run_ended.connect(self._learn)
         study.closing.connect(self._task.stop)
+        study.closing.connect(self.neighbours.stop)
         self._count()
 
     def show_rows(self, layer: QgsVectorLayer | None, rows: list[StoredRow]) -> None:
@@ -127,13 +147,14 @@ class RecordsDock(QgsDockWidget):
         self._layer_id = "" if layer is None else layer.id()
         self._rows = [row for row in rows if row.has_result and row.config and row.gauge]
         self._task.stop()
+        self.neighbours.stop()
         if not self._rows:
             self.bars.period, self._known = None, {}
         self._load()
 
     def _learn(self, run: LayerRun) -> None:
         if run.layer_id == self._layer_id:
-            self._known |= run.stretches
+            self._known |= run.facts
 
     def _show_selection(self, layer: QgsVectorLayer | None) -> None:
         self._picked = set() if layer is None else set(layer.selectedFeatureIds())
@@ -153,8 +174,8 @@ class RecordsDock(QgsDockWidget):
             self._loaded({})
             self._set_remark(str(error))
 
-    def _loaded(self, stretches: KnownStretches) -> None:
-        known = self._known | stretches
+    def _loaded(self, facts: KnownFacts) -> None:
+        known = self._known | facts
         self._known = {key: known[key] for key in map(_identity, self._rows) if key in known}
         self.records = [
             GaugeRecord(row, self._known[key])
@@ -166,6 +187,23 @@ class RecordsDock(QgsDockWidget):
             tr("The flows of {0:,} gauge(s) cannot be had.").format(lacking) if lacking else ""
         )
         self._arrange()
+        if self.isVisible() or not self.records:
+            self.neighbours.check(
+                QgsProject.instance().mapLayer(self._layer_id),
+                {one.row.feature_id: one.facts for one in self.records if one.row.is_in_use},
+            )
+
+    def _neighbours_checked(self) -> None:
+        count = len(self.neighbours.differences)
+        self.neighbours_button.setText(
+            tr("Neighbours: {0:,} (differs|differ)").format(count) if count else tr("Neighbours")
+        )
+        self._count()
+
+    def _turn_page(self, to_neighbours: bool) -> None:
+        self._pages.setCurrentWidget(self.neighbours if to_neighbours else self.bars)
+        self._bar_tools.setVisible(not to_neighbours)
+        self._count()
 
     def _arrange(self) -> None:
         self.records.sort(key=_ORDERS[self.order.currentData()][1])
@@ -207,9 +245,12 @@ class RecordsDock(QgsDockWidget):
 
     def _count(self) -> None:
         period, in_use = self.bars.period, self._in_use()
+        shows_bars = not self.neighbours_button.isChecked()
         for widget in self._period_tools:
-            widget.setVisible(period is not None)
-        if period is None:
+            widget.setVisible(shows_bars and period is not None)
+        if not shows_bars:
+            self.summary.setText(self.neighbours.tally)
+        elif period is None:
             self.bars.covering = None
             self.summary.setText(
                 tr("Drag across the bars to try a common period.")
@@ -258,6 +299,9 @@ class RecordsDock(QgsDockWidget):
             parts.insert(1, f"{np.floor(self._spans.cover(*self.bars.period)[number]):.0f}%")
         self.readout.setText("  ·  ".join(filter(None, parts)))
 
+    def _read_out(self, text: str) -> None:
+        self.readout.setText(text or self._remark)
+
     def _set_remark(self, text: str) -> None:
         self._remark = text
         self.readout.setText(text)
@@ -288,7 +332,7 @@ def _identity(row: StoredRow) -> tuple[Gauge | None, str]:
     return row.gauge, row.fingerprint
 
 
-def _reading(layer: QgsVectorLayer, rows: list[StoredRow]) -> Callable[[Monitor], KnownStretches]:
+def _reading(layer: QgsVectorLayer, rows: list[StoredRow]) -> Callable[[Monitor], KnownFacts]:
     """For a task: all that the source holds of each gauge, which may reach beyond its period."""
     runs = [
         (same, config, reader_for_viewing(config, layer))
@@ -296,13 +340,13 @@ def _reading(layer: QgsVectorLayer, rows: list[StoredRow]) -> Callable[[Monitor]
         if (config := same[0].config)
     ]
 
-    def read(monitor: Monitor) -> KnownStretches:
-        found: KnownStretches = {}
+    def read(monitor: Monitor) -> KnownFacts:
+        found: KnownFacts = {}
         quiet = dataclasses.replace(monitor, warn=lambda text: None)
         for same, config, reader in runs:
             gauges = (row.gauge for row in same if row.gauge)
             loaded = {
-                gauge: stretches_of(analysis.record)
+                gauge: facts_of(analysis)
                 for gauge, analysis in load_gauges(gauges, reader, config.settings, quiet)
                 if not isinstance(analysis, Failure)
             }

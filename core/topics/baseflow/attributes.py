@@ -8,7 +8,7 @@ from ....i18n import tr
 from ...analysis.analysis import Analysis
 from ...analysis.coverage import thin_months
 from ...daily import units
-from ...daily.calendar import DAYS_PER_YEAR, SECONDS_PER_DAY, USABLE_YEAR_DAYS
+from ...daily.calendar import USABLE_YEAR_DAYS
 from ...daily.seasons import SEASON_LABELS
 from ...daily.statistics import index_by_group
 from ...declare.fields import FLOW, Field
@@ -24,9 +24,14 @@ from .index import (
     eckhardt_fit,
     recessions_of,
 )
+from .interval import FEWEST_INTERVAL_YEARS, bfi_interval
 from .methods import HEADLINE
 
 _RATIO = tr("Σ baseflow / Σ flow over the days that have both.")
+_INTERVAL = tr(
+    "How far the long-term BFI may lie from that of these years, from four or more complete ones. "
+    "It does not cover the choice of method, or errors of gauging."
+)
 BFI = Field("bfi", float, tr("Baseflow index"), tr("By the chosen method.") + " " + _RATIO)
 BF_MEAN = Field("bf_mean", float, tr("Mean baseflow"), tr("Over all days with a baseflow."), FLOW)
 FIELDS = (
@@ -91,7 +96,15 @@ FIELDS = (
         "bfi_p",
         float,
         tr("Annual BFI: p of trend"),
-        tr("Mann-Kendall, two-sided, allowing for ties."),
+        tr("Mann-Kendall, two-sided, allowing for ties. It takes the years as independent."),
+    ),
+    Field("bfi_lo", float, tr("BFI, lower 95%"), _INTERVAL),
+    Field("bfi_hi", float, tr("BFI, upper 95%"), _INTERVAL),
+    Field(
+        "bfi_p_ser",
+        float,
+        tr("Annual BFI: p of trend, allowing for runs"),
+        tr("As bfi_p, allowing for runs of wet and dry years. The trend map uses it."),
     ),
 )
 
@@ -157,13 +170,9 @@ def means_and_seasons(analysis: Analysis, draft: Draft) -> Values:
     if len(thin_months(analysis)):
         draft.notes.append(tr("A yearly depth of baseflow needs flows from all months alike."))
     elif analysis.unit and analysis.record.area_sqmi:
-        yearly_m3 = (
-            values["bf_mean"]
-            * units.factor(analysis.unit, "m3/s")
-            * SECONDS_PER_DAY
-            * DAYS_PER_YEAR
+        values["bf_mm_yr"] = units.mm_a_year(
+            values["bf_mean"], analysis.unit, analysis.record.area_sqmi
         )
-        values["bf_mm_yr"] = yearly_m3 / (analysis.record.area_sqmi * units.KM2_PER_SQMI * 1000)
     return values
 
 
@@ -171,21 +180,26 @@ def change_between_years(analysis: Analysis, draft: Draft) -> Values:
     if draft.values["bfi"] is None:
         return {}
     annual = annual_index(analysis)
-    yearly = annual.bfi[annual.complete]
+    yearly = annual.series.values
     values: Values = {"n_years": len(yearly)}
     if len(yearly) > 1:
         values["bfi_sd"] = yearly.std(ddof=1)
         values["bfi_cv"] = values["bfi_sd"] / yearly.mean() if yearly.any() else None
         if not yearly.any():
             draft.notes.append(tr("Every annual BFI is 0, so it has no coefficient of variation."))
-    if annual.trend:
-        values |= {"bfi_trend": 10 * annual.trend.slope, "bfi_p": annual.trend.p}
+    if interval := bfi_interval(analysis):
+        values["bfi_lo"], values["bfi_hi"] = interval
+    if trend := annual.trend:
+        values |= {"bfi_trend": 10 * trend.slope, "bfi_p": trend.p, "bfi_p_ser": trend.p_serial}
     else:
-        draft.notes.append(
-            tr("A trend needs {0} complete water years; there are {1}.").format(
-                FEWEST_TREND_YEARS, len(yearly)
+        text = (
+            tr("A trend needs {0} complete water years; there are {1}.")
+            if interval
+            else tr(
+                "A trend needs {0} complete water years, and the BFI's interval {2}; there are {1}."
             )
         )
+        draft.notes.append(text.format(FEWEST_TREND_YEARS, len(yearly), FEWEST_INTERVAL_YEARS))
         if (
             np.count_nonzero(
                 analysis.calendar.days_by_year(~np.isnan(analysis.flow)) >= USABLE_YEAR_DAYS

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -11,7 +12,9 @@ from ....i18n import tr
 from ...analysis.analysis import Analysis, computed_once
 from ...daily.calendar import USABLE_YEAR_DAYS
 from ...daily.spells import SHORTEST_STRETCH, Array, spells, stretches
-from ...daily.statistics import Trend, index_by_group, index_of, trend
+from ...daily.statistics import index_of, ratio, sums_by_group
+from ...daily.trends import Trend, trend
+from ...daily.yearly import Yearly
 from ...errors import NotComputableError
 from . import eckhardt, minima
 from .methods import HEADLINE, METHODS
@@ -27,9 +30,21 @@ _ALIKE_DAYS = (
 class AnnualIndex:
     """One element for each of the calendar's water years."""
 
+    years: Array
+    baseflow: Array  # the sums over the days that have both
+    flow: Array
     bfi: Array
     complete: Array
-    trend: Trend | None
+
+    @property
+    def series(self) -> Yearly:
+        """The BFIs of the complete years."""
+        return Yearly(self.years[self.complete], self.bfi[self.complete])
+
+    @cached_property
+    def trend(self) -> Trend | None:
+        series = self.series
+        return trend(series.years, series.values) if len(series) >= FEWEST_TREND_YEARS else None
 
 
 def baseflow_of(analysis: Analysis, method: str | None = None) -> Array:
@@ -101,16 +116,15 @@ def comparable_indices(analysis: Analysis) -> tuple[dict[str, float], int | None
 @computed_once
 def annual_index(analysis: Analysis) -> AnnualIndex:
     flow, calendar, baseflow = analysis.flow, analysis.calendar, baseflow_or_blank(analysis)
-    bfi = index_by_group(flow, baseflow, calendar.year_index, len(calendar.years))
+    baseflows, flows = sums_by_group(flow, baseflow, calendar.year_index, len(calendar.years))
+    bfi = np.minimum(ratio(baseflows, flows), 1)
     missing = calendar.year_lengths - calendar.days_by_year(~np.isnan(flow))
     complete = (
         (missing <= analysis.settings["year_missing_days"])
         & (calendar.days_by_year(~np.isnan(baseflow)) >= USABLE_YEAR_DAYS)
         & ~np.isnan(bfi)
     )
-    if complete.sum() < FEWEST_TREND_YEARS:
-        return AnnualIndex(bfi, complete, None)
-    return AnnualIndex(bfi, complete, trend(calendar.years[complete], bfi[complete]))
+    return AnnualIndex(calendar.years, baseflows, flows, bfi, complete)
 
 
 def ukih_points_of(analysis: Analysis) -> tuple[Array, Array]:

@@ -9,19 +9,22 @@ import numpy as np
 
 from ....i18n import tr
 from ...daily.distributions import pearson3_quantile
-from ...daily.spells import Array
+from ...daily.yearly import Yearly, serial_widening
 from ...errors import NotComputableError
 from .interval import Quadrature
 
 FEWEST_YEARS, ADVISED_YEARS = 10, 20
 _FEWEST_WET_YEARS = 6
+_LARGEST_LOG = 300
 _EDGE = 1e-9  # 2 dry years in 20 sit exactly on the 10-year flow
 
 
 class Frequency:
-    def __init__(self, minima: Array, days: int) -> None:
-        self.days, self.years = days, len(minima)
-        self._logs = np.log10(minima[minima > 0])
+    def __init__(self, minima: Yearly, days: int, is_serial: bool = False) -> None:
+        """`is_serial` widens the intervals for runs of dry years."""
+        self.days, self.years, self.is_serial = days, len(minima), is_serial
+        self._wet_years = minima.years[minima.values > 0]
+        self._logs = np.log10(minima.values[minima.values > 0])
         self.dry_years = self.years - len(self._logs)
 
     def flow(self, return_years: float) -> float:
@@ -42,7 +45,7 @@ class Frequency:
 
     def limits(self, return_years: float) -> tuple[float, float]:
         """The 95% interval, which covers sampling error only."""
-        self.flow(return_years)
+        flow = self.flow(return_years)
         if self.dry_years:
             text = tr("The {0}-day minimum is 0 in {1} year(s), so its low flows have no interval.")
             raise NotComputableError(text.format(self.days, self.dry_years))
@@ -50,7 +53,15 @@ class Frequency:
             text = tr("No interval could be computed for the {0}-day low flows.")
             raise NotComputableError(text.format(self.days))
         low, high = self.quadrature.limits(1 / return_years)
-        return 10**low, 10**high
+        if self.is_serial:
+            middle = math.log10(flow)
+            low, high = (middle + self.widening * (end - middle) for end in (low, high))
+        return 10**low, 10 ** min(high, _LARGEST_LOG)
+
+    @cached_property
+    def widening(self) -> float:
+        """How many times further the limits lie, in logarithms, for runs of dry years."""
+        return float(serial_widening(self._wet_years, self._logs, 1))
 
     @cached_property
     def moments(self) -> tuple[float, float, float]:

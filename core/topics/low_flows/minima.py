@@ -11,6 +11,7 @@ import numpy as np
 from ....i18n import tr
 from ...daily.calendar import Calendar
 from ...daily.spells import Array, days_in_spells, window_means
+from ...daily.yearly import Yearly
 from ...errors import SettingsError
 
 _DAY_OF_YEAR = re.compile(r"\s*(\d\d?)?\s*([^\W\d_]{3,})\.?\s*(\d\d?)?\s*")
@@ -111,6 +112,10 @@ class Minima:
     @property
     def known(self) -> Array:
         return self.flow[self.is_complete]
+
+    @property
+    def series(self) -> Yearly:
+        return Yearly(self.years[self.is_complete], self.known)
 
 
 def annual_minima(flow: Array, first: np.datetime64, days: int, season: Season) -> Minima:

@@ -52,6 +52,13 @@ MAM_RULE = Parameter(
     tr("lfstat centres its windows and counts part-years too, which biases the mean."),
     choices={"complete": tr("Complete years"), "lfstat": tr("All years, as lfstat")},
 )
+SERIAL = Parameter(
+    "serial",
+    tr("Allow for runs of dry years"),
+    bool,
+    False,
+    tr("Widens the 95% intervals where dry years follow each other. The Toolbox does not."),
+)
 
 
 def season_of(values: dict[str, Any]) -> Season:

@@ -13,9 +13,10 @@ from ...declare.parameters import resolve
 from ...errors import NotComputableError
 from .frequency import ADVISED_YEARS, FEWEST_YEARS, Frequency
 from .minima import Minima, annual_minima
-from .parameters import DAYS, SEASON, YEAR_START, YEARS, check_season, season_of
+from .parameters import DAYS, SEASON, SERIAL, YEAR_START, YEARS, check_season, season_of
 
 _EXTREME_SKEW = 2
+_MUCH_WIDER = 1.5
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,7 @@ def low_flow(flow: pd.Series, days: int = 7, years: float = 10, **parameters: An
         n and T. The defaults give 7Q10.
     **parameters
         `year_start`, the climatic year's first month (4); or a `season` such as "Jun-Sep".
+        `serial=True` widens the interval for runs of dry years.
 
     Returns
     -------
@@ -58,11 +60,13 @@ def low_flow(flow: pd.Series, days: int = 7, years: float = 10, **parameters: An
     >>> [round(flow, 1) for flow in (estimate.lower, estimate.flow, estimate.upper)]
     [13.4, 15.4, 16.8]
     """
-    values = resolve((DAYS, YEARS, YEAR_START, SEASON), parameters | {"days": days, "years": years})
+    values = resolve(
+        (DAYS, YEARS, YEAR_START, SEASON, SERIAL), parameters | {"days": days, "years": years}
+    )
     check_season(values)
     index, q = on_calendar(flow)
     minima = annual_minima(q, first_day(index), values["days"], season_of(values))
-    found = estimate(Frequency(minima.known, values["days"]), values["years"])
+    found = estimate(Frequency(minima.series, values["days"], values["serial"]), values["years"])
     return LowFlow(found.flow, found.lower, found.upper, (*year_notes(minima), *found.notes))
 
 
@@ -82,9 +86,23 @@ def estimate(frequency: Frequency, years: float, with_limits: bool = True) -> Lo
             notes.append(text.format(frequency.days, skew))
         if with_limits:
             lower, upper = frequency.limits(years)
+            if frequency.widening >= _MUCH_WIDER:
+                notes.append(_note_on_runs(frequency))
     except NotComputableError as error:
         notes.append(str(error))
     return LowFlow(flow, lower, upper, tuple(notes))
+
+
+def _note_on_runs(frequency: Frequency) -> str:
+    text = (
+        tr("Dry years come in runs here, so the {0}-day intervals were made {1:.1f} times as wide.")
+        if frequency.is_serial
+        else tr(
+            "Dry years come in runs here, so the {0}-day intervals are too narrow. '{2}' makes "
+            "them {1:.1f} times as wide."
+        )
+    )
+    return text.format(frequency.days, frequency.widening, SERIAL.label)
 
 
 def year_notes(minima: Minima) -> list[str]:

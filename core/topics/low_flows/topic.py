@@ -21,7 +21,7 @@ from ...monitor import Checkpoint
 from ..quality.damage import suspect_days
 from .frequency import Frequency
 from .minima import Minima, annual_minima, centred_minima, harmonic_mean
-from .parameters import DAYS, MAM_RULE, SEASON, YEAR_START, YEARS, check_season, season_of
+from .parameters import DAYS, MAM_RULE, SEASON, SERIAL, YEAR_START, YEARS, check_season, season_of
 from .public import LowFlow, estimate, year_notes
 from .year_start import doubt_about_year
 
@@ -40,7 +40,7 @@ def minima_of(analysis: Analysis, days: int) -> Minima:
 
 @computed_once
 def frequency_of(analysis: Analysis, days: int) -> Frequency:
-    return Frequency(minima_of(analysis, days).known, days)
+    return Frequency(minima_of(analysis, days).series, days, analysis.settings["low_flows_serial"])
 
 
 @computed_once
@@ -158,6 +158,9 @@ def _sentences(settings: SettingValues) -> list[str]:
             "{0} without a missing day; dry years shift the probability."
         ).format(years),
         tr("Their 95% intervals follow Cohn and others (2001), and cover sampling error only."),
+        tr("They are widened for the correlation between the minima of consecutive years.")
+        if own["serial"]
+        else tr("They take the years as independent."),
         tr("The chosen low flow is {0}Q{1:g}.").format(own["days"], own["years"]),
         tr("The mean annual minimum takes centred windows in all years, as lfstat does.")
         if own["mam_rule"] == "lfstat"
@@ -201,7 +204,10 @@ TOPIC = Topic(
     ),
     groups={
         "low_flows": Group(
-            tr("Low flows"), "low_flows_", (DAYS, YEARS, YEAR_START, SEASON, MAM_RULE), check_season
+            tr("Low flows"),
+            "low_flows_",
+            (DAYS, YEARS, YEAR_START, SEASON, MAM_RULE, SERIAL),
+            check_season,
         )
     },
     fields=(

@@ -21,6 +21,7 @@ from ....palette import CLASS_COLOURS, QUALITY_COLOURS
 from ...common.numbers import number_text
 from .legend import Key
 from .marks import Area, Days, Line, Mark, Points
+from .summaries import interval_text
 from .view import Scene, TimeView
 
 _SHORT_LABELS = (tr("Extreme low"), tr("Low"), tr("Pulse"), *CLASS_LABELS[SMALL_FLOOD:])
@@ -80,7 +81,8 @@ class HydrographView(TimeView):
             Key(
                 tr("{0} baseflow: BFI {1}").format(
                     METHODS[method].label, _bfi_text(analysis, method)
-                ),
+                )
+                + interval_text(analysis),
                 theme.baseflow,
             ),
         ]

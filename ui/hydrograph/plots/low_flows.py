@@ -136,5 +136,7 @@ class LowFlowView(SummaryView):
             curve * np.exp(np.interp(x, knots, np.log(end / middle))) for end in (lower, upper)
         )
         text += f" ({number_text(own.lower)}–{number_text(own.upper)})"
-        keys += [Key(tr("95% band"), theme.quickflow), Key(text, theme.accent, "dash")]
+        is_widened = analysis.settings["low_flows_serial"]
+        band = tr("95% band, allowing for runs") if is_widened else tr("95% band")
+        keys += [Key(band, theme.quickflow), Key(text, theme.accent, "dash")]
         return [Area(x, high, theme.quickflow, low), *marks], keys, np.array([own.lower, own.upper])

@@ -10,7 +10,7 @@ from ....core.regional.periods import UNCLEAR, compare_gauge, in_both
 from ....core.topics.baseflow.index import annual_index
 from ....core.topics.quality.rules import QUALITY_LABELS
 from ....i18n import tr
-from ...common.numbers import number_text
+from ...common.numbers import number_text, p_text
 from .legend import Key
 from .marks import Line, Mark, Points
 from .summaries import SummaryView
@@ -87,4 +87,4 @@ def _verdict(p: float | None, change: str | None) -> str:
     if p is None:
         return tr("Too few complete years for the rank test")
     text = tr("No clear change, {0}") if change == UNCLEAR else tr("A clear change, {0}")
-    return text.format(("p < " if p < 0.001 else "p = ") + number_text(max(p, 0.001), ".3f"))
+    return text.format(p_text(p))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ....core.analysis.analysis import Analysis
 from ....core.daily.spells import Array
 from ....core.daily.statistics import (
     DURATION_SHARES,
@@ -21,13 +22,21 @@ from ....core.topics.baseflow.index import (
     bfi_of,
     recessions_of,
 )
+from ....core.topics.baseflow.interval import bfi_interval
 from ....i18n import tr
-from ...common.numbers import number_text
+from ...common.numbers import number_text, p_text
 from .legend import Key
 from .marks import Area, Bars, Line, Mark, Points, Rule
 from .pane import Pane
 from .ticks import linear_ticks, named_ticks, year_ticks
 from .view import Scene, View
+
+
+def interval_text(analysis: Analysis) -> str:
+    """To follow the chosen method's BFI. It is empty with too few years."""
+    if (interval := bfi_interval(analysis)) is None:
+        return ""
+    return " " + tr("(95%: {0}–{1})").format(*(number_text(end, ".2f") for end in interval))
 
 
 class SummaryView(View):
@@ -70,21 +79,23 @@ class AnnualView(SummaryView):
         keys = [
             Key(tr("Complete year"), theme.series[0], "dot"),
             Key(tr("Incomplete year"), theme.muted, "ring"),
-            Key(tr("Whole period: {0}").format(number_text(whole, ".2f")), theme.muted, "dash"),
+            Key(
+                tr("Whole period: {0}").format(number_text(whole, ".2f") + interval_text(analysis)),
+                theme.muted,
+                "dash",
+            ),
         ]
+        if interval := bfi_interval(analysis):
+            across = np.array([years[0] - 1, years[-1] + 1])
+            low, high = (np.full(2, end) for end in interval)
+            marks.insert(0, Area(across, high, theme.quickflow, low))
         if trend := annual.trend:
             ends = years[annual.complete][[0, -1]]
             marks.append(Line(ends, trend.intercept + trend.slope * ends, theme.accent, 1.8))
-            p = ("p < " if trend.p < 0.001 else "p = ") + number_text(max(trend.p, 0.001), ".3f")
-            keys.append(
-                Key(
-                    tr("Trend {0} per decade, {1}").format(
-                        number_text(10 * trend.slope, "+.3f"), p
-                    ),
-                    theme.accent,
-                    "line",
-                )
-            )
+            text = tr("Trend {0} per decade, {1} ({2} if years were independent)")
+            slope = number_text(10 * trend.slope, "+.3f")
+            label = text.format(slope, p_text(trend.p_serial), p_text(trend.p))
+            keys.append(Key(label, theme.accent, "line"))
         else:
             keys.append(Key(tr("A trend needs {0} complete years").format(FEWEST_TREND_YEARS)))
         self._pane.box.setXRange(years[0] - 1, years[-1] + 1)
