@@ -6,7 +6,7 @@ The years are therefore shuffled, in the same way at every gauge, and the marks 
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,6 +22,7 @@ from .rank_test import p_of_scores, ranks_of
 SIGNIFICANCE = 0.05
 SHUFFLES = 999
 _SEED = 1
+_GAUGES_AT_ONCE = 100
 _CLEAR_Z = normal_quantile(1 - SIGNIFICANCE / 2)
 
 
@@ -65,15 +66,14 @@ def trends_by_chance(
 ) -> Array:
     """For each shuffle, the gauges with a clear trend. Each says whether it allows for runs."""
     shuffles, counts = _Shuffles([series for series, _ in gauges]), np.zeros(SHUFFLES, dtype=int)
-    for series, is_serial in gauges:
+    scores = shuffles.kendall_scores([series for series, _ in gauges])
+    for (series, is_serial), own_scores in zip(gauges, scores, strict=True):
         checkpoint()
-        values, orders = without_dust(series.values), shuffles.orders(series.years)
-        earlier, later = pairs_of(len(values))
-        signs = np.sign(values[later] - values[earlier]).astype(np.float32)
-        z = z_of(shuffles.pair_signs(series.years) @ signs, values)
+        values = without_dust(series.values)
+        z = z_of(own_scores, values)
         clear = np.flatnonzero(z > _CLEAR_Z)
         if is_serial and len(clear):  # it only ever unmarks, so the others need no slope
-            shuffled = values[orders[clear]]
+            shuffled = values[shuffles.orders(series.years, clear)]
             level = shuffled - sen_slope(series.years, shuffled)[:, None] * series.years
             clear = clear[z[clear] / serial_widening(series.years, level, 2) > _CLEAR_Z]
         counts[clear] += 1
@@ -101,18 +101,23 @@ class _Shuffles:
     def __init__(self, gauges: Sequence[Yearly]) -> None:
         self._years = np.unique(np.concatenate([[], *(series.years for series in gauges)]))
         self._keys = np.random.RandomState(_SEED).rand(SHUFFLES, len(self._years))
-        self._last: tuple[bytes, Array] = b"", np.empty(0)
 
-    def orders(self, years: Array) -> Array:
-        return self._keys_of(years).argsort(axis=1)
+    def orders(self, years: Array, which: Array | slice = slice(None)) -> Array:
+        return self._keys[which][:, np.searchsorted(self._years, years)].argsort(axis=1)
 
-    def pair_signs(self, years: Array) -> Array:
-        """For each shuffle and each two years, 1 if it keeps their order, or else −1."""
-        if self._last[0] != years.tobytes():  # gauges often share their years
-            places, (earlier, later) = self._keys_of(years), pairs_of(len(years))
-            is_kept = places.T[later] > places.T[earlier]
-            self._last = years.tobytes(), (2 * is_kept.astype(np.float32) - 1).T
-        return self._last[1]
+    def kendall_scores(self, gauges: Sequence[Yearly]) -> Iterator[Array]:
+        """For each gauge, Mann-Kendall's S in every shuffle.
 
-    def _keys_of(self, years: Array) -> Array:
-        return self._keys[:, np.searchsorted(self._years, years)]
+        It sums, over all pairs of years, the sign of the change in value times that in place.
+        """
+        earlier, later = pairs_of(len(self._years))
+        keeps_order = np.where(
+            self._keys.T[later] > self._keys.T[earlier], np.float32(1), np.float32(-1)
+        )
+        for first in range(0, len(gauges), _GAUGES_AT_ONCE):
+            batch = gauges[first : first + _GAUGES_AT_ONCE]
+            values = np.full((len(batch), len(self._years)), np.nan)
+            for row, series in zip(values, batch, strict=True):
+                row[np.searchsorted(self._years, series.years)] = without_dust(series.values)
+            signs = np.nan_to_num(np.sign(values[:, later] - values[:, earlier]))
+            yield from (signs.astype(np.float32) @ keeps_order).astype(float)

@@ -46,7 +46,7 @@ def other_unit(factor, days=None):
 
     def spoil(flow, random):
         first = np.flatnonzero(flow >= 0)[int((flow >= 0).sum() * random.uniform(0.25, 0.75))]
-        flow[first : days and first + days] *= factor ** random.choice([-1, 1])
+        flow[first : days and first + days] *= random.choice([factor, 1 / factor])
 
     return spoil
 
@@ -69,6 +69,6 @@ DAMAGE = {
 def is_caught(kind, flow, random):
     """Does that damage to a copy of a Series, and says whether its flag is raised."""
     code, spoil = DAMAGE[kind]
-    values = flow.to_numpy().copy()
+    values = flow.to_numpy(float).copy()
     spoil(values, random)
     return code in {doubt.code for doubt in damage_found(type(flow)(values, flow.index))}
