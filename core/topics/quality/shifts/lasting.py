@@ -91,7 +91,7 @@ def _proof(steps: Array, errors: Array, jump: float, fewest_years: int) -> float
     proofs = [errors.min() / (3.5 if jump > 0.7 * CLEAN_JUMP else 5.5)]
     # A large step, in any river.
     if least > _LARGE_STEP:
-        proofs.append(least * errors.mean() / (12 if fewest_years > 2 else 18))
+        proofs.append(least * errors.mean() / (10 if fewest_years > 2 else 14))
     # An even step, with a clean jump.
     if jump > CLEAN_JUMP and least > max(0.6 * steps.max(), math.log(4)):
         proofs.append(errors.mean() / 2.5 * min(fewest_years * jump / (2 * CLEAN_JUMP), 1))

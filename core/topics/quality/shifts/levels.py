@@ -14,7 +14,7 @@ YEAR = 365
 CLEAN_JUMP = 10  # times the unrest around it
 _FEWEST_WET_DAYS, _MOST_MISSING = 10, 0.55  # of a year that is to count
 _USUAL_SCATTER = 0.4  # of a yearly level. It stands in for two years, so few years prove little
-_CERTAIN_PROOF = 1.5
+_CERTAIN_PROOF = 1.7
 # Twelfths of a year, counted from the record's start. They repeat every four years.
 _MONTH_OF_DAY = (np.arange(4 * DAYS_PER_YEAR) % DAYS_PER_YEAR * 12 / DAYS_PER_YEAR).astype(int)
 
