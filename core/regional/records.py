@@ -23,9 +23,10 @@ class RecordFacts:
     # Of the period: the mean flow of each usable water year with any flow, and the runoff of all.
     yearly_flows: Yearly
     mm_a_year: float | None
+    fingerprint: str  # of the flows behind those two
 
 
-KnownFacts = dict[tuple[Gauge | None, str], RecordFacts]  # by gauge and bf_hash
+KnownFacts = dict[tuple[Gauge | None, str, int], RecordFacts]  # by gauge, bf_hash and water year
 
 
 def facts_of(analysis: Analysis) -> RecordFacts:
@@ -39,7 +40,9 @@ def facts_of(analysis: Analysis) -> RecordFacts:
     depth = None
     if analysis.unit and record.area_sqmi and means.any():
         depth = units.mm_a_year(float(means.mean()), analysis.unit, record.area_sqmi)
-    return RecordFacts(stretches, Yearly(years[means > 0], means[means > 0]), depth)
+    return RecordFacts(
+        stretches, Yearly(years[means > 0], means[means > 0]), depth, analysis.fingerprint
+    )
 
 
 class RecordSpans:

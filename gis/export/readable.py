@@ -26,6 +26,7 @@ from ..study.snapshot import Snapshot
 
 SUMMARY = "Summary"
 MOST_COLUMNS = 20
+_FIRST_TO_GO = ("k_days", "pct_cover")  # where the topics have more figures than there is room for
 _MOST_NAME = 31  # characters in a sheet's name
 
 
@@ -91,10 +92,12 @@ def summary_sheet(
             [row.config and METHODS[row.config.settings["method"]].label for row in rows],
         ),
     ]
-    figures = [column for column in map(result, headline_fields(ours)) if _has_values(column)]
+    names = [name for name in headline_fields(ours) if _has_values(result(name))]
     room = MOST_COLUMNS - len(opening) - len(closing)
+    kept = sorted(names, key=_FIRST_TO_GO.__contains__)[:room]
+    figures = [result(name) for name in names if name in kept]
     faded = [not row.is_in_use for row in rows]
-    return ReadableSheet(SUMMARY, [*opening, *figures[:room], *closing], faded, warning=warning)
+    return ReadableSheet(SUMMARY, [*opening, *figures, *closing], faded, warning=warning)
 
 
 class ProductSheet:

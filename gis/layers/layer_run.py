@@ -106,7 +106,8 @@ class LayerRun(QObject):
                 outcomes = analyse_gauges(targets, reader, config.settings, monitor, known)
                 for done, (gauge, outcome, analysis) in enumerate(outcomes, start=1):
                     if analysis and isinstance(outcome, dict):
-                        facts[gauge, outcome["bf_hash"]] = facts_of(analysis)
+                        key = gauge, outcome["bf_hash"], config.settings["water_year_start"]
+                        facts[key] = facts_of(analysis)
                     _hand_over(arriving, (targets[gauge], outcome), monitor)
                     monitor.progress(100 * done // len(targets))
 

@@ -29,7 +29,7 @@ from ..figures import Units
 from ..layers.layer_notes import recall, remember
 from .own_style import is_as_we_made_it
 from .shared_doubt import shared_doubt
-from .trend_marks import trend_caption
+from .trend_marks import marks_by_our_test, trend_caption
 
 _NO_VALUE = -99999
 _NO_FEATURE = "'caption' IS NULL"
@@ -49,7 +49,7 @@ def update_caption(
     style, field = recall(layer, "style") or {}, field or _field_shown(layer)
     is_converted = style.get("shows") == field and style.get("is_metric") is False
     lines = caption_lines(configs, field, is_converted)
-    if lines and field == "bfi_trend" and is_as_we_made_it(layer):
+    if lines and field == "bfi_trend" and marks_by_our_test(layer):
         lines += trend_caption(layer)
     if lines and (doubt := shared_doubt(layer)):
         lines.append(tr("Nearly all: {0}").format(flags_in_words(doubt)))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from qgis.core import QgsFeature, QgsVectorLayer
+from qgis.core import QgsFeature, QgsRuleBasedRenderer, QgsVectorLayer
 
 from ...core.regional.chance import SIGNIFICANCE, Chance
 from ...i18n import tr
@@ -61,6 +61,13 @@ class TrendMarks:
 def p_expression(layer: QgsVectorLayer) -> str:
     has_serial = SERIAL_P in our_fields(layer)
     return f'coalesce("{SERIAL_P}", "{PLAIN_P}")' if has_serial else f'"{PLAIN_P}"'
+
+
+def marks_by_our_test(layer: QgsVectorLayer) -> bool:
+    """Whether the style has our rules for a clear rise and fall, however it has been recoloured."""
+    renderer, clear = layer.renderer(), f" AND {p_expression(layer)} < {SIGNIFICANCE}"
+    rules = renderer.rootRule().children() if isinstance(renderer, QgsRuleBasedRenderer) else []
+    return sum(rule.filterExpression().endswith(clear) for rule in rules) == 2
 
 
 def noted_chances(layer: QgsVectorLayer) -> dict[str, Chance]:

@@ -94,6 +94,8 @@ def trend_finding(marks: TrendMarks, chance: Chance | str) -> str:
             "again to allow for runs of wet and dry years."
         )
         sentences.append(text.format(marks.plain))
+    else:
+        sentences.append(tr("The test allows for runs of wet and dry years."))
     return " ".join(filter(None, sentences))
 
 

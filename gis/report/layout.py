@@ -45,10 +45,7 @@ _MEANINGS = {
         "USGS method RORA, from how far each storm raises the river's recession."
     )
     + f" {ASSUMES}",
-    "bfi_trend": tr(
-        "A trend is called clear where the Mann-Kendall test, allowing for runs of wet and dry "
-        "years, gives p < 0.05."
-    ),
+    "bfi_trend": tr("A trend is called clear where the Mann-Kendall test gives p < 0.05."),
     "bfi_spread": tr("The spread is a gauge's largest BFI less its smallest, over eight methods."),
 }
 _MAP_HEIGHT, _LEAST_MAP_HEIGHT, _AROUND_A_MAP = 200, 85, 28

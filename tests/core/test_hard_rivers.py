@@ -93,6 +93,28 @@ def test_stuck_spells_do_not_become_a_habit():
     assert "300 days" in doubt.note
 
 
+@pytest.mark.parametrize(
+    ("flow", "days", "times", "code"),
+    [
+        (SOUND, np.arange(101, 7000, 233), 100, "spike"),
+        (SOUND, np.flatnonzero(SOUND.index.year % 4 == 0), FT3_TO_M3, "shift"),
+        (SOUND, np.r_[1400:2600, 4400:5600], FT3_TO_M3, "shift"),
+        (SOUND, np.arange(7180, 7305), 1 / FT3_TO_M3, "shift"),
+        (SOUND, np.arange(3000, 3030), 1000, "shift"),
+        (SOUND[:730], np.arange(365, 730), 1000, "shift"),
+        (SOUND.where(SOUND.index.month.isin(range(5, 10))), np.arange(4000, 7305), 1000, "shift"),
+    ],
+)
+def test_faults_are_found_though_they_are_many_or_short_or_the_record_is(flow, days, times, code):
+    (doubt,) = damage_found(with_days(days, flow.iloc[days] * times, flow))
+    assert (doubt.code, doubt.is_grave) == (code, True)
+
+
+def test_missing_days_written_as_zero_are_no_dam():
+    values = attributes(with_days(np.arange(100, 7000, 115), 0))
+    assert values["bf_flags"] == "flat" and "dam" not in values["bf_notes"]
+
+
 @pytest.mark.parametrize("mark", [ICE, ESTIMATED])
 @pytest.mark.parametrize("value", [0, 12])
 def test_days_that_the_agency_marks_are_not_damage(mark, value):

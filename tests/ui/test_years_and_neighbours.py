@@ -86,6 +86,8 @@ def test_the_trend_map_says_whether_it_is_more_than_chance(layer, bench, settle,
     settle()
     assert caption_of(layer)[2:] == ["3 of 6 marked", "More than chance gives"]
 
+    layer.renderer().rootRule().children()[-4].symbol().setSize(9)
+
     def aside(*sites):
         set_aside(layer, {id_of(layer, site): "no" for site in sites})
         bench.study.look_again()
@@ -155,3 +157,14 @@ def test_a_gauge_that_differs_is_proposed_and_the_user_sets_it_aside(layer, benc
     bench.study.look_again()
     settle()
     assert page.account.text().startswith("No gauge could be checked.")
+
+
+def test_only_the_flows_behind_a_result_are_checked(layer, bench, settle, iface, tmp_path):
+    write_flows(tmp_path / "flows.csv", factor=1)
+    bench.records.show_rows(None, [])  # as when a project is opened again
+    iface.window.show()
+    bench.control.records_button.click()
+    bench.records.show_rows(layer, bench.study.rows)
+    settle()
+    said = bench.records.neighbours.account.text()
+    assert f"have changed since the run or cannot be had: {STEPPED}. Run again" in said

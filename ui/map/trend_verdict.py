@@ -10,8 +10,7 @@ from qgis.PyQt.QtCore import QObject
 from ...core.monitor import Monitor
 from ...core.regional.chance import Chance
 from ...gis.layers.watcher import describe_layer
-from ...gis.maps.styles import shown_map
-from ...gis.maps.trend_marks import note_chance, noted_chances
+from ...gis.maps.trend_marks import marks_by_our_test, note_chance, noted_chances
 from ...gis.study.snapshot import Snapshot
 from ...gis.study.trend_test import TrendTest
 from ...gis.tasks import LatestTask
@@ -31,7 +30,7 @@ class TrendVerdict(QObject):
     def _test(self) -> None:
         self._task.stop()
         layer = self._study.layer
-        if layer is None or not self._study.rows or shown_map(layer) != "bfi_trend":
+        if layer is None or not self._study.rows or not marks_by_our_test(layer):
             return
         gauges = Snapshot(layer)
         test = TrendTest(layer, gauges)

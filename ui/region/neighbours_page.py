@@ -20,7 +20,7 @@ from ...gis.layers.contents import StoredRow
 from ...gis.study.snapshot import Snapshot
 from ...gis.tasks import LatestTask
 from ...i18n import tr
-from ..common.widgets import plain_label, row, tool_button, tooltip
+from ..common.widgets import first_few, plain_label, row, tool_button, tooltip
 from ..hydrograph.plots.theme import current_theme
 from .neighbour_plot import NeighbourPlot
 
@@ -32,6 +32,7 @@ class Checked:
     rows: list[StoredRow]
     sites: list[Site]  # one for each row
     check: NeighbourCheck
+    unread: list[str]  # the sites in use whose flows have changed since the run, or cannot be had
 
 
 class NeighboursPage(QWidget):
@@ -74,14 +75,15 @@ class NeighboursPage(QWidget):
         """What was checked, for a line above the page."""
         if self.found is None:
             return ""
-        check, count = self.found.check, len(self.found.rows)
+        check, count = self.found.check, len(self.found.rows) + len(self.found.unread)
         text = tr("Of {0:,} gauge(s) in use, {1:,} checked for a step and {2:,} for flow by area")
-        return text.format(count, check.checked_for_steps, check.checked_for_area)
+        said = text.format(count, check.checked_for_steps, check.checked_for_area)
+        return f"{_unread_text(self.found.unread)} {said}".strip()
 
     def check(self, layer: QgsVectorLayer | None, facts: Mapping[int, RecordFacts]) -> None:
-        """`facts` holds those of the gauges in use, by feature id."""
+        """`facts` holds those of the flows behind the results, by feature id."""
         self._task.stop()
-        if layer is None or not facts:
+        if layer is None:
             return self._show(None)
         self._task.start(partial(_checked, Snapshot(layer), dict(facts)), self._show)
 
@@ -145,14 +147,21 @@ class NeighboursPage(QWidget):
 
 def _checked(gauges: Snapshot, facts: Mapping[int, RecordFacts], monitor: Monitor) -> Checked:
     gauges.require_positions()
-    members = [member for member in gauges.in_use(monitor) if member.row.feature_id in facts]
+    in_use = [member for member in gauges.in_use(monitor) if member.row.has_result]
+    members = [member for member in in_use if member.row.feature_id in facts]
+    unread = [member.row.site for member in in_use if member.row.feature_id not in facts]
     sites = [
         Site(member.position, own.yearly_flows, own.mm_a_year)
         for member in members
         for own in [facts[member.row.feature_id]]
     ]
     rows = [member.row for member in members]
-    return Checked(rows, sites, check_neighbours(sites, monitor.checkpoint))
+    return Checked(rows, sites, check_neighbours(sites, monitor.checkpoint), unread)
+
+
+def _unread_text(sites: list[str]) -> str:
+    text = tr("Not checked, as the flows have changed since the run or cannot be had: {0}.")
+    return text.format(first_few(sites)) if sites else ""
 
 
 def _nothing_found(found: Checked | None) -> str:
@@ -163,8 +172,12 @@ def _nothing_found(found: Checked | None) -> str:
         "To be checked for flow by area, it and they need a drainage area and a year of flows."
     ).format(neighbours.FEWEST_SHARED_YEARS, neighbours.FEWEST_NEIGHBOURS)
     check = found.check
+    if found.unread:
+        needs = _unread_text(found.unread) + " " + tr("Run again to check them.")
     if not (check.checked_for_steps or check.checked_for_area):
         return tr("No gauge could be checked.") + f"\n\n{needs}"
     said = tr("No gauge that was checked differs from its neighbours.")
-    is_all = check.checked_for_steps == check.checked_for_area == len(found.rows)
+    is_all = (
+        check.checked_for_steps == check.checked_for_area == len(found.rows) and not found.unread
+    )
     return said if is_all else f"{said}\n\n{needs}"

@@ -44,6 +44,11 @@ class GaugeRecord:
     def stretches(self) -> Array:
         return self.facts.stretches
 
+    @property
+    def is_as_stored(self) -> bool:
+        """Whether these are the flows behind its result. Release 1.0 did not record that."""
+        return self.row.fingerprint in ("", self.facts.fingerprint)
+
 
 def _first_day(record: GaugeRecord) -> float:
     return float(record.stretches[0, 0]) if len(record.stretches) else np.inf
@@ -187,10 +192,10 @@ class RecordsDock(QgsDockWidget):
             tr("The flows of {0:,} gauge(s) cannot be had.").format(lacking) if lacking else ""
         )
         self._arrange()
-        if self.isVisible() or not self.records:
+        if self.isVisible() or not self._rows:
             self.neighbours.check(
-                QgsProject.instance().mapLayer(self._layer_id),
-                {one.row.feature_id: one.facts for one in self.records if one.row.is_in_use},
+                QgsProject.instance().mapLayer(self._layer_id) if self._rows else None,
+                {one.row.feature_id: one.facts for one in self.records if one.is_as_stored},
             )
 
     def _neighbours_checked(self) -> None:
@@ -327,9 +332,9 @@ def _snapped(day: float, month: int | None) -> int:
     return min(starts, key=lambda start: abs(start - day))
 
 
-def _identity(row: StoredRow) -> tuple[Gauge | None, str]:
-    """Rows that share this have the same bar."""
-    return row.gauge, row.fingerprint
+def _identity(row: StoredRow) -> tuple[Gauge | None, str, int]:
+    """Rows that share this have the same facts."""
+    return row.gauge, row.fingerprint, row.config.settings["water_year_start"] if row.config else 0
 
 
 def _reading(layer: QgsVectorLayer, rows: list[StoredRow]) -> Callable[[Monitor], KnownFacts]:

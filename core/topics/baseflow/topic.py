@@ -28,12 +28,12 @@ def _sentences(settings: SettingValues) -> list[str]:
             "both."
         ),
         tr(
-            "Its 95% interval comes from leaving out each complete water year in turn (the "
-            "jackknife), and covers only the choice of years."
+            "Where it has a 95% interval, that comes from leaving out each complete water year in "
+            "turn (the jackknife), and covers only the choice of years."
         ),
         tr(
             "Trends in annual BFI are Sen's slope over complete water years, with a Mann-Kendall "
-            "test; bfi_p_ser allows for the correlation between consecutive years."
+            "test."
         ),
         tr("A complete year could lack up to {0} days.").format(settings["year_missing_days"])
         if settings["year_missing_days"]

@@ -17,9 +17,8 @@ from ..baseflow.index import bfi_of
 from .doubt import Doubt
 from .flat_spells import false_dry_days, flat_days
 from .gates import gate_closings
-from .shifts.lasting import lasting_shift
 from .shifts.levels import Shift, levels_of
-from .shifts.passing import passing_shift
+from .shifts.search import shifts_in
 from .spikes import high_days
 
 _SHARE_THAT_MATTERS = 0.05  # of a record's days, or of its mean flow
@@ -35,7 +34,7 @@ class Damage:
     spikes: Array
     flat: Array
     false_dry: Array
-    shift: Shift | None
+    shifts: list[Shift]
     # These look like damage, and are not.
     great_flood: Array
     estimated_flat: Array
@@ -48,38 +47,39 @@ def damage_of(analysis: Analysis) -> Damage:
     is_estimated = analysis.flags & (Flag.ESTIMATED | Flag.ICE) > 0
     spikes, flood = high_days(flow, analysis.order, settings["quality_spike_factor"])
     closings = gate_closings(flow, analysis.order)
-    flat, estimated_flat = flat_days(
-        flow, is_estimated, settings["quality_flat_days"], has_gates=len(closings) > 0
-    )
-    false_dry = false_dry_days(flow, analysis.order)
-
-    shift = _shift(analysis, flat)
-    if shift and shift.factor > 1:  # it explains the high days within it
-        spikes = spikes[(spikes < shift.start) | (spikes >= shift.stop)]
+    has_gates = len(closings) > 0
+    flat, estimated_flat = flat_days(flow, is_estimated, settings["quality_flat_days"], has_gates)
+    false_dry = closings[:0] if has_gates else false_dry_days(flow, analysis.order)
+    shifts = _shifts(analysis, flat, has_gates)
+    if shifts and shifts[0].factor > 1:  # they explain the high days within them
+        spikes, flood = (np.setdiff1d(days, _days_of(shifts)) for days in (spikes, flood))
     return Damage(
-        spikes, flat, false_dry[~is_estimated[false_dry]], shift, flood, estimated_flat, closings
+        spikes, flat, false_dry[~is_estimated[false_dry]], shifts, flood, estimated_flat, closings
     )
 
 
-def _shift(analysis: Analysis, flat: Array) -> Shift | None:
+def _shifts(analysis: Analysis, flat: Array, has_gates: bool) -> list[Shift]:
     if not len(analysis.order):
-        return None
+        return []
     level, first = levels_of(analysis.flow_published), int(analysis.order.min())
     level[flat] = np.nan
-    level = level[first : analysis.order.max() + 1]
-    if (shift := lasting_shift(level) or passing_shift(level)) is None:
-        return None
-    shift = replace(shift, start=first + shift.start, stop=first + shift.stop)
-    is_ice = analysis.flags[shift.start : shift.stop] & Flag.ICE > 0
-    return None if is_ice.mean() > 0.5 else shift
+    found = (
+        replace(shift, start=first + shift.start, stop=first + shift.stop)
+        for shift in shifts_in(level[first : analysis.order.max() + 1], has_gates)
+    )
+    return [
+        one for one in found if (analysis.flags[one.start : one.stop] & Flag.ICE > 0).mean() <= 0.5
+    ]
+
+
+def _days_of(shifts: list[Shift]) -> Array:
+    return np.concatenate([np.arange(0), *(np.arange(one.start, one.stop) for one in shifts)])
 
 
 def suspect_days(analysis: Analysis) -> Array:
     """A mask of the days that a doubt points to."""
     found, mask = damage_of(analysis), np.zeros(len(analysis.flow), dtype=bool)
-    mask[np.concatenate((found.spikes, found.flat, found.false_dry))] = True
-    if found.shift:
-        mask[found.shift.start : found.shift.stop] = True
+    mask[np.concatenate((found.spikes, found.flat, found.false_dry, _days_of(found.shifts)))] = True
     return mask
 
 
@@ -99,8 +99,8 @@ def damage_doubts(analysis: Analysis) -> Iterator[Doubt]:
             "On {0} the flow drops to 0 at once, for {1:,} day(s) in all. They may be missing days."
         )
         yield _weighed("flat", text.format(dates[days[0]], len(days)), analysis, days)
-    if found.shift:
-        yield _shift_doubt(found.shift, dates)
+    if found.shifts:
+        yield _shift_doubt(found.shifts, analysis)
 
 
 def remarks(analysis: Analysis) -> Iterator[Doubt]:
@@ -142,13 +142,16 @@ def _weighed(code: str, note: str, analysis: Analysis, days: Array) -> Doubt:
     except NotComputableError:
         return Doubt(code, note, is_grave=True)
     change = np.nanmean(without.flow_published) / np.nanmean(analysis.flow_published) - 1
-    if abs(other - bfi) < 0.005 and abs(change) < 0.01:
-        effect = tr("This hardly changes the BFI or the mean flow.")
-    else:
-        effect = tr(
-            "With this left out, the BFI would be {0:.2f} in place of {1:.2f}, and the mean flow "
-            "would change by {2:+.0%}."
-        ).format(other, bfi, change)
+    effects = []
+    if f"{other:.2f}" != f"{bfi:.2f}" and abs(other - bfi) >= 0.005:
+        effects.append(tr("the BFI would be {0:.2f} in place of {1:.2f}").format(other, bfi))
+    if abs(change) >= 0.01:
+        effects.append(tr("the mean flow would change by {0:+.0%}").format(change))
+    effect = (
+        tr("With this left out, {0}.").format(tr(", and ").join(effects))
+        if effects
+        else tr("This hardly changes the BFI or the mean flow.")
+    )
     is_grave = (
         len(days) > _SHARE_THAT_MATTERS * len(analysis.order)
         or abs(change) > _SHARE_THAT_MATTERS
@@ -173,7 +176,8 @@ def _without(analysis: Analysis, days: Array, is_bridged: bool) -> Analysis:
     return Analysis(record, analysis.settings.replace(fill_gap_days=0))
 
 
-def _shift_doubt(shift: Shift, dates: Array) -> Doubt:
+def _shift_doubt(shifts: list[Shift], analysis: Analysis) -> Doubt:
+    shift, dates = min(shifts, key=lambda one: one.start), analysis.calendar.dates
     text = (
         tr("From about {0} to {1}, flows are some {2} times higher than in the other years.")
         if shift.factor > 1
@@ -181,5 +185,11 @@ def _shift_doubt(shift: Shift, dates: Array) -> Doubt:
     )
     times = max(shift.factor, 1 / shift.factor)
     note = text.format(dates[shift.start], dates[shift.stop - 1], f"{times:,.{int(times < 10)}f}")
+    if len(shifts) > 1:
+        note += " " + tr("So are those of {0} later spell(s).").format(len(shifts) - 1)
     cause = tr("Floods and low flows have moved alike, so look for a change of unit.")
-    return Doubt("shift", f"{note} {cause}", shift.is_certain and times >= _GRAVE_FACTOR)
+    # A river may do once what is not proved, but not again, and not to double its mean flow.
+    rest = np.delete(analysis.flow, _days_of(shifts))
+    doubles_the_mean = np.nanmean(analysis.flow) > 2 * np.nanmean(rest) and shift.factor > 1
+    is_sure = shifts[0].is_certain or len(shifts) > 1 or doubles_the_mean
+    return Doubt("shift", f"{note} {cause}", bool(is_sure and times >= _GRAVE_FACTOR))

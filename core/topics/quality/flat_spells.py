@@ -21,7 +21,7 @@ _BEYOND_HABIT, _IF_IT_ENDS_IN_A_DROP, _AT_THE_LEAST_FIGURE = 2.5, 1.7, 5.0
 _OF_A_DRY_SPELL = 0.5
 _DROP = 0.6
 _DAYS_AROUND = 10
-_LONG_DRY_START = 45  # days
+_LONG_DRY_SPELL = 45  # days
 _ORDINARY_STEPS = 10
 
 
@@ -44,7 +44,7 @@ def flat_days(
         stops = stops + 2
         is_habit = (stops - starts <= most) | (flow[starts + 1] == 0)
         suspects = np.flatnonzero(~is_habit)
-        # The shortest first: one that passes joins the habit, so faults do not hide each other.
+        # The shortest first: one that passes joins the habit, and one that fails does not.
         for spell in as_list(suspects[np.argsort((stops - starts)[suspects])]):
             days = slice(starts[spell], stops[spell])
             if is_estimated[known[days]].mean() > 0.5:
@@ -104,7 +104,7 @@ def false_dry_days(flow: Array, order: Array) -> Array:
     wet = flow[order[flow[order] > 0]]
     # No fall can be seen at the start, but a river that dries up for weeks does so more than once.
     if len(starts) == 1 and starts[0] == 0 and len(wet) > 3 * _YEAR:
-        return np.arange(stops[0] if stops[0] > _LONG_DRY_START else 0)
+        return np.arange(stops[0] if stops[0] > _LONG_DRY_SPELL else 0)
 
     is_inside = starts >= _DAYS_AROUND
     starts, stops = starts[is_inside], stops[is_inside]
@@ -115,5 +115,10 @@ def false_dry_days(flow: Array, order: Array) -> Array:
     is_steady = before[:, 0] > before[:, 1] / 2
     is_sudden = is_steady & (edge > wet[len(wet) // 20])
     if (before[:, 0] <= wet[len(wet) // 20]).any():  # it does dry up, so a low flow proves nothing
-        is_sudden &= edge > max(wet[len(wet) // 2], _ORDINARY_STEPS * wet[0])
+        lengths = stops - starts
+        usual = np.sort(np.append(lengths, _LONG_DRY_SPELL))[-2]
+        is_ordinary = (edge > wet[len(wet) // 2]) | (
+            lengths > _BEYOND_HABIT * max(usual, _LONG_DRY_SPELL)
+        )
+        is_sudden &= is_ordinary & (edge > _ORDINARY_STEPS * wet[0])
     return days_in_spells(starts[is_sudden], stops[is_sudden])[0]

@@ -16,6 +16,7 @@ _ORDINARY_STEPS = 20
 def gate_closings(flow: Array, order: Array) -> Array:
     """The days on which a steady, ordinary flow falls at once, if the river often does that."""
     days = np.flatnonzero(_FALL * flow[3:] < flow[2:-1]) + 3
+    days = days[flow[days] > 0]  # a fall to 0 may as well be a missing day
     if len(days) < _FEWEST_CLOSINGS:
         return days[:0]
     wet = flow[order[flow[order] > 0]]

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...daily.spells import Array, as_list, days_in_spells, spells
+from ...daily.spells import Array, days_in_spells, spells
 
 _YEAR = 365
 _FEWEST_WET_DAYS = 30
@@ -18,7 +18,7 @@ _LONGEST_TYPO = 3  # days
 # A peak's standing is its flow over that of the higher of the two days beside it.
 _LEAST_STANDING, _SUSPECT_STANDING = 4, 20
 _SUSPECT_IF_SMALL = 50  # a day below the river's floods does little to any result
-_BEYOND_HABIT = 3
+_BEYOND_HABIT, _IF_FLASHY, _SHARP_PEAKS_A_YEAR = 3, 6, 5
 _RISE, _CALM = 1.2, 1.4  # as factors: what counts as a trace, and as no change at all
 _IN_A_CALM, _WITH_A_TRACE = 2, 1 / 3  # the weights of a standing
 _LIKE_SIZE = 30  # a peak this many times smaller says nothing about the shape of a large one
@@ -44,7 +44,7 @@ def high_days(flow: Array, order: Array, factor: float) -> tuple[Array, Array]:
         return wet[:0], wet[:0]
     few = max(3, len(wet) // 50)
     peaks = _peaks(flow, least=flow[wet[0]])
-    lone = _lone_days(peaks, flood=flow[wet[-few]])
+    lone = _lone_days(peaks, flood=flow[wet[-few]], years=len(order) / _YEAR)
 
     # In a year's flows or more, no river leaves such a gap anywhere among the upper quarter.
     largest = wet[: -(few if len(wet) < _YEAR else len(wet) // 4) - 2 : -1]
@@ -53,7 +53,7 @@ def high_days(flow: Array, order: Array, factor: float) -> tuple[Array, Array]:
         return lone, wet[:0]
     towering, next_highest = np.sort(largest[: gaps[-1] + 1]), flow[largest[gaps[-1] + 1]]
     is_possible = flow[towering].max() < _NO_FLOOD_FACTOR * factor * next_highest
-    if is_possible and _is_like_a_flood(flow, towering, peaks, flow[wet[-few]] / _LIKE_SIZE):
+    if is_possible and _is_like_a_flood(flow, towering, peaks, flow[wet[-few]]):
         return lone, np.setdiff1d(towering, lone)
     return np.union1d(towering, lone), wet[:0]
 
@@ -77,25 +77,24 @@ def _peaks(flow: Array, least: float) -> Peaks:
     )
 
 
-def _lone_days(peaks: Peaks, flood: float) -> Array:
+def _lone_days(peaks: Peaks, flood: float, years: float) -> Array:
     """The peaks that stand far more alone than the river's others of their size.
 
-    They are judged from the least suspect up. One that passes joins the river's habit, and one
-    that fails does not, so errors do not hide each other.
+    No suspect counts as the river's habit, so errors do not hide each other.
     """
-    scores = peaks.scores
     is_small = peaks.sizes < flood
-    is_habit = scores <= np.where(is_small, _SUSPECT_IF_SMALL, _SUSPECT_STANDING)
+    is_habit = peaks.scores <= np.where(is_small, _SUSPECT_IF_SMALL, _SUSPECT_STANDING)
     is_habit |= is_small & peaks.is_on_a_dry_bed
     if not len(suspects := np.flatnonzero(~is_habit)):
         return suspects
-    for peak in as_list(suspects[np.argsort(scores[suspects])]):
-        alike = is_habit & (peaks.sizes >= min(peaks.sizes[peak], flood) / _LIKE_SIZE)
-        is_habit[peak] = scores[peak] <= _BEYOND_HABIT * scores[alike].max(initial=0)
-    return np.unique(days_in_spells(peaks.starts[~is_habit], peaks.stops[~is_habit])[0])
+    is_flashy = np.count_nonzero(is_habit) > _SHARP_PEAKS_A_YEAR * years
+    alike = peaks.sizes[is_habit] >= np.minimum(peaks.sizes[suspects, None], flood) / _LIKE_SIZE
+    habits = np.where(alike, peaks.scores[is_habit], 0).max(axis=1, initial=0)
+    lone = suspects[peaks.scores[suspects] > (_IF_FLASHY if is_flashy else _BEYOND_HABIT) * habits]
+    return np.unique(days_in_spells(peaks.starts[lone], peaks.stops[lone])[0])
 
 
-def _is_like_a_flood(flow: Array, days: Array, peaks: Peaks, like_size: float) -> bool:
+def _is_like_a_flood(flow: Array, days: Array, peaks: Peaks, flood: float) -> bool:
     """Whether these days are one flood, which recedes as the river's other floods do."""
     is_among = np.zeros(len(flow), dtype=bool)
     is_among[days] = True
@@ -103,8 +102,8 @@ def _is_like_a_flood(flow: Array, days: Array, peaks: Peaks, like_size: float) -
     if len(starts) > 1 or starts[0] == 0 or stops[0] == len(flow):
         return False
     before, after = flow[starts[0] - 1], flow[stops[0]]
-    is_other = (peaks.sizes >= like_size) & (
+    is_other = (peaks.sizes >= flood / _LIKE_SIZE) & (
         (peaks.stops <= starts[0]) | (peaks.starts >= stops[0])
     )
     habit = peaks.standings[is_other].max(initial=_LEAST_STANDING)
-    return bool(after > _RISE * before and flow[days].min() <= 2 * habit * after)
+    return bool(after > max(_RISE * before, flood) and flow[days].min() <= 2 * habit * after)

@@ -166,8 +166,7 @@ def _grade(analysis: Analysis, draft: Draft) -> Values:
 def _sentences(settings: SettingValues) -> list[str]:
     text = tr(
         "Records were screened for length, gaps, spikes, flat spells, shifts of level, dry days "
-        "and disagreement between methods{0}, against each river's own habits; no flow was "
-        "altered."
+        "and disagreement between methods{0}; no flow was altered."
     )
     limits = {key: limit for key, limit in _LIMITS.keyed.items() if limit is not _REGULATION}
     sentences = [text.format(in_brackets(limits, settings))]

@@ -12,7 +12,7 @@ from ....daily.spells import Array
 
 YEAR = 365
 CLEAN_JUMP = 10  # times the unrest around it
-_FEWEST_WET_DAYS, _MOST_MISSING = 10, 0.55  # of a year that is to count
+_FEWEST_WET_DAYS = 10  # of a year that is to count
 _USUAL_SCATTER = 0.4  # of a yearly level. It stands in for two years, so few years prove little
 _CERTAIN_PROOF = 1.7
 # Twelfths of a year, counted from the record's start. They repeat every four years.
@@ -54,8 +54,9 @@ def yearly_levels(level: Array, length: int = YEAR) -> tuple[Array, Array]:
     wet_days = np.count_nonzero(is_wet, axis=1)
     means = years.sum(axis=1, where=is_wet) / np.maximum(wet_days, 1)
     lows = years.min(axis=1, where=is_wet, initial=np.inf)
-    is_seen = np.count_nonzero(np.isnan(years), axis=1) < _MOST_MISSING * length
-    counted = np.flatnonzero(is_seen & (wet_days >= _FEWEST_WET_DAYS))
+    seen = length - np.count_nonzero(np.isnan(years), axis=1)
+    is_seen = 2 * seen >= seen.max(initial=0)  # some gauges run only in the summer
+    counted = np.flatnonzero(is_seen & (wet_days >= min(_FEWEST_WET_DAYS, length)))
     return counted, np.array([np.fmax.reduce(years, axis=1), means, lows])[:, counted]
 
 
