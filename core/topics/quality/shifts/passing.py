@@ -75,7 +75,8 @@ def _judged(level: Array, start: int, stop: int, sign: int, has_gates: bool) -> 
         knows_droughts = others.shape[1] >= _YEARS_TO_KNOW_DROUGHTS
         if not (is_clean or (knows_droughts and least > _BEYOND_A_DAM)):
             return None
-        proof /= 1 if knows_droughts else 1.6
+        if not knows_droughts and least < _BEYOND_A_DAM:
+            proof = min(proof / 1.6, 1)  # a doubt, and never a grave one
     return Shift(start, stop, float(np.median(steps)), float(proof)) if proof >= 1 else None
 
 
