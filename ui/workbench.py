@@ -96,6 +96,7 @@ class Workbench(QObject):
         self.region.keep_button.clicked.connect(
             lambda: self.maker.keep_estimate(self.region_link.place)
         )
+        records.differing_counted.connect(control.show_differing)
         records.period_chosen.connect(control.set_period)
         records.aside_requested.connect(self.set_aside.set_aside)
         records.gauges_chosen.connect(navigator.choose)

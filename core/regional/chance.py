@@ -54,7 +54,7 @@ class Chance:
         )
         share = self.reaching / SHUFFLES
         text = tr(
-            "when the years are shuffled, in the same way at every gauge, {0} of {1} tries mark as "
+            "when the years are shuffled, in the same way at every gauge, {0} of {1} tries give as "
             "many."
         )
         reaching = f"{share:.{int(share < 0.1)}%}" if share else tr("none")

@@ -22,6 +22,7 @@ from .estimates.space import on_sphere
 NEAREST, FEWEST_NEIGHBOURS, FEWEST_SHARED_YEARS = 5, 3, 10
 _FEWEST_EACH_SIDE = 2
 _LEAST_T, _LEAST_STEP, _LEAST_APART = 5, math.log(1.8), math.log(2)
+_LEAST_SCATTERS = 3
 _NEAR_A_FACTOR = 0.15
 _FLOW_FACTORS = {
     2.447: tr("ft³/s and ML/day"),
@@ -66,11 +67,12 @@ class Difference:
     def sentences(self) -> str:
         if self.since is None:
             said = tr("For its area, its mean flow is {0} than its neighbours'.").format(self.size)
-            factors, causes = _FLOW_FACTORS | _AREA_FACTORS, tr("Mountains and springs can do so.")
+            factors = _FLOW_FACTORS | _AREA_FACTORS
+            advice = tr("Check its area and its unit, though mountains and springs differ too.")
         else:
             text = tr("Against its neighbours, its flow has been {0} since {1} than before.")
-            said = text.format(self.size, self.since)
-            factors, causes = _FLOW_FACTORS, tr("A new dam or diversion can do so.")
+            said, factors = text.format(self.size, self.since), _FLOW_FACTORS
+            advice = tr("Check its unit, and look for a new dam or diversion.")
         times = max(self.factor, 1 / self.factor)
         near = [
             f"{units} ({factor:,g})"
@@ -78,13 +80,13 @@ class Difference:
             if abs(times / factor - 1) <= _NEAR_A_FACTOR
         ]
         if near:
-            causes = tr("That is about the factor between {0}.").format(tr(", or ").join(near))
-        return f"{said} {causes}"
+            said += " " + tr("That is about the factor between {0}.").format(tr(", or ").join(near))
+        return f"{said} {advice}"
 
 
 @dataclass(frozen=True, eq=False)
 class NeighbourCheck:
-    differences: list[Difference]  # the largest first
+    differences: list[Difference]  # steps first, and the largest first
     checked_for_steps: int
     checked_for_area: int
 
@@ -104,7 +106,7 @@ def check_neighbours(
             for_area += 1
             difference = difference or _per_area(site, *beside, region.per_area)
         found += [difference] if difference else []
-    found.sort(key=lambda difference: -abs(math.log(difference.factor)))
+    found.sort(key=lambda one: (one.since is None, -abs(math.log(one.factor))))
     return NeighbourCheck(found, for_steps, for_area)
 
 
@@ -168,7 +170,10 @@ def _step(site: int, neighbours: list[int], km: float, ratios: Yearly) -> Differ
 
 
 def _per_area(site: int, neighbours: list[int], km: float, per_area: Array) -> Difference | None:
-    factor = float(per_area[site] / np.median(per_area[neighbours]))
-    if abs(math.log(factor)) < _LEAST_APART:
+    usual = np.median(per_area[neighbours])
+    factor = float(per_area[site] / usual)
+    # Among mountains and deserts, the neighbours differ as much among themselves.
+    scatter = np.median(np.abs(np.log(per_area[neighbours] / usual)))
+    if abs(math.log(factor)) < max(_LEAST_APART, _LEAST_SCATTERS * scatter):
         return None
     return Difference(site, neighbours, km, factor, None)

@@ -245,6 +245,7 @@ def method_sentences(periods: TwoPeriods) -> list[str]:
     return [
         tr("Each gauge was analysed for {0} and for {1}.").format(*periods.labels),
         tr("The flow classes of both periods use the thresholds of the first."),
+        tr("Quality is judged in each period by itself, and the worse of the two is shown."),
         tr(
             "A change in BFI is called clear where a two-sided Wilcoxon-Mann-Whitney test on the "
             "BFIs of the complete water years gives p < 0.05. The test takes years as independent, "

@@ -83,8 +83,8 @@ def trend_caption(layer: QgsVectorLayer) -> list[str]:
     marks = TrendMarks.of(layer)
     if not marks.trends:
         return []
-    lines = [tr("{0:,} of {1:,} marked").format(len(marks.marked), len(marks.trends))]
+    lines = [tr("{0:,} of {1:,} significant").format(len(marks.marked), len(marks.trends))]
     if marks.marked:
         chance = noted_chances(layer).get(marks.digest)
-        lines.append(chance.verdict if chance else tr("Not tested against chance"))
+        lines.append(chance.verdict if chance else tr("Not yet tested against chance"))
     return [*lines, tr("Run again to allow for runs of years")] if marks.plain else lines

@@ -109,7 +109,7 @@ class Comparison:
         ]
         caption = [method, *(f"{n}: {label}" for n, label in enumerate(periods.labels, start=1))]
         if tested:
-            caption.append(tr("{0:,} of {1:,} marked").format(marked, len(tested)))
+            caption.append(tr("{0:,} of {1:,} clear").format(marked, len(tested)))
         caption += [chance.verdict] if chance else []
         product = TableProduct(
             title=tr("Change in BFI between two periods"),

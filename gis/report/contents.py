@@ -11,6 +11,8 @@ from qgis.core import QgsVectorLayer
 
 from ...core.errors import BaseflowError
 from ...core.monitor import Monitor
+from ...core.regional.neighbours import FEWEST_NEIGHBOURS
+from ...core.regional.records import facts_of
 from ...core.run.config import RunConfig
 from ...core.run.report import MethodSection, about_config, gauge_sentences, method_sections
 from ...core.run.settings import period_text
@@ -22,6 +24,7 @@ from ..layers.contents import StoredRow, rows_by_run
 from ..layers.features import name_field
 from ..layers.in_use import sites_set_aside, unasked_notes
 from ..layers.stored_configs import stored_configs
+from ..study.neighbour_check import check_gauges
 from ..study.snapshot import Member, Position, Snapshot
 from ..study.stored_flows import StoredFlows
 from ..study.trend_test import TrendTest
@@ -85,8 +88,8 @@ class ReportReader:
         if not stored_configs(layer):
             raise BaseflowError(tr("This layer has no results yet. Run first."))
         self._gauges, self._with_sheets = gauges, sheets
-        self._flows = StoredFlows(layer, gauges) if sheets else None
-        self._trend_test = TrendTest(layer, gauges)
+        self._flows = StoredFlows(layer, gauges)
+        self._trend_test = TrendTest(layer, gauges, self._flows)
 
     def read(self, monitor: Monitor) -> ReportContents:
         self._gauges.fields_read |= {*_ALWAYS_READ, name_field(self._gauges.fields) or ""}
@@ -119,11 +122,17 @@ class ReportReader:
             tally, reasons = [lacking, *tally[not aside :]], [lacking, *reasons]
         methods, citations = _methods(runs, in_use)
         marks, chance = self._trend_test.marks(in_use), self._trend_test.chance(in_use, monitor)
-        trends = trend_finding(marks, chance)
+        trends = trend_finding(marks, chance, self._trend_test.marked(in_use))
+        self._differences, unchecked = self._against_neighbours(in_use, monitor)
+        differing = [
+            f"{member.title}: {said}"
+            for member in in_use
+            if (said := self._differences.get(member.row.feature_id))
+        ]
         return ReportContents(
             subject_of([member.row for member in in_use]),
             [*unasked_notes([m.row for m in everyone]), *_doubts(runs, in_use)],
-            findings(in_use, ours, units, len(aside), trends),
+            findings(in_use, ours, units, len(aside), trends, len(differing)),
             trends,
             charts.histogram([member["bfi"] for member in in_use]),
             units,
@@ -132,11 +141,33 @@ class ReportReader:
             figures.gauge_list(in_use, self._columns, ours, units),
             reasons,
             [f"{m.title}: {m.row.problem}" for m in members if id(m) not in listed],
-            _doubtful(in_use),
+            [*_doubtful(in_use), *differing[:_MOST_NAMED], *_more(len(differing)), *unchecked],
             methods,
             citations,
             self._sheets(list(filter(self._has_sheet, in_use)), monitor),
             [member.position for member in members if member.position],
+        )
+
+    def _against_neighbours(
+        self, in_use: list[Member], monitor: Monitor
+    ) -> tuple[dict[int, str], list[str]]:
+        """How each gauge differs, by feature id; and a line on any that could not be checked."""
+        if sum(member.position is not None for member in in_use) <= FEWEST_NEIGHBOURS:
+            return {}, []
+        quiet = dataclasses.replace(monitor, warn=lambda text: None, progress=lambda percent: None)
+        facts = {
+            member.row.feature_id: facts_of(loaded)
+            for member, loaded in self._flows.load(in_use, quiet)
+            if not isinstance(loaded, str)
+        }
+        found = check_gauges(in_use, facts, monitor)
+        text = tr(
+            "{0:,} gauge(s) (was|were) not checked against the neighbours, as the flows have "
+            "changed since the run or cannot be had."
+        )
+        return (
+            {found.rows[one.site].feature_id: one.sentences for one in found.check.differences},
+            [text.format(len(found.unread))] if found.unread else [],
         )
 
     def _has_sheet(self, member: Member) -> bool:
@@ -150,7 +181,7 @@ class ReportReader:
             )
             raise BaseflowError(text.format(MOST_SHEETS, len(members)))
         sheets: dict[int, GaugeSheet] = {}
-        for member, loaded in self._flows.load(members, monitor) if self._flows else ():
+        for member, loaded in self._flows.load(members, monitor):
             sheets[id(member)] = (
                 self._sheet(member, [], None, loaded)
                 if isinstance(loaded, str)
@@ -178,7 +209,12 @@ class ReportReader:
         method = METHODS[row.config.settings["method"]].label if row.config else ""
         dates = tr("{0} to {1}").format(member["date_first"], member["date_last"])
         quality = row.quality and tr("Quality {0}").format(quality_in_words(row.quality, row.flags))
-        notes = (problem and tr("There are no plots.") + f" {problem}", row.problem, row.notes)
+        notes = (
+            problem and tr("There are no plots.") + f" {problem}",
+            row.problem,
+            self._differences.get(row.feature_id),
+            row.notes,
+        )
         return GaugeSheet(
             member.title,
             "  ·  ".join(filter(None, (method, dates, quality))),
@@ -212,6 +248,11 @@ def _doubts(runs: Runs, in_use: Sequence[Member]) -> list[str]:
     if stale := sum(bool(member.row.failure) for member in in_use):
         doubts.append(tr("{0:,} gauge(s) (was|were) not updated by the last run.").format(stale))
     return doubts
+
+
+def _more(differing: int) -> list[str]:
+    text = tr("{0:,} more gauge(s) (differs|differ) from the neighbours. Records lists them all.")
+    return [text.format(differing - _MOST_NAMED)] if differing > _MOST_NAMED else []
 
 
 def _doubtful(in_use: Sequence[Member]) -> list[str]:

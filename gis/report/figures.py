@@ -70,7 +70,8 @@ def gauge_list(
 
 def key_figures(gauge: Member, ours: set[str], units: Units) -> Rows:
     rows = [[tr("Key figures"), ""]]
-    for name in (name for name in _ON_A_SHEET if name in ours and gauge[name] is not None):
+    names = [name for name in _ON_A_SHEET if name in ours and gauge[name] is not None]
+    for name in (name for name in names if name != "bfi_p" or "bfi_p_ser" not in names):
         rows.append([units.heading(name), figure(units.value(name, gauge[name], gauge.row), name)])
     return rows
 

@@ -17,7 +17,7 @@ from ..maps.trend_marks import TrendMarks
 from ..study.snapshot import Member
 from .figures import values_of
 
-_FEWEST_FOR_QUARTILES = 8
+_FEWEST_FOR_QUARTILES, _MOST_NAMED = 8, 6
 _AMOUNTS = {
     "q7_10_km2": tr(
         "The lowest weekly flow to expect once in ten years (7Q10) has a median of {0} {1}, at "
@@ -28,7 +28,12 @@ _AMOUNTS = {
 
 
 def findings(
-    gauges: Sequence[Member], ours: set[str], units: Units, set_aside: int, trends: str
+    gauges: Sequence[Member],
+    ours: set[str],
+    units: Units,
+    set_aside: int,
+    trends: str,
+    differing: int,
 ) -> list[str]:
     """Each gauge must have a BFI."""
     found = [f"{_share_of_flow(gauges)} {_precision(gauges, ours)}".strip()]
@@ -38,7 +43,14 @@ def findings(
             found.append(text.format(figure(float(np.median(values))), unit, len(values)))
             if name == "q7_10_km2" and units.season:
                 found[-1] += " " + tr("It is that of the season {0}.").format(units.season)
-    return list(filter(None, [*found, trends, _soundness(gauges, set_aside)]))
+    soundness = _soundness(gauges, set_aside)
+    if differing:
+        text = tr(
+            "The flows of {0:,} gauge(s) in use differ from those of the neighbours: see Doubts "
+            "about the records."
+        )
+        soundness += " " + text.format(differing)
+    return list(filter(None, [*found, trends, soundness]))
 
 
 def _share_of_flow(gauges: Sequence[Member]) -> str:
@@ -67,11 +79,15 @@ def _precision(gauges: Sequence[Member], ours: set[str]) -> str:
     ends = [(gauge["bfi_lo"], gauge["bfi_hi"]) for gauge in gauges if {"bfi_lo", "bfi_hi"} <= ours]
     if not (widths := [high - low for low, high in ends if None not in (low, high)]):
         return ""
-    text = tr("As only some years were seen, a gauge's BFI is typically known to ±{0:.2f} (95%).")
-    return text.format(max(float(np.median(widths)) / 2, 0.01))
+    text = tr("Other years would typically move a gauge's BFI by up to {0:.2f} (95%).")
+    said = text.format(max(float(np.median(widths)) / 2, 0.01))
+    if "bfi_spread" in ours and (spreads := values_of(gauges, "bfi_spread", Units())):
+        text = tr("The methods of separation typically differ by {0:.2f}.")
+        said += " " + text.format(float(np.median(spreads)))
+    return said
 
 
-def trend_finding(marks: TrendMarks, chance: Chance | str) -> str:
+def trend_finding(marks: TrendMarks, chance: Chance | str, marked: Sequence[Member]) -> str:
     """`chance` may be why the marks were not tested against it."""
     if not marks.trends:
         return ""
@@ -88,9 +104,12 @@ def trend_finding(marks: TrendMarks, chance: Chance | str) -> str:
         text.format(len(marks.trends), rises, len(marks.marked) - rises),
         chance if isinstance(chance, str) else chance.sentence,
     ]
+    if 0 < len(marked) <= _MOST_NAMED:
+        names = "; ".join(gauge.row.name or gauge.row.site for gauge in marked)
+        sentences.insert(1, tr("Where: {0}.").format(names))
     if marks.plain:
         text = tr(
-            "At {0:,} gauge(s) the test takes the years as independent, and marks too readily. Run "
+            "At {0:,} gauge(s) the test takes the years as independent, and is too eager. Run "
             "again to allow for runs of wet and dry years."
         )
         sentences.append(text.format(marks.plain))

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 
 from qgis.core import QgsVectorLayer
 
-from ...core.errors import BaseflowError
 from ...core.monitor import Monitor
 from ...core.regional.chance import Chance, trends_by_chance
 from ...core.topics.baseflow.index import annual_index
@@ -19,28 +18,25 @@ from .stored_flows import StoredFlows
 class TrendTest:
     """Make it on the main thread; a task can then use it."""
 
-    def __init__(self, layer: QgsVectorLayer, gauges: Snapshot) -> None:
+    def __init__(self, layer: QgsVectorLayer, gauges: Snapshot, flows: StoredFlows) -> None:
         self._gauges, self._known = gauges, noted_chances(layer)
-        self._flows: StoredFlows | str
-        try:
-            self._flows = StoredFlows(layer, gauges)
-        except BaseflowError as error:  # it matters only if a gauge is marked
-            self._flows = str(error)
+        self._flows = flows
 
     def marks(self, members: Sequence[Member]) -> TrendMarks:
         self._gauges.fields_read |= set(FIELDS_READ) & self._gauges.reader.ours
         return TrendMarks(map(self._trend, members))
 
+    def marked(self, members: Sequence[Member]) -> list[Member]:
+        return [one for one in members if (trend := self._trend(one)) and trend.is_marked]
+
     def chance(self, members: Sequence[Member], monitor: Monitor) -> Chance | str:
-        """Or else why the marks could not be tested."""
+        """Or else why the trends could not be tested."""
         marks = self.marks(members)
         if not marks.marked:
             return ""
         if marks.digest in self._known:
             return self._known[marks.digest]
-        untested = tr("The marks were not tested against chance, which takes each gauge's flows.")
-        if isinstance(self._flows, str):
-            return f"{untested} {self._flows}"
+        untested = tr("The trends were not tested against chance, which takes each gauge's flows.")
         series = []
         for member, loaded in self._flows.load(list(filter(self._trend, members)), monitor):
             if isinstance(loaded, str):

@@ -110,6 +110,13 @@ def test_faults_are_found_though_they_are_many_or_short_or_the_record_is(flow, d
     assert (doubt.code, doubt.is_grave) == (code, True)
 
 
+def test_a_year_of_zeros_is_found_after_a_flood_in_a_river_that_has_dried_up():
+    flow = with_days(slice(1000, 1020), [*np.geomspace(10, 0.1, 10), *[0] * 10])
+    assert not damage_found(flow)
+    (doubt,) = damage_found(with_days(slice(3000, 3367), [900, 300, *[0] * 365], flow))
+    assert "drops to 0 at once, for 365 days" in doubt.note
+
+
 def test_missing_days_written_as_zero_are_no_dam():
     values = attributes(with_days(np.arange(100, 7000, 115), 0))
     assert values["bf_flags"] == "flat" and "dam" not in values["bf_notes"]

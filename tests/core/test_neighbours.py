@@ -69,6 +69,14 @@ def test_a_whole_record_in_another_unit_shows_in_its_flow_for_its_area(factor, n
     assert named in found.sentences
 
 
+def test_a_gauge_is_not_listed_where_its_neighbours_differ_as_much():
+    wetness = [30, 60, 150, 400, 900, 2000]
+    sites = [
+        dataclasses.replace(s, mean_per_area=mm) for s, mm in zip(region(6), wetness, strict=True)
+    ]
+    assert not check_neighbours(sites).differences
+
+
 def test_a_check_needs_three_neighbours_and_ten_shared_years():
     def checked(sites):
         found = check_neighbours(sites)

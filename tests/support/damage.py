@@ -41,6 +41,14 @@ def stuck(days):
     return spoil
 
 
+def zeros(days):
+    def spoil(flow, random):
+        first = _wet_day(flow, random, days)
+        flow[first : first + days] = 0
+
+    return spoil
+
+
 def other_unit(factor, days=None):
     """From a day in the middle half of the record on, and up or down at random."""
 
@@ -59,6 +67,7 @@ DAMAGE = {
     "A sensor stuck for 180 days": ("flat", stuck(180)),
     "A sensor stuck for 90 days": ("flat", stuck(90)),
     "A sensor stuck for 60 days": ("flat", stuck(60)),
+    "A year written as 0": ("flat", zeros(365)),
     "Between m³/s and L/s (1,000 times)": ("shift", other_unit(1000)),
     "Between ft³/s and m³/s (35 times)": ("shift", other_unit(FT3_TO_M3)),
     "The same, for one year only": ("shift", other_unit(FT3_TO_M3, 365)),

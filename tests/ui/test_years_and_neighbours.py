@@ -76,15 +76,18 @@ def test_the_interval_and_the_verdict_reach_the_plot_the_workbook_and_the_report
 
     choose("Report…", lambda dialog: dialog.file.setFilePath(str(tmp_path / "r.pdf")))
     text = " ".join(pdf_text(tmp_path / "r.pdf").split())
-    assert f"{row['bfi']:.2f} {ends}" in text and "typically known to ±" in text
-    assert re.search("rises at 3 and falls at 0. That is more than chance gives", text)
+    assert f"{row['bfi']:.2f} {ends}" in text and "Other years would typically" in text
+    assert "The flows of 1 gauge in use differ from" in text and "times higher since 1999" in text
+    assert re.search(
+        "rises at 3 and falls at 0. Where: Creek 1.*Creek 3.* That is more than chance gives", text
+    )
 
 
 def test_the_trend_map_says_whether_it_is_more_than_chance(layer, bench, settle, tmp_path, iface):
     styles.show_trend(layer)
-    assert caption_of(layer)[2:] == ["3 of 6 marked", "Not tested against chance"]
+    assert caption_of(layer)[2:] == ["3 of 6 significant", "Not yet tested against chance"]
     settle()
-    assert caption_of(layer)[2:] == ["3 of 6 marked", "More than chance gives"]
+    assert caption_of(layer)[2:] == ["3 of 6 significant", "More than chance gives"]
 
     layer.renderer().rootRule().children()[-4].symbol().setSize(9)
 
@@ -95,16 +98,16 @@ def test_the_trend_map_says_whether_it_is_more_than_chance(layer, bench, settle,
         return caption_of(layer)[2:]
 
     write_flows(tmp_path / "flows.csv", factor=1)
-    assert aside(SITES[5]) == ["3 of 5 marked", "Not tested against chance"]
+    assert aside(SITES[5]) == ["3 of 5 significant", "Not yet tested against chance"]
     assert f"{STEPPED}: The flows have changed" in iface.messages
-    assert aside(STEPPED) == ["3 of 4 marked", "More than chance gives"]
-    assert aside(*RISING) == ["0 of 1 marked"]
+    assert aside(STEPPED) == ["3 of 4 significant", "More than chance gives"]
+    assert aside(*RISING) == ["0 of 1 significant"]
 
 
 def test_a_comparison_says_whether_it_is_more_than_chance(layer, choose, project):
     choose("Compare periods…")
     (change,) = project.mapLayersByName("Change in BFI")
-    assert caption_of(change)[-2:] == ["3 of 6 marked", "More than chance gives"]
+    assert caption_of(change)[-2:] == ["3 of 6 clear", "More than chance gives"]
 
 
 def test_results_of_release_1_1_keep_their_map_and_gain_the_fields(layer, bench, settle, run_all):
@@ -135,6 +138,7 @@ def test_an_interval_that_the_user_made_is_theirs(layer, bench, settle):
 
 
 def test_a_gauge_that_differs_is_proposed_and_the_user_sets_it_aside(layer, bench, settle, iface):
+    assert bench.control.records_button.text() == "Records (1)"
     iface.window.show()
     bench.control.records_button.click()
     settle()

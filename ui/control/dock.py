@@ -44,6 +44,7 @@ from .source_box import SourceBox
 from .year_advice import YearAdvice
 
 _LEAST_ROWS = 12  # of the list, while the form is folded
+_RECORDS_TIP = tr("See which years each gauge covers, and which differ from their neighbours")
 
 
 class ControlDock(QgsDockWidget):
@@ -137,6 +138,12 @@ class ControlDock(QgsDockWidget):
 
     def fold_form(self, is_folded: bool = True) -> None:
         self.form_line.setChecked(not is_folded)
+
+    def show_differing(self, count: int) -> None:
+        """The gauges in use that differ from their neighbours."""
+        button, tip = self.records_button, tr("{0:,} gauge(s) (differs|differ) from the neighbours")
+        button.setText(tr("Records ({0:,})").format(count) if count else tr("Records"))
+        button.setToolTip(tip.format(count) if count else _RECORDS_TIP)
 
     def set_period(self, start: str, end: str) -> None:
         self.settings.edit({"start": start, "end": end})
@@ -320,9 +327,7 @@ class ControlDock(QgsDockWidget):
     def _result_buttons(self) -> QWidget:
         self.map_button = tool_button("", tr("Map"), tip=tr("Style the layer"), menu=True)
         self.export_button = tool_button("", tr("Export…"), tip=tr("Save the results and tables"))
-        self.records_button = tool_button(
-            "", tr("Records"), tip=tr("See which years each gauge covers")
-        )
+        self.records_button = tool_button("", tr("Records"), tip=_RECORDS_TIP)
         self.aside_button = tool_button(
             "", tr("Set aside"), tip=tr("Leave gauges out of maps' breaks and summaries"), menu=True
         )

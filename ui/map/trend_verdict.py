@@ -12,6 +12,7 @@ from ...core.regional.chance import Chance
 from ...gis.layers.watcher import describe_layer
 from ...gis.maps.trend_marks import marks_by_our_test, note_chance, noted_chances
 from ...gis.study.snapshot import Snapshot
+from ...gis.study.stored_flows import StoredFlows
 from ...gis.study.trend_test import TrendTest
 from ...gis.tasks import LatestTask
 from ...i18n import tr
@@ -33,7 +34,7 @@ class TrendVerdict(QObject):
         if layer is None or not self._study.rows or not marks_by_our_test(layer):
             return
         gauges = Snapshot(layer)
-        test = TrendTest(layer, gauges)
+        test = TrendTest(layer, gauges, StoredFlows(layer, gauges))
 
         def work(monitor: Monitor) -> tuple[str, Chance | str]:
             in_use = gauges.in_use(monitor)

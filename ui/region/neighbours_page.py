@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import partial
 
 from qgis.core import QgsVectorLayer
@@ -12,11 +11,12 @@ from qgis.PyQt.QtWidgets import QGridLayout, QListWidget, QListWidgetItem, QWidg
 
 from ...core.monitor import Monitor
 from ...core.regional import neighbours
-from ...core.regional.neighbours import Difference, NeighbourCheck, Site, check_neighbours
+from ...core.regional.neighbours import Difference
 from ...core.regional.records import RecordFacts
 from ...core.topics.catalogue import FIELDS
 from ...gis.figures import Units
 from ...gis.layers.contents import StoredRow
+from ...gis.study.neighbour_check import Checked, check_gauges
 from ...gis.study.snapshot import Snapshot
 from ...gis.tasks import LatestTask
 from ...i18n import tr
@@ -27,14 +27,6 @@ from .neighbour_plot import NeighbourPlot
 _LIST_WIDTH = 200
 
 
-@dataclass(frozen=True, eq=False)
-class Checked:
-    rows: list[StoredRow]
-    sites: list[Site]  # one for each row
-    check: NeighbourCheck
-    unread: list[str]  # the sites in use whose flows have changed since the run, or cannot be had
-
-
 class NeighboursPage(QWidget):
     checked = pyqtSignal()
     chosen = pyqtSignal(list)  # feature ids
@@ -43,6 +35,7 @@ class NeighboursPage(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.found: Checked | None = None
+        self._is_listing = False
         self._task = LatestTask(tr("Checking gauges against their neighbours"), self._fail)
         self.gauges = QListWidget(maximumWidth=_LIST_WIDTH, minimumHeight=40)
         self.gauges.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -64,6 +57,7 @@ class NeighboursPage(QWidget):
         layout.setRowStretch(1, 1)
         self.gauges.currentRowChanged.connect(self._show_evidence)
         self.gauges.itemClicked.connect(self._choose)
+        self.gauges.currentRowChanged.connect(self._stepped)
         self._show(None)
 
     @property
@@ -98,6 +92,7 @@ class NeighboursPage(QWidget):
 
     def _show(self, found: Checked | None) -> None:
         before, place = self._current(), self.gauges.currentRow()
+        self._is_listing = True
         self.gauges.clear()
         self.found = found
         rows = [found.rows[one.site] for one in self.differences] if found else []
@@ -113,6 +108,7 @@ class NeighboursPage(QWidget):
         is_kept = before and before[0].site in sites
         place = sites.index(before[0].site) if before and is_kept else max(place, 0)
         self.gauges.setCurrentRow(min(place, len(rows) - 1))
+        self._is_listing = False
         if not rows:
             self.account.setText(_nothing_found(found))
         self.checked.emit()
@@ -134,6 +130,11 @@ class NeighboursPage(QWidget):
                 difference, self.found.sites, names, units.shown(FIELDS["bf_mm_yr"].unit)
             )
 
+    def _stepped(self) -> None:
+        """By the arrow keys, and not by a new list, which would take the user's selection."""
+        if self.gauges.hasFocus() and not self._is_listing:
+            self._choose()
+
     def _choose(self) -> None:
         if self.aside_button.isEnabled() and (current := self._current()):
             self.chosen.emit([current[0].feature_id])
@@ -148,15 +149,7 @@ class NeighboursPage(QWidget):
 def _checked(gauges: Snapshot, facts: Mapping[int, RecordFacts], monitor: Monitor) -> Checked:
     gauges.require_positions()
     in_use = [member for member in gauges.in_use(monitor) if member.row.has_result]
-    members = [member for member in in_use if member.row.feature_id in facts]
-    unread = [member.row.site for member in in_use if member.row.feature_id not in facts]
-    sites = [
-        Site(member.position, own.yearly_flows, own.mm_a_year)
-        for member in members
-        for own in [facts[member.row.feature_id]]
-    ]
-    rows = [member.row for member in members]
-    return Checked(rows, sites, check_neighbours(sites, monitor.checkpoint), unread)
+    return check_gauges(in_use, facts, monitor)
 
 
 def _unread_text(sites: list[str]) -> str:

@@ -32,6 +32,7 @@ from ..study import Study
 from .neighbours_page import NeighboursPage
 from .record_bars import Bar, RecordBars
 
+_MOST_CHECKED_UNSEEN = 2000  # gauges; more are checked against their neighbours only on show
 _LEAST_YEARS_TO_SNAP = 4  # a shorter view snaps to months
 
 
@@ -70,6 +71,7 @@ _ORDERS: dict[str, tuple[str, Callable[[GaugeRecord], tuple[object, ...]]]] = {
 
 class RecordsDock(QgsDockWidget):
     period_chosen = pyqtSignal(str, str)
+    differing_counted = pyqtSignal(int)  # the gauges that differ from their neighbours
     gauges_chosen = pyqtSignal(list)  # feature ids
     aside_requested = pyqtSignal(dict)  # reasons, by feature id
 
@@ -171,7 +173,7 @@ class RecordsDock(QgsDockWidget):
         if layer is None or not unread:
             return self._loaded({})
         if not self.isVisible():
-            return
+            return self.differing_counted.emit(0)  # it is not known
         try:
             self._task.start(_reading(layer, unread), self._loaded)
             self.summary.setText(tr("Reading the records…"))
@@ -192,17 +194,20 @@ class RecordsDock(QgsDockWidget):
             tr("The flows of {0:,} gauge(s) cannot be had.").format(lacking) if lacking else ""
         )
         self._arrange()
-        if self.isVisible() or not self._rows:
+        if self.isVisible() or len(self._rows) <= _MOST_CHECKED_UNSEEN:
             self.neighbours.check(
                 QgsProject.instance().mapLayer(self._layer_id) if self._rows else None,
                 {one.row.feature_id: one.facts for one in self.records if one.is_as_stored},
             )
+        else:
+            self.differing_counted.emit(0)
 
     def _neighbours_checked(self) -> None:
         count = len(self.neighbours.differences)
         self.neighbours_button.setText(
             tr("Neighbours: {0:,} (differs|differ)").format(count) if count else tr("Neighbours")
         )
+        self.differing_counted.emit(count)
         self._count()
 
     def _turn_page(self, to_neighbours: bool) -> None:

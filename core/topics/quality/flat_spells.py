@@ -112,13 +112,12 @@ def false_dry_days(flow: Array, order: Array) -> Array:
     after = flow[np.minimum(stops[:, None] + np.arange(_DAYS_AROUND), len(flow) - 1)]
     after[stops == len(flow)] = np.inf
     edge = np.minimum(before.min(axis=1), 2 * after.min(axis=1))
-    is_steady = before[:, 0] > before[:, 1] / 2
-    is_sudden = is_steady & (edge > wet[len(wet) // 20])
-    if (before[:, 0] <= wet[len(wet) // 20]).any():  # it does dry up, so a low flow proves nothing
-        lengths = stops - starts
-        usual = np.sort(np.append(lengths, _LONG_DRY_SPELL))[-2]
-        is_ordinary = (edge > wet[len(wet) // 2]) | (
-            lengths > _BEYOND_HABIT * max(usual, _LONG_DRY_SPELL)
-        )
-        is_sudden &= is_ordinary & (edge > _ORDINARY_STEPS * wet[0])
-    return days_in_spells(starts[is_sudden], stops[is_sudden])[0]
+    lengths, low = stops - starts, wet[len(wet) // 20]
+    other_longest = np.sort(np.append(lengths, [_LONG_DRY_SPELL] * 2))[-2]
+    is_unheard_of = lengths > _BEYOND_HABIT * other_longest
+    is_sudden = before[:, 0] > before[:, 1] / 2
+    if (before[:, 0] <= low).any():  # it does dry up, so a low flow proves nothing
+        is_sudden &= edge > wet[len(wet) // 2]
+        low = max(low, _ORDINARY_STEPS * wet[0])
+    is_false = (is_sudden | is_unheard_of) & (edge > low)
+    return days_in_spells(starts[is_false], stops[is_false])[0]
