@@ -50,7 +50,9 @@ class Manual(QDialog):
             QDesktopServices.openUrl(QUrl.fromLocalFile(str(path)))
 
     def _show(self, path: Path) -> None:
-        text, document = _text(path), self.page.document()
+        # Filled before it is shown: one on show is laid out again for every cell of a table.
+        text, document = _text(path), QTextDocument(self)
+        document.setDefaultFont(self.page.font())
         document.setMarkdown(text)
         for name in re.findall(r"!\[[^\]]*\]\(([^)]+)\)", text):
             picture = QImage(str(path.parent / name))
@@ -64,7 +66,11 @@ class Manual(QDialog):
             looks.setCellPadding(4)
             looks.setBorderCollapse(True)
             table.setFormat(looks)
-        document.markContentsDirty(0, document.characterCount())
+        earlier = self.page.document()
+        is_ours = earlier.parent() is self  # the page deletes its own first one
+        self.page.setDocument(document)
+        if is_ours:
+            earlier.deleteLater()
         self.page.moveCursor(QTextCursor.MoveOperation.Start)
 
     def _scroll_to(self, anchor: str) -> None:
