@@ -7,6 +7,7 @@ from typing import Any
 
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QObject
+from qgis.PyQt.QtWidgets import QAction
 
 from ..core.errors import BaseflowError
 from ..gis.layers.new_layers import profile_layers_folder
@@ -20,7 +21,7 @@ from .common.messages import Messages
 class MovingOffer(QObject):
     def __init__(self, iface: Any) -> None:
         super().__init__()
-        self._messages = Messages(iface)
+        self._messages, self._window = Messages(iface), iface.mainWindow()
         self._begin()
         for signal, slot in self._links():
             signal.connect(slot)
@@ -64,10 +65,17 @@ class MovingOffer(QObject):
                 earlier = copy_beside_project(layers)
             finally:
                 project.setDirty(True)
-            if not project.write():
+            if not self._save(project):
                 text = tr("The layers were copied, but the project could not be saved: {0}")
                 raise BaseflowError(text.format(project.error()))
             if len(self._files) == 1:
                 delete_from_profile([file for file in earlier if file not in self._older])
             text = tr("The layers are now in {0}, and the project is saved.")
             self._messages.success(text.format(project.absolutePath()))
+
+    def _save(self, project: QgsProject) -> bool:
+        """By QGIS's own command, or its next save would take ours for someone else's change."""
+        if (command := self._window.findChild(QAction, "mActionSaveProject")) is None:
+            return bool(project.write())
+        command.trigger()
+        return not project.isDirty()
