@@ -106,7 +106,7 @@ def trend_finding(marks: TrendMarks, chance: Chance | str, marked: Sequence[Memb
     ]
     if 0 < len(marked) <= _MOST_NAMED:
         names = "; ".join(gauge.row.name or gauge.row.site for gauge in marked)
-        sentences.insert(1, tr("Where: {0}.").format(names))
+        sentences.append(tr("The trend is clear at {0}.").format(names))
     if marks.plain:
         text = tr(
             "At {0:,} gauge(s) the test takes the years as independent, and is too eager. Run "

@@ -79,7 +79,8 @@ def test_the_interval_and_the_verdict_reach_the_plot_the_workbook_and_the_report
     assert f"{row['bfi']:.2f} {ends}" in text and "Other years would typically" in text
     assert "The flows of 1 gauge in use differ from" in text and "times higher since 1999" in text
     assert re.search(
-        "rises at 3 and falls at 0. Where: Creek 1.*Creek 3.* That is more than chance gives", text
+        "rises at 3 and falls at 0. That is more than chance gives.* clear at Creek 1.*Creek 3",
+        text,
     )
 
 

@@ -13,7 +13,9 @@ def number_text(value: float, spec: str | None = None) -> str:
         return "–"
     locale = QLocale()
     marks = str.maketrans({".": locale.decimalPoint(), ",": locale.groupSeparator()})
-    return format(value, spec or (",.0f" if abs(value) >= 1000 else ".4g")).translate(marks)
+    text = format(value, spec or (",.0f" if abs(value) >= 1000 else ".4g"))
+    is_negative_zero = text.startswith("-") and not text.strip("-0.,")
+    return text[is_negative_zero:].translate(marks)
 
 
 def p_text(p: float) -> str:
