@@ -24,16 +24,12 @@ def trend(years: Array, values: Array) -> Trend:
     """Sen's slope, and the two-sided Mann-Kendall p with tie and continuity corrections."""
     values = without_dust(values)
     earlier, later = pairs_of(len(values))
-    z = float(z_of(np.sign(values[later] - values[earlier]).sum(), values))
+    excess = max(abs(float(np.sign(values[later] - values[earlier]).sum())) - 1, 0)
+    scaled = excess / math.sqrt(2 * score_variance(values))
     slope = float(sen_slope(years, values))
     level = values - slope * years
     widening = float(serial_widening(years, level, 2))
-    return Trend(
-        slope,
-        float(np.median(level)),
-        math.erfc(z / math.sqrt(2)),
-        math.erfc(z / widening / math.sqrt(2)),
-    )
+    return Trend(slope, float(np.median(level)), math.erfc(scaled), math.erfc(scaled / widening))
 
 
 def without_dust(values: Array) -> Array:
@@ -54,10 +50,8 @@ def sen_slope(years: Array, values: Array) -> Array:
     return np.median(slopes, axis=-1)
 
 
-def z_of(scores: Array, values: Array) -> Array:
-    """The size of Mann-Kendall's z, for each score that some order of `values` gave."""
+def score_variance(values: Array) -> float:
+    """Of Mann-Kendall's S, over all orders of `values`. It is 1 where all are equal, and S is 0."""
     count, (_, tied) = len(values), np.unique(values, return_counts=True)
-    variance = (
-        count * (count - 1) * (2 * count + 5) - (tied * (tied - 1) * (2 * tied + 5)).sum()
-    ) / 18
-    return np.maximum(np.abs(scores) - 1, 0) / math.sqrt(variance or 1)
+    ties = (tied * (tied - 1) * (2 * tied + 5)).sum()
+    return float((count * (count - 1) * (2 * count + 5) - ties) / 18) or 1.0

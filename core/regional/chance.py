@@ -14,7 +14,7 @@ import numpy as np
 from ...i18n import tr
 from ..daily.distributions import normal_quantile
 from ..daily.spells import Array
-from ..daily.trends import pairs_of, sen_slope, without_dust, z_of
+from ..daily.trends import pairs_of, score_variance, sen_slope, without_dust
 from ..daily.yearly import Yearly, serial_widening
 from ..monitor import Checkpoint, never_cancel
 from .rank_test import p_of_scores, ranks_of
@@ -70,7 +70,7 @@ def trends_by_chance(
     for (series, is_serial), own_scores in zip(gauges, scores, strict=True):
         checkpoint()
         values = without_dust(series.values)
-        z = z_of(own_scores, values)
+        z = (np.abs(own_scores) - 1) / np.sqrt(score_variance(values))
         clear = np.flatnonzero(z > _CLEAR_Z)
         if is_serial and len(clear):  # it only ever unmarks, so the others need no slope
             shuffled = values[shuffles.orders(series.years, clear)]

@@ -80,7 +80,8 @@ def _peaks(flow: Array, least: float) -> Peaks:
 def _lone_days(peaks: Peaks, flood: float, years: float) -> Array:
     """The peaks that stand far more alone than the river's others of their size.
 
-    No suspect counts as the river's habit, so errors do not hide each other.
+    A shower on a dry bed says nothing about a flowing river. No suspect counts as the river's
+    habit, so errors do not hide each other.
     """
     is_small = peaks.sizes < flood
     is_habit = peaks.scores <= np.where(is_small, _SUSPECT_IF_SMALL, _SUSPECT_STANDING)
@@ -89,6 +90,7 @@ def _lone_days(peaks: Peaks, flood: float, years: float) -> Array:
         return suspects
     is_flashy = np.count_nonzero(is_habit) > _SHARP_PEAKS_A_YEAR * years
     alike = peaks.sizes[is_habit] >= np.minimum(peaks.sizes[suspects, None], flood) / _LIKE_SIZE
+    alike &= peaks.is_on_a_dry_bed[is_habit] <= peaks.is_on_a_dry_bed[suspects, None]
     habits = np.where(alike, peaks.scores[is_habit], 0).max(axis=1, initial=0)
     lone = suspects[peaks.scores[suspects] > (_IF_FLASHY if is_flashy else _BEYOND_HABIT) * habits]
     return np.unique(days_in_spells(peaks.starts[lone], peaks.stops[lone])[0])
