@@ -118,8 +118,8 @@ class RecordsDock(QgsDockWidget):
         for page in (self.bars, self.neighbours):
             self._pages.addWidget(page)
 
-        header = row(self.summary, *self._period_tools, self.neighbours_button)
-        footer = row(self.readout, self._bar_tools)
+        header = row(self.summary, *self._period_tools)
+        footer = row(self.readout, self._bar_tools, self.neighbours_button)
         content = QWidget()
         layout = QVBoxLayout(content)
         layout.setContentsMargins(4, 0, 4, 0)
