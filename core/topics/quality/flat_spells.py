@@ -63,7 +63,10 @@ def _is_usual(
     level, length = flow[(days.start + days.stop) // 2], days.stop - days.start
     # Agencies add a decimal now and then, so the figures of those days may be coarser than most.
     lately = flow[max(days.start - _LIKE_SEASON, 0) : days.stop]
-    step = min(_step_of_figures(lately, level), 10 * _step_of_figures(flow, level))
+    step = min(
+        _step_of_figures(lately, level),
+        10 * _step_of_figures(flow[np.abs(flow - level) < level / 2], level),
+    )
     levels, rounding = flow[(starts + stops) // 2], _FEW_STEPS * step
     apart = (dates[(starts + stops) // 2] - dates[days.start + length // 2]) % DAYS_PER_YEAR
     is_alike = (np.minimum(apart, DAYS_PER_YEAR - apart) <= _LIKE_SEASON) & (

@@ -67,8 +67,10 @@ def _peaks(flow: Array, least: float) -> Peaks:
     standings = sizes / np.maximum(np.maximum(flow[rises - 1, None], flow[days[:, 1:]]), least)
     kept = rise, length = np.nonzero(standings > _LEAST_STANDING)
     starts, stops = rises[rise], rises[rise] + length + 1
+    if not len(starts):
+        return Peaks(starts, stops, sizes[kept], standings[kept], standings[kept], starts > 0)
 
-    around = flow[np.clip([starts - 2, starts - 1, stops, stops + 1], 0, len(flow) - 1)]
+    around = flow.take(np.array([starts - 2, starts - 1, stops, stops + 1]), mode="clip")
     _, before, after, _ = around
     weights = np.where((after > 0) & (after <= _RISE * before), 1, _WITH_A_TRACE)
     weights[around.max(axis=0) < _CALM * around.min(axis=0)] = _IN_A_CALM

@@ -24,6 +24,8 @@ _DAYS_OF_MEMORY = 60  # a river's level gives about one independent reading in s
 
 
 def lasting_shift(level: Array) -> Shift | None:
+    if len(level) < 3 * YEAR:
+        return None
     years, levels = yearly_levels(level)
     if len(years) < 3:
         return None
@@ -32,7 +34,9 @@ def lasting_shift(level: Array) -> Shift | None:
     step = float(steps.mean())
     # Years that lie across an edge blur the step, so this first look asks for little.
     is_even = (np.sign(step) * steps).min() > 0.6 * _LEAST_STEP and np.abs(errors).min() > 2.5
-    if not (is_even or abs(step) > 0.8 * _LARGE_STEP):
+    is_large = abs(step) > 0.8 * _LARGE_STEP and np.abs(errors).mean() > 2
+    is_alike = (np.sign(step) * steps).min() > 0.4 * abs(step)
+    if not (is_even or (is_large and (is_alike or stop - first <= 2))):
         return None
 
     comes_back = stop < len(years)

@@ -14,6 +14,7 @@ YEAR = 365
 CLEAN_JUMP = 10  # times the unrest around it
 _FEWEST_WET_DAYS = 10  # of a year that is to count
 _USUAL_SCATTER = 0.4  # of a yearly level. It stands in for two years, so few years prove little
+_AROUND = np.arange(-4, 4)[:, None]
 _CERTAIN_PROOF = 1.7
 # Twelfths of a year, counted from the record's start. They repeat every four years.
 _MONTH_OF_DAY = (np.arange(4 * DAYS_PER_YEAR) % DAYS_PER_YEAR * 12 / DAYS_PER_YEAR).astype(int)
@@ -44,7 +45,8 @@ def levels_of(flow: Array) -> Array:
 
 def daily_changes(level: Array) -> Array:
     """From each day to the next; NaN where either is dry or missing."""
-    return np.diff(np.where(level > -np.inf, level, np.nan))
+    wet = np.where(level > -np.inf, level, np.nan)
+    return wet[1:] - wet[:-1]
 
 
 def yearly_levels(level: Array, length: int = YEAR) -> tuple[Array, Array]:
@@ -76,7 +78,9 @@ def usual_for_season(levels: Array, days: Array) -> Array:
 
 def changes_on(level: Array, days: Array) -> tuple[Array, Array]:
     """Each day's change of level; and its unrest, the mean change on the six days around it."""
-    around = np.clip(days[:, None] + np.arange(-4, 4), 0, len(level) - 1)
-    changes = daily_changes(level[around])
-    sizes = np.nan_to_num(np.abs(np.delete(changes, 3, axis=1)), nan=0.5)
-    return changes[:, 3], sizes.mean(axis=1) + 0.05
+    if not len(days):
+        return np.empty(0), np.empty(0)
+    changes = daily_changes(level.take(days + _AROUND, mode="clip"))
+    sizes = np.abs(changes)
+    sizes[np.isnan(sizes)] = 0.5
+    return changes[3], (sizes.sum(axis=0) - sizes[3]) / 6 + 0.05

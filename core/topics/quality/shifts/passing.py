@@ -38,7 +38,7 @@ def passing_shift(level: Array, has_gates: bool) -> Shift | None:
     if not len(falls):  # only a shift that reaches an end is possible, and storms rise so too
         rises = rises[np.minimum(rises, len(level) - rises) < 2 * YEAR]
         jumps, unrest = changes_on(level, rises)
-        if not (jumps > np.minimum(CLEAN_JUMP * unrest, _HUGE_STEP)).any():
+        if not (len(rises) and (jumps > np.minimum(CLEAN_JUMP * unrest, _HUGE_STEP)).any()):
             return None
     spans = {*_odd_months(level), *_beside_sudden_falls(level, falls)}
     if not has_gates:  # whose jumps are as clean
@@ -123,13 +123,17 @@ def _odd_months(level: Array) -> Iterator[Span]:
     if len(level) < 3 * YEAR:
         return
     wet = np.flatnonzero(np.isfinite(level))
-    departures = level[wet] - usual_for_season(level[wet], wet)
+    levels = level[wet]
+    departures = levels - usual_for_season(levels, wet)
     for sign in (1, -1):
         for least in _DEPARTURES:
-            start, stop = _heaviest_span(sign * departures - least)
+            beyond = sign * departures - least
+            if np.count_nonzero(beyond > 0) < _FEWEST_DAYS / 2:
+                break
+            start, stop = _heaviest_span(beyond)
             if stop - start < _FEWEST_DAYS:
                 break
-            first, last = _jump_near(start, sign * level[wet]), _jump_near(stop, -sign * level[wet])
+            first, last = _jump_near(start, levels, sign), _jump_near(stop, levels, -sign)
             if first is None or last is None:
                 continue
             if _FEWEST_DAYS <= last - first < len(wet) / 3:
@@ -147,10 +151,10 @@ def _heaviest_span(values: Array) -> tuple[int, int]:
     return int(sums[: stop + 1].argmin()), stop
 
 
-def _jump_near(day: int, levels: Array) -> int | None:
-    """The day of the steepest rise nearby, if it is a jump. An end of the record serves too."""
+def _jump_near(day: int, levels: Array, sign: int) -> int | None:
+    """The day of the steepest jump up, or else down, nearby. An end of the record serves too."""
     first = max(day - _DAYS_TO_JUMP, 0)
-    rises = np.diff(levels[first : day + _DAYS_TO_JUMP])
+    rises = sign * np.diff(levels[first : day + _DAYS_TO_JUMP])
     if rises.max() > _LEAST_STEP and 0 < day < len(levels):
         return first + int(rises.argmax()) + 1
     return next((end for end in (0, len(levels)) if abs(day - end) <= _DAYS_TO_JUMP), None)
@@ -163,5 +167,6 @@ def _beside_sudden_falls(level: Array, falls: Array) -> Iterator[Span]:
         before, after = level[day - _DAYS_AROUND : day], level[day : day + _DAYS_AROUND]
         # A flood's last day falls as steeply, but the days before the flood were low too.
         is_stuck = before.min() == before.max()  # which is flagged as flat
-        if before.min() > np.median(after) + _LEAST_STEP and not is_stuck:
+        stays_down = np.count_nonzero(after < before.min() - _LEAST_STEP) > _DAYS_AROUND / 2
+        if stays_down and not is_stuck:
             yield (day, len(level), -1) if 2 * day >= len(level) else (0, day, 1)
