@@ -49,7 +49,6 @@ class Difference:
     farthest_km: float
     factor: float
     since: int | None  # the first year after a step; None if it is the flow for the area
-    ratios: Yearly | None = None  # of a step: each year's flow against the neighbours'
 
     @property
     def reason(self) -> str:
@@ -166,7 +165,7 @@ def _step(site: int, neighbours: list[int], km: float, ratios: Yearly) -> Differ
     if abs(steps[best]) < _LEAST_STEP or between[best] < _LEAST_T**2 * within:
         return None
     since = int(ratios.years[before[best]])
-    return Difference(site, neighbours, km, math.exp(steps[best]), since, ratios)
+    return Difference(site, neighbours, km, math.exp(steps[best]), since)
 
 
 def _per_area(site: int, neighbours: list[int], km: float, per_area: Array) -> Difference | None:

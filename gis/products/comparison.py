@@ -75,8 +75,9 @@ class Comparison:
         method = METHODS[settings["method"]].label
         compared, tested = self._compare(chosen, settings, monitor)
         marked = sum(values.get("bfi_change") in (two.RISE, two.FALL) for values in compared)
-        shuffled = changes_by_chance(tested, monitor.checkpoint)
-        chance = Chance.of(marked, len(tested), shuffled) if marked else None
+        chance = None
+        if marked:
+            chance = Chance.of(marked, len(tested), changes_by_chance(tested, monitor.checkpoint))
 
         notes = left_out_notes(rows)
         for note in unasked_notes(rows):
