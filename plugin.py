@@ -12,6 +12,7 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtWidgets import QAction
 
 from .gis.compat import close_files_before_gdal_ends
+from .gis.home import delete_expired_flows
 from .gis.icons import icon
 from .gis.layers.project_notes import noted_layer
 from .gis.layers.watcher import LayerWatcher
@@ -43,6 +44,7 @@ class BaseflowMapper:
             self._provider = Provider()
             QgsApplication.processingRegistry().addProvider(self._provider)
             close_files_before_gdal_ends()
+            delete_expired_flows()
 
     def initGui(self) -> None:
         # Imported here, since qgis_process loads no widgets.

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -39,7 +40,10 @@ class Monitor:
     progress: Callable[[float], None] = lambda percent: None
     # Why the work stands still, to be shown at once. An empty text says that it goes on again.
     waiting: Callable[[str], None] = lambda text: None
-    lost_time: LostTime = field(default_factory=LostTime, repr=False, compare=False)
+    # By service, so that one's silence costs no other its turn.
+    lost_time: dict[str, LostTime] = field(
+        default_factory=lambda: defaultdict(LostTime), repr=False, compare=False
+    )
 
     def checkpoint(self) -> None:
         if self.is_cancelled():

@@ -18,6 +18,8 @@ from qgis.core import QgsVectorLayer
 from ..core.daily.units import CFS, FLOW_UNITS, KM2_PER_SQMI, factor
 from ..core.declare.fields import FLOW
 from ..core.run.config import RunConfig
+from ..core.sources.catalogue import AGENCIES
+from ..core.sources.identity import needs_naming
 from ..core.topics.catalogue import FIELDS, TOPICS
 from ..i18n import tr
 from .layers.contents import StoredRow
@@ -106,6 +108,13 @@ def headline_fields(present: Collection[str]) -> list[str]:
     """The fields that sum up the topics of a layer, with the optional topics' first."""
     topics = sorted(TOPICS.values(), key=lambda topic: topic.switch is None)
     return [name for topic in topics for name in topic.headline if name in present]
+
+
+def agency_column(rows: Sequence[StoredRow]) -> list[str]:
+    """Each row's agency, for a list of gauges. Empty if their ids are enough."""
+    if not any(needs_naming(row.agency) for row in rows):
+        return []
+    return [AGENCIES[row.agency].server.name if row.agency else "" for row in rows]
 
 
 def decimals_for(value: float) -> int:

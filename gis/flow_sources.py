@@ -11,14 +11,17 @@ from qgis.core import QgsProject, QgsVectorLayer, QgsVectorLayerFeatureSource
 
 from ..core.errors import BaseflowError
 from ..core.run.config import RunConfig
+from ..core.sources.download.agency import Agency
+from ..core.sources.download.client import Server
+from ..core.sources.download.connection import Connection
+from ..core.sources.download.reader import AgencyReader
 from ..core.sources.found import Document
 from ..core.sources.kind import FlowReader, Purpose, Request
-from ..core.sources.usgs.connection import Connection
 from ..i18n import tr
 from .compat import python_value
-from .home import home_folder
-from .layers.features import all_sites
-from .network import usgs_connection
+from .home import delete_expired_flows, home_folder
+from .layers.features import agency_words, all_sites
+from .network import agency_connection
 
 
 def reader_for_run(
@@ -26,8 +29,16 @@ def reader_for_run(
     layer: QgsVectorLayer,
     refresh: bool = False,
     table: QgsVectorLayer | None = None,
+    accepts_terms: bool = False,
 ) -> FlowReader:
-    return _open(config, layer, QgisHost(table), Purpose.REFRESH if refresh else Purpose.RUN)
+    delete_expired_flows()
+    host = QgisHost(table, accepts_terms)
+    return _open(config, layer, host, Purpose.REFRESH if refresh else Purpose.RUN)
+
+
+def reader_for_finding(agency: Agency, accepts_terms: bool = False) -> AgencyReader:
+    connection = QgisHost(accepts_terms=accepts_terms).connection(agency.server, may_prompt=True)
+    return AgencyReader(agency, home_folder(), connection)
 
 
 def reader_for_viewing(
@@ -53,6 +64,7 @@ def _open(
             likely_file,
             sites,
             config.settings["quality_regulation"],
+            partial(agency_words, layer),
         )
     )
 
@@ -65,15 +77,14 @@ def documents_for(config: RunConfig) -> Callable[[], list[Document]]:
 
 @dataclass(frozen=True)
 class QgisHost:
-    given_table: QgsVectorLayer | None = (
-        None  # a table given to Processing may not be in the project
-    )
+    given_table: QgsVectorLayer | None = None  # Processing's may not be in the project
+    accepts_terms: bool = False  # for this piece of work alone
 
     def home(self) -> Path:
         return home_folder()
 
-    def connection(self, may_prompt: bool) -> Connection:
-        return usgs_connection(may_prompt)
+    def connection(self, server: Server, may_prompt: bool) -> Connection:
+        return agency_connection(server, may_prompt, self.accepts_terms)
 
     def table(self, layer_id: str) -> tuple[str, Callable[[], list[list[str]]]]:
         layer = self.given_table

@@ -1,19 +1,21 @@
-"""QGIS's proxy, certificates and authentication store, as plain values for a task."""
+"""QGIS's proxy, certificates and credentials, and the user's consent, as values for a task."""
 
 from __future__ import annotations
 
 import dataclasses
 from urllib.parse import quote
 
-from qgis.core import QgsApplication, QgsNetworkAccessManager
+from qgis.core import QgsApplication, QgsNetworkAccessManager, QgsSettings
 from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtNetwork import QNetworkProxy, QNetworkProxyQuery
 
 from ..core.errors import BaseflowError
-from ..core.sources.usgs.connection import Connection, service_url
+from ..core.sources.download.client import Server
+from ..core.sources.download.connection import Connection
 from ..i18n import tr
 
 _KEY_ENTRY = "baseflow_mapper/v1/usgs_api_key"
+_TERMS_ENTRY = "baseflow_mapper/v1/accepted_terms/{0}"
 
 
 def has_api_key() -> bool:
@@ -34,14 +36,30 @@ def store_api_key(key: str) -> None:
         )
 
 
-def usgs_connection(may_prompt: bool = True) -> Connection:
+def has_accepted_terms(server: Server) -> bool:
+    """True also where there are none. Terms at another address must be accepted afresh."""
+    accepted = QgsSettings().value(_TERMS_ENTRY.format(server.name), "", str)
+    return server.terms is None or bool(accepted == server.terms.url)
+
+
+def accept_terms(server: Server) -> None:
+    QgsSettings().setValue(_TERMS_ENTRY.format(server.name), server.terms and server.terms.url)
+
+
+def agency_connection(
+    server: Server, may_prompt: bool = True, accepts_terms: bool = False
+) -> Connection:
     """Call this on the main thread: reading the key may ask for the master password."""
     store = QgsApplication.authManager()
     can_unlock = store.masterPasswordIsSet() or (
         may_prompt and QgsApplication.platform() == "desktop"
     )
-    key = store.authSetting(_KEY_ENTRY, "", True) if can_unlock and has_api_key() else None
-    return dataclasses.replace(connection_to(service_url()), api_key=key or None)
+    has_key = server.takes_key and can_unlock and has_api_key()
+    return dataclasses.replace(
+        connection_to(server.url),
+        api_key=(store.authSetting(_KEY_ENTRY, "", True) or None) if has_key else None,
+        accepts_terms=accepts_terms or has_accepted_terms(server),
+    )
 
 
 def connection_to(url: str) -> Connection:

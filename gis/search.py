@@ -1,9 +1,9 @@
-"""Finds USGS gauges within a shape in any CRS."""
+"""Finds gauges within a shape in any CRS."""
 
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from qgis.core import (
@@ -18,14 +18,13 @@ from qgis.core import (
 
 from ..core.errors import BaseflowError
 from ..core.monitor import Monitor
+from ..core.sources.download.reader import AgencyReader
+from ..core.sources.download.search import Box, Search
+from ..core.sources.finding import ask_all, doubts_about
 from ..core.sources.gauge import GaugeInfo
-from ..core.sources.usgs.service import Search
-from ..core.sources.usgs.source import UsgsReader
 from ..i18n import tr
 from .layers.new_layers import wgs84
 from .transform_trouble import rule_out_a_lost_grid
-
-Box = tuple[float, float, float, float]
 
 
 @dataclass(frozen=True)
@@ -86,13 +85,22 @@ class Region:
 
 
 def find_gauges(
-    source: UsgsReader, search: Search, region: Region | None, monitor: Monitor
+    readers: Sequence[AgencyReader], search: Search, regions: Sequence[Region], monitor: Monitor
 ) -> list[GaugeInfo]:
-    if region is None:
-        return source.find_gauges(search, monitor)
-    found = {
-        gauge.site_no: gauge
-        for box in region.boxes()
-        for gauge in source.find_gauges(dataclasses.replace(search, bbox=box), monitor)
-    }
-    return region.holding(list(found.values()))
+    """Those that lie in all of the regions."""
+    boxes = regions[0].boxes() if regions else [search.bbox]
+
+    def ask(reader: AgencyReader, own: Monitor) -> list[GaugeInfo]:
+        found = {
+            gauge.site_no: gauge
+            for box in boxes
+            for gauge in reader.find_gauges(dataclasses.replace(search, bbox=box), own)
+        }
+        return list(found.values())
+
+    gauges = ask_all(readers, ask, monitor)
+    for region in regions:
+        gauges = region.holding(gauges)
+    for doubt in doubts_about(gauges, search):
+        monitor.warn(doubt)
+    return gauges

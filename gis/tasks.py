@@ -16,7 +16,7 @@ from qgis.PyQt.QtCore import QObject, Qt, QThread, QThreadPool, pyqtSignal, pyqt
 
 from ..core.errors import BaseflowError, CancelledError
 from ..core.monitor import Monitor
-from ..core.sources.usgs.background import end_background_threads
+from ..core.sources.download.background import end_background_threads
 from ..i18n import tr
 from .compat import log, task_flags
 

@@ -2,10 +2,15 @@ import importlib.util
 import ipaddress
 import os
 import socket
+import time
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from baseflow_mapper.core.sources.catalogue import AGENCIES
+from baseflow_mapper.core.sources.download import client
+from scripts.lib.launch import NOWHERE
+from tests.support.agencies.world import serve_world
 from tests.support.basins import BasinStandIn
 from tests.support.standin import StandIn
 
@@ -55,6 +60,8 @@ def only_loopback(monkeypatch, tmp_path):
     monkeypatch.setattr(socket.socket, "connect", guarded(socket.socket.connect, peer))
     for name in [n for n in os.environ if n.lower().endswith("_proxy") or n == "API_USGS_PAT"]:
         monkeypatch.delenv(name)
+    for agency in AGENCIES.values():
+        monkeypatch.setenv(agency.server.variable, NOWHERE)
     monkeypatch.setenv("BASEFLOW_MAPPER_HOME", str(tmp_path / "home"))
     yield
     assert not attempts
@@ -72,3 +79,26 @@ def nldi(monkeypatch):
     with BasinStandIn() as server:
         monkeypatch.setenv("BASEFLOW_MAPPER_NLDI_URL", server.url)
         yield server
+
+
+@pytest.fixture
+def world(monkeypatch):
+    """A stand-in for every agency. They are asked without pauses."""
+    monkeypatch.setattr(client, "RETRY_SECONDS", 0)
+    for agency in AGENCIES.values():
+        monkeypatch.setattr(agency.server.pace, "seconds", 0)
+    with serve_world() as servers:
+        for variable, url in servers.environment.items():
+            monkeypatch.setenv(variable, url)
+        yield servers
+
+
+@pytest.fixture
+def go_on(monkeypatch):
+    """Moves the clock on by some days."""
+
+    def go_on(days):
+        now = time.time
+        monkeypatch.setattr(time, "time", lambda: now() + days * 86_400)
+
+    return go_on

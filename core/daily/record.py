@@ -27,6 +27,7 @@ class Flag(enum.IntEnum):
     ICE = 4
     INVALID = 8  # a negative flow or a missing-value marker
     FILLED = 16
+    DOUBTFUL = 32  # in the agency's own view
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +56,8 @@ class FlowRecord:
         For `quality_regulation`: each annual peak's ISO date, and whether it was regulated.
     urban_peaks : sequence of str, optional
         The dates of those peaks that urban growth has changed, for a note.
+    regulation : (bool, str), optional
+        In place of `peaks`: whether the agency takes the river for regulated, and a note on that.
 
     Examples
     --------
@@ -80,6 +83,7 @@ class FlowRecord:
     # The date of each annual peak, and whether it was regulated; or why that is not known.
     peaks: tuple[tuple[str, bool], ...] | str | None = None
     urban_peaks: tuple[str, ...] = ()
+    regulation: tuple[bool, str] | None = None
 
     def __post_init__(self) -> None:
         check_unit(self.unit)

@@ -48,6 +48,12 @@ class Field:
 
 # The fields that several topics use, or that a run fills in itself.
 SITE_NO = Field("site_no", str, tr("Site number"), tr("The gauge's id, as text."))
+AGENCY = Field(
+    "agency",
+    str,
+    tr("Agency"),
+    tr("Whose gauge this is: usgs, canada, france, uk or australia. Ids can repeat between them."),
+)
 RUN = Field(
     "bf_run", str, tr("Run settings"), tr("Plugin version, source and changed settings, as JSON.")
 )

@@ -13,7 +13,7 @@ import pandas as pd
 from ..analysis.analysis import Analysis
 from ..errors import NotComputableError
 from ..monitor import Checkpoint, never_cancel
-from .fields import FLOW_UNIT, SITE_NO, Field
+from .fields import AGENCY, FLOW_UNIT, SITE_NO, Field
 
 Columns = dict[str, Any]  # an array for each field name
 ColumnMaker = Callable[[Analysis, Checkpoint], Columns]
@@ -33,17 +33,21 @@ class Table:
     fields: tuple[Field, ...]
     compute: ColumnMaker
     extras: tuple[ColumnMaker, ...] = ()  # the catalogue fills these in from ExtraColumns
+    names_agency: bool = False  # where ids alone would not tell the gauges
 
     @property
     def long_fields(self) -> tuple[Field, ...]:
         """The fields where many gauges share one table."""
-        return (SITE_NO, *self.fields, FLOW_UNIT)
+        return (SITE_NO, *self.fields, FLOW_UNIT, *[AGENCY] * self.names_agency)
 
-    def rows(self, analysis: Analysis, site: str, checkpoint: Checkpoint) -> list[list[Any]]:
+    def rows(
+        self, analysis: Analysis, site: str, checkpoint: Checkpoint, agency: str = ""
+    ) -> list[list[Any]]:
         """Built-in values for `long_fields`, with dates as YYYY-MM-DD and None where unknown."""
         frame = self.frame(analysis, checkpoint)
         cells = [_built_in(field, frame[field.name]) for field in self.fields]
-        return [[site, *row, analysis.unit] for row in zip(*cells, strict=True)]
+        last = [analysis.unit, *[agency or None] * self.names_agency]
+        return [[site, *row, *last] for row in zip(*cells, strict=True)]
 
     def frame(self, analysis: Analysis, checkpoint: Checkpoint = never_cancel) -> pd.DataFrame:
         """Every declared column, NaN where unknown. No rows if the gauge cannot give the table."""

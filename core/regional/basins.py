@@ -14,13 +14,12 @@ from typing import Any
 from ...i18n import tr
 from ..errors import BaseflowError
 from ..monitor import Monitor
+from ..sources.download.connection import Connection
+from ..sources.download.failures import Outage, ServiceError
 from ..sources.site_ids import usgs_site, with_agency
-from ..sources.usgs.connection import Connection
-from ..sources.usgs.failures import ServiceError
 
 NLDI_URL = "https://api.water.usgs.gov/nldi/linked-data"
 FORMAT_VERSION = 1
-_MOST_FAILURES_IN_A_ROW = 5
 _POLYGONS = ("Polygon", "MultiPolygon")
 
 GeoJson = dict[str, Any]
@@ -70,7 +69,7 @@ class Basins:
     def __init__(self, home: Path, connection: Connection, refresh: bool = False) -> None:
         self._cache, self._connection, self._refresh = BasinCache(home), connection, refresh
         self._stopped: BaseflowError | None = None
-        self._failures_in_a_row = 0
+        self._outage = Outage()
 
     def of_gauge(self, site: str, monitor: Monitor) -> GeoJson:
         try:
@@ -98,28 +97,26 @@ class Basins:
                 raise self._stopped
             feature = self._download(route, query, monitor)
         except ServiceError as error:
-            self._failures_in_a_row += 1
-            if error.is_general or self._failures_in_a_row >= _MOST_FAILURES_IN_A_ROW:
+            if self._outage.is_shown_by(error):
                 self._stopped = error
             if not cached:
                 raise
             monitor.warn(tr("Cached outlines were used.") + f" {error}")
             return cached
-        self._failures_in_a_row = 0
+        self._outage.answered()
         self._cache.store(request, feature)
         return feature
 
     def _download(self, route: str, query: dict[str, str], monitor: Monitor) -> GeoJson:
         for _ in range(2):  # a 500 may pass
-            status, body = self._connection.get(
-                f"{nldi_url()}/{route}", query | {"f": "json"}, monitor
-            )
-            if status != 500:
+            url = f"{nldi_url()}/{route}"
+            reply = self._connection.get("USGS", url, query | {"f": "json"}, monitor)
+            if reply.status_code != 500:
                 break
-        if status != 200:
-            raise _refusal(status)
+        if reply.status_code != 200:
+            raise _refusal(reply.status_code)
         try:
-            features = json.loads(body)["features"]
+            features = json.loads(reply.content)["features"]
         except (ValueError, KeyError, TypeError):
             raise ServiceError(
                 tr(

@@ -12,7 +12,7 @@ from ..daily.record import FlowRecord
 from ..daily.spells import Array
 from ..daily.statistics import index_by_group
 from ..daily.yearly import Yearly
-from ..declare.fields import FLOW, FLOW_UNIT, SITE_NO, Field
+from ..declare.fields import AGENCY, FLOW, FLOW_UNIT, SITE_NO, Field
 from ..declare.topic import Values
 from ..errors import NotComputableError, SettingsError
 from ..run.result import attributes_of
@@ -131,6 +131,7 @@ COMPARISON_FIELDS = (
     Field("method", str, tr("Method"), tr("Of separation, in both periods.")),
     FLOW_UNIT,
     Field("notes", str, tr("Notes"), tr("Doubts, and why any other field is NULL.")),
+    AGENCY,
 )
 
 

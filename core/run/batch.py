@@ -14,6 +14,7 @@ from ..daily.record import FlowRecord
 from ..declare.topic import Values
 from ..errors import BaseflowError, CancelledError
 from ..monitor import Monitor
+from ..sources.identity import agency_of, split_key
 from ..sources.kind import FlowReader
 from ..sources.site_ids import bare_id
 from .result import attributes_of
@@ -29,6 +30,7 @@ class Gauge:
 
     site: str | None
     area_sqmi: float | None = None  # from the layer; it replaces the source's
+    agency: str = ""  # what the layer's field of that name holds, in lower case
 
 
 @dataclass(frozen=True)
@@ -66,16 +68,22 @@ def load_gauges(
                 raise BaseflowError(
                     tr("The site field is empty. Fill it, or choose another field.")
                 )
-            sharing.setdefault(reader.site_key(gauge.site), []).append(gauge)
+            sharing.setdefault(reader.site_key(gauge.site, gauge.agency), []).append(gauge)
         except BaseflowError as error:
             yield gauge, Failure(gauge.site, str(error))
+    for key in [key for key, same in sharing.items() if _are_of_two_agencies(same)]:
+        text = tr(
+            "Gauges of two agencies have this id, and the source cannot tell whose flows it has. "
+            "Run them apart, each with its own files."
+        )
+        yield from ((gauge, Failure(gauge.site, text)) for gauge in sharing.pop(key))
     if not sharing:
         return
     for key, record in reader.records(list(sharing), settings["start"], settings["end"], monitor):
         for gauge in sharing[key]:
             monitor.checkpoint()
             if isinstance(record, str):
-                yield gauge, Failure(key, record)
+                yield gauge, Failure(split_key(key)[1], record)
             else:
                 yield gauge, Analysis(_record_for(gauge, record), settings)
 
@@ -102,6 +110,10 @@ def analyse_gauges(
             yield gauge, Failure(loaded.record.site_no, reason.format(error)), None
         else:
             yield gauge, attributes, loaded
+
+
+def _are_of_two_agencies(gauges: list[Gauge]) -> bool:
+    return len({agency_of(gauge.agency) for gauge in gauges} - {""}) > 1
 
 
 def _attributes(analysis: Analysis, known: ResultCache | None, monitor: Monitor) -> Values:

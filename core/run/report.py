@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from ...i18n import tr
+from ..sources.credits import agencies_behind, citations_of
+from ..sources.download.agency import Agency
 from ..topics.catalogue import TOPICS, settings_of, topics_on
 from ..topics.quality.rules import QUALITIES, QUALITY_LABELS
 from .config import AREA_UNITS, RunConfig
@@ -24,38 +26,47 @@ class MethodSection:
 
 
 def about_config(
-    config: RunConfig, retrieved: str, closing: Sequence[str] = ()
+    config: RunConfig, retrieved: str, closing: Sequence[str] = (), sources: Collection[str] = ()
 ) -> list[tuple[str, str]]:
-    """Rows of item and value. `retrieved` is a date or a range. `closing` ends the methods."""
+    """Rows of item and value. `retrieved` is a date or a range. `closing` ends the methods.
+
+    `sources` are the gauges' values of bf_source.
+    """
     settings = config.settings
     names = topics_on(settings)
     topics = [TOPICS[name] for name in names]
-    sentences = [_opening_sentence(config, retrieved)]
+    sentences = [_opening_sentence(config, retrieved, sources)]
     if config.area_field:
         text = tr("Drainage areas were taken from the field {0}, in {1}, where it held one.")
         sentences.append(text.format(config.area_field, AREA_UNITS[config.area_unit]))
     sentences += [sentence for topic in topics for sentence in topic.sentences(settings)]
     citations = [citation for topic in topics for citation in topic.citations(settings)]
-    citations += config.source_kind.citations(retrieved)
+    agencies = _agencies(config, sources)
+    citations += (
+        citations_of(sources, retrieved) if agencies else config.source_kind.citations(retrieved)
+    )
+    source = " ".join(agency.name for agency in agencies) or f"{config.source} {config.path}"
     return [
         ("methods", " ".join([*sentences, *closing])),
         *(("citation", citation) for citation in dict.fromkeys(citations)),
         ("plugin_version", config.version),
-        ("source", f"{config.source} {config.path}".strip()),
+        ("source", source.strip()),
         ("retrieved", retrieved),
         ("bf_run", config.to_json()),
         *((key, "" if settings[key] is None else str(settings[key])) for key in settings_of(names)),
     ]
 
 
-def method_sections(config: RunConfig, retrieved: str) -> list[MethodSection]:
+def method_sections(
+    config: RunConfig, retrieved: str, sources: Collection[str] = ()
+) -> list[MethodSection]:
     """The methods under a heading for each topic, with the parameters listed apart."""
     sections: list[MethodSection] = []
     for name in topics_on(config.settings):
         topic = TOPICS[name]
         sentences = list(topic.sentences(config.settings))
         if not sections:
-            sentences.insert(0, _opening_sentence(config, retrieved))
+            sentences.insert(0, _opening_sentence(config, retrieved, sources))
         text = " ".join(sentences)
         listed = (part for found in _PARAMETERS.findall(text) for part in found.split("; "))
         parameters = [(label, value) for label, _, value in (p.partition(": ") for p in listed)]
@@ -87,14 +98,22 @@ def gauge_sentences(
     return sentences
 
 
-def _opening_sentence(config: RunConfig, retrieved: str) -> str:
-    return tr(
+def _agencies(config: RunConfig, sources: Collection[str]) -> list[Agency]:
+    return agencies_behind(sources) if config.source_kind.downloads else []
+
+
+def _opening_sentence(config: RunConfig, retrieved: str, sources: Collection[str]) -> str:
+    """With what there is to say of each agency's data."""
+    agencies = _agencies(config, sources)
+    origin = f" {tr('and')} ".join(agency.origin for agency in agencies)
+    opening = tr(
         "Daily mean flows from {origin}{when} were analysed from {start} to {end} with "
         "Baseflow Mapper {version}."
     ).format(
-        origin=config.source_kind.origin(config.path),
+        origin=origin or config.source_kind.origin(config.path),
         when=" " + tr("(retrieved {0})").format(retrieved) if retrieved else "",
         start=config.settings["start"] or tr("the start of each record"),
         end=config.settings["end"] or tr("the end of each record"),
         version=config.version,
     )
+    return " ".join(filter(None, (opening, *(agency.method for agency in agencies))))

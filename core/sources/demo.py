@@ -53,7 +53,7 @@ def demo_records() -> list[FlowRecord]:
 
 
 class DemoReader:
-    def site_key(self, site: str) -> str:
+    def site_key(self, site: str, agency: str = "") -> str:
         return usgs_site(site)
 
     def records(

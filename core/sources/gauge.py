@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 from ...i18n import tr
 from ..daily.calendar import DAYS_PER_YEAR
 from ..daily.record import FlowRecord
-from ..declare.fields import SITE_NO, Field
+from ..daily.units import KM2_PER_SQMI
+from ..declare.fields import AGENCY, SITE_NO, Field
 
 # What the gauge search, and files with positions, put on a new layer.
 GAUGE_FIELDS = (
@@ -25,6 +26,8 @@ GAUGE_FIELDS = (
         tr("From first to last day, gaps included."),
         tr("years"),
     ),
+    AGENCY,
+    Field("area_km2", float, tr("Drainage area"), tr("The same area."), "km²"),
 )
 
 
@@ -38,11 +41,24 @@ class GaugeInfo:
     rec_end: str | None = None
     position: tuple[float, float] | None = None
     position_crs: str = "EPSG:4326"
-    # Of USGS gauges alone.
+    agency: str | None = None
+    is_open: bool | None = None  # where the agency says so
+    owner: str | None = None  # of the data, if the agency has them from another
+    regulation: tuple[bool, str] | None = None  # as in FlowRecord
+    codes: tuple[str, ...] = ()  # as the agency's requests spell it; several if it is ambiguous
     primary_series: tuple[str, ...] = ()
     used_series: tuple[str, ...] = ()
     unused_series: tuple[str, ...] = ()
     described: float = field(default=0, compare=False)  # when, in Unix time
+
+    @property
+    def is_listed(self) -> bool:
+        """False for an id that its agency does not know."""
+        return bool(self.rec_end or self.codes)
+
+    @property
+    def area_km2(self) -> float | None:
+        return self.area_sqmi and float(f"{self.area_sqmi * KM2_PER_SQMI:.12g}")
 
     @property
     def rec_years(self) -> float | None:

@@ -10,8 +10,9 @@ from typing import Any, Protocol
 
 from ..daily.record import FlowRecord
 from ..monitor import Monitor
+from .download.client import Server
+from .download.connection import Connection
 from .found import Document
-from .usgs.connection import Connection
 
 # A gauge's record, or the reason why there is none.
 Outcome = FlowRecord | str
@@ -20,8 +21,8 @@ Outcome = FlowRecord | str
 class FlowReader(Protocol):
     """An opened source. It holds plain values, so that a task can use it."""
 
-    def site_key(self, site: str) -> str:
-        """The source's spelling of a site id. Raises BaseflowError if it cannot be one."""
+    def site_key(self, site: str, agency: str = "") -> str:
+        """What the source knows a gauge by. Raises BaseflowError if it cannot have it."""
 
     def records(
         self, keys: Sequence[str], start: str | None, end: str | None, monitor: Monitor
@@ -48,8 +49,8 @@ class Host(Protocol):
     def home(self) -> Path:
         """The folder of the cache."""
 
-    def connection(self, may_prompt: bool) -> Connection:
-        """With the proxy, the trusted certificates and the API key."""
+    def connection(self, server: Server, may_prompt: bool) -> Connection:
+        """With the proxy, the trusted certificates, any API key, and the user's consent."""
 
     def table(self, layer_id: str) -> tuple[str, Callable[[], list[list[str]]]]:
         """A layer's name, and a function that gives its headings and rows in a task."""
@@ -66,6 +67,7 @@ class Request:
     likely_file: str | None = None  # the one file that gave the only gauge wanted, if known
     layer_sites: Callable[[], Collection[str]] = tuple  # every id of the layer, picked or not
     with_peaks: bool = False  # records should say which annual peaks were regulated, if they can
+    layer_agencies: Callable[[], Collection[str]] = tuple  # each value of its field `agency`
 
 
 @dataclass(frozen=True)

@@ -45,12 +45,6 @@ def plain_id(site: str | None, loosely: bool = False) -> str:
     return "0" + number if len(number) == 7 and number.isdecimal() else number
 
 
-def joining_id(site_no: Any, analysed: str) -> str:
-    """A gauge's id in a table: as its layer's site_no spells it, so that the two can be joined."""
-    spelt = site_no if isinstance(site_no, str) else site_text(site_no)
-    return spelt if spelt and is_same_site(site_text(spelt), analysed, loosely=True) else analysed
-
-
 def usgs_site(site: str) -> str:
     """A USGS number with its leading zero, or another agency's id with its prefix."""
     number = bare_id(site)

@@ -113,7 +113,12 @@ _FIELDS = (
     Field("n_prov", int, tr("Provisional days"), tr("Counted even when they are left out.")),
     Field("n_estim", int, tr("Estimated days"), tr("As flagged by the agency.")),
     Field("n_ice", int, tr("Ice days"), tr("As flagged by the agency, with or without a flow.")),
-    Field("bf_source", str, tr("Source"), tr("USGS, the demo, or the name of the file or table.")),
+    Field(
+        "bf_source",
+        str,
+        tr("Source"),
+        tr("The agency and any other owner of the data; the demo; or the file or table."),
+    ),
     Field("bf_fetched", str, tr("Retrieved on"), tr("When the flows were downloaded or read.")),
     Field(
         "bf_hash",
@@ -165,6 +170,9 @@ def _coverage(analysis: Analysis, draft: Draft) -> Values:
                 values["n_invalid"]
             )
         )
+    if doubtful := np.count_nonzero(analysis.flags & Flag.DOUBTFUL):
+        text = tr("The agency marks {0:,} day(s) as doubtful. (It is|They are) used as given.")
+        notes.append(text.format(doubtful))
     if values["n_filled"]:
         notes.append(tr("{0} day(s) in short gaps (was|were) filled.").format(values["n_filled"]))
     if 0 < len(dates) - missing < USABLE_YEAR_DAYS:

@@ -7,7 +7,7 @@ from typing import Any
 
 from qgis.core import QgsCoordinateTransform, QgsCsException, QgsFeature, QgsProject, QgsVectorLayer
 
-from ...core.declare.fields import EXCLUDE, Field
+from ...core.declare.fields import AGENCY, EXCLUDE, Field
 from ...core.sources.gauge import GAUGE_FIELDS
 from ...core.topics.catalogue import FIELDS
 from ...i18n import tr
@@ -24,7 +24,9 @@ _POSITION = tr("In WGS 84. For a catchment, of a point inside it.")
 class GaugeTable:
     """Make it on the main thread; a task can then use it."""
 
-    def __init__(self, layer: QgsVectorLayer, ours: set[str], holds_geometry: bool) -> None:
+    def __init__(
+        self, layer: QgsVectorLayer, ours: set[str], holds_geometry: bool, names_agency: bool
+    ) -> None:
         is_our_layer = layer.fields().lookupField("rec_years") >= 0
         known = {f.name: f for f in GAUGE_FIELDS if f.name == "site_no" or is_our_layer}
         known |= {name: FIELDS[name] for name in ours} | {EXCLUDE.name: EXCLUDE}
@@ -39,7 +41,8 @@ class GaugeTable:
             )
             for field in layer.fields()
         ]
-        self.fields = list(self._own)
+        self._adds_agency = names_agency and layer.fields().lookupField(AGENCY.name) < 0
+        self.fields = [*self._own, *[AGENCY] * self._adds_agency]
         self._to_degrees: QgsCoordinateTransform | None = None
         if not holds_geometry and layer.isSpatial() and layer.crs().isValid():
             self._to_degrees = QgsCoordinateTransform(layer.crs(), wgs84(), QgsProject.instance())
@@ -48,9 +51,10 @@ class GaugeTable:
                 for name, label in (("lon", tr("Longitude")), ("lat", tr("Latitude")))
             ]
 
-    def row(self, feature: QgsFeature) -> list[Any]:
+    def row(self, feature: QgsFeature, agency: str) -> list[Any]:
         values = zip(self._own, map(python_value, feature.attributes()), strict=True)
         row = [self._typed(field, value) for field, value in values]
+        row += [agency or None] * self._adds_agency
         return row if self._to_degrees is None else [*row, *self._position(feature)]
 
     def _typed(self, field: Field, value: Any) -> Any:

@@ -12,11 +12,12 @@ from qgis.core import QgsFeature, QgsVectorLayer, QgsWkbTypes
 
 from ...core.declare.fields import OK, Field
 from ...core.monitor import Monitor
+from ...core.sources.credits import agencies_behind, terms_warnings
 from ...core.topics.alteration.indicators import INDICATORS
 from ...core.topics.baseflow.methods import METHODS
 from ...core.topics.quality.rules import flags_in_words, quality_in_words
 from ...i18n import tr
-from ..figures import Units, decimals_for, headline_fields
+from ..figures import Units, agency_column, decimals_for, headline_fields
 from ..layers.contents import StoredRow
 from ..layers.features import value_of
 from ..layers.ownership import our_fields
@@ -58,7 +59,7 @@ def summary_sheet(
 ) -> ReadableSheet:
     """A row for each gauge that was run or set aside. Those in use come first."""
     gauges = [(f, row) for f, row in gauges if row.status or row.has_result or row.set_aside]
-    gauges.sort(key=lambda gauge: (not gauge[1].is_in_use, gauge[1].site))
+    gauges.sort(key=lambda gauge: (not gauge[1].is_in_use, gauge[1].agency, gauge[1].site))
     rows = [row for _, row in gauges]
     units = Units.of([row for row in rows if row.is_in_use] or rows)
 
@@ -75,8 +76,10 @@ def summary_sheet(
             values = [INDICATORS[code].label if code in INDICATORS else code for code in values]
         return SheetColumn(units.heading(name), values, 0 if name == "pct_cover" else decimals)
 
+    agencies = agency_column(rows)
     opening = [
         SheetColumn(tr("Site"), [row.site for row in rows]),
+        *[SheetColumn(tr("Agency"), agencies)] * bool(agencies),
         SheetColumn(tr("Name"), [row.name for row in rows]),
         SheetColumn(tr("In use"), list(map(_use_in_words, rows))),
         result("bfi"),
@@ -97,7 +100,9 @@ def summary_sheet(
     kept = sorted(names, key=_FIRST_TO_GO.__contains__)[:room]
     figures = [result(name) for name in names if name in kept]
     faded = [not row.is_in_use for row in rows]
-    return ReadableSheet(SUMMARY, [*opening, *figures, *closing], faded, warning=warning)
+    sources = agencies_behind(row.source for row in rows)
+    notes = [*(agency.credit for agency in sources), *terms_warnings(sources)] if agencies else []
+    return ReadableSheet(SUMMARY, [*opening, *figures, *closing], faded, notes, warning)
 
 
 class ProductSheet:

@@ -28,15 +28,17 @@ from ...core.run.batch import Failure, Gauge, load_gauges
 from ...core.run.config import RunConfig
 from ...core.run.report import about_config, gauge_sentences
 from ...core.run.stored import is_made_from
+from ...core.sources.credits import terms_warnings
+from ...core.sources.identity import agency_of, gauge_key, joining_id, needs_naming
 from ...core.sources.kind import FlowReader
-from ...core.sources.site_ids import joining_id
 from ...core.topics.catalogue import table_for, tables_of, topics_on
 from ...i18n import tr
 from ..figures import Units
 from ..flow_sources import reader_for_viewing
 from ..layers.aliases import shared_unit
 from ..layers.contents import RowReader, StoredRow, rows_by_run
-from ..layers.features import count_features, gauge_of, value_of, whole
+from ..layers.credit import agencies_in
+from ..layers.features import agencies_of, count_features, gauge_of, value_of, whole
 from ..layers.in_use import Use, sites_set_aside
 from ..layers.stored_configs import stored_texts
 from ..layers.watcher import describe_layer
@@ -75,9 +77,10 @@ class _RunInExport:
     set_aside: int = 0  # and therefore not in the tables
     qualities: Counter[str] = field(default_factory=Counter)  # of those in use
     retrieved: set[str] = field(default_factory=set)
+    sources: set[str] = field(default_factory=set)
     # For the tables: each row's site_no, and the evidence of its flows.
     gauges: dict[Gauge, list[tuple[Any, Values]]] = field(default_factory=dict)
-    tabled: set[tuple[str, float | None]] = field(default_factory=set)
+    tabled: set[tuple[str, str, float | None]] = field(default_factory=set)
     left_out: list[str] = field(default_factory=list)
 
 
@@ -109,7 +112,13 @@ class Export:
         if not self._configs:
             raise BaseflowError(tr("This layer has no results yet. Run first."))
         topics = topics_on(*(config.settings for config in self._configs.values()))
-        self._tables = {name: table_for(name, topics) for name in tables}
+        agencies = [one for c in self._configs.values() for one in agencies_of(layer, c.source)]
+        names_agency = any(needs_naming(agency.name) for agency in agencies)
+        self._tables = {
+            name: dataclasses.replace(table_for(name, topics), names_agency=names_agency)
+            for name in tables
+        }
+        self._terms = terms_warnings(agencies_in(layer))
         self._readers: dict[str, FlowReader] = {
             text: reader_for_viewing(self._rows.configs.for_use(text), layer)
             for text in self._configs
@@ -124,7 +133,7 @@ class Export:
             self._count = sum(
                 1 for _ in layer.getFeatures(QgsFeatureRequest(self._request).setNoAttributes())
             )
-        self._gauges = GaugeTable(layer, self._rows.ours, holds_geometry=self._kind == ".gpkg")
+        self._gauges = GaugeTable(layer, self._rows.ours, self._kind == ".gpkg", names_agency)
         self._run_number = Field(
             unused_name("run", layer.fields().names()),
             int,
@@ -152,8 +161,8 @@ class Export:
                     self._write_readable(files, gauges, monitor)
             if self._shape is not None:
                 new.dress(self._present, MAIN_TABLE)
-        if mixed := self._mixed_warning():
-            monitor.warn(mixed)
+        for warning in filter(None, (self._mixed_warning(), *self._terms)):
+            monitor.warn(warning)
         if left_out := [text for run in self._runs.values() for text in run.left_out]:
             text = tr("{0:,} gauge(s) (is|are) left out of the tables, and named in 'about'. {1}")
             monitor.warn(text.format(len(left_out), left_out[0]))
@@ -203,7 +212,10 @@ class Export:
         self._sites = len(aside) + sum(not (row.set_aside or row.is_repeat) for row in marked)
         for feature, stored in zip(features, marked, strict=True):
             monitor.checkpoint()
-            row, text = self._gauges.row(feature), self._rows.value(feature, RUN.name)
+            row, text = (
+                self._gauges.row(feature, stored.agency),
+                self._rows.value(feature, RUN.name),
+            )
             if self._rows.configs.if_readable(text) and text.startswith("#"):
                 row[feature.fieldNameIndex(RUN.name)] = self._rows.configs.as_stored(text).to_json()
             if stored.set_aside and (place := feature.fieldNameIndex(EXCLUDE.name)) >= 0:
@@ -223,11 +235,12 @@ class Export:
             return None
         run = self._runs.setdefault(text, _RunInExport(self._configs[text], len(self._runs) + 1))
         run.count += 1
+        run.sources.add(stored.source)
         self._has_older_results |= not stored.fingerprint
         run.qualities[stored.quality] += stored.is_in_use
         run.retrieved.update(filter(None, [self._rows.value(feature, "bf_fetched")]))
         if stored.outdated:
-            run.left_out.append(f"{stored.site}: {stored.outdated}")
+            run.left_out.append(f"{stored.key}: {stored.outdated}")
         elif stored.set_aside and not self._tables_of_set_aside:
             run.set_aside += 1
         elif self._rows.value(feature, "n_days") != 0:
@@ -245,31 +258,39 @@ class Export:
             ):
                 done += 1
                 monitor.progress(100 * done / total)
+                agency = agency_of(gauge.agency, run.config.source)
+                key = gauge_key(gauge.site, agency)
                 if isinstance(loaded, Failure):
-                    run.left_out.append(f"{gauge.site}: {loaded.reason}")
+                    run.left_out.append(f"{key}: {loaded.reason}")
                     continue
                 rows = run.gauges[gauge]
                 if not all(is_made_from(evidence, loaded) for _, evidence in rows):
                     changed = tr(
                         "The flows or the drainage area have changed since the run. Run again."
                     )
-                    run.left_out.append(f"{gauge.site}: {changed}")
+                    run.left_out.append(f"{key}: {changed}")
                     continue
                 for site in sorted(
-                    {joining_id(site_no, loaded.record.site_no) for site_no, _ in rows}
+                    {joining_id(site_no, loaded.record.site_no, agency) for site_no, _ in rows}
                 ):
-                    if (site, gauge.area_sqmi) not in run.tabled:
-                        run.tabled.add((site, gauge.area_sqmi))
-                        self._append_gauge(files, run, site, loaded, monitor)
+                    if (agency, site, gauge.area_sqmi) not in run.tabled:
+                        run.tabled.add((agency, site, gauge.area_sqmi))
+                        self._append_gauge(files, run, (agency, site), loaded, monitor)
 
     def _append_gauge(
-        self, files: TableFiles, run: _RunInExport, site: str, analysis: Analysis, monitor: Monitor
+        self,
+        files: TableFiles,
+        run: _RunInExport,
+        gauge: tuple[str, str],
+        analysis: Analysis,
+        monitor: Monitor,
     ) -> None:
         """Only what its own run had on, although the tables have the columns of all runs."""
-        own = tables_of(topics_on(run.config.settings))
+        (agency, site), own = gauge, tables_of(topics_on(run.config.settings))
         for name in (name for name in self._tables if name in own):
-            table = dataclasses.replace(own[name], fields=self._tables[name].fields)
-            rows = table.rows(analysis, site, monitor.checkpoint)
+            shared = self._tables[name]
+            table = dataclasses.replace(shared, compute=own[name].compute, extras=own[name].extras)
+            rows = table.rows(analysis, site, monitor.checkpoint, agency)
             files.append(name, [self._numbered(row, run) for row in rows])
 
     def _mixed_warning(self) -> str:
@@ -293,8 +314,8 @@ class Export:
             )
         files.create("about", _text_fields("run", "item", "value"))
         files.append("about", [("", "export_format", str(FORMAT_VERSION))])
-        if mixed := self._mixed_warning():
-            files.append("about", [("", "warning", mixed)])
+        for warning in filter(None, (self._mixed_warning(), *self._terms)):
+            files.append("about", [("", "warning", warning)])
         if self._has_older_results and self._tables.keys() & {"daily", "events", "iha"}:
             files.append("about", [("", "warning", _OLDER_RESULTS)])
         for run in self._runs.values():
@@ -304,6 +325,7 @@ class Export:
                     run.config,
                     " – ".join(dates),
                     gauge_sentences(run.qualities, self._set_aside, self._sites, self._is_part),
+                    run.sources,
                 ),
                 ("gauges", str(run.count)),
                 *(("left_out", text) for text in run.left_out),

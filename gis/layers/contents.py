@@ -14,16 +14,26 @@ from ...core.declare.topic import Values
 from ...core.run.batch import Gauge
 from ...core.run.config import RunConfig
 from ...core.run.stored import EVIDENCE, is_same_value
+from ...core.sources.credits import agency_behind
+from ...core.sources.identity import agency_of, gauge_key
 from ...core.sources.site_ids import is_same_site, site_text
 from ...i18n import tr
 from .failures import noted_failures, row_key
-from .features import as_number, gauge_of, name_field, plain_request, set_aside_for, value_of
+from .features import (
+    agency_word_of,
+    as_number,
+    gauge_of,
+    name_field,
+    plain_request,
+    set_aside_for,
+    value_of,
+)
 from .ownership import our_fields
 from .stored_configs import SIGNS_OF_A_RESULT, ConfigParser, has_result
 
 _OF_A_ROW = (
     *(field.name for field in (SITE_NO, RUN, RESULT_SITE, NOTES, EXCLUDE)),
-    *("bfi", "bf_area", "bf_quality", "bf_flags", "n_days", "pct_cover"),
+    *("bfi", "bf_area", "bf_source", "bf_quality", "bf_flags", "n_days", "pct_cover"),
     *SIGNS_OF_A_RESULT,
 )
 
@@ -49,6 +59,13 @@ class StoredRow:
     fingerprint: str
     figure: float | None = None  # of the field that the reader was asked to show
     is_repeat: bool = False  # another row stands for its site
+    agency: str = ""
+    source: str = ""  # its bf_source, if its flows were downloaded
+
+    @property
+    def key(self) -> str:
+        """Tells it from another agency's gauge with the same id."""
+        return gauge_key(self.site, self.agency)
 
     @property
     def is_in_use(self) -> bool:
@@ -88,6 +105,8 @@ class RowReader:
         site_field = config.site_field if config and is_known else self._site_field
         site, number = (site_text(value_of(feature, name)) for name in (site_field, SITE_NO.name))
         is_result, bfi = bool(self.ours) and has_result(feature), self.value(feature, "bfi")
+        word = agency_word_of(feature)
+        is_downloaded = config is not None and config.source_kind.downloads
         return StoredRow(
             feature.id(),
             (number if is_same_site(number, site, loosely=True) else site) or "",
@@ -97,7 +116,7 @@ class RowReader:
             bfi if isinstance(bfi, float) else None,
             str(self.value(feature, STATUS.name) or ""),
             str(self.value(feature, NOTES.name) or ""),
-            self._failures.get(row_key(site, value_of(feature, RUN.name)), "")
+            self._failures.get(row_key(Gauge(site, agency=word), value_of(feature, RUN.name)), "")
             if self._failures
             else "",
             self._why_outdated(feature, config) if is_result and config and is_known else "",
@@ -111,6 +130,8 @@ class RowReader:
             gauge_of(feature, config) if config and is_known else None,
             str(self.value(feature, "bf_hash") or ""),
             as_number(value_of(feature, self._figure), float) if self._figure else None,
+            agency=agency_of(word, config.source if config else ""),
+            source=str(self.value(feature, "bf_source") or "") if is_downloaded else "",
         )
 
     def value(self, feature: QgsFeature, name: str) -> Any:
@@ -130,6 +151,14 @@ class RowReader:
             return tr("The site id has changed: the stored result is that of site {0}.").format(
                 analysed
             )
+        asked = agency_behind(self.value(feature, "bf_source"))
+        if (
+            config.source_kind.downloads
+            and asked
+            and asked.name != agency_of(gauge.agency, config.source)
+        ):
+            text = tr("The agency has changed: the stored result is from {0}.")
+            return text.format(asked.server.name)
         area = self.value(feature, "bf_area")
         if gauge.area_sqmi and "bf_area" in self.ours and not is_same_value(area, gauge.area_sqmi):
             return tr("The drainage area has changed since this result was made.")

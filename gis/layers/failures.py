@@ -11,6 +11,8 @@ from ...core.declare.fields import RESULT_SITE, RUN
 from ...core.declare.topic import Values
 from ...core.run.batch import Failure, Gauge
 from ...core.run.config import RunConfig
+from ...core.sources.credits import agency_behind
+from ...core.sources.identity import gauge_key
 from ...core.sources.site_ids import is_same_site
 from ...i18n import tr
 from .features import value_of
@@ -35,6 +37,8 @@ def reason_to_keep(
         return None
     # An empty answer is a result too, unless this very source has given flows for those days.
     is_same_source = (earlier.source, earlier.path) == (config.source, config.path)
+    if asked := agency_behind(value_of(feature, "bf_source")):
+        is_same_source = asked is agency_behind(outcome["bf_source"])
     analysed = value_of(feature, RESULT_SITE.name) or gauge.site
     if is_same_source and is_same_site(analysed, gauge.site) and _had_flows_in(feature, config):
         return tr("The source gave no flows for days that it has given before. Try again later.")
@@ -54,9 +58,9 @@ def _had_flows_in(feature: QgsFeature, config: RunConfig) -> bool:
     return start == first or end == last or days > (value_of(feature, "n_missing") or 0)
 
 
-def row_key(site: str | None, config_text: object) -> str:
+def row_key(gauge: Gauge, config_text: object) -> str:
     """Names a row for as long as it keeps its site and its result, whatever its feature id."""
-    return f"{site or ''} {digest(str(config_text or ''))[:6]}"
+    return f"{gauge_key(gauge.site, gauge.agency)} {digest(str(config_text or ''))[:6]}"
 
 
 def noted_failures(layer: QgsVectorLayer) -> dict[str, str]:

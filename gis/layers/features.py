@@ -11,11 +11,14 @@ from qgis.core import QgsFeature, QgsFeatureRequest, QgsFields, QgsVectorLayer, 
 
 from ...core.daily.record import positive_number
 from ...core.daily.units import KM2_PER_SQMI
-from ...core.declare.fields import EXCLUDE, RESULT_SITE, RUN
+from ...core.declare.fields import AGENCY, EXCLUDE, RESULT_SITE, RUN
 from ...core.errors import BaseflowError
 from ...core.run.batch import Gauge
 from ...core.run.config import AREA_UNITS, RunConfig
+from ...core.sources.catalogue import AGENCIES
+from ...core.sources.download.agency import Agency
 from ...core.sources.files import vocabulary as words
+from ...core.sources.identity import agency_of
 from ...core.sources.site_ids import site_text
 from ...core.topics.catalogue import FIELDS
 from ...i18n import tr
@@ -145,7 +148,7 @@ def name_field(fields: QgsFields) -> str | None:
 def read_gauges(source: Any, fields: QgsFields, config: RunConfig) -> list[Gauge]:
     """One for each feature of a layer or a feature source."""
     check_fields(fields, config)
-    request = plain_request(fields, (config.site_field, config.area_field))
+    request = plain_request(fields, fields_of_gauge(config))
     return [gauge_of(feature, config) for feature in source.getFeatures(request)]
 
 
@@ -158,6 +161,44 @@ def all_sites(layer: QgsVectorLayer, site_field: str) -> set[str]:
         unfiltered.setSubsetString("")
         values = [*values, *unfiltered.uniqueValues(unfiltered.fields().lookupField(site_field))]
     return {site for value in values if (site := site_text(python_value(value)))}
+
+
+def distinct_texts(layer: QgsVectorLayer, name: str) -> set[str]:
+    """A field's values, with "" for NULL. Empty if there is no such field."""
+    index = layer.fields().lookupField(name)
+    values = layer.uniqueValues(index) if index >= 0 else ()
+    return {str(python_value(value) or "") for value in values}
+
+
+def agency_words(layer: QgsVectorLayer) -> set[str]:
+    return set(map(_agency_word, distinct_texts(layer, AGENCY.name)))
+
+
+def agency_word_of(feature: QgsFeature) -> str:
+    return _agency_word(value_of(feature, AGENCY.name))
+
+
+def _agency_word(value: Any) -> str:
+    return str(value or "").strip().lower()
+
+
+def agencies_of(layer: QgsVectorLayer, source: str = "") -> list[Agency]:
+    """Whose gauges the layer holds. `source` is the run's, for those that name no agency."""
+    return _in_order(agency_of(word, source) for word in agency_words(layer) or {""})
+
+
+def agencies_among(gauges: Iterable[Gauge], source: str) -> list[Agency]:
+    return _in_order(agency_of(gauge.agency, source) for gauge in gauges)
+
+
+def _in_order(names: Iterable[str]) -> list[Agency]:
+    present = set(names)
+    return [agency for name, agency in AGENCIES.items() if name in present]
+
+
+def fields_of_gauge(config: RunConfig) -> tuple[str, ...]:
+    """All that `gauge_of` reads."""
+    return config.site_field, config.area_field, AGENCY.name
 
 
 def check_fields(fields: QgsFields, config: RunConfig) -> None:
@@ -175,4 +216,4 @@ def gauge_of(feature: QgsFeature, config: RunConfig) -> Gauge:
     area = positive_number(value_of(feature, config.area_field))
     if area and config.area_unit == "km2":
         area /= KM2_PER_SQMI
-    return Gauge(site_text(value_of(feature, config.site_field)), area)
+    return Gauge(site_text(value_of(feature, config.site_field)), area, agency_word_of(feature))

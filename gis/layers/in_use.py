@@ -40,17 +40,17 @@ class Use:
         if inherited := self._set_aside_at_origin():
             rows = [
                 dataclasses.replace(row, set_aside=row.set_aside or reason)
-                if (reason := inherited.get(plain_id(row.site)))
+                if (reason := inherited.get(plain_id(row.key)))
                 else row
                 for row in rows
             ]
         standing: dict[str, int] = {}
         for row in sorted(rows, key=lambda row: (row.bfi is None, not row.status, row.feature_id)):
             if row.is_in_use:
-                standing.setdefault(plain_id(row.site), row.feature_id)
+                standing.setdefault(plain_id(row.key), row.feature_id)
         return [
             dataclasses.replace(row, is_repeat=True)
-            if row.site and row.is_in_use and standing[plain_id(row.site)] != row.feature_id
+            if row.site and row.is_in_use and standing[plain_id(row.key)] != row.feature_id
             else row
             for row in rows
         ]
@@ -60,8 +60,8 @@ class Use:
         reasons: dict[str, str] = {}
         for reader, origin in self._origins:
             rows = list(map(reader.row, origin.features(reader.request)))
-            kept = {plain_id(row.site) for row in rows if not row.set_aside} | {""}
-            reasons |= {site: r.set_aside for r in rows if (site := plain_id(r.site)) not in kept}
+            kept = {plain_id(row.key) for row in rows if not row.set_aside} | {""}
+            reasons |= {site: r.set_aside for r in rows if (site := plain_id(r.key)) not in kept}
         return reasons
 
 
@@ -111,10 +111,10 @@ def ids_left_out(layer: QgsVectorLayer) -> set[int]:
 
 def sites_set_aside(rows: Collection[StoredRow]) -> list[StoredRow]:
     """One row for each site that is set aside. A spare copy of a gauge in use is not one."""
-    seen, found = {plain_id(row.site) for row in rows if not row.set_aside}, []
+    seen, found = {plain_id(row.key) for row in rows if not row.set_aside}, []
     for row in rows:
-        if row.set_aside and not (row.site and plain_id(row.site) in seen):
-            seen.add(plain_id(row.site))
+        if row.set_aside and not (row.site and plain_id(row.key) in seen):
+            seen.add(plain_id(row.key))
             found.append(row)
     return found
 

@@ -36,6 +36,7 @@ from ..output.tables import TableShape, rows_of, write_geopackage
 from ..tasks import lasting_crs
 from ..transform_trouble import rule_out_a_lost_grid
 from .aliases import label_gauge_fields
+from .credit import credit_agencies
 from .features import as_number
 from .obstacles import numbers_stored_as_text
 from .ownership import note_new_fields, our_fields
@@ -114,9 +115,14 @@ def write_gauges(path: Path, gauges: Sequence[GaugeInfo], monitor: Monitor) -> i
     return len(features)
 
 
+def describe_gauges(layer: QgsVectorLayer) -> None:
+    label_gauge_fields(layer)
+    credit_agencies(layer)
+
+
 def open_gauges(path: Path, name: str) -> QgsVectorLayer:
     layer = QgsVectorLayer(str(path), free_name(name), "ogr")
-    label_gauge_fields(layer)
+    describe_gauges(layer)
     layer.setDisplayExpression('coalesce("name", "site_no")')
     show_plain_gauges(layer)
     return layer

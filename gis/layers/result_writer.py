@@ -106,7 +106,7 @@ class ResultWriter:
             tally.gone += len(target.picked) - len(features)
             values = outcome.attributes if isinstance(outcome, Failure) else outcome
             for feature in features:
-                key = row_key(target.gauge.site, value_of(feature, RUN.name))
+                key = row_key(target.gauge, value_of(feature, RUN.name))
                 failures[key] = (
                     values[STATUS.name]  # the user's fields stand, so there is nowhere to write
                     if self._replaced
@@ -131,7 +131,7 @@ class ResultWriter:
         for target, features in zip(targets, self.finder.find(layer, targets), strict=True):
             self.tally.left[reason] += len(features)
             for feature in features:
-                self._failures[row_key(target.gauge.site, value_of(feature, RUN.name))] = reason
+                self._failures[row_key(target.gauge, value_of(feature, RUN.name))] = reason
 
     def finish(self, layer: QgsVectorLayer) -> None:
         self.announce_fields(layer)

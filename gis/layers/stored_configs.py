@@ -98,6 +98,11 @@ def stored_configs(layer: QgsVectorLayer, in_use: bool = False) -> list[RunConfi
     return [config for text in stored_texts(layer, in_use) if (config := parser.if_readable(text))]
 
 
+def area_fields(layer: QgsVectorLayer) -> list[str]:
+    """Those that its runs took their drainage areas from."""
+    return [config.area_field for config in stored_configs(layer) if config.area_field]
+
+
 def has_result(feature: QgsFeature) -> bool:
     """Whether flows were analysed for this row, whether or not they gave a BFI."""
     status, *others = (value_of(feature, name) for name in SIGNS_OF_A_RESULT)

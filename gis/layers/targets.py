@@ -16,7 +16,7 @@ from ...core.declare.fields import RUN
 from ...core.run.batch import Gauge
 from ...core.run.config import RunConfig
 from ...core.topics.catalogue import FIELDS
-from .features import count_features, gauge_of, plain_request, value_of, whole
+from .features import count_features, fields_of_gauge, gauge_of, plain_request, value_of, whole
 
 
 @dataclass(slots=True)
@@ -45,7 +45,7 @@ class TargetFinder:
 
     def read(self, source: Any, feature_ids: Collection[int] | None) -> dict[Gauge, Target]:
         """From a feature source, which a task can use. `feature_ids` of None picks all."""
-        names = (*self._telling, self._config.site_field, self._config.area_field)
+        names = (*self._telling, *fields_of_gauge(self._config))
         request = QgsFeatureRequest().setSubsetOfAttributes(
             plain_request(self._fields, names).subsetOfAttributes()
         )
@@ -99,7 +99,7 @@ class TargetFinder:
         if len(features) < len(target.picked) + len(target.not_picked) and not self._is_index_fresh:
             self._ids_by_gauge, self._is_index_fresh = {}, True
             reopen(layer)
-            names = (self._config.site_field, self._config.area_field)
+            names = fields_of_gauge(self._config)
             for feature in layer.getFeatures(plain_request(layer.fields(), names)):
                 self._ids_by_gauge.setdefault(gauge_of(feature, self._config), []).append(
                     feature.id()

@@ -16,6 +16,7 @@ from ..output.open_layers import layer_file
 from ..study.kind import kind_of
 from .aliases import label_fields
 from .arrangement import arrange
+from .credit import credit_agencies
 from .ownership import forget_deleted_fields
 from .schema import has_results
 from .stored_configs import stored_configs
@@ -27,6 +28,7 @@ def describe_layer(layer: QgsVectorLayer) -> None:
     if has_results(layer.fields()) and not (kind and kind.copies):
         configs = stored_configs(layer)
         label_fields(layer, configs)
+        credit_agencies(layer)
         arrange(layer)
         note_shared_doubt(layer)
         redraw_if_outdated(layer)

@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsRasterLayer, QgsVectorLayer
+from qgis.core import QgsLayerMetadata, QgsRasterLayer, QgsVectorLayer
 from qgis.PyQt import sip
 from qgis.PyQt.QtXml import QDomDocument
 
@@ -23,7 +23,19 @@ from .scratch import Scratch
 _COMPANIONS = {
     ".csv": (".csvt",),  # a .prj may be that of a shapefile with the same name
     ".gml": (".gfs", ".xsd"),
-    ".shp": (".cpg", ".idm", ".ind", ".prj", ".qix", ".qpj", ".sbn", ".sbx", ".shp", ".shx"),
+    ".shp": (
+        ".cpg",
+        ".idm",
+        ".ind",
+        ".prj",
+        ".qix",
+        ".qmd",
+        ".qpj",
+        ".sbn",
+        ".sbx",
+        ".shp",
+        ".shx",
+    ),
     ".tif": (".tif.aux.xml", ".tif.ovr"),
     ".tiff": (".tiff.aux.xml", ".tiff.ovr"),
 }
@@ -41,6 +53,7 @@ class NewFile:
         ]
         self.outdated_tables: list[str] = []
         self.styles: dict[str, str] = {}  # QML, by table of a GeoPackage
+        self.metadata: dict[str, str] = {}  # likewise, for those that credit someone
         self.scratch = Scratch(target.parent)
         self.path = self.scratch.new / target.name
 
@@ -50,11 +63,23 @@ class NewFile:
         if suffix not in (".gpkg", ".shp", *_RASTERS):
             return
         self.check()
-        qml = on_main_thread(partial(self._style_of, present, table), self._monitor)
+        qml, metadata = on_main_thread(partial(self._style_of, present, table), self._monitor)
         if suffix == ".gpkg":
             self.styles[table] = qml
         else:
             self.path.with_suffix(".qml").write_text(qml, encoding="utf-8")
+        self.credit(metadata, table)
+
+    def credit(self, metadata: QgsLayerMetadata, table: str) -> None:
+        """Stores them with a GeoPackage or a shapefile, if they credit anyone."""
+        document = QDomDocument()
+        root = document.appendChild(document.createElement("qgis")).toElement()
+        if not (metadata.rights() and metadata.writeMetadataXml(root, document)):
+            return
+        if self.path.suffix.lower() == ".gpkg":
+            self.metadata[table] = document.toString()
+        elif self.path.suffix.lower() == ".shp":
+            self.path.with_suffix(".qmd").write_text(document.toString(), encoding="utf-8")
 
     def check(self) -> None:
         self.scratch.check_room()
@@ -64,7 +89,7 @@ class NewFile:
             is_bare_table = self.path.suffix.lower() == ".shp" and not self.path.exists()
             count_rows(self.path.with_suffix(".dbf") if is_bare_table else self.path, self.rows)
 
-    def _style_of(self, present: Callable[[Any], Any], table: str) -> str:
+    def _style_of(self, present: Callable[[Any], Any], table: str) -> tuple[str, QgsLayerMetadata]:
         suffix = self.path.suffix.lower()
         source = f"{self.path}|layername={table}" if suffix == ".gpkg" else str(self.path)
         layer = (QgsRasterLayer if suffix in _RASTERS else QgsVectorLayer)(source, table)
@@ -74,7 +99,7 @@ class NewFile:
             present(layer)
             document = QDomDocument()
             layer.exportNamedStyle(document)
-            return str(document.toString())
+            return str(document.toString()), QgsLayerMetadata(layer.metadata())
         finally:
             layer.dataProvider().reloadData()  # which closes the connections kept for reading
             sip.delete(layer)

@@ -18,6 +18,7 @@ _ENDINGS = {
     ".csv": b"",
     ".pdf": b"%%EOF",
     ".png": b"IEND\xaeB`\x82",
+    ".qmd": b"</qgis>",
     ".qml": b"</qgis>",
     ".svg": b"</svg>",
 }

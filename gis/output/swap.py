@@ -19,6 +19,7 @@ from ...i18n import tr
 from ..tasks import is_main_thread, on_main_thread
 from . import databases
 from .causes import WriteError
+from .metadata import add_metadata
 from .new_file import NewFile
 from .open_layers import check_not_edited, layer_table, layers_on, let_go, reopened
 from .read_back import count_rows, gdal_errors
@@ -74,6 +75,8 @@ class Swap:
         for part in self._parts if new.path.suffix.lower() == ".gpkg" else ():
             for table in (*part.outdated_tables, *part.rows):
                 databases.set_style(new.path, table, part.styles.get(table))
+                if xml := part.metadata.get(table):
+                    add_metadata(new.path, table, xml)
         new.scratch.check_room()
         databases.check(new.path)
         for path, part in sources:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from pathlib import Path
 from typing import Any
 
@@ -29,22 +30,31 @@ from ...core.monitor import Monitor
 from ...core.run.batch import Failure, Gauge, analyse_gauges
 from ...core.run.config import AREA_UNITS, RunConfig
 from ...core.run.settings import Settings, in_unit
-from ...core.sources.catalogue import DEFAULT_SOURCE
+from ...core.sources.catalogue import AGENCIES, SOURCES
+from ...core.sources.credits import agencies_behind, terms_warnings
 from ...core.sources.files.kinds import FILES, TABLE
 from ...core.sources.files.options import OPTIONS
-from ...core.sources.site_ids import joining_id
+from ...core.sources.identity import agency_of, joining_id, needs_naming
 from ...core.topics.catalogue import GROUPS, PARAMETERS, TABLES, setting_label, table_for, topics_on
 from ...i18n import tr
 from ..compat import python_value
 from ..flow_sources import reader_for_run
 from ..layers.contents import RowReader
-from ..layers.features import area_unit_named, check_fields, gauge_of, value_of
+from ..layers.features import (
+    agencies_among,
+    agencies_of,
+    area_unit_named,
+    check_fields,
+    gauge_of,
+    value_of,
+)
 from ..layers.flow_paths import anchored
 from ..layers.schema import qgs_field, qgs_fields
 from ..layers.watcher import describe_layer
 from ..maps.styles import style_after_run
 from ..output.tables import TableShape
 from . import parameters
+from .agencies import agency_parameters, check_terms
 from .base import Algorithm, Values, monitor_of
 from .result_rows import EarlierOutput, ResultRows
 
@@ -61,7 +71,8 @@ class AnalyseGauges(Algorithm):
             "Separates baseflow and classes the days at each gauge, and copies the layer with the "
             "results as attributes. A gauge that fails keeps any earlier result. Without "
             "one, it gets NULLs and a reason in bf_status.\n\n"
-            "Flows come from USGS, unless you give a folder, a file or a table; those are matched "
+            "Flows come from each gauge's agency: the one in its field 'agency', or else the one "
+            "chosen here. Or give a folder, a file or a table; those are matched "
             "to gauges by the site id in their content or name.\n\nA settings file saved from the "
             "panel supplies every setting that you leave at its default here. The tables are "
             "optional.\n\nLow flows, recharge and alteration each add fields when ticked. Their "
@@ -121,6 +132,8 @@ class AnalyseGauges(Algorithm):
             self.addParameter(
                 parameters.definition(f"FILE_{name.upper()}", option, label, name != "unit")
             )
+        for parameter in agency_parameters(tr("Agency, where the field 'agency' names none")):
+            self.addParameter(parameter)
         self.addParameter(QgsProcessingParameterFeatureSink("OUTPUT", tr("Gauges with baseflow")))
         for name, declared in TABLES.items():
             self.addParameter(
@@ -145,12 +158,20 @@ class AnalyseGauges(Algorithm):
         config = self._read_config(values, context, table, feedback)
         self._config = anchored(config, project.absolutePath() if project else "")
         refresh = self.parameterAsBoolean(values, "REFRESH", context)
-        self._reader = reader_for_run(self._config, layer, refresh, table)
+        accepts_terms = self.parameterAsBoolean(values, "ACCEPT_TERMS", context)
+        agencies = agencies_of(layer, config.source)
+        check_terms(agencies if config.source_kind.downloads else [], accepts_terms)
+        self._reader = reader_for_run(self._config, layer, refresh, table, accepts_terms)
         self._earlier = RowReader(layer)
         destination = self.outputs.plan("OUTPUT", [STATUS.name, RUN.name], copied="INPUT")
         self._replaced_output = EarlierOutput(destination)
         topics = topics_on(self._config.settings)
-        self._tables = {n.upper(): table_for(n, topics) for n in TABLES if values.get(n.upper())}
+        names_agency = any(needs_naming(agency.name) for agency in agencies)
+        self._tables = {
+            name.upper(): dataclasses.replace(table_for(name, topics), names_agency=names_agency)
+            for name in TABLES
+            if values.get(name.upper())
+        }
         for name, declared in self._tables.items():
             self.outputs.plan(name, [field.name for field in declared.long_fields])
 
@@ -179,6 +200,7 @@ class AnalyseGauges(Algorithm):
         finished = [(rows.row(feature, outcomes), feature.geometry()) for feature in features]
         shape = TableShape(rows.fields(), source.wkbType(), source.sourceCrs())
         self.outputs.write("OUTPUT", shape, finished, _present)
+        self.outputs.credit(agencies_behind(rows.sources), rows.sources)
         for reason, count in rows.without_bfi.most_common(20):
             feedback.pushWarning(tr("{0} gauge(s): {1}").format(count, reason))
         for reason, count in rows.kept.most_common(20):
@@ -187,14 +209,23 @@ class AnalyseGauges(Algorithm):
                 "tables: {1}"
             )
             feedback.pushWarning(text.format(count, reason))
+        self._warn_of_agencies(list(spellings), feedback)
         failed = rows.without_bfi.total() + rows.kept.total()
         return {"FAILED": failed}
+
+    def _warn_of_agencies(self, gauges: list[Gauge], feedback: QgsProcessingFeedback) -> None:
+        if not self._config.source_kind.downloads:
+            return
+        source, bare = self._config.source, [gauge for gauge in gauges if not gauge.area_sqmi]
+        advice = (agency.area_advice for agency in agencies_among(bare, source))
+        for warning in filter(None, (*advice, *terms_warnings(agencies_among(gauges, source)))):
+            feedback.pushWarning(warning)
 
     def _analyse(
         self, spellings: dict[Gauge, set[Any]], feedback: QgsProcessingFeedback
     ) -> dict[Gauge, Values | Failure]:
         """Also writes the tables. `spellings` are each gauge's site_no."""
-        monitor, outcomes, tabled = monitor_of(feedback), {}, set[str]()
+        monitor, outcomes, tabled = monitor_of(feedback), {}, set[tuple[str, str]]()
         settings = self._config.settings
         shapes = {
             name: TableShape(qgs_fields(qgs_field(f, settings["unit"]) for f in table.long_fields))
@@ -207,10 +238,14 @@ class AnalyseGauges(Algorithm):
             ):
                 outcomes[gauge] = outcome
                 if analysis:
-                    sites = {joining_id(s, analysis.record.site_no) for s in spellings[gauge]}
-                    for site in sorted(sites - tabled):
-                        self._add_to_tables(analysis, site, shapes, monitor)
-                        tabled.add(site)
+                    agency, site = (
+                        agency_of(gauge.agency, self._config.source),
+                        analysis.record.site_no,
+                    )
+                    own = {(agency, joining_id(one, site, agency)) for one in spellings[gauge]}
+                    for named in sorted(own - tabled):
+                        self._add_to_tables(analysis, named, shapes, monitor)
+                        tabled.add(named)
                 monitor.progress(100 * len(outcomes) / len(spellings))
         except CancelledError:
             text = tr(
@@ -228,10 +263,17 @@ class AnalyseGauges(Algorithm):
         return outcomes
 
     def _add_to_tables(
-        self, analysis: Analysis, site: str, shapes: dict[str, TableShape], monitor: Monitor
+        self,
+        analysis: Analysis,
+        gauge: tuple[str, str],
+        shapes: dict[str, TableShape],
+        monitor: Monitor,
     ) -> None:
         """All rows are made first, so that a cancel leaves no gauge in only some tables."""
-        made = {n: t.rows(analysis, site, monitor.checkpoint) for n, t in self._tables.items()}
+        agency, site = gauge
+        made = {
+            n: t.rows(analysis, site, monitor.checkpoint, agency) for n, t in self._tables.items()
+        }
         for name, rows in made.items():
             for row in rows:
                 self.outputs.table(name, shapes[name]).add(row)
@@ -256,7 +298,8 @@ class AnalyseGauges(Algorithm):
             for key, p in PARAMETERS.items()
         }
         changed = {key: value for key, value in given.items() if value != PARAMETERS[key].default}
-        source, path = (FILES, str(Path(paths[0]).absolute())) if paths else (DEFAULT_SOURCE, "")
+        agency = SOURCES[list(AGENCIES)[self.parameterAsEnum(values, "AGENCY", context)]]
+        source, path = (FILES, str(Path(paths[0]).absolute())) if paths else (agency, "")
         if table is not None:
             source, path = TABLE, table.id()
         saved = Settings.load(file) if file else Settings()

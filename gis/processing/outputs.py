@@ -11,6 +11,7 @@ from typing import Any, ClassVar
 
 from qgis.core import (
     QgsField,
+    QgsLayerMetadata,
     QgsMapLayer,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
@@ -23,7 +24,9 @@ from qgis.PyQt import sip
 
 from ...core.errors import BaseflowError
 from ...core.monitor import Monitor
+from ...core.sources.download.agency import Agency
 from ...i18n import tr
+from ..layers.credit import credited
 from ..layers.schema import qgs_fields
 from ..output.causes import cannot_write
 from ..output.new_file import NewFile, failures_explained
@@ -127,6 +130,14 @@ class Outputs:
             if stores_style and isinstance(table, FileRows):
                 with failures_explained(table.new):
                     table.new.dress(present, table.name)
+
+    def credit(self, agencies: Sequence[Agency], sources: Collection[str] = ()) -> None:
+        """In the metadata of each file written so far. `sources` are values of bf_source."""
+        metadata = credited(QgsLayerMetadata(), agencies, sources)
+        for table in self._open.values():
+            if isinstance(table, FileRows):
+                with failures_explained(table.new):
+                    table.new.credit(metadata, table.name)
 
     def table(self, name: str, shape: TableShape) -> TableRows:
         """For rows that come a few at a time. The first call opens it."""

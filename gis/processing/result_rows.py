@@ -8,10 +8,11 @@ from typing import Any
 
 from qgis.core import QgsFeature, QgsFields, QgsVectorLayer
 
-from ...core.declare.fields import EXCLUDE, OK, RESULT_SITE, RUN, SITE_NO, STATUS
+from ...core.declare.fields import AGENCY, EXCLUDE, OK, RESULT_SITE, RUN, SITE_NO, STATUS
 from ...core.declare.topic import Values
 from ...core.run.batch import Failure, Gauge
 from ...core.run.config import RunConfig
+from ...core.sources.identity import agency_of, gauge_key, needs_naming
 from ...core.topics.catalogue import FIELDS, fields_of, topics_on
 from ...i18n import tr
 from ..layers.aliases import shared_unit
@@ -26,12 +27,16 @@ from .destinations import Destination
 _CANCELLED = tr("The run was cancelled before this gauge. Run again.")
 
 
+def _key(gauge: Gauge, config: RunConfig) -> str:
+    return gauge_key(gauge.site, agency_of(gauge.agency, config.source))
+
+
 class EarlierOutput:
     """The results in the file that the output is about to replace. Make it on the main thread."""
 
     def __init__(self, destination: Destination | None) -> None:
-        self.by_site: dict[str | None, QgsFeature] = {}
-        self.set_aside: dict[str | None, str] = {}  # the reasons, by site
+        self.by_site: dict[str, QgsFeature] = {}
+        self.set_aside: dict[str, str] = {}  # the reasons, by site
         self.reader: RowReader | None = None
         if destination is None or not destination.exists():
             return
@@ -40,9 +45,9 @@ class EarlierOutput:
             for feature in layer.getFeatures() if self.reader.ours else ():
                 row = self.reader.row(feature)
                 if row.set_aside and row.config:
-                    self.set_aside[gauge_of(feature, row.config).site] = row.set_aside
+                    self.set_aside[_key(gauge_of(feature, row.config), row.config)] = row.set_aside
                 if row.has_result and row.config and not row.outdated:
-                    self.by_site[gauge_of(feature, row.config).site] = feature
+                    self.by_site[_key(gauge_of(feature, row.config), row.config)] = feature
 
 
 class ResultRows:
@@ -55,6 +60,7 @@ class ResultRows:
         replaced_output: EarlierOutput,
     ) -> None:
         self.without_bfi, self.kept = Counter[str](), Counter[str]()  # gauges, by reason
+        self.sources: set[str] = set()  # the values of bf_source
         self._config, self._earlier, self._destination = config, earlier, destination
         self._replaced_output = replaced_output
         self._is_shapefile = is_shapefile(destination)
@@ -71,6 +77,7 @@ class ResultRows:
         written -= {SITE_NO.name} if self.keeps_site_no else set()
         reserved = written | reserved_names(destination)
 
+        self._adds_agency = needs_naming(config.source) and AGENCY.name not in theirs
         self._ours = [name for name in FIELDS if name in written]
         self._own = [i for i, name in enumerate(given.names()) if name.lower() in theirs]
         self._copies = renamed_aside(given, theirs.keys() & reserved)
@@ -87,7 +94,8 @@ class ResultRows:
         unit = shared_unit([config for config, _ in self._configs.values() if config])
         declared = (*map(FIELDS.__getitem__, self._ours), EXCLUDE)
         ours = [qgs_field(field, unit, self._is_shapefile) for field in declared]
-        return qgs_fields([*(self._copies[index] for index in self._own), *ours])
+        agency = [qgs_field(AGENCY, unit, self._is_shapefile)] * self._adds_agency
+        return qgs_fields([*(self._copies[index] for index in self._own), *agency, *ours])
 
     def row(self, feature: QgsFeature, outcomes: dict[Gauge, Values | Failure]) -> list[Any]:
         gauge = gauge_of(feature, self._config)
@@ -99,9 +107,13 @@ class ResultRows:
             values |= {RUN.name: self._run_text("", self._earlier), RESULT_SITE.name: gauge.site}
             if values[STATUS.name] != OK:
                 self.without_bfi[str(values[STATUS.name])] += 1
+        self.sources.add(str(values.get("bf_source") or ""))
         own = feature.attributes()
-        reason = set_aside_for(feature) or self._replaced_output.set_aside.get(gauge.site)
-        return [*(own[index] for index in self._own), *map(values.get, self._ours), reason]
+        reason = set_aside_for(feature) or self._replaced_output.set_aside.get(
+            _key(gauge, self._config)
+        )
+        agency = [self._config.source] * self._adds_agency
+        return [*(own[index] for index in self._own), *agency, *map(values.get, self._ours), reason]
 
     def _kept_result(
         self, feature: QgsFeature, gauge: Gauge, outcome: Values | Failure
@@ -110,7 +122,7 @@ class ResultRows:
         output = self._replaced_output
         for reader, held in (
             (self._earlier, feature),
-            (output.reader, output.by_site.get(gauge.site)),
+            (output.reader, output.by_site.get(_key(gauge, self._config))),
         ):
             if not (reader and reader.ours) or held is None:
                 continue

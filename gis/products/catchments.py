@@ -32,7 +32,10 @@ from ...core.monitor import Monitor
 from ...core.regional.basins import Basins, GeoJson, nldi_url
 from ...core.regional.estimates.descriptors import is_area
 from ...core.regional.fields import CATCHMENT_FIELDS
+from ...core.sources.download.search import overlap
+from ...core.sources.identity import needs_naming
 from ...core.sources.site_ids import site_text
+from ...core.sources.usgs.agency import CONTIGUOUS_STATES
 from ...i18n import tr
 from ..home import home_folder
 from ..layers.features import area_unit_named
@@ -55,6 +58,19 @@ ORIGIN = tr(
     "Outlines are from the USGS Network Linked Data Index. They are made of whole NHDPlus version "
     "2 catchments, so each runs to the lower end of its reach."
 )
+US_ONLY = tr("Catchment outlines can be had only in the contiguous United States.")
+_ELSEWHERE = tr("Elsewhere, add a layer of the agency's own outlines, with the gauges' ids.")
+
+
+def _is_covered(position: Position) -> bool:
+    return overlap(CONTIGUOUS_STATES, (*position, *position))
+
+
+def _is_abroad(member: Member, by_position: bool) -> bool:
+    """Another agency's id may be that of a USGS gauge too, whose outline would be the wrong one."""
+    if by_position:
+        return member.position is not None and not _is_covered(member.position)
+    return needs_naming(member.row.agency)
 
 
 class Catchments:
@@ -66,6 +82,8 @@ class Catchments:
 
     def above(self, position: Position, monitor: Monitor) -> TableProduct:
         """The catchment of the stream at one point."""
+        if not _is_covered(position):
+            raise BaseflowError(f"{US_ONLY} {_ELSEWHERE}")
         title = tr("Catchment at {1:.4f}, {0:.4f}").format(*position)
         product = _product(title, ORIGIN, set())
         product.news = tr("Check the outline: near a confluence it may be the other stream's.")
@@ -87,6 +105,11 @@ class Catchments:
                 )
             )
         chosen, found = points.in_use(monitor), []
+        if abroad := sum(_is_abroad(member, by_position) for member in chosen):
+            if abroad == len(chosen):
+                raise BaseflowError(f"{US_ONLY} {_ELSEWHERE}")
+            text = tr("{0:,} of these {1:,} (is|are) not asked for.").format(abroad, len(chosen))
+            monitor.warn(f"{US_ONLY} {text}")
         for member in chosen:
             monitor.checkpoint()
             site = site_text(member[site_field]) if site_field else member.row.site
@@ -134,6 +157,8 @@ class Catchments:
         """Its values and its outline, which is found by position if `site` is None."""
         comid = None
         try:
+            if _is_abroad(member, site is None):
+                raise BaseflowError(US_ONLY)
             if site is not None:
                 outline = self._basins.of_gauge(site, monitor)
             elif member.position is None:

@@ -131,6 +131,7 @@ class Comparison:
         shared |= {f"period_{n}": label for n, label in enumerate(periods.labels, start=1)}
         for member, values in zip(chosen, compared, strict=True):
             own = {"site_no": member.row.site, "name": member.row.name}
+            own["agency"] = member.row.agency
             product.add(shared | own | values, member.feature.geometry())
         return product
 

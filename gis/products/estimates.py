@@ -27,6 +27,7 @@ from ...core.regional.fields import CHECK_FIELDS, EFFECT_FIELDS, ESTIMATE_FIELDS
 from ...core.sources.site_ids import plain_id
 from ...i18n import tr
 from ..figures import figure
+from ..layers.stored_configs import area_fields
 from ..maps.regional_styles import show_estimates
 from ..regional.gauge_model import (
     SCORES,
@@ -58,7 +59,8 @@ def _prepare(order: Order) -> Work:
     gauges, places = order.gauges(having=[field, STATUS.name]), order.features("PLACES")
     descriptors = [] if order.values.get("POSITION_ONLY") else order.values.get("DESCRIPTORS")
     if not (descriptors or order.values.get("POSITION_ONLY")):
-        shared = possible_descriptors(gauges.fields, places.fields)
+        areas = area_fields(order.layers[GAUGES])
+        shared = possible_descriptors(gauges.fields, places.fields, wanted=areas)
         descriptors = [n for n in shared if n.lower() not in (field.lower(), nest_field.lower())]
     return partial(_estimate, gauges, places, field, descriptors or [], nest_field)
 
@@ -127,8 +129,8 @@ def _predicted(
     fitted: GaugeModel, gauges: Sequence[Member], places: Sequence[Member], names: Sequence[str]
 ) -> pd.DataFrame:
     """The model's table, with the warnings that take the shapes to tell."""
-    by_site = {plain_id(gauge.row.site): gauge for gauge in gauges if gauge.row.site}
-    gaps = [_km_if_apart(place, by_site.get(plain_id(place.row.site))) for place in places]
+    by_site = {plain_id(gauge.row.key): gauge for gauge in gauges if gauge.row.site}
+    gaps = [_km_if_apart(place, by_site.get(plain_id(place.row.key))) for place in places]
     table = places_table(places, names)
     table.loc[[gap is not None for gap in gaps], "site_no"] = ""
     found = fitted.model.predict(table)

@@ -132,7 +132,7 @@ def places_table(members: Sequence[Member], descriptors: Sequence[str]) -> pd.Da
             raise BaseflowError(text.format(name, codes.iloc[0]))
     for name in filter(is_area, descriptors):
         table[name] = np.log(table[name].where(table[name] > 0))
-    sites = [member.row.site for member in members]
+    sites = [member.row.key for member in members]
     return table.assign(lon=positions[:, 0], lat=positions[:, 1], site_no=sites)
 
 

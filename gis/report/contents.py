@@ -16,6 +16,7 @@ from ...core.regional.records import facts_of
 from ...core.run.config import RunConfig
 from ...core.run.report import MethodSection, about_config, gauge_sentences, method_sections
 from ...core.run.settings import period_text
+from ...core.sources.credits import agencies_behind, terms_warnings
 from ...core.topics.baseflow.methods import METHODS
 from ...core.topics.quality.rules import flags_in_words, quality_in_words
 from ...i18n import tr
@@ -129,6 +130,9 @@ class ReportReader:
             for member in in_use
             if (said := self._differences.get(member.row.feature_id))
         ]
+        agencies = agencies_behind(member.row.source for member in members)
+        for warning in terms_warnings(agencies):
+            monitor.warn(warning)
         return ReportContents(
             subject_of([member.row for member in in_use]),
             [*unasked_notes([m.row for m in everyone]), *_doubts(runs, in_use)],
@@ -172,7 +176,7 @@ class ReportReader:
 
     def _has_sheet(self, member: Member) -> bool:
         sheets = self._with_sheets
-        return sheets if isinstance(sheets, bool) else member.row.site in sheets
+        return sheets if isinstance(sheets, bool) else member.row.key in sheets
 
     def _sheets(self, members: list[Member], monitor: Monitor) -> list[GaugeSheet]:
         if len(members) > MOST_SHEETS:
@@ -279,14 +283,16 @@ def _methods(runs: Runs, in_use: Sequence[Member]) -> tuple[list[MethodSection],
                 MethodSection(tr("Unknown") + where, tr("The settings cannot be read."), [])
             )
             continue
-        alike = (
+        alike = [
             m
             for m in in_use
             if m.row.config and (len(runs) == 1 or not m.row.config.differences_from(config))
-        )
+        ]
+        sources = {member.row.source for member in alike}
         dates = sorted(str(date) for member in alike if (date := member["bf_fetched"]))
         retrieved = " – ".join(dict.fromkeys([*dates[:1], *dates[-1:]]))
-        sections = method_sections(config, retrieved)
+        sections = method_sections(config, retrieved, sources)
         methods += [dataclasses.replace(one, heading=one.heading + where) for one in sections]
-        citations += [text for item, text in about_config(config, retrieved) if item == "citation"]
+        about = about_config(config, retrieved, sources=sources)
+        citations += [text for item, text in about if item == "citation"]
     return methods, sorted(set(citations))

@@ -10,7 +10,7 @@ from ...core.daily.statistics import percentiles
 from ...core.topics.catalogue import FIELDS
 from ...core.topics.quality.rules import quality_in_words
 from ...i18n import tr
-from ..figures import Units, figure, headline_fields, interval_text
+from ..figures import Units, agency_column, figure, headline_fields, interval_text
 from ..study.snapshot import Member
 
 Rows = list[list[str]]  # the first holds the headings
@@ -56,7 +56,10 @@ def gauge_list(
     """The BFI is followed by its interval, where any gauge has one."""
     has_interval = {"bfi_lo", "bfi_hi"} <= ours and any(g["bfi_lo"] is not None for g in gauges)
     rows = [[tr("Site"), tr("Name"), tr("Quality")]]
-    rows += [[g.row.site, g.row.name, quality_in_words(g.row.quality, "")] for g in gauges]
+    agencies = agency_column([gauge.row for gauge in gauges])
+    for place, row in enumerate(gauge.row for gauge in gauges):
+        site = f"{agencies[place]} {row.site}" if len(set(agencies)) > 1 else row.site
+        rows.append([site, row.name, quality_in_words(row.quality, "")])
     for name in columns:
         rows[0].append("BFI" if name == "bfi" else units.heading(name))
         for cells, gauge in zip(rows[1:], gauges, strict=True):

@@ -36,7 +36,7 @@ def reading_of(
     if having:
         members = [m for m in members if any(value_of(m.feature, n) is not None for n in having)]
     shapes = [hashlib.sha256(bytes(m.feature.geometry().asWkb())).hexdigest() for m in members]
-    sites = [member.row.site for member in members]
+    sites = [member.row.key for member in members]
     keys = [site or shape for site, shape in zip(sites, shapes, strict=True)]
 
     def digest_by_key(values: Iterable[str]) -> str:
@@ -47,7 +47,7 @@ def reading_of(
         monitor.checkpoint()
         if name == EXCLUDE.name and having is not None:
             aside = sites_set_aside(layer.rows(monitor))
-            digests[name] = _digest(f"{row.site} {row.set_aside}" for row in aside)
+            digests[name] = _digest(f"{row.key} {row.set_aside}" for row in aside)
         else:
             digests[name] = digest_by_key(_text(value_of(m.feature, name)) for m in members)
     configs = {id(m.row.config): m.row.config for m in members if m.row.config}
@@ -121,7 +121,7 @@ def _picked(layer: Snapshot, are_gauges: bool, monitor: Monitor) -> list[Any] | 
     if layer.picked is None or any(isinstance(one, str) for one in layer.picked):
         return None if layer.picked is None else sorted(layer.picked)
     members = layer.members(monitor)
-    sites = {member.row.site for member in members}
+    sites = {member.row.key for member in members}
     outlines = {outline_text(member.feature.geometry()) for member in members}
     if are_gauges and all(sites):
         return sorted(sites)

@@ -144,7 +144,7 @@ class Snapshot:
             for feature in whole(self._source.getFeatures(self._request), self._count):
                 monitor.checkpoint()
                 row = self.reader.row(feature)
-                if not self._sites or self._sites & {row.site, outline_text(feature.geometry())}:
+                if not self._sites or self._sites & {row.key, outline_text(feature.geometry())}:
                     found.append((feature, row))
             found.sort(key=lambda pair: pair[0].id())
             rows = self._use.marked([row for _, row in found])

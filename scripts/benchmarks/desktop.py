@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from baseflow_mapper.core.sources.download.cache import FlowCache
+from baseflow_mapper.core.sources.download.holdings import EVER, Coverage, Holding, basis_of, day_of
 from baseflow_mapper.core.sources.gauge import GaugeInfo
-from baseflow_mapper.core.sources.usgs.cache import FlowCache
-from baseflow_mapper.core.sources.usgs.holdings import EVER, Coverage, Holding, basis_of, day_of
 from scripts.lib.launch import drive
 from scripts.lib.package import build
 from tests.support.standin import Request, StandIn

@@ -12,8 +12,11 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from baseflow_mapper.core.sources.catalogue import AGENCIES
+
 from .package import ROOT
 
+NOWHERE = "http://127.0.0.1:9"  # the address of an agency that has no stand-in
 _LINES_OF_A_CRASH = 250  # QGIS prints two stacks, and the cause is at the top of the first
 # No news, version check or plugin list is fetched.
 _SETTINGS = r"""
@@ -87,7 +90,9 @@ def drive(
             "--code",
             str(start),
         ]
-        variables = clean_environment(scratch) | dict(environment or {})
+        # A driver's search may reach into another country. Only a person's may go to the internet.
+        unserved = {} if stay_open else {a.server.variable: NOWHERE for a in AGENCIES.values()}
+        variables = unserved | clean_environment(scratch) | dict(environment or {})
         log = scratch / "qgis.log"
         with log.open("wb") as output:
             process = subprocess.Popen(

@@ -6,7 +6,8 @@ from qgis.core import QgsApplication, QgsNetworkAccessManager, QgsSettings
 from baseflow_mapper.core.monitor import Monitor
 from baseflow_mapper.core.run.config import RunConfig
 from baseflow_mapper.core.run.settings import Settings
-from baseflow_mapper.core.sources.usgs.connection import Connection
+from baseflow_mapper.core.sources.download.connection import Connection
+from baseflow_mapper.core.sources.usgs.agency import USGS
 from baseflow_mapper.gis import flow_sources, network
 from baseflow_mapper.gis.export.results import Export
 from baseflow_mapper.gis.home import flow_cache
@@ -49,7 +50,7 @@ def test_the_proxy_of_qgis_is_used(proxy, usgs, tmp_path, run_on):
 def test_an_excluded_address_goes_direct(proxy, usgs):
     QgsSettings().setValue("proxy/noProxyUrls", [usgs.url])
     QgsNetworkAccessManager.instance().setupDefaultProxyAndCache()
-    assert network.usgs_connection().proxy is None
+    assert network.agency_connection(USGS.server).proxy is None
 
 
 def test_a_socks_proxy_is_explained(proxy, tmp_path, run_on):
@@ -63,7 +64,7 @@ def test_the_key_is_encrypted_and_reaches_no_file(rivers, project, tmp_path, run
     assert store.setMasterPassword("for this test", True)
     network.store_api_key(" made-up-key ")
     try:
-        assert network.usgs_connection().key == "made-up-key"
+        assert network.agency_connection(USGS.server).key == "made-up-key"
         Export(run_on(make_layer(tmp_path)), tmp_path / "out.csv", ["annual"]).write(Monitor())
         assert project.write(str(tmp_path / "study.qgs"))
         for path in [*tmp_path.rglob("*.*"), store.authenticationDatabasePath()]:
@@ -71,7 +72,7 @@ def test_the_key_is_encrypted_and_reaches_no_file(rivers, project, tmp_path, run
                 assert b"made-up-key" not in file.read()
     finally:
         network.store_api_key("")
-    assert network.usgs_connection().key is None
+    assert network.agency_connection(USGS.server).key is None
 
 
 @pytest.mark.parametrize("work", ["compareperiods", "report", "export"])
@@ -86,7 +87,7 @@ def test_work_on_several_runs_waits_out_one_silence(
     flow_cache().clear()
     usgs.requests.clear()
     usgs.fault = lambda request: "hang"
-    monkeypatch.setattr(flow_sources, "usgs_connection", lambda may_prompt: Connection(timeout=1))
+    monkeypatch.setattr(flow_sources, "agency_connection", lambda *_: Connection(timeout=1))
     if work == "export":
         Export(layer, tmp_path / "out.gpkg", ["annual"]).write(Monitor())
     else:

@@ -6,13 +6,16 @@ import urllib.request
 from urllib.error import HTTPError
 from urllib.parse import urlencode
 
+import numpy as np
 import pytest
 
 from baseflow_mapper.core.daily.record import Flag
 from baseflow_mapper.core.monitor import Monitor
-from baseflow_mapper.core.sources.usgs.connection import Connection
-from baseflow_mapper.core.sources.usgs.service import Search
-from baseflow_mapper.core.sources.usgs.source import UsgsReader
+from baseflow_mapper.core.sources.download.connection import Connection
+from baseflow_mapper.core.sources.download.search import Search
+from tests.support.agencies.base import Station
+from tests.support.agencies.world import river
+from tests.support.readers import reader_of, record_of, usgs_reader
 from tests.support.real_service import real_service
 from tests.support.rivers import storms
 from tests.support.standin import Series, StandIn
@@ -34,6 +37,18 @@ WISCONSIN = [
     Series(f"05{n:06}", storms(2), "CREEK", (-89, 43), 9, "Wisconsin", "07090002", site_type=kind)
     for n, kind in enumerate(KINDS * 80)
 ]
+STATIONS = [
+    Station(
+        "05BB001",
+        river(730),
+        "BOW RIVER AT BANFF",
+        (-115.5, 51.2),
+        2210.3,
+        codes={"2001-01-15": "Ice Conditions"},
+    ),
+    Station("05BB002", river(2 * PAGE, 2), "FORTY MILE CREEK", (-115.6, 51.3), None),
+    *(Station(f"02GA{n:03}", river(1) * np.nan, "LAKE", (-80, 43)) for n in range(2 * PAGE - 2)),
+]
 
 
 @pytest.fixture(scope="module", params=["pygeoapi", "stand-in"])
@@ -42,7 +57,7 @@ def address(request, tmp_path_factory):
     for one in series:
         one.series_id = f"s{one.site}"
     if request.param == "pygeoapi":
-        with real_service(series, PAGE, tmp_path_factory.mktemp("pygeoapi")) as url:
+        with real_service(series, STATIONS, PAGE, tmp_path_factory.mktemp("pygeoapi")) as url:
             yield url
     else:
         with StandIn() as server:
@@ -53,7 +68,7 @@ def address(request, tmp_path_factory):
 @pytest.fixture
 def reader(address, monkeypatch, tmp_path):
     monkeypatch.setenv("BASEFLOW_MAPPER_USGS_URL", address)
-    return UsgsReader(tmp_path, Connection(retries=0), with_peaks=True)
+    return usgs_reader(tmp_path, Connection(retries=0), with_peaks=True)
 
 
 @pytest.mark.parametrize(
@@ -67,6 +82,9 @@ def reader(address, monkeypatch, tmp_path):
         (Search(huc="02", with_tidal=True), "1234"),
         (Search(huc="02", bbox=(-77.5, 36, -76, 39), state="VA", with_tidal=True), "2"),
         (Search(huc="18"), ""),
+        (Search(text="made-up cre", huc="02"), "12"),
+        (Search(text="made river"), ""),
+        (Search(text="1000002"), "2"),
     ],
 )
 def test_a_search_finds_the_streams_of_its_place(reader, search, numbers):
@@ -132,3 +150,27 @@ def test_the_stand_in_is_no_kinder(address):
     ):
         with pytest.raises(HTTPError, match="400"):
             ask(address, **wrong)
+
+
+@pytest.fixture
+def canada(address, request, world, monkeypatch, tmp_path):
+    world["canada"].series, world["canada"].page_size = STATIONS, PAGE
+    if request.node.callspec.params["address"] == "pygeoapi":
+        monkeypatch.setenv("BASEFLOW_MAPPER_CANADA_URL", f"{address}/ogcapi/v1")
+    return reader_of("canada", tmp_path)
+
+
+def test_canadas_stations_come_over_several_pages(canada):
+    assert len(canada.find_gauges(Search(bbox=(-141, 41, -52, 84)), Monitor())) == len(STATIONS)
+    (bow,) = canada.find_gauges(Search(text="bow river"), Monitor())
+    assert (bow.site_no, bow.area_km2, bow.position) == ("05BB001", 2210.3, (-115.5, 51.2))
+
+
+def test_canadas_flows_come_whole(canada):
+    first, second = (station.flow for station in STATIONS[:2])
+    record = record_of(canada, "05BB001", "2001-01-15", "2001-06-30")
+    assert record.flow.to_dict() == first["2001-01-15":"2001-06-30"].to_dict()
+    assert record.flags[:2].tolist() == [Flag.ICE, 0]
+    assert record_of(canada, "05BB001").flow.to_dict() == first.to_dict()
+    assert record_of(canada, "05BB002").flow.to_dict() == second.to_dict()
+    assert record_of(canada, "02GA001").flow.count() == 0

@@ -12,12 +12,12 @@ from baseflow_mapper import core
 from baseflow_mapper.core.monitor import Monitor
 from baseflow_mapper.core.regional.summary import SUMMARY_FIELDS
 from baseflow_mapper.core.run.config import RunConfig
+from baseflow_mapper.core.sources.download.connection import Connection
 from baseflow_mapper.core.sources.gauge import GAUGE_FIELDS
-from baseflow_mapper.core.sources.usgs.connection import Connection
-from baseflow_mapper.core.sources.usgs.source import UsgsReader
 from baseflow_mapper.core.topics.catalogue import FIELDS, PARAMETERS, TABLES
 from baseflow_mapper.gis.layers.ownership import our_fields
 from baseflow_mapper.gis.processing.provider import Provider
+from tests.support.readers import usgs_reader
 
 STORED = Path(__file__).parent / "stored"
 
@@ -58,7 +58,7 @@ def test_names_defaults_and_the_order_of_choices_stay(qgis_app):
 def test_a_cache_of_format_1(usgs, tmp_path):
     with closing(sqlite3.connect(tmp_path / "flows.sqlite")) as db:
         db.executescript((STORED / "cache-1.sql").read_text("utf-8"))
-    source = UsgsReader(tmp_path, Connection(), update=False)
+    source = usgs_reader(tmp_path, Connection(), update=False)
     ((_, record),) = source.records(["01013500"], None, None, Monitor())
     assert (record.flow.fillna(-1).tolist(), record.flags.tolist()) == ([1.5, -1, 0], [1, 0, 4])
     assert (str(record.flow.index[0].date()), record.name, record.area_sqmi) == (

@@ -96,3 +96,15 @@ def saved_rows(layer):
 
 def column(rows, name):
     return [row[name] for row in rows]
+
+
+def ids_layer(rows, fields=("site_no", "agency"), position=None):
+    """In the project and in memory. A row holds a text for each field."""
+    declared = "&".join(f"field={name}:string" for name in fields)
+    layer = QgsVectorLayer(f"Point?crs=EPSG:4326&{declared}", "my ids", "memory")
+    for number, values in enumerate(rows):
+        feature, (x, y) = QgsFeature(layer.fields()), position or (-78, 38)
+        feature.setAttributes(list(values))
+        feature.setGeometry(QgsGeometry.fromPointXY(QgsPointXY(x + number / 10, y)))
+        layer.dataProvider().addFeatures([feature])
+    return QgsProject.instance().addMapLayer(layer)

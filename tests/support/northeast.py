@@ -2,16 +2,18 @@
 
 from contextlib import contextmanager
 
+from tests.support.agencies.world import river, serve_world
 from tests.support.basins import BasinStandIn, circle
 from tests.support.shared import northeast
-from tests.support.standin import StandIn
 
 
 @contextmanager
 def serve_northeast():
     """Gives the environment variables that lead the plugin to them."""
     gauges, flows = northeast()
-    with StandIn() as usgs, BasinStandIn() as nldi:
+    with serve_world() as world, BasinStandIn() as nldi:
+        usgs = world["usgs"]
+        world.add("canada", "09AB001", river(9), position=(-135, 60.7))  # far out of the view
         for site, row in gauges.iterrows():
             usgs.add(
                 site,
@@ -22,4 +24,4 @@ def serve_northeast():
                 huc=f"{row['huc02']:02}",
             )
             nldi.outlines[site] = circle(row["lon"], row["lat"], row["camels_area_km2"])
-        yield {"BASEFLOW_MAPPER_USGS_URL": usgs.url, "BASEFLOW_MAPPER_NLDI_URL": nldi.url}
+        yield world.environment | {"BASEFLOW_MAPPER_NLDI_URL": nldi.url}

@@ -24,14 +24,15 @@ class UsgsProvider(PostgreSQLProvider):
 
 
 def collection(name, database):
+    is_canadian = name.startswith("hydrometric")  # which is pygeoapi as it comes
     provider = {
         "type": "feature",
-        "name": "__main__.UsgsProvider",
+        "name": "PostgreSQL" if is_canadian else "__main__.UsgsProvider",
         "data": {"host": database, "dbname": "postgres", "user": "owner", "password": ""},
         "table": name.replace("-", "_"),
         "id_field": "id",
         "geom_field": "geom",
-        "time_field": "time",
+        "time_field": "DATE" if is_canadian else "time",
     }
     return {"type": "collection", "title": name, "extents": {}, "providers": [provider]}
 

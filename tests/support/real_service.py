@@ -1,4 +1,4 @@
-"""A real pygeoapi, the software of the USGS service, with the stand-in's rivers in PostGIS."""
+"""A real pygeoapi, the software of USGS and of Canada, with the stand-ins' rivers in PostGIS."""
 
 import json
 import subprocess
@@ -6,10 +6,12 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from scripts.lib.package import ROOT
+from tests.support.agencies.canada import day_features, station_feature
 from tests.support.postgres import private_cluster
 
 PYTHON = ROOT / "build" / "venvs" / "pygeoapi" / "bin" / "python"
 _TYPES = {"drainage_area": "float8", "water_year": "int", "qualifier": "text[]"}
+_TYPES |= {"DISCHARGE": "float8", "DRAINAGE_AREA_GROSS": "float8", "DATE": "date"}
 
 
 def _load(cluster, name, features, folder):
@@ -31,12 +33,14 @@ def _point(geometry):
 
 
 @contextmanager
-def real_service(series, page_size, folder):
-    """Gives its address."""
+def real_service(series, stations, page_size, folder):
+    """Gives its address. `series` are USGS's, and `stations` Canada's."""
     collections = {
         "combined-metadata": [one.metadata() for one in series],
         "daily": [day for one in series for day in one.days("0", "9")],
         "peaks": [peak for one in series for peak in one.peaks()],
+        "hydrometric-stations": list(map(station_feature, stations)),
+        "hydrometric-daily-mean": [day for one in stations for day in day_features(one)],
     }
     with private_cluster() as cluster, (folder / "log").open("a", encoding="utf-8") as log:
         for name, features in collections.items():

@@ -7,6 +7,7 @@ import random
 import re
 import socket
 import threading
+import time
 from dataclasses import dataclass, field
 from functools import cache
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -30,6 +31,7 @@ class Series:
     parameter: str = "00060"
     statistic: str = "00003"
     provisional_from: str = "9999"
+    unit: str = "ft^3/s"
     qualifiers: dict = field(default_factory=dict)
     peak_marks: dict = field(
         default_factory=dict
@@ -40,7 +42,7 @@ class Series:
             "monitoring_location_id": f"USGS-{self.site}",
             "parameter_code": self.parameter,
             "statistic_id": self.statistic,
-            "unit_of_measure": "ft^3/s",
+            "unit_of_measure": self.unit,
         }
 
     def metadata(self):
@@ -106,11 +108,13 @@ class Request:
     page: int
     headers: dict
     target: str
+    arrived: float = field(default_factory=time.monotonic)
 
 
 class StandIn:
     """`fault(request)` may give an HTTP status, "hang", "stall", "trickle", "cut", "drop",
-    "sign-in", "json", "empty", an address to redirect to, or None.
+    "sign-in", "json", "empty", "half", "huge", an address to redirect to, or None.
+    `tamper(request, reply)` may change a reply before it is sent.
 
     Like the service, it cancels a query for more than `most_sites` or `most_rows`.
     """
@@ -121,6 +125,7 @@ class StandIn:
         self.most_sites = self.most_rows = math.inf
         self.requests_left = None  # for the rate-limit headers, which not every reply has
         self.fault = lambda request: None
+        self.tamper = lambda request, reply: None
         self.closing = threading.Event()
         self._server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
         self._server.standin = self
@@ -150,6 +155,46 @@ class StandIn:
     def daily_requests(self):
         return [request for request in self.requests if request.collection == "daily"]
 
+    error_body = (b'{"code": "Error"}',)
+
+    def request(self, target, headers, body):
+        address = urlsplit(target)
+        query = dict(parse_qsl(address.query))
+        if body and "filter" not in query:  # pygeoapi heeds only one of the two
+            query |= {
+                a["args"][0]["property"]: ",".join(a["args"][1]) for a in json.loads(body)["args"]
+            }
+        sites = query.get("monitoring_location_id", "").split(",")
+        sites = [site.removeprefix("USGS-") for site in sites if site]
+        page = int(query.get("cursor", 1))
+        return Request(address.path.split("/")[-2], query, sites, page, headers, target)
+
+    def answer(self, request):
+        """The status, and the reply."""
+        try:
+            return 200, self._page(request)
+        except ValueError as error:
+            return 400, {"code": "InvalidQuery", "description": str(error)}
+
+    def _page(self, request):
+        page, address = request.page, urlsplit(request.target)
+        _check(request.query)
+        if (
+            len(request.sites) > self.most_sites
+            or len(features := self.features(request)) > self.most_rows
+        ):
+            raise ValueError("Long running query has been cancelled.")
+        size = min(int(request.query.get("limit", 10)), self.page_size)
+        features = features[(page - 1) * size : page * size]
+        # As in pygeoapi, the link lacks what the body said, and follows even a last page if full.
+        query = urlencode(dict(parse_qsl(address.query)) | {"cursor": page + 1})
+        following = {"rel": "next", "href": f"{self.url}{address.path}?{query}"}
+        reply = {"type": "FeatureCollection", "features": features}
+        return reply | {
+            "links": [following] * (len(features) == size),
+            "numberReturned": len(features),
+        }
+
     def features(self, request):
         query = request.query
         chosen = [one for one in self.series if not request.sites or one.site in request.sites]
@@ -162,13 +207,13 @@ class StandIn:
             found = [one.metadata() for one in chosen if _lies_within(one, query)]
         names = _columns(request.collection)
         wanted, terms = query["properties"].split(","), _terms(query.get("filter"))
-        if not names >= {*wanted, *terms}:
+        if not names >= {*wanted, *dict(terms)}:
             raise ValueError("unknown properties specified")
         tests = [
             (name, query[name].split(",")) for name in names if name in query.keys() - {"time"}
         ]
         found = [f for f in found if all(f["properties"][name] in among for name, among in tests)]
-        for name, pattern in terms.items():
+        for name, pattern in terms:
             found = [f for f in found if re.fullmatch(pattern, f["properties"][name] or "")]
         random.Random(0).shuffle(found)
         return [f | {"properties": {name: f["properties"][name] for name in wanted}} for f in found]
@@ -190,14 +235,16 @@ def _columns(collection):
 
 
 def _terms(text_filter):
-    """A pattern by column, for the part of CQL that the plugin sends: LIKE and IN, with AND."""
-    patterns = {}
+    """Columns and their patterns, for the CQL that the plugin sends: LIKE, OR, IN and AND."""
+    patterns = []
     for term in text_filter.split(" AND ") if text_filter else ():
         bare = term[1:-1] if term[0] + term[-1] == "()" else term
-        if not (parts := re.fullmatch(r"(\w+) (LIKE '[^']*'|IN \('[^']*'(, '[^']*')*\))", bare)):
+        bare = bare[1:-1] if bare[0] + bare[-1] == "()" else bare
+        form = r"(\w+) (LIKE '[^']*'( OR \1 LIKE '[^']*')*|IN \('[^']*'(, '[^']*')*\))"
+        if not (parts := re.fullmatch(form, bare)):
             raise ValueError("Bad CQL text")
         texts = re.findall("'(.*?)'", parts[2])
-        patterns[parts[1]] = "|".join(re.escape(text).replace("%", ".*") for text in texts)
+        patterns.append((parts[1], "|".join(re.escape(text).replace("%", ".*") for text in texts)))
     return patterns
 
 
@@ -217,19 +264,9 @@ class _Handler(BaseHTTPRequestHandler):
         pass
 
     def do_GET(self):
-        standin, address = self.server.standin, urlsplit(self.path)
-        in_address = dict(parse_qsl(address.query))
-        body, query = self.rfile.read(int(self.headers.get("Content-Length", 0))), in_address.copy()
-        if body and "filter" not in query:  # pygeoapi heeds only one of the two
-            query |= {
-                a["args"][0]["property"]: ",".join(a["args"][1]) for a in json.loads(body)["args"]
-            }
-        sites = query.get("monitoring_location_id", "").split(",")
-        sites = [site.removeprefix("USGS-") for site in sites if site]
-        page = int(query.get("cursor", 1))
-        request = Request(
-            address.path.split("/")[-2], query, sites, page, dict(self.headers), self.path
-        )
+        standin = self.server.standin
+        body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
+        request = standin.request(self.path, dict(self.headers), body)
         standin.requests.append(request)
 
         fault = standin.fault(request)
@@ -258,30 +295,17 @@ class _Handler(BaseHTTPRequestHandler):
             self._reply(200, b'{"captive": true}')
         elif fault == "empty":
             self._reply(200, b'{"type": "FeatureCollection", "features": [], "links": []}')
-        elif fault:
-            self._reply(fault, b'{"code": "Error"}')
+        elif fault == "huge":
+            self._reply(200, b'{"features": [], "data": [' + b" " * 65_000_000 + b"]}")
+        elif fault and fault != "half":
+            self._reply(fault, *standin.error_body)
         else:
-            try:
-                self._reply(200, self._page(request, address.path, in_address))
-            except ValueError as error:
-                refusal = {"code": "InvalidQuery", "description": str(error)}
-                self._reply(400, json.dumps(refusal).encode())
-
-    def _page(self, request, path, in_address):
-        standin, page = self.server.standin, request.page
-        _check(request.query)
-        if (
-            len(request.sites) > standin.most_sites
-            or len(features := standin.features(request)) > standin.most_rows
-        ):
-            raise ValueError("Long running query has been cancelled.")
-        size = min(int(request.query.get("limit", 10)), standin.page_size)
-        features = features[(page - 1) * size : page * size]
-        # As in pygeoapi, the link lacks what the body said, and follows even a last page if full.
-        following = f"{standin.url}{path}?{urlencode(in_address | {'cursor': page + 1})}"
-        links = [{"rel": "next", "href": following}] if len(features) == size else []
-        reply = {"type": "FeatureCollection", "features": features, "links": links}
-        return json.dumps(reply | {"numberReturned": len(features)}).encode()
+            status, reply = standin.answer(request)
+            standin.tamper(request, reply)
+            if isinstance(reply, str):
+                return self._reply(status, reply.encode(), "text/html")
+            body = json.dumps(reply).encode()
+            self._reply(status, body[: len(body) // 2] if fault == "half" else body)
 
     do_POST = do_GET  # noqa: N815
 

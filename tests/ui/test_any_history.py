@@ -29,7 +29,7 @@ from qgis.PyQt.QtWidgets import QMessageBox
 from baseflow_mapper import core
 from baseflow_mapper.core.monitor import Monitor
 from baseflow_mapper.core.run.config import RunConfig
-from baseflow_mapper.core.sources.usgs.connection import Connection
+from baseflow_mapper.core.sources.download.connection import Connection
 from baseflow_mapper.core.topics.baseflow.methods import METHODS
 from baseflow_mapper.core.topics.catalogue import FIELDS
 from baseflow_mapper.gis import flow_sources
@@ -320,7 +320,7 @@ def test_the_four_rules_hold(
     kind, tmp_path, project, bench, usgs, gate, start_and_hold, settle, monkeypatch
 ):
     """BASEFLOW_MAPPER_HISTORIES sets how many are tried."""
-    monkeypatch.setattr(flow_sources, "usgs_connection", lambda may_prompt: Connection(retries=0))
+    monkeypatch.setattr(flow_sources, "agency_connection", lambda *_: Connection(retries=0))
     parts = {
         "project": project,
         "bench": bench,

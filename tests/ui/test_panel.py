@@ -18,7 +18,7 @@ from qgis.PyQt.QtWidgets import QAction, QDockWidget, QMessageBox, QPushButton
 import baseflow_mapper
 from baseflow_mapper import startup
 from baseflow_mapper.core.run.settings import Settings
-from baseflow_mapper.core.sources.usgs.service import Search
+from baseflow_mapper.core.sources.download.search import Search
 from baseflow_mapper.core.topics.baseflow import index
 from baseflow_mapper.core.topics.catalogue import PARAMETERS
 from baseflow_mapper.gis.export.results import Export

@@ -10,7 +10,7 @@ from qgis.PyQt.QtWidgets import QMessageBox, QPlainTextEdit
 
 from baseflow_mapper.core.run.config import RunConfig
 from baseflow_mapper.core.run.settings import Settings
-from baseflow_mapper.core.sources.usgs.background import THREAD_NAME
+from baseflow_mapper.core.sources.download.background import THREAD_NAME
 from baseflow_mapper.gis.compat import new_field
 from baseflow_mapper.gis.home import flow_cache
 from baseflow_mapper.gis.layers.result_writer import ResultWriter

@@ -9,8 +9,9 @@ from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QMessageBox
 
 from baseflow_mapper.core.run.settings import Settings
-from baseflow_mapper.core.sources.usgs import batches, watch
-from baseflow_mapper.core.sources.usgs.service import Search
+from baseflow_mapper.core.sources.download import watch
+from baseflow_mapper.core.sources.download.search import Search
+from baseflow_mapper.core.sources.usgs import batches
 from baseflow_mapper.core.topics.catalogue import fields_of, topics_on
 from baseflow_mapper.gis.home import flow_cache
 from baseflow_mapper.gis.layers.stored_configs import stored_configs

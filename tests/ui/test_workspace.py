@@ -12,12 +12,12 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QSize, Qt, QUrl
 from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QPushButton, QTextBrowser
 
-from baseflow_mapper.core.sources.usgs.connection import Connection
+from baseflow_mapper.core.sources.download.connection import Connection
 from baseflow_mapper.core.sources.usgs.example import EXAMPLE_SITES
+from baseflow_mapper.gis import flow_sources
 from baseflow_mapper.gis.maps import styles
 from baseflow_mapper.gis.maps.caption import caption_of
 from baseflow_mapper.gis.maps.labels import label_gauges
-from baseflow_mapper.ui.control import layer_maker
 from baseflow_mapper.ui.dialogs.manual import Manual
 from baseflow_mapper.ui.map.caption_rows import CaptionLabel
 from tests.support.layers import SITES, column, in_layer, make_layer
@@ -230,7 +230,7 @@ def test_the_example_study_runs_by_itself(usgs, bench, settle):
 
 def test_offline_the_example_offers_the_demo(usgs, bench, settle, iface, monkeypatch):
     usgs.stop()
-    monkeypatch.setattr(layer_maker, "usgs_connection", lambda: Connection(retries=0))
+    monkeypatch.setattr(flow_sources, "agency_connection", lambda *_: Connection(retries=0))
     bench.control.example_button.click()
     settle()
     assert "the demo works offline" in iface.messages

@@ -10,12 +10,12 @@ from typing import Any
 from qgis.core import Qgis
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QMessageBox, QPushButton, QTextBrowser
+from qgis.PyQt.QtWidgets import QPushButton, QTextBrowser
 
 from ...core.errors import BaseflowError
 from ...gis.compat import log
 from ...i18n import tr
-from .widgets import ask, tooltip
+from .widgets import show_text, tooltip
 
 TITLE = "Baseflow Mapper"
 _MOST_SHOWN = 4
@@ -67,11 +67,6 @@ class Messages:
         except BaseflowError as error:
             self.fail(str(error))
 
-    def _show_whole(self, text: str) -> None:
-        box = QMessageBox(self._iface.mainWindow(), windowTitle=TITLE, text=text)
-        box.setTextFormat(Qt.TextFormat.PlainText)
-        ask(box)
-
     def _push(
         self,
         text: str,
@@ -88,7 +83,9 @@ class Messages:
         buttons = sum(one.sizeHint().width() for one in item.findChildren(QPushButton))
         room, metrics = self._iface.mapCanvas().width() - _BAR_CHROME - buttons, item.fontMetrics()
         if metrics.horizontalAdvance(text) > room:
-            read = QPushButton(tr("Read"), clicked=lambda: self._show_whole(text))
+            read = QPushButton(
+                tr("Read"), clicked=lambda: show_text(self._iface.mainWindow(), text)
+            )
             item.layout().addWidget(read)
             room -= read.sizeHint().width()
         if metrics.horizontalAdvance(f"{TITLE}: {text}") * _BOLDER > room:

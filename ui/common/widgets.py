@@ -218,6 +218,12 @@ def confirm(parent: QWidget, question: str) -> bool:
     return bool(box.standardButton(box.clickedButton()) == buttons.Yes)
 
 
+def show_text(parent: QWidget, text: str) -> None:
+    box = QMessageBox(parent, windowTitle="Baseflow Mapper", text=text)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    ask(box)
+
+
 def ask(dialog: QDialog) -> bool:
     """Runs a dialog, whose widgets can be read until control returns to the event loop."""
     accepted = bool(dialog.exec())

@@ -20,7 +20,7 @@ def connect_buttons(
     navigator: GaugeNavigator,
 ) -> None:
     find, more = control.gauges.find_button.menu(), control.more_button.menu()
-    add_action(find, tr("By state, HUC or polygon…"), layer_maker.find_elsewhere)
+    add_action(find, tr("By name, polygon, state or HUC…"), layer_maker.find_elsewhere)
     add_action(find, tr("By site number…"), commands.take_site_numbers)
     add_action(
         find, tr("From flow files…"), lambda: commands.import_flows(FILES.name, wants_gauges=True)
@@ -28,7 +28,7 @@ def connect_buttons(
     add_action(find, tr("Example study"), layer_maker.load_example)
     add_action(find, tr("Load demo"), layer_maker.load_demo)
     add_action(more, tr("Show hydrograph"), navigator.open)
-    add_action(more, tr("Run with a full refresh from USGS"), lambda: runs.run(refresh=True))
+    add_action(more, tr("Run with a full refresh"), lambda: runs.run(refresh=True))
     add_action(more, tr("Options: API key and cache…"), commands.edit_options)
     control.gauges.find_requested.connect(layer_maker.find_in_view)
     control.source.import_requested.connect(commands.import_flows)

@@ -55,13 +55,14 @@ class Commands:
 
     def take_site_numbers(self) -> None:
         control, layer = self._control, self._control.layer
-        if not ask(dialog := SitesDialog(control, layer, control.gauges.site_field.chosen())):
+        config = RunConfig(site_field=control.gauges.site_field.chosen(), **control.source.choice())
+        if not ask(dialog := SitesDialog(control, layer, config)):
             return
         if dialog.pick.isChecked() and layer is not None:
             layer.selectByIds(dialog.feature_ids)
             control.gauges.follow_picks()
         else:
-            self._layer_maker.find_sites(dialog.sites)
+            self._layer_maker.find_sites(dialog.sites, dialog.agency.chosen())
 
     def show_help(self) -> None:
         manual = self._control.findChild(Manual) or Manual(self._control)

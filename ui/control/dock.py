@@ -18,6 +18,7 @@ from qgis.PyQt.QtWidgets import (
 
 from ...core.errors import SettingsError
 from ...core.run.config import AREA_UNITS, RunConfig
+from ...core.run.local_settings import SOUTHERN_YEARS
 from ...core.topics.catalogue import GROUPS, PARAMETERS, setting_text
 from ...gis.layers.features import area_unit_named
 from ...i18n import tr
@@ -38,6 +39,7 @@ from ..common.widgets import (
 from .form_line import FormLine
 from .gauge_box import ALL, GaugeBox
 from .layer_choosers import FieldBox
+from .local_advice import AreaAdvice, SouthernOffer
 from .mismatch import MismatchNotice
 from .results_list import ResultsList
 from .source_box import SourceBox
@@ -60,6 +62,8 @@ class ControlDock(QgsDockWidget):
         self.settings = SettingsEditor(self, list(GROUPS["main"].keyed))
 
         self.mismatch, self.year_advice = MismatchNotice(), YearAdvice()
+        self.southern_offer, self.area_advice = SouthernOffer(), AreaAdvice()
+        self.southern_offer.button.clicked.connect(lambda: self.settings.edit(SOUTHERN_YEARS))
         self.stale_button = tool_button(
             "", tr("Update all"), tip=tr("Make them again, as they were asked for"), menu=True
         )
@@ -86,6 +90,8 @@ class ControlDock(QgsDockWidget):
             self.form_area,
             self.changes,
             self.settings.problem,
+            self.southern_offer,
+            self.area_advice,
             self._run_row(),
             self.mismatch,
             self.year_advice,
@@ -173,6 +179,8 @@ class ControlDock(QgsDockWidget):
             widget.setVisible(bool(entries))
         self.form_line.show_config(self.valid_config())
         self.mismatch.compare(self.valid_config(), is_running)
+        for advice in (self.southern_offer, self.area_advice):
+            advice.show_for(None if entries or is_running else self.valid_config())
         self.demo_button.parentWidget().setVisible(layer is None)
         for button in (self.map_button, self.records_button, self.aside_button, self.export_button):
             button.setEnabled(bool(entries) and not is_running)

@@ -27,7 +27,7 @@ class GaugeBox(QGroupBox):
             "search",
             tr("Find gauges"),
             self.find_requested.emit,
-            tr("Find USGS gauges in the map view"),
+            tr("Find gauges in the map view, from every agency that reaches it"),
             menu=True,
         )
         self.pick_button = tool_button(

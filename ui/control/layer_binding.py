@@ -12,14 +12,16 @@ from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject
 
 from ...core.run.config import RunConfig
+from ...core.run.local_settings import NORTHERN_YEARS, SOUTHERN_YEARS, has_years, in_metric
 from ...core.topics.catalogue import FIELDS
 from ...core.topics.quality.rules import flags_in_words, shared_flag
 from ...gis.figures import Units
-from ...gis.layers.features import guess_site_field, value_of
+from ...gis.layers.features import agency_words, guess_site_field, value_of
 from ...gis.layers.flow_paths import anchored, relocated
 from ...gis.layers.layer_notes import recall, remember
 from ...gis.layers.layer_run import LayerRun
 from ...gis.layers.stored_configs import ConfigParser, digest, stored_texts
+from ...gis.layers.whereabouts import likely_agency, whereabouts
 from ...gis.maps.labels import decimals_of
 from ...gis.maps.own_style import has_default_style
 from ...gis.maps.styles import AMOUNTS, style_after_run
@@ -36,7 +38,7 @@ _SHORT_HEADINGS = {
     "bfi_spread": tr("Spread"),
     "bfi_trend": tr("Trend"),
 }
-_SEARCHED_AREA = "area_sqmi"  # the field that a search for gauges gives
+_SEARCHED_AREAS = {"mi2": "area_sqmi", "km2": "area_km2"}  # the fields that a search gives
 
 
 class LayerBinding(QObject):
@@ -45,6 +47,7 @@ class LayerBinding(QObject):
         self._study, self._control, self._messages = study, control, messages
         control.gauges.layers.layerChanged.connect(self.bind)
         control.gauges.scope.currentIndexChanged.connect(self.show_state)
+        control.source.changed.connect(self._source_chosen)
         control.edited.connect(self._form_edited)
         control.mismatch.revert_button.clicked.connect(self._show_stored)
         study.layer_edited.connect(self._layer_edited)
@@ -63,6 +66,7 @@ class LayerBinding(QObject):
         self._control.search.clear()
         config = self._config_for(layer)
         self._control.show_config(config)
+        self._look_at_place()
         is_analysed = layer is not None and bool(stored_texts(layer))
         if layer is not None and is_analysed and has_default_style(layer):
             style_after_run(layer)
@@ -77,7 +81,7 @@ class LayerBinding(QObject):
 
     def adopt_new(self, layer: QgsVectorLayer, config: RunConfig) -> None:
         """Takes up a layer that the plugin has just made, with the source that it came from."""
-        self.adopt(layer, _with_its_area(config, layer))
+        self.adopt(layer, _for_a_new_study(config, layer))
         self._control.gauges.rest_at(_first_scope(config))
 
     def start_afresh(self) -> None:
@@ -104,6 +108,7 @@ class LayerBinding(QObject):
     def _layer_edited(self) -> None:
         self._control.gauges.site_field.offer(self._study.layer)
         self._control.area_field.offer(self._study.layer)
+        self._look_at_place()
         self._read_rows()
 
     def _read_rows(self) -> None:
@@ -152,7 +157,23 @@ class LayerBinding(QObject):
         self._read_rows()
         self.show_state()
 
+    def _look_at_place(self) -> None:
+        control, layer, config = self._control, self._control.layer, self.form() or RunConfig()
+        control.source.show_agencies(set() if layer is None else agency_words(layer))
+        is_new = layer is not None and not self._study.rows and not self._study.run
+        control.area_advice.set_layer(layer if is_new else None, config)
+        control.southern_offer.is_southern = (
+            layer is not None and is_new and whereabouts(layer, config.source).is_southern
+        )
+
+    def _source_chosen(self) -> None:
+        layer, config = self._control.layer, self.form()
+        if layer is not None and config and not stored_texts(layer):
+            self._control.show_config(_for_a_new_study(config, layer))
+            self._form_edited()
+
     def _form_edited(self) -> None:
+        self._look_at_place()
         self.remember_form()
         self.show_state()
 
@@ -181,18 +202,27 @@ class LayerBinding(QObject):
         with self._messages.showing_errors():
             if own := _own_config(layer):
                 return own
-        if not config.source_kind.serves_any_layer:
-            config = RunConfig(config.settings)
+        # Another layer's agency is no guide to whose these ids are.
+        if config.source_kind.downloads or not config.source_kind.serves_any_layer:
+            config = RunConfig(config.settings, source=likely_agency(layer).name)
         guessed = dataclasses.replace(
             config, site_field=guess_site_field(layer) or "", area_field=""
         )
-        return _with_its_area(guessed, layer)
+        return _for_a_new_study(guessed, layer)
 
 
-def _with_its_area(config: RunConfig, layer: QgsVectorLayer) -> RunConfig:
-    if config.area_field or layer.fields().lookupField(_SEARCHED_AREA) < 0:
-        return config
-    return dataclasses.replace(config, area_field=_SEARCHED_AREA, area_unit="mi2")
+def _for_a_new_study(config: RunConfig, layer: QgsVectorLayer) -> RunConfig:
+    """With the units of where it lies, and without years that were set for the other hemisphere."""
+    place, settings = whereabouts(layer, config.source), config.settings
+    if place.is_abroad:
+        settings = in_metric(settings)
+    if not place.is_southern and has_years(settings, SOUTHERN_YEARS):
+        settings = settings.replace(**NORTHERN_YEARS)
+    config = dataclasses.replace(config, settings=settings)
+    for unit in ("km2", "mi2") if place.is_abroad else ("mi2",):
+        if not config.area_field and layer.fields().lookupField(_SEARCHED_AREAS[unit]) >= 0:
+            config = dataclasses.replace(config, area_field=_SEARCHED_AREAS[unit], area_unit=unit)
+    return config
 
 
 def _own_config(layer: QgsVectorLayer) -> RunConfig | None:

@@ -1,10 +1,10 @@
-"""Makes gauge layers: from a USGS search, from flow files, or from the demo."""
+"""Makes gauge layers: from a search, from flow files, or from the demo."""
 
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -16,25 +16,29 @@ from ...core.errors import BaseflowError
 from ...core.monitor import Monitor
 from ...core.run.config import RunConfig
 from ...core.run.settings import Settings
+from ...core.sources.catalogue import AGENCIES
 from ...core.sources.demo import DEMO, demo_records
+from ...core.sources.download.agency import Agency
+from ...core.sources.download.reader import AgencyReader
+from ...core.sources.download.search import Search
+from ...core.sources.finding import agencies_for, described, sites_by_agency
 from ...core.sources.gauge import GaugeInfo
+from ...core.sources.usgs.agency import USGS
 from ...core.sources.usgs.example import EXAMPLE_SETTINGS, EXAMPLE_SITES
-from ...core.sources.usgs.service import Search
-from ...core.sources.usgs.source import UsgsReader
-from ...gis.home import home_folder
+from ...gis.flow_sources import reader_for_finding
 from ...gis.layers.new_layers import free_path, open_gauges, skipped_note, write_gauges
-from ...gis.network import usgs_connection
 from ...gis.search import Region, find_gauges
 from ...gis.tasks import Task
 from ...i18n import tr
 from ..common.messages import Messages
-from ..common.widgets import ask, first_few
+from ..common.widgets import ask
 from ..dialogs.search import SearchDialog, map_view
+from ..dialogs.terms import ask_about_terms
 from ..map.backdrop import (
-    CONTIGUOUS_STATES,
     VIRGINIA,
     add_backdrop,
     add_on_top,
+    home_country,
     is_project_empty,
     zoom_to,
 )
@@ -62,7 +66,7 @@ class GaugeLayerMaker(QObject):
 
     def find_in_view(self) -> None:
         if is_project_empty():
-            add_backdrop(self._iface, CONTIGUOUS_STATES)
+            add_backdrop(self._iface, home_country())
         self.find(Search(), map_view(self._canvas), zoom=False)
 
     def find_elsewhere(self) -> None:
@@ -71,21 +75,30 @@ class GaugeLayerMaker(QObject):
         if is_project_empty():
             dialog.in_state.setChecked(True)
         if ask(dialog):
-            self.find(dialog.search, dialog.region, zoom=not dialog.in_view.isChecked())
+            zoom = not dialog.in_view.isChecked()
+            self.find(dialog.search, dialog.region, zoom, dialog.agency.chosen())
 
-    def find(self, search: Search, region: Region | None, zoom: bool) -> None:
-        source = UsgsReader(home_folder(), usgs_connection())
-        self._make(
-            tr("USGS gauges"),
-            self._with_form(RunConfig()),
-            partial(find_gauges, source, search, region),
-            zoom,
-            remark="" if search.with_tidal else tr("Tidal streams and canals are left out."),
-        )
+    def find(
+        self, search: Search, region: Region | None, zoom: bool, only: Agency | None = None
+    ) -> None:
+        self._messages.clear()
+        with self._messages.showing_errors():
+            agencies = [only] if only else agencies_for(search, region.boxes() if region else [])
+            readers, left_out = self._readers(agencies)
+            work = partial(find_gauges, readers, search, [region] if region else [])
+            tidal = "" if search.with_tidal else tr("Tidal streams and canals are left out.")
+            config = self._with_form(RunConfig())
+            self._make("", config, work, zoom, asked=readers, remarks={USGS.name: tidal})
+            self._say(left_out)
 
-    def find_sites(self, sites: Sequence[str]) -> None:
-        work = partial(_described, UsgsReader(home_folder(), usgs_connection()), sites)
-        self._make(tr("USGS gauges"), self._with_form(RunConfig()), work, True)
+    def find_sites(self, sites: Sequence[str], only: Agency | None = None) -> None:
+        self._messages.clear()
+        with self._messages.showing_errors():
+            asked = sites_by_agency(sites, only)
+            readers, left_out = self._readers([a for n, a in AGENCIES.items() if n in asked])
+            work = partial(described, readers, sites, asked)
+            self._make("", self._with_form(RunConfig()), work, True, asked=readers)
+            self._say(left_out)
 
     def load_example(self) -> None:
         """Makes the example's layer, and then announces `example_ready` so that it is run."""
@@ -94,7 +107,8 @@ class GaugeLayerMaker(QObject):
             text = tr("The example study needs USGS, but the demo works offline. {0}")
             self._messages.offer(text.format(problem), tr("Load demo"), self.load_demo)
 
-        work = partial(_described, UsgsReader(home_folder(), usgs_connection()), EXAMPLE_SITES)
+        asked = sites_by_agency(EXAMPLE_SITES, USGS)
+        work = partial(described, [reader_for_finding(USGS)], EXAMPLE_SITES, asked)
         config = RunConfig(Settings(**EXAMPLE_SETTINGS))
         self._make(
             tr("Example study"),
@@ -124,6 +138,19 @@ class GaugeLayerMaker(QObject):
             self._task = None
             self.busy.emit(False)
 
+    def _readers(self, agencies: Sequence[Agency]) -> tuple[list[AgencyReader], str]:
+        """Of those whose terms are accepted; and a sentence on any others."""
+        declined = ask_about_terms(self._canvas.window(), agencies)
+        text = tr("The gauges of {0} are left out, as its terms were not accepted.")
+        left_out = " ".join(text.format(agency.label) for agency in declined)
+        if declined and len(declined) == len(agencies):
+            raise BaseflowError(left_out)
+        return [reader_for_finding(one) for one in agencies if one not in declined], left_out
+
+    def _say(self, warning: str) -> None:
+        if warning:
+            self._messages.warn(warning)
+
     def _with_form(self, config: RunConfig) -> RunConfig:
         return dataclasses.replace(config, settings=(self._binding.form() or config).settings)
 
@@ -134,40 +161,47 @@ class GaugeLayerMaker(QObject):
         gather: Callable[[Monitor], Sequence[GaugeInfo]],
         zoom: bool,
         view: QgsRectangle | None = None,
-        remark: str = "",
+        asked: Sequence[AgencyReader] = (),
+        remarks: Mapping[str, str] | None = None,
         then: Callable[[], None] = lambda: None,
         otherwise: Callable[[str], None] | None = None,
     ) -> None:
-        """Adds the gauges that `gather` gives. `view` is where to zoom, if not to all of them."""
+        """Adds the gauges that `gather` gives. `view` is where to zoom, if not to all of them.
+
+        Without a name, the layer is named for its agencies. `remarks` are by agency.
+        """
         self.cancel()
         self._messages.clear()
-        path = free_path(name)
+        path = free_path(name or _name_for([reader.agency for reader in asked]))
 
-        def work(monitor: Monitor) -> tuple[int, int]:
+        def work(monitor: Monitor) -> tuple[int, Counter[str | None]]:
             gauges = gather(monitor)
             monitor.checkpoint()
-            return len(gauges), write_gauges(path, gauges, monitor)
+            write_gauges(path, gauges, monitor)
+            return len(gauges), Counter(gauge.agency for gauge in gauges if gauge.position)
 
-        def add_layer(counts: tuple[int, int]) -> None:
+        def add_layer(counts: tuple[int, Counter[str | None]]) -> None:
             found, written = counts
-            if found > written:
-                self._messages.warn(skipped_note(found - written))
+            if found > written.total():
+                self._messages.warn(skipped_note(found - written.total()))
             if not written:
-                return self._messages.info(
-                    tr("No USGS gauge with daily discharge was found there. Try a wider area.")
-                )
-            layer = open_gauges(path, name)
+                text = tr("No gauge with daily flows was found at {0}. Try a wider search.")
+                names = f" {tr('or')} ".join(reader.agency.server.name for reader in asked)
+                return self._messages.info(text.format(names)) if asked else None
+            agencies = [AGENCIES[one] for one, _ in written.most_common() if one]
+            layer = open_gauges(path, name or _name_for(agencies))
             extent = layer.extent().buffered(0.2) if view is None else view
             if is_project_empty():
                 add_backdrop(self._iface, extent)
             elif zoom:
                 zoom_to(self._canvas, extent)
             add_on_top(layer)
-            self._binding.adopt_new(layer, config)
+            source = agencies[0].name if agencies else config.source
+            self._binding.adopt_new(layer, dataclasses.replace(config, source=source))
             self._iface.setActiveLayer(layer)
             self._canvas.setMapTool(self._pick_tool)
-            if remark:
-                self._messages.info(tr("Found {0:,} gauge(s).").format(written) + " " + remark)
+            if asked:
+                self._messages.info(_news(written, agencies, remarks or {}))
             then()
 
         task = self._task = Task(tr("Finding gauges"), work)
@@ -185,17 +219,18 @@ class GaugeLayerMaker(QObject):
             self.busy.emit(False)
 
 
-def _described(source: UsgsReader, sites: Sequence[str], monitor: Monitor) -> list[GaugeInfo]:
-    """Names in a warning the sites that it cannot give."""
-    keys = {}
-    for site in sites:
-        with suppress(BaseflowError):
-            keys[site] = source.site_key(site)
-    gauges = source.describe(list(dict.fromkeys(keys.values())), monitor)
-    found = {gauge.site_no for gauge in gauges}
-    if lacking := [site for site in sites if keys.get(site) not in found]:
-        text = tr("USGS lists no daily flows for {0:,} of the sites: {1}.")
-        if not gauges:
-            raise BaseflowError(text.format(len(lacking), first_few(lacking, 10)))
-        monitor.warn(text.format(len(lacking), first_few(lacking, 10)))
-    return gauges
+def _name_for(agencies: Sequence[Agency]) -> str:
+    names = [agency.server.name for agency in AGENCIES.values() if agency in agencies]
+    if not 0 < len(names) <= 2:
+        return tr("Gauges")
+    return tr("{0} gauges").format(f" {tr('and')} ".join(names))
+
+
+def _news(
+    counts: Counter[str | None], agencies: Sequence[Agency], remarks: Mapping[str, str]
+) -> str:
+    found = tr("Found {0:,} gauge(s).").format(counts.total())
+    if len(agencies) > 1:
+        shares = (tr("{0:,} of {1}").format(counts[one.name], one.label) for one in agencies)
+        found = tr("Found {0:,} gauges: {1}.").format(counts.total(), ", ".join(shares))
+    return " ".join(filter(None, (found, *(remarks.get(a.name, a.remark) for a in agencies))))

@@ -10,7 +10,15 @@ from qgis.PyQt.QtWidgets import QMessageBox
 
 from ...core.errors import BaseflowError
 from ...core.run.config import RunConfig
+from ...core.sources.download.agency import Agency
 from ...gis.flow_sources import reader_for_run
+from ...gis.layers.features import (
+    agencies_among,
+    agencies_of,
+    fields_of_gauge,
+    gauge_of,
+    plain_request,
+)
 from ...gis.layers.flow_paths import anchored
 from ...gis.layers.layer_run import LayerRun, check_pick
 from ...gis.layers.new_layers import writable_copy
@@ -18,10 +26,12 @@ from ...gis.layers.obstacles import obstacle_to
 from ...gis.layers.ownership import clashing_fields
 from ...gis.layers.result_writer import Tally, fields_written
 from ...gis.maps.styles import show_bfi, style_after_run
+from ...gis.network import has_accepted_terms
 from ...gis.output.open_layers import layer_file
 from ...i18n import tr
 from ..common.messages import TITLE, Messages
 from ..common.widgets import ask
+from ..dialogs.terms import ask_about_terms
 from ..map.backdrop import add_on_top
 from ..study import Study
 from .dock import ControlDock
@@ -94,6 +104,10 @@ class RunController(QObject):
             raise BaseflowError(tr("There is no gauge layer. Find gauges, or add your own layer."))
         config = anchored(config, QgsProject.instance().absolutePath())
         check_pick(layer, feature_ids, config)
+        if config.source_kind.downloads:
+            agencies = _agencies_picked(layer, feature_ids, config)
+            if (declined := ask_about_terms(self._control, agencies)) and declined == agencies:
+                raise declined[0].server.terms_refusal()
         reader = reader_for_run(config, layer, refresh)
         clashing = clashing_fields(layer, config)
         obstacle = obstacle_to(layer, fields_written(config).values())
@@ -179,6 +193,16 @@ class RunController(QObject):
         if is_cut_short and layer is not None and not layer.selectedFeatureCount():
             layer.selectByIds(list({*self._pick} & {*layer.allFeatureIds()}))
         self._study.run_ended.emit(run)
+
+
+def _agencies_picked(
+    layer: QgsVectorLayer, feature_ids: list[int] | None, config: RunConfig
+) -> list[Agency]:
+    agencies = agencies_of(layer, config.source)
+    if feature_ids is None or all(has_accepted_terms(agency.server) for agency in agencies):
+        return agencies
+    request = plain_request(layer.fields(), fields_of_gauge(config)).setFilterFids(feature_ids)
+    return agencies_among((gauge_of(f, config) for f in layer.getFeatures(request)), config.source)
 
 
 def _shortfall(tally: Tally, total: int) -> str:

@@ -8,8 +8,8 @@ from qgis.PyQt.QtWidgets import QDialog, QLabel, QPushButton, QWidget
 
 from ...core.errors import BaseflowError
 from ...core.regional.basins import BasinCache
-from ...core.sources.usgs.connection import SERVICE_URL
-from ...gis.home import flow_cache, home_folder, result_cache
+from ...core.sources.usgs.agency import USGS
+from ...gis.home import flow_caches, home_folder, result_cache
 from ...gis.network import has_api_key, store_api_key
 from ...i18n import tr
 from ..common.widgets import confirm, form_layout, ok_and_cancel, plain_label, row, tooltip
@@ -34,7 +34,9 @@ class OptionsDialog(QDialog):
         form.addRow(tr("USGS API key"), row(self.key, self.remove_button))
         form.addRow(
             "",
-            QLabel(advice.format(f"{SERVICE_URL}/signup/"), wordWrap=True, openExternalLinks=True),
+            QLabel(
+                advice.format(f"{USGS.server.root}/signup/"), wordWrap=True, openExternalLinks=True
+            ),
         )
         form.addRow(tr("Cached flows"), row(self.cache_size, None, self.clear_button))
         form.addRow(self.problem)
@@ -56,13 +58,14 @@ class OptionsDialog(QDialog):
 
     def _clear_cache(self) -> None:
         question = tr(
-            "Delete all cached USGS flows and outlines ({0})? Results stay, but hydrographs, "
+            "Delete all cached flows and outlines ({0})? Results stay, but hydrographs, "
             "tables and new runs will need the network again."
         )
         if not confirm(self, question.format(self.cache_size.text())):
             return
         try:
-            flow_cache().clear()
+            for cache in flow_caches():
+                cache.clear()
             result_cache().clear()
             BasinCache(home_folder()).clear()
         except BaseflowError as error:
@@ -74,7 +77,7 @@ class OptionsDialog(QDialog):
             tr("A key is stored") if has_api_key() else tr("No key is stored")
         )
         self.remove_button.setEnabled(has_api_key())
-        caches = flow_cache(), BasinCache(home_folder()), result_cache()
-        size = sum(cache.size_bytes() for cache in caches)
+        size = sum(cache.size_bytes() for cache in flow_caches())
+        size += BasinCache(home_folder()).size_bytes() + result_cache().size_bytes()
         self.cache_size.setText(QLocale().formattedDataSize(size, 1))
-        self.cache_size.setToolTip(tooltip(str(flow_cache().path)))
+        self.cache_size.setToolTip(tooltip(str(home_folder())))

@@ -131,7 +131,7 @@ class ReportDialog(StudyDialog):
 
     def _picked_sites(self) -> list[str]:
         rows = Snapshot(self._gauges, self._gauges.selectedFeatureIds()).rows(Monitor())
-        return sorted({row.site for row in rows})
+        return sorted({row.key for row in rows})
 
     def _remember(self, pdf: Path | None) -> None:
         last, ticked = recall(self._gauges, "report") or {}, self.maps.ticked()

@@ -1,4 +1,4 @@
-"""Gauge search by polygon, state or HUC, with filters."""
+"""Gauge search by name, polygon, state or HUC, with filters."""
 
 from __future__ import annotations
 
@@ -7,9 +7,10 @@ from qgis.gui import QgsMapCanvas, QgsMapLayerComboBox, QgsSpinBox
 from qgis.PyQt.QtWidgets import QCheckBox, QDialog, QLineEdit, QRadioButton, QWidget
 
 from ...core.errors import BaseflowError
-from ...core.sources.usgs.service import Search
+from ...core.sources.download.search import Search
 from ...gis.search import Region
 from ...i18n import tr
+from ..common.agency_box import AgencyBox
 from ..common.widgets import form_layout, ok_and_cancel, plain_label
 
 
@@ -21,36 +22,46 @@ def map_view(canvas: QgsMapCanvas) -> Region:
 
 class SearchDialog(QDialog):
     def __init__(self, parent: QWidget, canvas: QgsMapCanvas) -> None:
-        super().__init__(parent, windowTitle=tr("Find USGS gauges"), minimumWidth=420)
+        super().__init__(parent, windowTitle=tr("Find gauges"), minimumWidth=420)
         self._canvas = canvas
         self.in_view = QRadioButton(tr("In the map view"), checked=True)
         self.in_polygons = QRadioButton(
             tr("In polygons"), toolTip=tr("The selected ones, or else all")
         )
         self.in_state, self.in_huc = (
-            QRadioButton(tr("In a state")),
-            QRadioButton(tr("In a hydrologic unit")),
+            QRadioButton(tr("In a US state")),
+            QRadioButton(tr("In a US hydrologic unit")),
         )
+        self.anywhere = QRadioButton(tr("Anywhere"))
+        self.name = QLineEdit(placeholderText=tr("Bow River, or 05BB001"))
+        self.agency = AgencyBox(tr("All that reach the place"))
         self.polygons = QgsMapLayerComboBox()
         self.polygons.setFilters(QgsMapLayerProxyModel.Filter.PolygonLayer)
         self.state = QLineEdit(placeholderText=tr("Virginia, or VA"))
         self.huc = QLineEdit(placeholderText=tr("2 to 12 digits, such as 0207"))
         self.least_years = QgsSpinBox(maximum=200, suffix=tr(" years"))
-        self.active_only = QCheckBox(tr("Only gauges with a flow in the past year"))
-        self.with_tidal = QCheckBox(tr("Also tidal streams and canals"))
+        self.active_only = QCheckBox(tr("Only active gauges"))
+        self.with_tidal = QCheckBox(tr("Also USGS's tidal streams and canals"))
         self.with_tidal.setToolTip(
             tr("Tides and gates move their flows, so a BFI means little there")
         )
         self.problem = plain_label()
+        self._is_place_chosen = False
+        for place in self.findChildren(QRadioButton):
+            place.clicked.connect(self._place_chosen)
+        self.name.textEdited.connect(self._name_typed)
         self.polygons.activated.connect(self.in_polygons.click)
         self.state.textEdited.connect(self.in_state.click)
         self.huc.textEdited.connect(self.in_huc.click)
 
         form = form_layout(self, 10)
+        form.addRow(tr("Name or id"), self.name)
+        form.addRow(self.anywhere)
         form.addRow(self.in_view)
         form.addRow(self.in_polygons, self.polygons)
         form.addRow(self.in_state, self.state)
         form.addRow(self.in_huc, self.huc)
+        form.addRow(tr("Agency"), self.agency)
         form.addRow(tr("Record of at least"), self.least_years)
         for widget in (
             self.active_only,
@@ -63,12 +74,23 @@ class SearchDialog(QDialog):
     def accept(self) -> None:
         try:
             self.search, self.region = self._search(), self._region()
-            if not (self.region or self.search.state or self.search.huc):
+            if self.anywhere.isChecked() and not self.search.text:
+                raise BaseflowError(tr("To search anywhere, give a name or an id."))
+            if not (
+                self.anywhere.isChecked() or self.region or self.search.state or self.search.huc
+            ):
                 raise BaseflowError(tr("Fill in the place to search."))
         except BaseflowError as error:
             self.problem.setText(str(error))
         else:
             super().accept()
+
+    def _place_chosen(self) -> None:
+        self._is_place_chosen = True
+
+    def _name_typed(self) -> None:
+        if not self._is_place_chosen:
+            self.anywhere.setChecked(True)
 
     def _search(self) -> Search:
         return Search(
@@ -77,6 +99,7 @@ class SearchDialog(QDialog):
             least_years=self.least_years.value(),
             active_only=self.active_only.isChecked(),
             with_tidal=self.with_tidal.isChecked(),
+            text=self.name.text().strip(),
         )
 
     def _region(self) -> Region | None:

@@ -31,7 +31,7 @@ class SetAsideDialog(QDialog):
         self.cover = QSpinBox(maximum=100, suffix="%", specialValueText=tr("any"))
         is_checked = any(config.settings["quality_regulation"] for config in stored_configs(layer))
         self.regulated = QCheckBox(
-            tr("USGS marks its peaks as regulated")
+            tr("Its agency marks it as regulated")
             if is_checked
             else tr("Regulated (first run with Advanced › Quality)"),
             enabled=is_checked,

@@ -13,10 +13,12 @@ from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QDialog, QWidget
 
 from ...core.errors import BaseflowError
 from ...core.regional.periods import TwoPeriods
+from ...core.sources.usgs.agency import USGS
 from ...core.topics.catalogue import PARAMETERS
-from ...gis.layers.features import looks_like_gauges, plain_request, value_of
+from ...gis.layers.features import agencies_of, looks_like_gauges, plain_request, value_of
 from ...gis.layers.layer_notes import recall
-from ...gis.layers.stored_configs import stored_configs
+from ...gis.layers.stored_configs import area_fields, stored_configs
+from ...gis.products.catchments import US_ONLY
 from ...gis.products.comparison import ENDS, noted_periods
 from ...gis.regional.gauge_model import possible_descriptors
 from ...gis.study.account import GAUGES
@@ -179,9 +181,8 @@ class EstimateDialog(StudyDialog):
 
     def _offer_descriptors(self) -> None:
         places = self.places.currentLayer()
-        shared = (
-            [] if places is None else possible_descriptors(self._gauges.fields(), places.fields())
-        )
+        layers = [] if places is None else [self._gauges.fields(), places.fields()]
+        shared = possible_descriptors(*layers, wanted=area_fields(self._gauges)) if layers else []
         before = recall(self._gauges, "descriptors")
         self.descriptors.offer(shared, shared if before is None else before)
 
@@ -227,17 +228,23 @@ class CatchmentsDialog(StudyDialog):
         self.points.setLayer(self._gauges)
         self.picked_only = QCheckBox()
         self.by = choice_box({False: tr("USGS site number"), True: tr("Position on a stream")})
+        self.abroad = plain_label()
         self.points.layerChanged.connect(self._suit_layer)
-        self._suit_layer()
         self.lay_out(
             tr("Catchments"),
-            {self.points: tr("Gauges or points"), self.picked_only: "", self.by: tr("Find by")},
+            {
+                self.points: tr("Gauges or points"),
+                self.picked_only: "",
+                self.by: tr("Find by"),
+                self.abroad: "",
+            },
             tr(
                 "Outlines come from the USGS NLDI, which covers the contiguous United States. Each "
                 "takes a request the first time, and is then cached."
             ),
             tr("Get"),
         )
+        self._suit_layer()
 
     def read(self) -> bool:
         layer = self.order.layers[GAUGES] = self.points.currentLayer()
@@ -253,3 +260,10 @@ class CatchmentsDialog(StudyDialog):
         self.picked_only.setEnabled(picked > 0)
         self.picked_only.setChecked(picked > 1)
         self.by.setCurrentIndex(int(not looks_like_gauges(layer)))
+        sources = [config.source for config in stored_configs(layer)] or [""]
+        abroad = {one.label for source in sources for one in agencies_of(layer, source)} - {
+            USGS.label
+        }
+        text = tr("The gauges of {0} get no outline.").format(", ".join(sorted(abroad)))
+        self.abroad.setText(f"{US_ONLY} {text}" if abroad else "")
+        self.abroad.setVisible(bool(abroad))

@@ -7,6 +7,7 @@ from typing import Any
 from qgis.gui import QgsDockWidget
 from qgis.PyQt.QtCore import QObject, Qt
 
+from ...core.sources.identity import agency_of, gauge_key
 from ...core.sources.site_ids import is_same_site
 from ...gis.layers.features import value_of
 from ...gis.layers.layer_run import LayerRun
@@ -94,10 +95,9 @@ class GaugeNavigator(QObject):
             return
         if not self.is_open:
             return self.clear()
+        key = gauge_key(plotted.gauge.site, agency_of(plotted.gauge.agency, plotted.config.source))
         same = [
-            row.feature_id
-            for row in self._study.rows
-            if is_same_site(row.site, plotted.gauge.site, loosely=True)
+            row.feature_id for row in self._study.rows if is_same_site(row.key, key, loosely=True)
         ]
         self.show(same[0] if same and plotted.feature_id not in same else plotted.feature_id)
 

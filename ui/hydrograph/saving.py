@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from functools import partial
 
+from ...core.sources.credits import agencies_behind, terms_warnings
 from ...gis.export.hefr import export_for_hefr
 from ...gis.output.writer import replacing
 from ...i18n import tr
@@ -23,11 +24,15 @@ def save_plot(dock: HydrographDock, messages: Messages) -> None:
         Badge.TRIAL: tr("(trial settings)"),
         Badge.CHANGED: tr("(not the stored result)"),
     }
+    agencies = agencies_behind([scene.analysis.record.source])
     if path := path_to_save(dock, tr("Save plot"), title, {".png": "PNG", ".svg": "SVG"}):
         with messages.showing_errors():
             with replacing(path) as new:
-                save_picture(view, scene, f"{title} {mark.get(dock.state, '')}".strip(), new.path)
+                marked = f"{title} {mark.get(dock.state, '')}".strip()
+                save_picture(view, scene, marked, new.path, [one.credit for one in agencies])
             messages.success(tr("Saved {0}").format(path))
+            for warning in terms_warnings(agencies):
+                messages.warn(warning)
 
 
 def save_for_hefr(dock: HydrographDock, messages: Messages) -> None:

@@ -14,13 +14,21 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from qgis.gui import QgsMapCanvas
+from qgis.PyQt.QtCore import QLocale
 
+from ...core.sources.catalogue import AGENCIES, DEFAULT_AGENCY
 from ...gis.layers.new_layers import wgs84
 from ...gis.maps.backdrop import backdrop_layers
 
-CONTIGUOUS_STATES = QgsRectangle(-125, 24, -66.5, 49.5)
 VIRGINIA = QgsRectangle(-83.4, 36.45, -75.4, 39.45)
 _PROJECTION = "EPSG:3857"
+
+
+def home_country() -> QgsRectangle:
+    """The user's own, if an agency serves it; or else the contiguous United States."""
+    country = QLocale.system().name().partition("_")[2]
+    agency = next((one for one in AGENCIES.values() if one.country == country), DEFAULT_AGENCY)
+    return QgsRectangle(*agency.first_view)
 
 
 def is_project_empty() -> bool:

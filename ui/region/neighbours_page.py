@@ -104,9 +104,9 @@ class NeighboursPage(QWidget):
         for widget in (self.gauges, self.plot, self.aside_button):
             widget.setVisible(bool(rows))
         self.aside_button.setEnabled(True)
-        sites = [gauge.site for gauge in rows]
-        is_kept = before and before[0].site in sites
-        place = sites.index(before[0].site) if before and is_kept else max(place, 0)
+        sites = [gauge.key for gauge in rows]
+        is_kept = before and before[0].key in sites
+        place = sites.index(before[0].key) if before and is_kept else max(place, 0)
         self.gauges.setCurrentRow(min(place, len(rows) - 1))
         self._is_listing = False
         if not rows:

@@ -12,7 +12,9 @@ from qgis.PyQt.QtCore import QObject
 
 from ...core.errors import BaseflowError
 from ...core.monitor import Monitor, never_cancel
+from ...core.regional.estimates.descriptors import is_area
 from ...gis.layers.layer_notes import recall, remember
+from ...gis.layers.stored_configs import area_fields
 from ...gis.output.writer import replacing
 from ...gis.regional.gauge_model import GaugeModel, fit_gauges, possible_descriptors
 from ...gis.study.snapshot import Member, Position, Snapshot
@@ -111,7 +113,8 @@ class RegionLink(QObject):
             self._is_stale = False
             dock.offer_fields(layer)
             ticked = recall(layer, "descriptors") or ()
-            dock.descriptors.offer(possible_descriptors(layer.fields(), wanted=ticked), ticked)
+            wanted = ticked if any(map(is_area, ticked)) else area_fields(layer)
+            dock.descriptors.offer(possible_descriptors(layer.fields(), wanted=wanted), ticked)
         try:
             if dock.view == FIELDS:
                 self._draw_fields(layer)

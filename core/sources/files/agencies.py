@@ -7,12 +7,13 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
 from ...daily.record import Flag
+from ..replies import CANADIAN_CODES, NRFA_CODES, flags_by
 from ..usgs_codes import usgs_flags
 from . import vocabulary as words
 
 
 @dataclass(frozen=True)
-class Agency:
+class FileAgency:
     """It is recognised by all that is given of `has`, `says` and `row`."""
 
     label: str
@@ -34,7 +35,7 @@ class Agency:
 
     def flags(self, text: str) -> int:
         if self.codes is not None:
-            return sum({int(self.codes.get(word, 0)) for word in text.split()})
+            return flags_by(self.codes, text)
         name = words.plain(text)
         return (
             usgs_flags(text)
@@ -43,14 +44,13 @@ class Agency:
         )
 
 
-_PROVISIONAL, _ESTIMATED, _ICE, _NO_FLOW = Flag.PROVISIONAL, Flag.ESTIMATED, Flag.ICE, Flag.INVALID
-_CANADIAN = {"B": _ICE, "Ice": _ICE, "E": _ESTIMATED, "Estimated": _ESTIMATED}
+_PROVISIONAL, _ESTIMATED, _NO_FLOW = Flag.PROVISIONAL, Flag.ESTIMATED, Flag.INVALID
 _CANADA = "Water Survey of Canada"
 
-PLAIN_TABLE = Agency("")
+PLAIN_TABLE = FileAgency("")
 AGENCIES = (
-    Agency("USGS RDB", has="agency cd,site no", unit="ft3/s"),
-    Agency(
+    FileAgency("USGS RDB", has="agency cd,site no", unit="ft3/s"),
+    FileAgency(
         "USGS",
         has="parameter code",
         wanted={
@@ -58,51 +58,59 @@ AGENCIES = (
             "statistic id": ("00003", "3", "00011", "11", "00000", "0", ""),
         },
     ),
-    Agency(
+    FileAgency(
         "CAMELS",
         row=r"\d{7,8}\s+\d{4}\s+\d\d?\s+\d\d?\s+\S+\s+[AMP]\S*",
         headings=("site", "year", "month", "day", "flow", "flag"),
         unit="ft3/s",
     ),
-    Agency(
+    FileAgency(
         "CAMELS-GB",
         has="discharge vol,discharge spec",
         unit="m3/s",
         flow_headings=("discharge vol",),
     ),
-    Agency("CAMELS-DE", has="discharge vol obs", unit="m3/s", flow_headings=("discharge vol obs",)),
-    Agency("CAMELS-FR", has="tsd q l", unit="L/s", flow_headings=("tsd q l",), codes={}),
-    Agency("CAMELS-CH", has="discharge vol m3 s", flow_headings=("discharge vol m3 s",)),
-    Agency(
+    FileAgency(
+        "CAMELS-DE", has="discharge vol obs", unit="m3/s", flow_headings=("discharge vol obs",)
+    ),
+    FileAgency("CAMELS-FR", has="tsd q l", unit="L/s", flow_headings=("tsd q l",), codes={}),
+    FileAgency("CAMELS-CH", has="discharge vol m3 s", flow_headings=("discharge vol m3 s",)),
+    FileAgency(
         "GRDC",
         says="GRDC",
         unit="m3/s",
         flow_headings=("calculated", "original", "value"),
         codes={},
     ),
-    Agency("NRFA", says="gridReference", codes={"E": _ESTIMATED}),
-    Agency("NRFA", has="nrfa id,parameter", codes={"E": _ESTIMATED}),
-    Agency("Environment Agency", has="measure,date time,value"),
-    Agency(_CANADA, has="id,param", unit="m3/s", wanted={"param": ("1",)}, codes=_CANADIAN),
-    Agency(_CANADA, has="station number,discharge symbol en", unit="m3/s", codes=_CANADIAN),
-    Agency("tidyhydat", has="station number,parameter,value,symbol", unit="m3/s", codes=_CANADIAN),
-    Agency(
+    FileAgency("NRFA", says="gridReference", codes=NRFA_CODES),
+    FileAgency("NRFA", has="nrfa id,parameter", codes=NRFA_CODES),
+    FileAgency("Environment Agency", has="measure,date time,value"),
+    FileAgency(
+        _CANADA, has="id,param", unit="m3/s", wanted={"param": ("1",)}, codes=CANADIAN_CODES
+    ),
+    FileAgency(
+        _CANADA, has="station number,discharge symbol en", unit="m3/s", codes=CANADIAN_CODES
+    ),
+    FileAgency(
+        "tidyhydat", has="station number,parameter,value,symbol", unit="m3/s", codes=CANADIAN_CODES
+    ),
+    FileAgency(
         "HYDAT",
         has="station number,flow",
         says="FLOW_SYMBOL1|NO_DAYS",
         unit="m3/s",
-        codes=_CANADIAN,
+        codes=CANADIAN_CODES,
     ),
-    Agency(
+    FileAgency(
         "CEHQ",
         says=r"(?m)^Bassin versant:(?s:.*)^Lexique",
         states=(r"Coordonn\w+:\s*(?:\(\w+\))?(?P<lat>[^/\n]+)//(?P<lon>.+)",),
         codes={"E": _ESTIMATED, "P": _PROVISIONAL, "P*": _PROVISIONAL},
     ),
-    Agency("BoM", has="bureau qcode", codes={"G": _ESTIMATED}),
-    Agency("BoM", says="ts_unitsymbol|Timeseries Name", codes={}),
-    Agency("Hydstra", has="time,and,date,qual", codes={"255": _NO_FLOW}),
-    Agency(
+    FileAgency("BoM", has="bureau qcode", codes={"G": _ESTIMATED}),
+    FileAgency("BoM", says="ts_unitsymbol|Timeseries Name", codes={}),
+    FileAgency("Hydstra", has="time,and,date,qual", codes={"255": _NO_FLOW}),
+    FileAgency(
         "Hub'Eau",
         has="resultat obs elab",
         unit="L/s",
@@ -110,20 +118,20 @@ AGENCIES = (
         flow_headings=("resultat obs elab",),
         codes=dict.fromkeys(("brute", "corrigée", "pré-validée"), _PROVISIONAL),
     ),
-    Agency(
+    FileAgency(
         "ANA",
         has="estacao codigo,nivel consistencia,vazao",
         unit="m3/s",
         preferred=("nivel consistencia", "2"),
         codes={"2": _ESTIMATED},
     ),
-    Agency(
+    FileAgency(
         "eHYD",
         says="HZB-Nummer",
         states=(r"(?s).*\d{4}\s*;(?P<lon>\d+ \d\d \d\d)\s*;(?P<lat>\d+ \d\d \d\d)",),
         position_crs="EPSG:4312",
     ),
-    Agency(
+    FileAgency(
         "ZRXP",
         says=r"\|\*\||;\*;",
         states=tuple(
@@ -136,7 +144,7 @@ AGENCIES = (
             )
         ),
     ),
-    Agency(
+    FileAgency(
         "DWS",
         says="Daily avg flow rate",
         unit="m3/s",
@@ -146,7 +154,7 @@ AGENCIES = (
 )
 
 
-def recognise(preamble: str, headings: Collection[str] = (), first_row: str = "") -> Agency:
+def recognise(preamble: str, headings: Collection[str] = (), first_row: str = "") -> FileAgency:
     for agency in AGENCIES:
         if (
             all(name in headings for name in filter(None, agency.has.split(",")))

@@ -85,7 +85,7 @@ class FileReader:
     documents: Callable[[], list[Document]]
     layer_sites: Collection[str] = ()  # picked or not
 
-    def site_key(self, site: str) -> str:
+    def site_key(self, site: str, agency: str = "") -> str:
         return bare_id(site)
 
     def records(

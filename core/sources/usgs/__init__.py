@@ -1,1 +1,1 @@
-"""Daily flows from the USGS Water Data service, through `dataretrieval` and a cache."""
+"""The USGS Water Data service, asked through `dataretrieval` for many gauges at a time."""

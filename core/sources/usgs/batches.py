@@ -5,8 +5,9 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
+from ..download.holdings import Window, day_number
+from ..download.service import SiteWindow
 from ..gauge import GaugeInfo
-from .holdings import Window, day_number
 
 PAGE_ROWS = 50_000
 SITES_PER_REQUEST = 200  # keeps the address under the service's 8,000 bytes
@@ -14,16 +15,6 @@ _PAGES_PER_BATCH = 4  # bounds memory, and what one failure loses
 # Updates that start within about a year share a request: requests are scarcer than rows.
 _SHARED_START_DAYS = 400
 _ROWS_IF_UNKNOWN = 10_000
-
-
-@dataclass(frozen=True)
-class SiteWindow:
-    """The days to ask for at one site."""
-
-    site: str
-    window: Window
-    extends_cache: bool
-    rows: int  # expected
 
 
 @dataclass

@@ -11,28 +11,31 @@ import time
 from array import array
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
 import numpy as np
 
-from ...daily.spells import Array
+from ....i18n import tr
+from ..download.checks import expect, expect_whole
+from ..download.service import Rows
 from ..site_ids import bare_id
 from ..usgs_codes import usgs_flags
 
 SITE = "monitoring_location_id"
-COLUMNS = [SITE, "time_series_id", "time", "value", "approval_status", "qualifier"]
+# A row that states neither is taken for what was asked.
+_DISCHARGE, _CFS = ("00060", None), ("ft^3/s", "ft3/s", None)
+COLUMNS = [
+    SITE,
+    "time_series_id",
+    "time",
+    "value",
+    "approval_status",
+    "qualifier",
+    "parameter_code",
+    "unit_of_measure",
+]
 _ROWS_AT_A_GO = 100
-
-
-@dataclass(frozen=True, eq=False)
-class Rows:
-    """The rows of one time series. Days count from 1970-01-01."""
-
-    days: Array
-    flow: Array
-    flags: Array
 
 
 class DailyRows:
@@ -48,6 +51,7 @@ class DailyRows:
     def take_page(self, response: Any) -> None:
         """Leaves the library the links, and one feature so that it follows them."""
         page = json.loads(response.content, object_hook=self._take)
+        expect_whole(len(page["features"]), page.get("numberReturned") or 0)
         if page["features"]:
             page["features"] = [{"id": "taken", "properties": dict.fromkeys(COLUMNS)}]
         else:
@@ -73,6 +77,11 @@ class DailyRows:
         row = item["properties"]
         if not (row[SITE] and row["time"]):
             raise ValueError("A row has no site or no date.")
+        quantity, unit = row.get("parameter_code"), row.get("unit_of_measure")
+        if quantity not in _DISCHARGE:
+            expect(tr("quantity"), quantity, _DISCHARGE[0])
+        if unit not in _CFS:
+            expect(tr("unit"), unit, _CFS[0])
         flags = usgs_flags(f"{row.get('approval_status')} {row.get('qualifier')}")
         numbers = self._numbers[row[SITE], str(row.get("time_series_id") or "")]
         numbers.extend((self._day(row["time"]), _flow(row.get("value")), flags))

@@ -8,10 +8,10 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from typing import TypeVar
 
+from ..download.cache import CacheError, FlowCache
+from ..download.holdings import EVER, FRESH_SECONDS, NOW
 from .batches import SITES_PER_REQUEST, Batch
-from .cache import CacheError, FlowCache
-from .failures import TooMuchError
-from .holdings import EVER, FRESH_SECONDS, NOW
+from .library import TooMuchError
 
 T = TypeVar("T")
 

@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ....i18n import tr
+from ..download.service import Rows
 from ..gauge import GaugeInfo
-from .daily_rows import Rows
 
 
 @dataclass(frozen=True)

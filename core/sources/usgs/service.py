@@ -1,190 +1,125 @@
-"""What we ask USGS: which gauges there are, their flows, and their annual peaks."""
+"""Asks USGS for many gauges at a time, in requests of a size that it will answer."""
 
 from __future__ import annotations
 
-import datetime
-import re
+import dataclasses
+import random
 import time
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections import deque
+from collections.abc import Iterator, Mapping, Sequence
 
-from ....bundled import library
 from ....i18n import tr
-from ...daily.record import positive_number
-from ...errors import BaseflowError
-from ...monitor import Monitor
+from ..download.cache import FlowCache
+from ..download.client import Client
+from ..download.failures import Outage, ServiceError, SilenceError
+from ..download.holdings import EVER, day_number, day_of, iso_date
+from ..download.search import Search
+from ..download.service import Answers, Reply, Service, SiteWindow
 from ..gauge import GaugeInfo
-from ..site_ids import bare_id, site_text, with_agency
-from .connection import Connection
-from .daily_rows import COLUMNS, SITE, DailyRows
-from .holdings import ACTIVE_WITHIN_DAYS, EVER, NOW, day_number
-from .series import Series, in_use
+from ..site_ids import usgs_site
+from .batches import SITES_PER_REQUEST, Batch, expected_rows, pack
+from .daily_rows import DailyRows
+from .library import TooMuchError, key_advice, key_of
+from .queries import Queries
+from .request_size import FEWEST_DAYS, RequestSize, in_parts
+from .series import choose
 
-_DAILY_MEAN_DISCHARGE = {"parameter_code": "00060", "statistic_id": "00003"}
-_GAUGE_COLUMNS = [
-    SITE,
-    "monitoring_location_name",
-    "drainage_area",
-    "hydrologic_unit_code",
-    "begin",
-    "end",
-    "primary",
-    "id",
-]
-_PEAK_COLUMNS = [SITE, "time", "water_year", "qualifier"]
-_STREAMS, _TIDAL_AND_CANALS = ["ST"], ["ST-TS", "ST-CA"]
-
-# Each annual peak's date, and the words with which USGS marks it.
-Peaks = tuple[tuple[str, tuple[str, ...]], ...]
+_FIRST_SITES = 10  # as USGS's own R client asks for
+_EARLIEST_RECORD = "1850-01-01"  # to divide the years of a gauge without a description
+_chance = random.SystemRandom()
 
 
-@dataclass(frozen=True)
-class Search:
-    bbox: tuple[float, float, float, float] | None = None  # west, south, east, north in WGS 84
-    state: str | None = None
-    huc: str | None = None
-    least_years: float = 0
-    active_only: bool = False
-    with_tidal: bool = False  # and canals
+class UsgsService(Service):
+    site_key = staticmethod(usgs_site)
 
-    def __post_init__(self) -> None:
-        if self.huc and not re.fullmatch(r"([0-9]{2}){1,6}", self.huc):
-            raise BaseflowError(
-                tr(
-                    "'{0}' is not a hydrologic unit code. Give 2, 4, 6, 8, 10 or 12 digits, with "
-                    "the leading zero."
-                ).format(self.huc)
-            )
-
-    def admits(self, gauge: GaugeInfo) -> bool:
-        recent = (datetime.date.today() - datetime.timedelta(ACTIVE_WITHIN_DAYS)).isoformat()
-        is_active = (gauge.rec_end or "") >= recent
-        return (gauge.rec_years or 0) >= self.least_years and (is_active or not self.active_only)
-
-
-class Service:
-    def __init__(self, connection: Connection, monitor: Monitor) -> None:
-        self._connection, self._monitor = connection, monitor
-        self.requests_left: int | None = None  # as the last reply that said so had it
+    def __init__(self, client: Client, cache: FlowCache) -> None:
+        super().__init__(client, cache)
+        self._queries = Queries(client)
+        self._size = RequestSize(cache, "daily", _FIRST_SITES)
+        self._has_warned = False
 
     def search(self, search: Search) -> list[GaugeInfo]:
-        """Every stream gauge in the place searched, whatever its record."""
-        if not (search.bbox or search.state or search.huc):
-            raise BaseflowError(tr("Say where to search: an extent, a polygon, a state or a HUC."))
-        where: dict[str, Any] = {"site_type_code": _STREAMS + _TIDAL_AND_CANALS * search.with_tidal}
-        if search.bbox:
-            where["bbox"] = list(search.bbox)
-        if search.state:
-            where["state"] = _state_name(search.state)
-        if search.huc:
-            where |= {
-                "filter": f"hydrologic_unit_code LIKE '{search.huc}%'",
-                "filter_lang": "cql-text",
-            }
-        return self._gauges(where)
+        return self._queries.search(search)
 
-    def describe(self, sites: Sequence[str]) -> list[GaugeInfo]:
-        # An empty list would drop the filter and ask for the whole country.
-        return self._gauges({SITE: [with_agency(site) for site in sites]}) if sites else []
+    def describe(self, sites: Sequence[str]) -> Iterator[tuple[Sequence[str], list[GaugeInfo]]]:
+        size = RequestSize(self._cache, "descriptions", SITES_PER_REQUEST)
+        return in_parts(sites, self._queries.describe, size)
 
-    def daily(
-        self, sites: Sequence[str], start: str | None, end: str | None, into: DailyRows
-    ) -> None:
-        if sites:
-            self._ask(
-                "get_daily",
-                into.take_page,
-                monitoring_location_id=[with_agency(site) for site in sites],
-                time=[start, end] if start or end else None,
-                skip_geometry=True,
-                properties=COLUMNS,
-                **_DAILY_MEAN_DISCHARGE,
-            )
+    def series_to_use(
+        self, gauge: GaugeInfo, reply: Reply, cached: str | None
+    ) -> tuple[tuple[str, ...], str | None]:
+        return choose(gauge, reply.offered, cached)
 
-    def peaks(self, sites: Sequence[str]) -> dict[str, Peaks]:
-        """Of discharge, for each of `sites`."""
-        if not sites:
-            return {}
-        frame = self._ask(
-            "get_peaks",
-            monitoring_location_id=[with_agency(site) for site in sites],
-            parameter_code=_DAILY_MEAN_DISCHARGE["parameter_code"],
-            skip_geometry=True,
-            properties=_PEAK_COLUMNS,
-        )
-        found: dict[str, list[tuple[str, tuple[str, ...]]]] = {site: [] for site in sites}
-        for site, day, year, qualifier in frame.reindex(columns=_PEAK_COLUMNS).itertuples(
-            index=False
-        ):
-            # An old peak may have no known day. It is then put in the middle of its water year.
-            date = day[:10] if isinstance(day, str) else f"{site_text(year) or 0:0>4}-04-01"
-            marks = tuple(re.findall(r"\b[A-Z]{2,}\b", str(qualifier)))
-            found.get(bare_id(str(site)), []).append((date, marks))
-        return {site: tuple(sorted(peaks)) for site, peaks in found.items()}
+    def flows(self, parts: list[SiteWindow], gauges: Mapping[str, GaugeInfo]) -> Iterator[Answers]:
+        """A failed batch is halved, to find the gauge at fault."""
+        today, outage = day_of(time.time()), Outage()
+        sized = [
+            dataclasses.replace(part, rows=expected_rows(gauges.get(part.site), part.window, today))
+            for part in parts
+        ]
+        batches = deque(pack(sized))
+        while batches:
+            self._warn_of_quota(batches)
+            batch, *rest = batches.popleft().split(self._size.sites)
+            batches.extendleft(rest)
+            try:
+                rows = self._ask(batch, gauges)
+            except ServiceError as error:
+                count = len(batch.parts)
+                if isinstance(error, TooMuchError) and count > 1:
+                    self._size.too_many_sites(count)
+                    batches.appendleft(batch)
+                    continue
+                if outage.is_shown_by(error):
+                    raise
+                if isinstance(error, SilenceError):
+                    # Only one more is waited out, so a later run must try other gauges first.
+                    _chance.shuffle(batch.parts)
+                if count > 1:
+                    batches.extend(batch.split(count // 2))
+                else:
+                    yield [(batch.parts[0], error)]
+            else:
+                outage.answered()
+                offered = rows.by_site()
+                yield [
+                    (part, Reply(part.window, offered.get(part.site, {}), rows.empty_pages > 0))
+                    for part in batch.parts
+                ]
 
-    def _ask(
-        self, function: str, on_page: Callable[[Any], None] | None = None, /, **arguments: Any
-    ) -> Any:
-        def on_reply(response: Any) -> None:
-            if (left := response.headers.get("X-RateLimit-Remaining", "")).isdecimal():
-                self.requests_left = int(left)
-            if on_page and response.status_code == 200:
-                on_page(response)
+    def _warn_of_quota(self, batches: deque[Batch]) -> None:
+        if (left := self._queries.requests_left) is None or self._has_warned:
+            return
+        if (requests := sum(map(self._size.requests_for, batches))) > left:
+            self._has_warned = True
+            text = tr(
+                "This run needs at least {0:,} more requests, and USGS says that {1:,} are left "
+                "for now. If it stops at the limit, a later run carries on."
+            ).format(requests, left)
+            self._monitor.warn(text if key_of(self._client) else text + " " + key_advice())
 
-        return self._connection.call(function, self._monitor, on_reply, **arguments)
-
-    def _gauges(self, where: dict[str, Any]) -> list[GaugeInfo]:
-        frame = self._ask(
-            "get_combined_metadata",
-            data_type="Daily values",
-            properties=_GAUGE_COLUMNS,
-            **_DAILY_MEAN_DISCHARGE,
-            **where,
-        )
-        series: dict[str, list[dict[str, Any]]] = {}
-        for row in frame.to_dict("records"):
-            series.setdefault(bare_id(row[SITE]), []).append(row)
-        return [_gauge(site, series[site]) for site in sorted(series)]
-
-
-def _state_name(state: str) -> str:
-    try:
-        return str(library("dataretrieval.codes.states").to_state(state.strip(), "name"))
-    except ValueError:
-        text = tr("'{0}' is not a US state. Give its name or two-letter code, such as VA.")
-        raise BaseflowError(text.format(state)) from None
-
-
-def _gauge(site: str, series: list[dict[str, Any]]) -> GaugeInfo:
-    primary = [row for row in series if row.get("primary") == "Primary"]
-
-    point: Any = series[0].get("geometry")
-    listed = [_series(row) for row in series if isinstance(row.get("combined_meta_id"), str)]
-    used = in_use(listed)
-    dated = [row for row in series if row.get("combined_meta_id") in used] or primary or series
-
-    def texts(column: str) -> list[str]:
-        return [row[column] for row in dated if isinstance(row.get(column), str)]
-
-    return GaugeInfo(
-        site,
-        next(iter(texts("monitoring_location_name")), None),
-        positive_number(series[0].get("drainage_area")),
-        next(iter(texts("hydrologic_unit_code")), None),
-        min(texts("begin"), default="")[:10] or None,
-        max(texts("end"), default="")[:10] or None,
-        (point[0], point[1]) if isinstance(point, list | tuple) and None not in point[:2] else None,
-        primary_series=tuple(sorted(one.id for one in listed if one.is_primary)),
-        used_series=used,
-        unused_series=tuple(sorted({one.id for one in listed} - set(used))),
-        described=time.time(),
-    )
-
-
-def _series(row: dict[str, Any]) -> Series:
-    first, last = (
-        day_number(text[:10] if isinstance(text := row.get(column), str) else None, unknown)
-        for column, unknown in (("begin", EVER), ("end", NOW))
-    )
-    return Series(row["combined_meta_id"], row.get("primary") == "Primary", first, last)
+    def _ask(self, batch: Batch, gauges: Mapping[str, GaugeInfo]) -> DailyRows:
+        """For a single site, in as many stretches of years as the server needs."""
+        sites, rows = [part.site for part in batch.parts], DailyRows(self._monitor.checkpoint)
+        start, end = batch.window
+        gauge = gauges.get(sites[0], GaugeInfo(sites[0]))
+        last = min(end, day_number(gauge.rec_end, day_of(time.time())))
+        step = self._size.days
+        while start <= end:
+            first = max(start, day_number(gauge.rec_begin or _EARLIEST_RECORD, EVER))
+            stop = end if last - first < step else first + step - 1
+            empty_pages = rows.empty_pages
+            try:
+                self._queries.daily(sites, iso_date(start), iso_date(stop), rows)
+            except TooMuchError:
+                if len(sites) > 1:
+                    raise
+                if (days := min(stop, last) - first + 1) <= FEWEST_DAYS:
+                    self._size.start_afresh()
+                    raise
+                step = self._size.too_many_days(days)
+            else:
+                self._size.answered(len(sites))
+                # Years without flows cost the server nothing.
+                start, step = stop + 1, 2 * step if rows.empty_pages > empty_pages else step
+        return rows

@@ -146,9 +146,13 @@ def _disagree(analysis: Analysis, values: Values, limits: dict[str, Any]) -> Ite
 def _regulated(analysis: Analysis, values: Values, limits: dict[str, Any]) -> Iterator[Doubt]:
     if not limits["regulation"]:
         return
+    if stated := analysis.record.regulation:
+        is_regulated, note = stated
+        yield from [Doubt("regulated" if is_regulated else "", note)] if note else []
+        return
     peaks = analysis.record.peaks
     if isinstance(peaks, str) or peaks is None:
-        why = peaks or tr("Only USGS flows come with that mark.")
+        why = peaks or tr("Only downloaded flows come with that mark.")
         yield Doubt("", tr("Regulation was not checked. {0}").format(why))
         return
     first, last = str(values["date_first"]), str(values["date_last"])

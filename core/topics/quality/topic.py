@@ -17,15 +17,18 @@ from .damage import suspect_days
 from .rules import FAIR, GOOD, POOR, doubts
 
 REGULATION_LIMITS = tr(
-    "The mark is about annual floods: a river without it may still be regulated or diverted at "
+    "USGS's mark is about annual floods: a river without it may still be regulated or diverted at "
     "low flow."
 )
 _REGULATION = Parameter(
     "regulation",
-    tr("Ask USGS about regulation"),
+    tr("Ask the agency about regulation"),
     bool,
     False,
-    tr("Flags gauges whose annual peaks in the period USGS marks as regulated.")
+    tr(
+        "Flags gauges that France or the UK states to be regulated, and those whose annual peaks "
+        "in the period USGS marks so."
+    )
     + " "
     + REGULATION_LIMITS,
 )
@@ -172,8 +175,8 @@ def _sentences(settings: SettingValues) -> list[str]:
     sentences = [text.format(in_brackets(limits, settings))]
     if settings["quality_regulation"]:
         marked = tr(
-            "USGS gauges were flagged as regulated if an annual peak in the period is marked so; "
-            "bf_notes names those that could not be checked."
+            "Gauges were flagged as regulated if their agency states that they are, or if USGS "
+            "marks an annual peak in the period so; bf_notes names those that could not be checked."
         )
         sentences += [marked, REGULATION_LIMITS]
     return sentences

@@ -2,8 +2,9 @@
 
 import pytest
 
+from baseflow_mapper.core.sources.download.service import SiteWindow
 from baseflow_mapper.core.sources.gauge import GaugeInfo
-from baseflow_mapper.core.sources.usgs.batches import Batch, SiteWindow, expected_rows, pack
+from baseflow_mapper.core.sources.usgs.batches import Batch, expected_rows, pack
 
 
 def sites_by_batch(*parts):

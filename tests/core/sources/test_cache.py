@@ -8,15 +8,15 @@ import pytest
 
 from baseflow_mapper.core import BaseflowError
 from baseflow_mapper.core.monitor import Monitor
-from baseflow_mapper.core.sources.usgs.cache import FlowCache
-from baseflow_mapper.core.sources.usgs.connection import Connection
-from baseflow_mapper.core.sources.usgs.holdings import Coverage, Holding
-from baseflow_mapper.core.sources.usgs.source import UsgsReader
+from baseflow_mapper.core.sources.download.cache import FlowCache
+from baseflow_mapper.core.sources.download.connection import Connection
+from baseflow_mapper.core.sources.download.holdings import Coverage, Holding
+from tests.support.readers import usgs_reader
 from tests.support.rivers import storms
 
 PRELUDE = """
 import os, sqlite3, sys, pathlib, numpy as np
-from baseflow_mapper.core.sources.usgs.cache import *
+from baseflow_mapper.core.sources.download.cache import *
 cache = FlowCache(pathlib.Path(sys.argv[1]))
 """
 HELD = Holding(Coverage(0, 2, 3, 1e9), 0, np.array([1.5, np.nan, 0]), np.array([1, 0, 4], np.uint8))
@@ -75,7 +75,7 @@ def test_a_damaged_file_is_set_aside(tmp_path, damage):
 def test_a_damaged_row_is_downloaded_again(usgs, tmp_path):
     usgs.add("01000001", storms(99))
     for _ in range(2):
-        ((_, record),) = UsgsReader(tmp_path, Connection()).records(
+        ((_, record),) = usgs_reader(tmp_path, Connection()).records(
             ["01000001"], None, None, Monitor()
         )
         assert record.flow.tolist() == storms(99).tolist()

@@ -13,8 +13,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from baseflow_mapper.core.monitor import Monitor
-from baseflow_mapper.core.sources.usgs.connection import Connection
-from baseflow_mapper.core.sources.usgs.source import UsgsReader
+from baseflow_mapper.core.sources.download.connection import Connection
+from tests.support.readers import usgs_reader
 from tests.support.rivers import series
 
 SITE = "01000001"
@@ -41,7 +41,7 @@ def read(usgs, tmp_path, clock):
     connection = Connection(retries=0)
 
     def read(start=None, end=None, home=tmp_path):
-        ((_, record),) = UsgsReader(Path(home), connection).records([SITE], start, end, Monitor())
+        ((_, record),) = usgs_reader(Path(home), connection).records([SITE], start, end, Monitor())
         return record
 
     return read

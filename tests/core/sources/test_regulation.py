@@ -8,9 +8,9 @@ import pytest
 from baseflow_mapper import core
 from baseflow_mapper.core.monitor import Monitor
 from baseflow_mapper.core.run.batch import Gauge, analyse_gauges
-from baseflow_mapper.core.sources.usgs.cache import FlowCache
-from baseflow_mapper.core.sources.usgs.connection import Connection
-from baseflow_mapper.core.sources.usgs.source import UsgsReader
+from baseflow_mapper.core.sources.download.cache import FlowCache
+from baseflow_mapper.core.sources.download.connection import Connection
+from tests.support.readers import usgs_reader
 from tests.support.rivers import storms
 from tests.support.shared import REFERENCE, needs_shared
 
@@ -23,7 +23,7 @@ def run(usgs, tmp_path):
     usgs.add(SITES[1], storms(1461), peak_marks={2004: ["ESTIMATED", "REGULATED"]})
 
     def run(sites=SITES[:2], warn=print, **settings):
-        reader = UsgsReader(tmp_path, Connection(retries=0), with_peaks=True)
+        reader = usgs_reader(tmp_path, Connection(retries=0), with_peaks=True)
         chosen = core.Settings(quality_regulation=True, **settings)
         results = analyse_gauges(map(Gauge, sites), reader, chosen, Monitor(warn=warn))
         by_site = {gauge.site: values for gauge, values, _ in results}
@@ -72,7 +72,7 @@ def test_other_sources_say_that_they_were_not_checked():
     result = core.analyse(
         core.FlowRecord("x", storms(), "m3/s"), core.Settings(quality_regulation=True)
     )
-    assert "Only USGS flows" in result.attributes["bf_notes"]
+    assert "Only downloaded flows" in result.attributes["bf_notes"]
 
 
 @needs_shared
@@ -111,7 +111,7 @@ def test_the_peaks_of_release_1_1_serve_until_all_their_marks_can_be_had(run, us
 
 
 def test_a_view_gets_the_peaks_of_the_gauges_that_it_downloads(run, usgs, tmp_path):
-    list(UsgsReader(tmp_path, Connection()).records(SITES[:1], None, None, Monitor()))
-    viewer = UsgsReader(tmp_path, Connection(), update=False, with_peaks=True)
+    list(usgs_reader(tmp_path, Connection()).records(SITES[:1], None, None, Monitor()))
+    viewer = usgs_reader(tmp_path, Connection(), update=False, with_peaks=True)
     assert dict(viewer.records(SITES[:2], None, None, Monitor()))[SITES[1]].peaks[-1][1]
     assert asked(usgs) == [SITES[1:2]]

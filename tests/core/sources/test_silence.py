@@ -8,12 +8,13 @@ import pytest
 from baseflow_mapper.core.errors import BaseflowError
 from baseflow_mapper.core.monitor import Monitor
 from baseflow_mapper.core.regional.basins import Basins
-from baseflow_mapper.core.sources.usgs import batches, download, watch
-from baseflow_mapper.core.sources.usgs.cache import FlowCache
-from baseflow_mapper.core.sources.usgs.connection import Connection
-from baseflow_mapper.core.sources.usgs.service import Search
-from baseflow_mapper.core.sources.usgs.source import UsgsReader
+from baseflow_mapper.core.sources.download import watch
+from baseflow_mapper.core.sources.download.cache import FlowCache
+from baseflow_mapper.core.sources.download.connection import Connection
+from baseflow_mapper.core.sources.download.search import Search
+from baseflow_mapper.core.sources.usgs import batches, service
 from tests.support.basins import circle
+from tests.support.readers import usgs_reader
 from tests.support.rivers import storms
 
 SITES = [f"0100000{n}" for n in range(1, 9)]
@@ -30,7 +31,7 @@ def read(usgs, tmp_path, said):
         usgs.add(site, storms(30, seed))
 
     def read(sites=SITES):
-        reader = UsgsReader(tmp_path, Connection(timeout=2), with_peaks=True)
+        reader = usgs_reader(tmp_path, Connection(timeout=2), with_peaks=True)
         records = dict(reader.records(sites, None, None, Monitor(waiting=said.append)))
         return [records[site] if isinstance(records[site], str) else "ok" for site in sites]
 
@@ -85,14 +86,14 @@ def test_silences_that_end_in_a_failure_count_too(usgs, read, said, ending):
 
 
 def test_a_gauge_that_is_never_answered_does_not_hold_up_the_rest_for_ever(usgs, read, monkeypatch):
-    monkeypatch.setattr(download, "_chance", random.Random(1))
+    monkeypatch.setattr(service, "_chance", random.Random(1))
     usgs.fault = lambda r: r.collection == "daily" and SITES[0] in r.sites and "hang"
     assert any(read(SITES[:3])[1:] == ["ok", "ok"] for _ in range(6))
 
 
 def test_a_slow_reply_that_keeps_coming_is_no_silence(usgs, tmp_path):
     usgs.fault = lambda request: "trickle"
-    reader = UsgsReader(tmp_path, Connection(timeout=2))
+    reader = usgs_reader(tmp_path, Connection(timeout=2))
     assert reader.find_gauges(Search(state="VA"), Monitor()) == []
 
 

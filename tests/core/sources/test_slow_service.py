@@ -3,8 +3,8 @@
 import pytest
 
 from baseflow_mapper.core.monitor import Monitor
-from baseflow_mapper.core.sources.usgs.connection import Connection
-from baseflow_mapper.core.sources.usgs.source import UsgsReader
+from baseflow_mapper.core.sources.download.connection import Connection
+from tests.support.readers import usgs_reader
 from tests.support.rivers import storms
 
 SITES = [f"0100{n:04}" for n in range(90)]
@@ -14,7 +14,7 @@ SITES = [f"0100{n:04}" for n in range(90)]
 def read(usgs, tmp_path):
     def read(sites, **options):
         usgs.requests.clear()
-        reader = UsgsReader(tmp_path, Connection(retries=0), **options)
+        reader = usgs_reader(tmp_path, Connection(retries=0), **options)
         return dict(reader.records(sites, None, None, Monitor(warn=pytest.fail)))
 
     return read

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 from baseflow_mapper.core.monitor import Monitor
-from baseflow_mapper.core.sources.usgs.connection import Connection
-from baseflow_mapper.core.sources.usgs.source import UsgsReader
+from baseflow_mapper.core.sources.download.connection import Connection
+from tests.support.readers import usgs_reader
 from tests.support.rivers import series
 
 SITE = "01000001"
@@ -22,7 +22,7 @@ def read_at(usgs, tmp_path, monkeypatch):
         seconds = pd.Timestamp(moment, tz="UTC").timestamp()
         monkeypatch.setattr(time, "time", lambda: seconds)
         usgs.requests.clear()
-        source = UsgsReader(tmp_path, Connection(retries=0), **options)
+        source = usgs_reader(tmp_path, Connection(retries=0), **options)
         ((_, record),) = source.records([SITE], start, end, Monitor())
         return record, [request.query.get("time") for request in usgs.daily_requests]
 
@@ -114,7 +114,7 @@ def test_an_update_keeps_the_earlier_days_covered(usgs, read_at):
 
 def test_gauges_that_share_an_update_each_get_all_their_days(usgs, tmp_path, read_at):
     late = [usgs.add(SITE, JANUARY[:10]), usgs.add("01000002", JANUARY[:20])]
-    source, sites = UsgsReader(tmp_path, Connection(retries=0)), [gauge.site for gauge in late]
+    source, sites = usgs_reader(tmp_path, Connection(retries=0)), [gauge.site for gauge in late]
     read_at("2020-01-25")
     list(source.records(sites, None, None, Monitor()))
     for gauge in late:

@@ -16,14 +16,18 @@ from baseflow_mapper.bundled import library
 from baseflow_mapper.core.errors import CancelledError
 from baseflow_mapper.core.monitor import Monitor
 from baseflow_mapper.core.run.batch import Gauge, analyse_gauges
+from baseflow_mapper.core.sources.download.cache import FlowCache
+from baseflow_mapper.core.sources.download.client import Client
+from baseflow_mapper.core.sources.download.connection import Connection
+from baseflow_mapper.core.sources.download.failures import explained
+from baseflow_mapper.core.sources.download.reader import AgencyReader
+from baseflow_mapper.core.sources.download.search import Search
 from baseflow_mapper.core.sources.site_ids import site_text, usgs_site
 from baseflow_mapper.core.sources.usgs import batches
-from baseflow_mapper.core.sources.usgs.cache import FlowCache
-from baseflow_mapper.core.sources.usgs.connection import SERVICE_URL, Connection
-from baseflow_mapper.core.sources.usgs.failures import explained
-from baseflow_mapper.core.sources.usgs.service import Search
-from baseflow_mapper.core.sources.usgs.source import UsgsReader
+from baseflow_mapper.core.sources.usgs.agency import USGS
+from baseflow_mapper.core.sources.usgs.library import call
 from tests.support.certificates import private_tls
+from tests.support.readers import usgs_reader
 from tests.support.rivers import attributes, storms
 from tests.support.standin import StandIn
 
@@ -39,7 +43,7 @@ def warnings():
 @pytest.fixture
 def run(usgs, tmp_path, warnings):
     def run(*sites, connection=None, refresh=False, **settings):
-        source = UsgsReader(tmp_path, connection or Connection(retries=0), refresh)
+        source = usgs_reader(tmp_path, connection or Connection(retries=0), refresh)
         results = analyse_gauges(
             map(Gauge, sites), source, core.Settings(**settings), Monitor(warn=warnings.append)
         )
@@ -272,14 +276,14 @@ def test_cancel_does_not_wait_for_a_hanging_request(usgs, five, tmp_path):
     asked = threading.Event()
     usgs.fault = lambda request: asked.set() or "hang"
     with pytest.raises(CancelledError):
-        list(UsgsReader(tmp_path, Connection()).records(SITES, None, None, Monitor(asked.is_set)))
+        list(usgs_reader(tmp_path, Connection()).records(SITES, None, None, Monitor(asked.is_set)))
     assert len(usgs.requests) == 1
 
 
 def test_cached_gauges_are_handed_out_while_others_download(usgs, five, run, tmp_path):
     run(SITES[1])
     usgs.fault = lambda request: "hang"
-    records = UsgsReader(tmp_path, Connection()).records(SITES[:2], None, None, Monitor())
+    records = usgs_reader(tmp_path, Connection()).records(SITES[:2], None, None, Monitor())
     assert next(records)[0] == SITES[1]
     records.close()
 
@@ -292,7 +296,7 @@ def test_search_by_box_state_and_huc_with_filters(usgs, tmp_path):
     usgs.add(SITES[2], storms(50), position=(-89, 43), state="Wisconsin", huc="07090002")
 
     def find(**search):
-        return UsgsReader(tmp_path, Connection()).find_gauges(Search(**search), Monitor())
+        return usgs_reader(tmp_path, Connection()).find_gauges(Search(**search), Monitor())
 
     old, active = find(bbox=(-80, 37, -77, 39))
     assert (old.name, old.area_sqmi, old.rec_begin, old.rec_years, active.area_sqmi) == (
@@ -319,10 +323,10 @@ def test_search_by_box_state_and_huc_with_filters(usgs, tmp_path):
 def test_the_key_is_for_usgs_alone(usgs, five, run, monkeypatch, tmp_path):
     monkeypatch.setenv("API_USGS_PAT", "made-up-key")
     headers, http = {}, library("dataretrieval.transport.http")
-    Connection().call(
+    call(
+        Client(USGS.server, Connection(), Monitor()),
         "get_peaks",
-        Monitor(),
-        lambda reply: headers.update(http.default_headers(SERVICE_URL)),
+        lambda reply: headers.update(http.default_headers(USGS.server.root)),
         monitoring_location_id=f"USGS-{SITES[0]}",
         properties=["time"],
     )
@@ -358,7 +362,7 @@ def test_a_private_authority_is_trusted_only_when_given(run, tmp_path, monkeypat
 def test_tidal_streams_and_canals_are_found_when_asked_for(usgs, tmp_path):
     for site, kind in zip(SITES, ("ST", "ST-TS", "ST-CA", "SP"), strict=False):
         usgs.add(site, storms(9), site_type=kind)
-    reader = UsgsReader(tmp_path, Connection())
+    reader = usgs_reader(tmp_path, Connection())
     for with_tidal, count in ((False, 1), (True, 3)):
         found = reader.find_gauges(Search(state="VA", with_tidal=with_tidal), Monitor())
         assert [gauge.site_no for gauge in found] == SITES[:count]
@@ -382,8 +386,9 @@ def test_a_damaged_geopandas_is_never_imported(usgs, five, tmp_path):
     code = f"""
 import pathlib, sys
 sys.path.insert(0, sys.argv[1])
-from {UsgsReader.__module__} import *
-reader = UsgsReader(pathlib.Path(sys.argv[1]), Connection())
+from baseflow_mapper.core.sources.usgs.agency import USGS
+from {AgencyReader.__module__} import *
+reader = AgencyReader(USGS, pathlib.Path(sys.argv[1]), Connection())
 assert reader.find_gauges(Search(state="VA"), Monitor())[0].position == (-78, 38)
 """
     assert subprocess.run([sys.executable, "-c", code, tmp_path], timeout=300).returncode == 0
@@ -397,12 +402,12 @@ assert reader.find_gauges(Search(state="VA"), Monitor())[0].position == (-78, 38
     ],
 )
 def test_socks_is_blamed_only_where_the_error_names_it(error, named):
-    assert named in str(explained(error, False))
+    assert named in str(explained(error, "USGS"))
 
 
 def test_every_request_names_the_plugin_and_its_version(usgs, nldi, five, run):
     run(SITES[0])
-    Connection().get(f"{nldi.url}/comid/1/basin", {}, Monitor())
+    Connection().get("USGS", f"{nldi.url}/comid/1/basin", {}, Monitor())
     headers = [request.headers for request in usgs.requests] + [nldi.requests[0][1]]
     assert {one["User-Agent"] for one in headers} == {f"BaseflowMapper/{__version__} (QGIS plugin)"}
 

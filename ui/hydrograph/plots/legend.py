@@ -30,6 +30,7 @@ class Legend(QGraphicsWidget):
         self._line_height = QFontMetricsF(font).height() + 1
         self.keys: list[Key] = []
         self.title = ""
+        self.credits: list[str] = []  # after the keys
         self._width = 0.0
 
     def height_at(self, width: float) -> float:
@@ -62,7 +63,7 @@ class Legend(QGraphicsWidget):
     def _places(self) -> Iterator[tuple[Key, QRectF]]:
         metrics = QFontMetricsF(self._font)
         x, y = 0.0, 1.3 * self._line_height if self.title else 0.0
-        for key in self.keys:
+        for key in (*self.keys, *map(Key, self.credits)):
             width = metrics.horizontalAdvance(key.label) + (_SWATCH_WIDTH + 4) * bool(key.colour)
             if x and x + width > self._width:
                 x, y = 0.0, y + self._line_height

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -20,8 +20,11 @@ _PNG_SCALE = 3  # 300 dots an inch across a landscape page
 _LAYOUT_ROUNDS = 3  # the legend's height depends on its width, and the axes' on their text
 
 
-def save_picture(shown: View, scene: Scene, title: str, path: Path) -> None:
+def save_picture(
+    shown: View, scene: Scene, title: str, path: Path, credits: Sequence[str] = ()
+) -> None:
     def draw(view: View) -> None:
+        view.legend.credits = list(credits)
         view.show_scene(scene)
         if isinstance(view, TimeView) and isinstance(shown, TimeView):
             view.show_period(*shown.period)

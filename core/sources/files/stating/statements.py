@@ -9,7 +9,7 @@ from functools import cached_property
 from .....i18n import tr
 from ...site_ids import bare_id
 from .. import vocabulary as words
-from ..agencies import Agency, recognise
+from ..agencies import FileAgency, recognise
 from ..cells.units import Measure, StatedUnit, find_unit
 from ..finding.table import FileTable, Rows
 from ..options import FileError, NoFlowsError
@@ -33,7 +33,7 @@ class Statements:
             for heading in table.headings
             for part in (heading.label, *heading.more)
         }
-        self.agency: Agency = recognise(
+        self.agency: FileAgency = recognise(
             "\n".join(table.preamble), names, table.sheet.line(table.indices[0])
         )
         if self.agency.headings:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from dataclasses import dataclass
 
 import numpy as np
@@ -44,7 +45,7 @@ def basis_of(gauge: GaugeInfo) -> str:
 
 @dataclass(frozen=True)
 class Coverage:
-    """The one unbroken period that USGS has been asked about."""
+    """The one unbroken period that the agency has been asked about."""
 
     start: int
     end: int
@@ -90,3 +91,34 @@ class Holding:
     flags: Array
     series: str | None = None  # the first of those used
     note: str | None = None
+
+    def count_flows(self, window: Window) -> int:
+        days = self.first + np.flatnonzero(np.isfinite(self.flow))
+        return int(np.count_nonzero((days >= window[0]) & (days <= window[1])))
+
+
+@dataclass(frozen=True)
+class Need:
+    """What a run wants of the cache."""
+
+    wanted: Window
+    refresh: bool  # everything again
+    update: bool  # whatever may have changed; without it, only days that were never asked for
+
+    def describes(self, gauge: GaugeInfo | None) -> bool:
+        return self.refresh or gauge is None or not is_fresh(gauge.described, time.time())
+
+    def windows(
+        self, coverage: Coverage | None, gauge: GaugeInfo | None
+    ) -> tuple[list[Window], bool]:
+        """The days to ask for, and whether they extend the cached record or replace it."""
+        if coverage is None:
+            return [self.wanted], False
+        lacking = coverage.lacking(
+            self.wanted, gauge, time.time() if self.update else coverage.fetched
+        )
+        if self.refresh or ((self.update or lacking) and coverage.is_outdated(gauge, time.time())):
+            return [
+                (min(self.wanted[0], coverage.start), max(self.wanted[1], coverage.reach))
+            ], False
+        return lacking, True

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+import time
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,7 +12,6 @@ from ...daily.record import Flag, check_span
 from ...daily.spells import Array, as_list
 from ...errors import BaseflowError
 from ..gauge import GaugeInfo
-from .daily_rows import Rows
 from .holdings import (
     ACTIVE_WITHIN_DAYS,
     EVER,
@@ -23,29 +23,29 @@ from .holdings import (
     day_number,
     day_of,
 )
-from .series import choose
-
-
-@dataclass(frozen=True, eq=False)
-class Reply:
-    """For one site."""
-
-    window: Window
-    offered: dict[str, Rows]  # by series
-    had_empty_page: bool
+from .service import Reply, Rows
 
 
 def updated(
-    earlier: Holding | None, extends: bool, reply: Reply, gauge: GaugeInfo, now: float
+    earlier: Holding | None,
+    extends: bool,
+    reply: Reply,
+    choice: tuple[tuple[str, ...], str | None],
+    gauge: GaugeInfo,
+    name: str,
 ) -> Holding:
-    """`earlier` with the days of the reply's window replaced; without `extends`, those alone."""
-    window, held = reply.window, earlier if extends else None
+    """`earlier` with the days of the reply's window replaced; without `extends`, those alone.
+
+    `choice` holds the series to use and a note on them. `name` is the service's.
+    """
+    window, held, now = reply.window, earlier if extends else None, time.time()
     listed = day_number(gauge.rec_begin, EVER), day_number(gauge.rec_end, NOW)
     expected = max(window[0], listed[0]), min(window[1], listed[1], day_of(now))
     if not reply.offered and _count_flows(earlier, expected):
-        raise BaseflowError(tr("USGS sent no flows for days that it had before. Run again later."))
+        text = tr("{0} sent no flows for days that it had before. Run again later.")
+        raise BaseflowError(text.format(name))
 
-    used, note = choose(gauge, reply.offered, earlier.series if earlier else None)
+    used, note = choice
     first, flow, flags = _joined(
         held, window, [reply.offered[s] for s in used if s in reply.offered]
     )
@@ -56,6 +56,10 @@ def updated(
     unsettled = _unsettled_from(
         first, flow, flags, (coverage.start, coverage.end), listed[0], day_of(now)
     )
+    if gauge.is_open and not gauge.rec_end:
+        # Its flows may come years late, and its description will not tell when they have.
+        known = first + np.flatnonzero(np.isfinite(flow))
+        unsettled = min(unsettled, int(known[-1]) + 1 if len(known) else coverage.start)
     coverage = replace(coverage, unsettled_from=unsettled)
     holding = Holding(coverage, first, flow, flags, next(iter(used), None), note)
 
@@ -66,16 +70,13 @@ def updated(
         days = _count_flows(holding, window)
         is_in_doubt = reply.had_empty_page and days != _count_flows(earlier, window)
         if is_in_doubt:
-            text = tr("Part of the reply from USGS was empty, so days may be missing. Run again.")
-            holding = replace(holding, note=" ".join(filter(None, (text, note))))
+            text = tr("Part of the reply from {0} was empty, so days may be missing. Run again.")
+            holding = replace(holding, note=" ".join(filter(None, (text.format(name), note))))
     return replace(holding, coverage=replace(coverage, checked=0)) if is_in_doubt else holding
 
 
 def _count_flows(held: Holding | None, window: Window) -> int:
-    if held is None:
-        return 0
-    days = held.first + np.flatnonzero(np.isfinite(held.flow))
-    return int(np.count_nonzero((days >= window[0]) & (days <= window[1])))
+    return held.count_flows(window) if held else 0
 
 
 def _is_news(days: Window, held: Holding | None) -> bool:

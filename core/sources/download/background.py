@@ -1,4 +1,4 @@
-"""Runs a generator on a thread of its own, so that a hanging request never holds its caller."""
+"""Runs generators on threads of their own, so that a hanging request never holds its caller."""
 
 from __future__ import annotations
 
@@ -15,45 +15,46 @@ T = TypeVar("T")
 
 THREAD_NAME = "Baseflow Mapper download"
 _POLL_SECONDS = 0.05
-_MOST_WAITING = 200
 _END = object()
-_alive: set[Background[Any]] = set()
+_alive: dict[threading.Thread, threading.Event] = {}  # each with the event that ends it
 
 
 def end_background_threads(seconds: float) -> None:
     """Before unloading. Only the lookup of a host's name can outlast `seconds`."""
-    for background in list(_alive):
-        background.stop(seconds)
+    for thread, abandoned in _alive.copy().items():
+        abandoned.set()
+        if thread.is_alive():
+            thread.join(seconds)
 
 
 class Background(Generic[T]):
-    """A context manager. On leaving it, the thread drops its request and ends."""
+    """A context manager. On leaving it, the threads drop their requests and end."""
 
-    def __init__(self, produce: Callable[[Monitor], Iterable[T]], monitor: Monitor) -> None:
+    def __init__(
+        self, monitor: Monitor, *producers: Callable[[Monitor], Iterable[T]], room: int = 200
+    ) -> None:
+        """`room` is the number of items that may wait to be taken."""
         self._monitor = monitor
         self._abandoned = threading.Event()
-        self._items: queue.Queue[Any] = queue.Queue(_MOST_WAITING)
-        self._ended = False
-        self._thread = threading.Thread(
-            target=self._run, args=(produce,), name=THREAD_NAME, daemon=True
-        )
+        self._items: queue.Queue[Any] = queue.Queue(room)
+        self._unended = len(producers)
+        self._threads = [
+            threading.Thread(target=self._run, args=(produce,), name=THREAD_NAME, daemon=True)
+            for produce in producers
+        ]
 
     def __enter__(self) -> Background[T]:
-        _alive.add(self)
-        self._thread.start()
+        for thread in self._threads:
+            _alive[thread] = self._abandoned
+            thread.start()
         return self
 
     def __exit__(self, *error: object) -> None:
         self._abandoned.set()
 
-    def stop(self, seconds: float) -> None:
-        self._abandoned.set()
-        if self._thread.is_alive():
-            self._thread.join(seconds)
-
     def items(self, wait: bool = True) -> Iterator[T]:
         """All the items, or without `wait` those that are ready."""
-        while not self._ended:
+        while self._unended:
             try:
                 item = self._items.get(wait, _POLL_SECONDS)
             except queue.Empty:
@@ -64,23 +65,21 @@ class Background(Generic[T]):
                     continue
                 return
             if isinstance(item, tuple) and item[0] is _END:
-                self._ended = True
+                self._unended -= 1
                 if item[1]:
                     raise item[1]
             else:
                 yield item
 
     def _run(self, produce: Callable[[Monitor], Iterable[T]]) -> None:
-        def warn(text: str) -> None:
-            if not self._abandoned.is_set():
-                self._monitor.warn(text)
-
-        def waiting(text: str) -> None:
-            if not self._abandoned.is_set():
-                self._monitor.waiting(text)
+        def while_wanted(say: Callable[[str], None]) -> Callable[[str], None]:
+            return lambda text: None if self._abandoned.is_set() else say(text)
 
         own = Monitor(
-            self._abandoned.is_set, warn, waiting=waiting, lost_time=self._monitor.lost_time
+            self._abandoned.is_set,
+            while_wanted(self._monitor.warn),
+            waiting=while_wanted(self._monitor.waiting),
+            lost_time=self._monitor.lost_time,
         )
         failure = None
         try:
@@ -90,7 +89,7 @@ class Background(Generic[T]):
             failure = error
         with suppress(CancelledError):
             self._put((_END, failure))
-        _alive.discard(self)
+        del _alive[threading.current_thread()]
 
     def _put(self, item: Any) -> None:
         while not self._abandoned.is_set():

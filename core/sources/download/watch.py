@@ -35,8 +35,9 @@ class _Exchange:
 class Watch:
     """For one call to a service. A reply may take any time, as long as it keeps coming."""
 
-    def __init__(self, monitor: Monitor, timeout: float) -> None:
-        self._monitor, self._timeout = monitor, timeout
+    def __init__(self, name: str, monitor: Monitor, timeout: float) -> None:
+        self._name, self._monitor, self._timeout = name, monitor, timeout
+        self._lost_time = monitor.lost_time[name]
         self._exchanges: dict[asyncio.Task[Any] | None, _Exchange] = {}
         self._has_noticed = False
         self.has_given_up = False
@@ -66,20 +67,20 @@ class Watch:
     def _count_as_lost(self, exchange: _Exchange) -> None:
         is_whole = exchange.reply is not None and exchange.reply.is_closed and not self.has_given_up
         if exchange.quiet_seconds > _LOOK_SECONDS and not is_whole:
-            self._monitor.lost_time.add(exchange.quiet_seconds)
+            self._lost_time.add(exchange.quiet_seconds)
 
     def _look(self, task: asyncio.Task[Any] | None) -> None:
         if task is None or task.done():
             return
-        exchange, lost_time = self._exchanges[task], self._monitor.lost_time
+        exchange, lost_time = self._exchanges[task], self._lost_time
         exchange.listen()
         quiet = exchange.quiet_seconds / self._timeout
         lost = quiet + lost_time.in_the_last(_MEMORY * self._timeout) / self._timeout
         # After an earlier silence, a prompt answer is still no cause for a notice.
         if lost > NOTICE and quiet > NOTICE / 10 and not self._has_noticed:
             self._has_noticed = True
-            text = tr("USGS is not answering. It is given a few more minutes, unless you cancel.")
-            self._monitor.waiting(text)
+            text = tr("{0} is not answering. It is given a few more minutes, unless you cancel.")
+            self._monitor.waiting(text.format(self._name))
         lost_time.is_too_much |= lost > MOST_LOST
         self.has_given_up |= quiet > 1 or lost_time.is_too_much
         if self.has_given_up or self._monitor.is_cancelled():

@@ -1,0 +1,1 @@
+"""What all agencies share: the cache, updates, retries, pacing, proxies and cancelling."""

@@ -1,0 +1,64 @@
+"""Where in the world a layer's gauges lie."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import dataclass
+from statistics import median, mode
+
+from qgis.core import QgsCoordinateTransform, QgsCsException, QgsFeatureRequest, QgsVectorLayer
+
+from ...core.declare.fields import AGENCY
+from ...core.sources.catalogue import AGENCIES, DEFAULT_AGENCY
+from ...core.sources.download.agency import Agency
+from ...core.sources.download.search import Box
+from ...core.sources.identity import agency_of, needs_naming
+from .features import agency_word_of
+from .new_layers import wgs84
+
+_SAMPLE = 200
+
+
+@dataclass(frozen=True)
+class Whereabouts:
+    is_abroad: bool = False  # outside the United States
+    is_southern: bool = False
+
+
+def whereabouts(layer: QgsVectorLayer, source: str) -> Whereabouts:
+    """Of most of its gauges. `source` is the run's."""
+    abroad, latitudes = [], []
+    for word, place in _sample(layer):
+        agency = agency_of(word, source)
+        if place or agency:
+            latitudes.append((place or AGENCIES[agency].first_view)[1])
+        is_far = not agency and place is not None and not DEFAULT_AGENCY.reaches(place)
+        abroad.append(needs_naming(agency) or is_far)
+    return Whereabouts(2 * sum(abroad) > len(abroad), median(latitudes or [0]) < 0)
+
+
+def likely_agency(layer: QgsVectorLayer) -> Agency:
+    """For the form: the one that the layer names, or the only one that reaches all its gauges."""
+    sample = _sample(layer)
+    if named := [word for word, _ in sample if word in AGENCIES]:
+        return AGENCIES[mode(named)]
+    places = [place for _, place in sample if place]
+    near = [agency for agency in AGENCIES.values() if all(map(agency.reaches, places))]
+    return near[0] if len(near) == 1 else DEFAULT_AGENCY
+
+
+def _sample(layer: QgsVectorLayer) -> list[tuple[str, Box | None]]:
+    """Some gauges' words for their agency, and their places in degrees."""
+    ids = sorted(layer.allFeatureIds())
+    request = QgsFeatureRequest().setFilterFids(ids[:: len(ids) // _SAMPLE + 1])
+    request.setSubsetOfAttributes([AGENCY.name], layer.fields())
+    to_degrees = QgsCoordinateTransform(layer.crs(), wgs84(), layer.transformContext())
+    sample = []
+    for feature in layer.getFeatures(request):
+        place = None
+        if feature.hasGeometry() and layer.crs().isValid():
+            with suppress(QgsCsException):
+                point = to_degrees.transform(feature.geometry().boundingBox().center())
+                place = point.x(), point.y(), point.x(), point.y()
+        sample.append((agency_word_of(feature), place))
+    return sample

@@ -1,0 +1,1 @@
+"""Loopback stand-ins for the agencies outside the US, no kinder than their services."""
