@@ -16,6 +16,7 @@ from ..i18n import tr
 
 _KEY_ENTRY = "baseflow_mapper/v1/usgs_api_key"
 _TERMS_ENTRY = "baseflow_mapper/v1/accepted_terms/{0}"
+_TERMS_OF_A_RUN = "baseflow_mapper/v1/terms_of_a_run/{0}"
 
 
 def has_api_key() -> bool:
@@ -36,20 +37,28 @@ def store_api_key(key: str) -> None:
         )
 
 
-def has_accepted_terms(server: Server) -> bool:
+def has_accepted_terms(server: Server, entry: str = _TERMS_ENTRY) -> bool:
     """True also where there are none. Terms at another address must be accepted afresh."""
-    accepted = QgsSettings().value(_TERMS_ENTRY.format(server.name), "", str)
+    accepted = QgsSettings().value(entry.format(server.name), "", str)
     return server.terms is None or bool(accepted == server.terms.url)
 
 
-def accept_terms(server: Server) -> None:
-    QgsSettings().setValue(_TERMS_ENTRY.format(server.name), server.terms and server.terms.url)
+def accept_terms(server: Server, entry: str = _TERMS_ENTRY) -> None:
+    if server.terms:
+        QgsSettings().setValue(entry.format(server.name), server.terms.url)
 
 
 def agency_connection(
     server: Server, may_prompt: bool = True, accepts_terms: bool = False
 ) -> Connection:
-    """Call this on the main thread: reading the key may ask for the master password."""
+    """Call this on the main thread: reading the key may ask for the master password.
+
+    `accepts_terms` holds for this run, and for work that only reads a run's flows again, which is
+    the work that may not prompt.
+    """
+    if accepts_terms:
+        accept_terms(server, _TERMS_OF_A_RUN)
+    accepts_terms |= not may_prompt and has_accepted_terms(server, _TERMS_OF_A_RUN)
     store = QgsApplication.authManager()
     can_unlock = store.masterPasswordIsSet() or (
         may_prompt and QgsApplication.platform() == "desktop"

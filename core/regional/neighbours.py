@@ -20,6 +20,7 @@ from ..monitor import Checkpoint, never_cancel
 from .estimates.space import on_sphere
 
 NEAREST, FEWEST_NEIGHBOURS, FEWEST_SHARED_YEARS = 5, 3, 10
+_FARTHEST_KM = 3000  # a layer may span oceans
 _FEWEST_EACH_SIDE = 2
 _LEAST_T, _LEAST_STEP, _LEAST_APART = 5, math.log(1.8), math.log(2)
 _LEAST_SCATTERS = 3
@@ -130,7 +131,7 @@ class _Region:
         offsets = self._places - self._places[site]
         squares = np.einsum("ij,ij->i", offsets, offsets)
         squares[site] = np.nan
-        others = np.flatnonzero(may_serve & ~np.isnan(squares))
+        others = np.flatnonzero(may_serve & (squares < _FARTHEST_KM**2))
         if len(others) < FEWEST_NEIGHBOURS:
             return None
         if len(others) > NEAREST:

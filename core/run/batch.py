@@ -14,7 +14,7 @@ from ..daily.record import FlowRecord
 from ..declare.topic import Values
 from ..errors import BaseflowError, CancelledError
 from ..monitor import Monitor
-from ..sources.identity import agency_of, split_key
+from ..sources.identity import needs_naming, split_key
 from ..sources.kind import FlowReader
 from ..sources.site_ids import bare_id
 from .result import attributes_of
@@ -71,10 +71,10 @@ def load_gauges(
             sharing.setdefault(reader.site_key(gauge.site, gauge.agency), []).append(gauge)
         except BaseflowError as error:
             yield gauge, Failure(gauge.site, str(error))
-    for key in [key for key, same in sharing.items() if _are_of_two_agencies(same)]:
+    for key in [key for key, same in sharing.items() if _are_of_two_agencies(key, same)]:
         text = tr(
             "Gauges of two agencies have this id, and the source cannot tell whose flows it has. "
-            "Run them apart, each with its own files."
+            "Name each in the field 'agency' as the manual does; with files, run them apart."
         )
         yield from ((gauge, Failure(gauge.site, text)) for gauge in sharing.pop(key))
     if not sharing:
@@ -112,8 +112,10 @@ def analyse_gauges(
             yield gauge, attributes, loaded
 
 
-def _are_of_two_agencies(gauges: list[Gauge]) -> bool:
-    return len({agency_of(gauge.agency) for gauge in gauges} - {""}) > 1
+def _are_of_two_agencies(key: str, gauges: list[Gauge]) -> bool:
+    """Within the United States, one gauge may well be listed under several names."""
+    words = {gauge.agency for gauge in gauges} - {""}
+    return len(words) > 1 and any(map(needs_naming, [*words, split_key(key)[0]]))
 
 
 def _attributes(analysis: Analysis, known: ResultCache | None, monitor: Monitor) -> Values:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..daily.units import CFS
 from ..topics.catalogue import PARAMETERS
 from .settings import Settings, in_unit
 
+METRIC = "m3/s"
 # Australia's own water year; the low-flow year half a year on; and winter still the first season.
 SOUTHERN_YEARS: dict[str, Any] = {
     "water_year_start": 7,
@@ -17,11 +17,9 @@ SOUTHERN_YEARS: dict[str, Any] = {
 NORTHERN_YEARS = {key: PARAMETERS[key].default for key in SOUTHERN_YEARS}
 
 
-def in_metric(settings: Settings) -> Settings:
-    """A metric unit that was chosen already stays."""
-    if settings["unit"] != CFS:
-        return settings
-    return Settings(**in_unit(settings.changes(), CFS, "m3/s") | {"unit": "m3/s"})
+def reported_in(settings: Settings, unit: str) -> Settings:
+    """A threshold stays the same flow."""
+    return Settings(**in_unit(settings.changes(), settings["unit"], unit) | {"unit": unit})
 
 
 def has_years(settings: Settings, years: dict[str, Any]) -> bool:

@@ -38,6 +38,14 @@ def citations_of(sources: Collection[str | None], retrieved: str) -> list[str]:
     return citations
 
 
+def picture_credits(sources: Iterable[str | None], retrieved: str | None = None) -> list[str]:
+    when = " " + tr("(retrieved {0})").format(retrieved) if retrieved else ""
+    return [
+        f"{agency.credit}{when}" + (f". {terms.mark}" if (terms := agency.server.terms) else "")
+        for agency in agencies_behind(sources)
+    ]
+
+
 def terms_warnings(agencies: Iterable[Agency]) -> list[str]:
     """For whatever is made of these agencies' data and can be passed on."""
     return [agency.server.terms.warning for agency in agencies if agency.server.terms]

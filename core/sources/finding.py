@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -23,6 +24,7 @@ from .identity import split_key
 Ask = Callable[[AgencyReader, Monitor], list[GaugeInfo]]
 
 _MOST_NAMED = 10
+_SECONDS_AMONG_OTHERS = 65  # USGS takes a minute to give up on a query
 _SAME_PLACE_DEGREES, _SAME_AREA = 0.01, 0.05
 
 
@@ -49,6 +51,9 @@ def ask_all(readers: Sequence[AgencyReader], ask: Ask, monitor: Monitor) -> list
     """Warns of each agency that fails, and raises if that leaves no gauge."""
 
     def answer(reader: AgencyReader, own: Monitor) -> Iterator[tuple[str, list[GaugeInfo] | str]]:
+        if len(readers) > 1:  # the others' gauges wait for it
+            timeout = min(reader.connection.timeout, _SECONDS_AMONG_OTHERS)
+            reader = replace(reader, connection=replace(reader.connection, timeout=timeout))
         try:
             yield reader.agency.name, ask(reader, own)
         except BaseflowError as error:
@@ -113,6 +118,8 @@ def described(
         names = [agency.server.name for name, agency in AGENCIES.items() if name in answered]
         text = tr("No daily flows are listed for {0:,} of the sites: {1}.")
         text = text.format(len(lacking), _first_few(lacking))
+        if any(":" in site and not split_key(site)[0] for site in lacking):
+            text += " " + tr("Before a colon, write one of: {0}.").format(", ".join(AGENCIES))
         text += " " + (
             tr("Asked: {0}.").format(", ".join(names)) if names else tr("Choose their agency.")
         )

@@ -27,7 +27,7 @@ GAUGE_FIELDS = (
         tr("years"),
     ),
     AGENCY,
-    Field("area_km2", float, tr("Drainage area"), tr("The same area."), "km²"),
+    Field("area_km2", float, tr("Area"), tr("The drainage area again."), "km²"),
 )
 
 

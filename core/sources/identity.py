@@ -9,6 +9,14 @@ from ..errors import BaseflowError
 from .catalogue import AGENCIES, DEFAULT_AGENCY
 from .site_ids import is_same_site, site_text
 
+_BY_ANY_NAME = {name.casefold(): one.name for one in AGENCIES.values() for name in one.names}
+
+
+def agency_word(value: Any) -> str:
+    """A value of the field `agency` in lower case, or our own word if it names an agency."""
+    word = str(value or "").strip().replace("’", "'").casefold()
+    return _BY_ANY_NAME.get(word, word)
+
 
 def agency_of(named: str, source: str = "") -> str:
     """From a gauge's field `agency`, which stands over its run's source. Empty if neither tells."""
@@ -32,7 +40,7 @@ def gauge_key(site: str | None, agency: str) -> str:
 def split_key(key: str) -> tuple[str, str]:
     """Its agency, which may be empty, and its id."""
     agency, _, site = key.partition(":")
-    return (agency.lower(), site) if site and agency.lower() in AGENCIES else ("", key)
+    return (agency_word(agency), site) if site and agency_word(agency) in AGENCIES else ("", key)
 
 
 def joining_id(site_no: Any, analysed: str, agency: str = "") -> str:

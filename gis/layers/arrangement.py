@@ -55,6 +55,16 @@ def arrange(layer: QgsVectorLayer) -> None:
     remember(layer, arranged=ours | {"title": title, "tip": tip})
 
 
+def hide_column(layer: QgsVectorLayer, name: str) -> None:
+    """In the attribute table."""
+    config = layer.attributeTableConfig()
+    config.update(layer.fields())
+    for index, column in enumerate(config.columns()):
+        if column.name == name:
+            config.setColumnHidden(index, True)
+    layer.setAttributeTableConfig(config)
+
+
 def _lead_table(layer: QgsVectorLayer, ours: list[str] | None) -> list[str] | None:
     """Gives the columns that it put first, or None if the order is the user's."""
     config, stored = layer.attributeTableConfig(), layer.fields().names()

@@ -18,7 +18,7 @@ from ...core.run.config import AREA_UNITS, RunConfig
 from ...core.sources.catalogue import AGENCIES
 from ...core.sources.download.agency import Agency
 from ...core.sources.files import vocabulary as words
-from ...core.sources.identity import agency_of
+from ...core.sources.identity import agency_of, agency_word
 from ...core.sources.site_ids import site_text
 from ...core.topics.catalogue import FIELDS
 from ...i18n import tr
@@ -171,15 +171,11 @@ def distinct_texts(layer: QgsVectorLayer, name: str) -> set[str]:
 
 
 def agency_words(layer: QgsVectorLayer) -> set[str]:
-    return set(map(_agency_word, distinct_texts(layer, AGENCY.name)))
+    return set(map(agency_word, distinct_texts(layer, AGENCY.name)))
 
 
 def agency_word_of(feature: QgsFeature) -> str:
-    return _agency_word(value_of(feature, AGENCY.name))
-
-
-def _agency_word(value: Any) -> str:
-    return str(value or "").strip().lower()
+    return agency_word(value_of(feature, AGENCY.name))
 
 
 def agencies_of(layer: QgsVectorLayer, source: str = "") -> list[Agency]:

@@ -9,11 +9,13 @@ from statistics import median, mode
 from qgis.core import QgsCoordinateTransform, QgsCsException, QgsFeatureRequest, QgsVectorLayer
 
 from ...core.declare.fields import AGENCY
+from ...core.run.config import RunConfig
 from ...core.sources.catalogue import AGENCIES, DEFAULT_AGENCY
 from ...core.sources.download.agency import Agency
 from ...core.sources.download.search import Box
 from ...core.sources.identity import agency_of, needs_naming
-from .features import agency_word_of
+from ...i18n import tr
+from .features import agency_word_of, agency_words
 from .new_layers import wgs84
 
 _SAMPLE = 200
@@ -45,6 +47,21 @@ def likely_agency(layer: QgsVectorLayer) -> Agency:
     places = [place for _, place in sample if place]
     near = [agency for agency in AGENCIES.values() if all(map(agency.reaches, places))]
     return near[0] if len(near) == 1 else DEFAULT_AGENCY
+
+
+def misplaced(layer: QgsVectorLayer, config: RunConfig) -> list[str]:
+    """A warning, if gauges that take the form's agency lie where only another one reaches."""
+    chosen = AGENCIES.get(config.source)
+    if chosen is None or (agency_words(layer) or {""}) <= AGENCIES.keys():
+        return []
+    places = [place for word, place in _sample(layer) if place and word not in AGENCIES]
+    far = [place for place in places if not chosen.reaches(place)]
+    others = [agency.label for agency in AGENCIES.values() if any(map(agency.reaches, far))]
+    text = tr(
+        "Some gauges lie in the land of {0}, but {1} is asked for them, and may have other rivers "
+        "under those ids. Choose their agency, or name it in the field 'agency'."
+    )
+    return [text.format(", ".join(others), chosen.label)] if others else []
 
 
 def _sample(layer: QgsVectorLayer) -> list[tuple[str, Box | None]]:

@@ -51,6 +51,7 @@ from ..layers.features import (
 from ..layers.flow_paths import anchored
 from ..layers.schema import qgs_field, qgs_fields
 from ..layers.watcher import describe_layer
+from ..layers.whereabouts import misplaced
 from ..maps.styles import style_after_run
 from ..output.tables import TableShape
 from . import parameters
@@ -163,6 +164,8 @@ class AnalyseGauges(Algorithm):
         check_terms(agencies if config.source_kind.downloads else [], accepts_terms)
         self._reader = reader_for_run(self._config, layer, refresh, table, accepts_terms)
         self._earlier = RowReader(layer)
+        for warning in misplaced(layer, config):
+            feedback.pushWarning(warning)
         destination = self.outputs.plan("OUTPUT", [STATUS.name, RUN.name], copied="INPUT")
         self._replaced_output = EarlierOutput(destination)
         topics = topics_on(self._config.settings)
@@ -200,7 +203,7 @@ class AnalyseGauges(Algorithm):
         finished = [(rows.row(feature, outcomes), feature.geometry()) for feature in features]
         shape = TableShape(rows.fields(), source.wkbType(), source.sourceCrs())
         self.outputs.write("OUTPUT", shape, finished, _present)
-        self.outputs.credit(agencies_behind(rows.sources), rows.sources)
+        self.outputs.credit(feedback, agencies_behind(rows.sources), rows.sources)
         for reason, count in rows.without_bfi.most_common(20):
             feedback.pushWarning(tr("{0} gauge(s): {1}").format(count, reason))
         for reason, count in rows.kept.most_common(20):

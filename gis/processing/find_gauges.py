@@ -119,7 +119,7 @@ class FindGauges(Algorithm):
             feedback.pushWarning(skipped_note(len(gauges) - len(features)))
         feedback.pushInfo(tr("Found {0} gauge(s).").format(len(features)))
         self.outputs.write("OUTPUT", gauge_table(), rows_of(features), describe_gauges)
-        self.outputs.credit([agency])
+        self.outputs.credit(feedback, [agency])
         return {}
 
     def _other_agencies(self, boxes: list[Box], has_found: bool) -> list[str]:

@@ -131,9 +131,16 @@ class Outputs:
                 with failures_explained(table.new):
                     table.new.dress(present, table.name)
 
-    def credit(self, agencies: Sequence[Agency], sources: Collection[str] = ()) -> None:
+    def credit(
+        self,
+        feedback: QgsProcessingFeedback,
+        agencies: Sequence[Agency],
+        sources: Collection[str] = (),
+    ) -> None:
         """In the metadata of each file written so far. `sources` are values of bf_source."""
         metadata = credited(QgsLayerMetadata(), agencies, sources)
+        for line in metadata.rights():  # a CSV file or a workbook has no place for them
+            feedback.pushInfo(tr("Give this credit with the results: {0}").format(line))
         for table in self._open.values():
             if isinstance(table, FileRows):
                 with failures_explained(table.new):

@@ -68,9 +68,8 @@ def _is_covered(position: Position) -> bool:
 
 def _is_abroad(member: Member, by_position: bool) -> bool:
     """Another agency's id may be that of a USGS gauge too, whose outline would be the wrong one."""
-    if by_position:
-        return member.position is not None and not _is_covered(member.position)
-    return needs_naming(member.row.agency)
+    is_outside = member.position is not None and not _is_covered(member.position)
+    return is_outside if by_position or not member.row.agency else needs_naming(member.row.agency)
 
 
 class Catchments:

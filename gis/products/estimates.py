@@ -129,10 +129,10 @@ def _predicted(
     fitted: GaugeModel, gauges: Sequence[Member], places: Sequence[Member], names: Sequence[str]
 ) -> pd.DataFrame:
     """The model's table, with the warnings that take the shapes to tell."""
-    by_site = {plain_id(gauge.row.key): gauge for gauge in gauges if gauge.row.site}
-    gaps = [_km_if_apart(place, by_site.get(plain_id(place.row.key))) for place in places]
-    table = places_table(places, names)
-    table.loc[[gap is not None for gap in gaps], "site_no"] = ""
+    namesakes = _gauges_named(gauges, places)
+    gaps = list(map(_km_if_apart, places, namesakes))
+    sites = [g.row.key if g and gap is None else "" for g, gap in zip(namesakes, gaps, strict=True)]
+    table = places_table(places, names).assign(site_no=sites)
     found = fitted.model.predict(table)
     doubtful = tr("Its outline is doubtful.")
     found["warning"] = [
@@ -144,6 +144,23 @@ def _predicted(
         for said, gap, place in zip(found["warning"], gaps, places, strict=True)
     ]
     return found
+
+
+def _gauges_named(gauges: Sequence[Member], places: Sequence[Member]) -> list[Member | None]:
+    """For each place, the gauge with its id. Without an agency, only one gauge may have it."""
+    by_key: dict[str, list[Member]] = {}
+    for gauge in (gauge for gauge in gauges if gauge.row.site):
+        for key in {plain_id(gauge.row.key), plain_id(gauge.row.site)}:
+            by_key.setdefault(key, []).append(gauge)
+    found = (
+        [
+            g
+            for g in by_key.get(plain_id(place.row.key), ())
+            if place.row.agency in ("", g.row.agency) or not g.row.agency
+        ]
+        for place in places
+    )
+    return [named[0] if len(named) == 1 else None for named in found]
 
 
 def _km_if_apart(place: Member, gauge: Member | None) -> float | None:

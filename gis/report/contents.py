@@ -65,6 +65,7 @@ class ReportContents:
     citations: list[str]
     sheets: list[GaugeSheet]
     positions: list[Position]
+    credits: list[str]
 
 
 class ReportReader:
@@ -135,7 +136,11 @@ class ReportReader:
             monitor.warn(warning)
         return ReportContents(
             subject_of([member.row for member in in_use]),
-            [*unasked_notes([m.row for m in everyone]), *_doubts(runs, in_use)],
+            [
+                *unasked_notes([m.row for m in everyone]),
+                *_doubts(runs, in_use),
+                *terms_warnings(agencies),
+            ],
             findings(in_use, ours, units, len(aside), trends, len(differing)),
             trends,
             charts.histogram([member["bfi"] for member in in_use]),
@@ -150,6 +155,7 @@ class ReportReader:
             citations,
             self._sheets(list(filter(self._has_sheet, in_use)), monitor),
             [member.position for member in members if member.position],
+            [agency.credit for agency in agencies],
         )
 
     def _against_neighbours(
@@ -251,6 +257,13 @@ def _doubts(runs: Runs, in_use: Sequence[Member]) -> list[str]:
         doubts.append(text.format(len(runs)))
     if stale := sum(bool(member.row.failure) for member in in_use):
         doubts.append(tr("{0:,} gauge(s) (was|were) not updated by the last run.").format(stale))
+    bare = [member.row.source for member in in_use if member["bf_area"] is None]
+    if any(agency.area_advice for agency in agencies_behind(bare)):
+        text = tr(
+            "There is no drainage area at {0:,} of the {1:,} gauges. That leaves out their "
+            "depths, recharge, PART and HYSEP, so their methods also seem to differ less."
+        )
+        doubts.append(text.format(len(bare), len(in_use)))
     return doubts
 
 
@@ -264,7 +277,7 @@ def _doubtful(in_use: Sequence[Member]) -> list[str]:
     sites: dict[str, list[str]] = {}
     for member in in_use:
         for code in filter(None, member.row.flags.split(",")):
-            sites.setdefault(flags_in_words(code).capitalize(), []).append(member.row.site)
+            sites.setdefault(flags_in_words(code).capitalize(), []).append(member.row.key)
     counted = tr("{0:,} of the {1:,} gauges")
     listed = {
         doubt: counted.format(len(own), len(in_use)) if len(own) > _MOST_NAMED else ", ".join(own)

@@ -90,7 +90,9 @@ class ReportLayout:
         self._project, self._contents, self._choices = project, contents, choices
         self._gauge_layer_id = gauge_layer_id
         self.title, self.layout = choices.title, QgsPrintLayout(project)
-        self._pages = Pages(self.layout, choices.paper, self.title)
+        self._pages = Pages(
+            self.layout, choices.paper, "  ·  ".join([self.title, *contents.credits])
+        )
 
     def steps(self) -> Generator[float, None, None]:
         """Builds and prints it, yielding the percentage done."""
@@ -122,7 +124,8 @@ class ReportLayout:
             datetime.date.today(), __version__
         )
         pages.paragraph(contents.subject, 9.5, gap=1)
-        pages.paragraph(f"{self._choices.credit.strip()}\n{made}".strip(), 7.5, colour=MUTED)
+        lines = self._choices.credit.strip(), made, "  ·  ".join(contents.credits)
+        pages.paragraph("\n".join(filter(None, lines)), 7.5, colour=MUTED)
         for doubt in contents.doubts:
             pages.paragraph(doubt, bold=True, colour=WARNING)
         pages.heading(tr("Findings"))

@@ -87,6 +87,8 @@ class ProductKind:
 
         def make(monitor: Monitor) -> Product:
             product = work(monitor)
+            if GAUGES in taken:
+                product.sources = {row.source for row in taken[GAUGES][0].rows(monitor)}
             readings = {
                 name: reading_of(
                     layer,

@@ -18,7 +18,9 @@ from qgis.core import (
 
 from ...core.declare.fields import EXCLUDE, Field
 from ...core.declare.topic import Values
+from ...core.sources.credits import agencies_behind
 from ..compat import python_value
+from ..layers.credit import credited
 from ..layers.schema import qgs_field, qgs_fields, renamed_aside
 from ..layers.stored_configs import digest
 from ..maps.caption import replace_caption
@@ -41,6 +43,7 @@ class Product:
     settled: Values = field(default_factory=dict)  # what it chose for parameters left open
     gauge_notes: Values = field(default_factory=dict)  # for the gauge layer to remember
     shown: dict[str, str] = field(default_factory=dict)  # as in Account
+    sources: set[str] = field(default_factory=set)  # the values of its gauges' bf_source
     account: Account = field(init=False)  # given once it is made
 
 
@@ -72,6 +75,7 @@ class LayerProduct(Product):
 
     def describe(self, layer: QgsMapLayer) -> None:
         self.account.attach_to(layer)
+        layer.setMetadata(credited(layer.metadata(), agencies_behind(self.sources), self.sources))
 
 
 @dataclass(kw_only=True)

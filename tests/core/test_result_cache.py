@@ -21,7 +21,8 @@ def run(tmp_path, monkeypatch):
     monkeypatch.setattr(batch, "attributes_of", lambda *a: computed.append(1) or attributes_of(*a))
 
     class Reader:
-        site_key = str
+        def site_key(self, site, agency):
+            return site
 
         def records(self, keys, *_):
             yield keys[0], self.record

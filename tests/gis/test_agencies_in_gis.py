@@ -131,6 +131,28 @@ def test_a_field_agency_is_ours_only_if_it_has_our_words(namesakes, run_on, word
     assert all(are_ok) or "'frnace' is not known" in rows[0]["bf_status"]
 
 
+def test_the_services_names_do_for_ours(namesakes, run_on):
+    network.accept_terms(UK.server)
+    rows = [(site, AGENCIES[name].server.name) for site, name in NAMESAKES]
+    assert column(saved_rows(run_on(ids_layer(rows), RunConfig())), "bfi") == namesakes
+
+
+def test_points_in_another_agencys_land_are_warned_of(namesakes, process, feedback):
+    layer = ids_layer([["39001"]], ["site_no"], (148, -35))
+    process("analysegauges", feedback, INPUT=layer, AGENCY=4)
+    assert "land of" not in feedback.warnings
+    process("analysegauges", feedback, INPUT=layer, AGENCY=3, ACCEPT_TERMS=True)
+    assert "land of Australia (BoM), but United Kingdom (NRFA) is asked" in feedback.warnings
+
+
+def test_a_place_without_an_agency_is_known_by_its_id(world, project, run_on, process):
+    sites = [world.add("france", site_of("france", n), river(seed=n)).site for n in range(12)]
+    gauges = run_on(ids_layer([(site, "france") for site in sites], position=(1, 47)), RunConfig())
+    places = ids_layer([sites[:1]], ["site_no"], (1.01, 47))
+    (place,) = table(process("estimateungauged", INPUT=gauges, PLACES=places)["OUTPUT"])
+    assert place["est_gauge"] == pytest.approx(saved_rows(gauges)[0]["bfi"])
+
+
 def test_namesakes_are_each_in_use_but_two_spellings_are_one_gauge(mixed, namesakes, run_on):
     def in_use(layer):
         return [row.is_in_use for row in reading_rows(layer, "")(Monitor())]
@@ -179,17 +201,22 @@ def test_the_layer_and_the_report_give_credit_and_a_sheet_is_of_one_namesake(mix
     assert len(contents.sheets) == 1 and UK.server.terms.warning in warnings
     assert {row[0] for row in contents.gauges} >= {"NRFA 39001", "BoM 39001"}
     assert any(citation.startswith(UK.credit) for citation in contents.citations)
+    assert UK.server.terms.warning in contents.doubts and UK.credit in contents.credits
     assert "Bureau of Meteorology" in contents.methods[0].text
 
 
-def test_a_comparison_keeps_namesakes_apart(mixed, process):
+def test_a_comparison_keeps_namesakes_apart_and_needs_no_second_consent(namesakes, process):
+    mixed = process("analysegauges", INPUT=ids_layer(NAMESAKES), ACCEPT_TERMS=True)["OUTPUT"]
     periods = {
         "START_1": "2000-10-01",
         "END_1": "2002-03-31",
         "START_2": "2002-04-01",
         "END_2": "2003-12-31",
     }
-    rows = table(process("compareperiods", INPUT=mixed, **periods)["OUTPUT"])
+    flow_cache("uk").clear()
+    output = process("compareperiods", INPUT=mixed, **periods)["OUTPUT"]
+    assert UK.credit in QgsVectorLayer(output).metadata().rights()
+    rows = table(output)
     assert [(row["site_no"], row["agency"]) for row in rows] == NAMESAKES
     assert len(set(column(rows, "bfi_1"))) == len(NAMESAKES)
 
@@ -199,6 +226,8 @@ def test_catchments_are_asked_for_only_in_the_united_states(mixed, nldi, process
         process("catchments", INPUT=ids_layer(NAMESAKES[1:]))
     with pytest.raises(QgsProcessingException, match="only in the contiguous United States"):
         process("catchments", POINT="1.3,47.6 [EPSG:4326]")
+    with pytest.raises(QgsProcessingException, match="only in the contiguous United States"):
+        process("catchments", INPUT=ids_layer([["1011000101"]], ["site_no"], (-61.6, 16.1)))
     assert not nldi.requests
     with pytest.raises(QgsProcessingException):
         process("catchments", feedback, INPUT=mixed)

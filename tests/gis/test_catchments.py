@@ -104,7 +104,7 @@ def test_by_position_and_at_a_point(process, basins):
     ) == {"1000", "1001"}
     (row,) = on_disk(process("catchments", POINT="-8700000,4600000 [EPSG:3857]")["OUTPUT"])
     assert (row["basin_km2"], row["basin_flag"]) == (pytest.approx(150, rel=0.01), None)
-    with pytest.raises(QgsProcessingException, match="contiguous states"):
+    with pytest.raises(QgsProcessingException, match="contiguous"):
         process("catchments", POINT="10,50 [EPSG:4326]")
 
 

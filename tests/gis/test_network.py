@@ -64,7 +64,7 @@ def test_the_key_is_encrypted_and_reaches_no_file(rivers, project, tmp_path, run
     assert store.setMasterPassword("for this test", True)
     network.store_api_key(" made-up-key ")
     try:
-        assert network.agency_connection(USGS.server).key == "made-up-key"
+        assert network.agency_connection(USGS.server).api_key == "made-up-key"
         Export(run_on(make_layer(tmp_path)), tmp_path / "out.csv", ["annual"]).write(Monitor())
         assert project.write(str(tmp_path / "study.qgs"))
         for path in [*tmp_path.rglob("*.*"), store.authenticationDatabasePath()]:
@@ -72,7 +72,7 @@ def test_the_key_is_encrypted_and_reaches_no_file(rivers, project, tmp_path, run
                 assert b"made-up-key" not in file.read()
     finally:
         network.store_api_key("")
-    assert network.agency_connection(USGS.server).key is None
+    assert network.agency_connection(USGS.server).api_key is None
 
 
 @pytest.mark.parametrize("work", ["compareperiods", "report", "export"])

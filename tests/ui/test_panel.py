@@ -101,7 +101,7 @@ def test_search_dialog(rivers, usgs, bench, settle, in_dialog):
         dialog.accept()
 
     in_dialog(fill)
-    trigger(bench.control.gauges.find_button, "By state")
+    trigger(bench.control.gauges.find_button, "By name")
     settle()
     (row,) = saved_rows(bench.control.layer)
     assert (row["site_no"], row["area_sqmi"], row["rec_begin"], row["rec_years"]) == (

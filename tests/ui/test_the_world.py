@@ -39,8 +39,8 @@ def find_in(world, bench, iface, settle):
 def test_the_great_lakes_give_one_layer_and_one_run(find_in, bench, world, iface, run_all):
     layer = find_in(GREAT_LAKES)
     assert (layer.name(), world.asked) == ("USGS and ECCC gauges", ["usgs", "canada"])
-    assert "2 of Canada (ECCC), 1 of USGS" in iface.messages
-    assert bench.control.source.kinds.currentText() == "Each gauge's agency: USGS, ECCC"
+    assert "2 from Canada (ECCC), 1 from USGS" in iface.messages
+    assert bench.control.source.kinds.currentText() == "By gauge: USGS, ECCC"
     rows = saved_rows(run_all())
     assert column(rows, "bf_status") == ["ok"] * 3
     assert column(rows, "bf_source") == ["USGS", "ECCC", "ECCC"]
@@ -101,6 +101,11 @@ def test_a_study_starts_in_the_units_and_years_of_its_place(find_in, bench, run_
     find_in(FRANCE)
     assert has_years(control.config().settings, NORTHERN_YEARS)
     assert control.southern_offer.isHidden() and control.area_advice.isHidden()
+    find_in((-85, 42, -83.5, 44))
+    assert (control.config().settings["unit"], control.config().area_field) == (
+        "ft3/s",
+        "area_sqmi",
+    )
 
 
 def test_a_layer_of_ids_runs_at_the_agency_in_the_form(world, bench, run_all, in_dialog, iface):

@@ -11,11 +11,19 @@ import dataclasses
 from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject
 
+from ...core.daily.units import CFS
 from ...core.run.config import RunConfig
-from ...core.run.local_settings import NORTHERN_YEARS, SOUTHERN_YEARS, has_years, in_metric
+from ...core.run.local_settings import (
+    METRIC,
+    NORTHERN_YEARS,
+    SOUTHERN_YEARS,
+    has_years,
+    reported_in,
+)
 from ...core.topics.catalogue import FIELDS
 from ...core.topics.quality.rules import flags_in_words, shared_flag
 from ...gis.figures import Units
+from ...gis.layers.arrangement import hide_column
 from ...gis.layers.features import agency_words, guess_site_field, value_of
 from ...gis.layers.flow_paths import anchored, relocated
 from ...gis.layers.layer_notes import recall, remember
@@ -45,6 +53,7 @@ class LayerBinding(QObject):
     def __init__(self, study: Study, control: ControlDock, messages: Messages) -> None:
         super().__init__(control)
         self._study, self._control, self._messages = study, control, messages
+        self._has_set_unit = False  # for a study abroad, so that the next one need not keep it
         control.gauges.layers.layerChanged.connect(self.bind)
         control.gauges.scope.currentIndexChanged.connect(self.show_state)
         control.source.changed.connect(self._source_chosen)
@@ -81,7 +90,12 @@ class LayerBinding(QObject):
 
     def adopt_new(self, layer: QgsVectorLayer, config: RunConfig) -> None:
         """Takes up a layer that the plugin has just made, with the source that it came from."""
-        self.adopt(layer, _for_a_new_study(config, layer))
+        config = self._for_a_new_study(config, layer)
+        self.adopt(layer, config)
+        # One area column is enough, and what was typed into the other would not count.
+        for name in _SEARCHED_AREAS.values() if config.area_field else ():
+            if name != config.area_field:
+                hide_column(layer, name)
         self._control.gauges.rest_at(_first_scope(config))
 
     def start_afresh(self) -> None:
@@ -169,7 +183,7 @@ class LayerBinding(QObject):
     def _source_chosen(self) -> None:
         layer, config = self._control.layer, self.form()
         if layer is not None and config and not stored_texts(layer):
-            self._control.show_config(_for_a_new_study(config, layer))
+            self._control.show_config(self._for_a_new_study(config, layer))
             self._form_edited()
 
     def _form_edited(self) -> None:
@@ -194,6 +208,23 @@ class LayerBinding(QObject):
         self._control.gauges.follow_selection(len(picked), is_analysed)
         self.show_state()
 
+    def _for_a_new_study(self, config: RunConfig, layer: QgsVectorLayer) -> RunConfig:
+        """With the units of where it lies, and without the other hemisphere's years."""
+        place, settings = whereabouts(layer, config.source), config.settings
+        if place.is_abroad and settings["unit"] == CFS:
+            settings, self._has_set_unit = reported_in(settings, METRIC), True
+        elif not place.is_abroad and self._has_set_unit and settings["unit"] == METRIC:
+            settings, self._has_set_unit = reported_in(settings, CFS), False
+        if not place.is_southern and has_years(settings, SOUTHERN_YEARS):
+            settings = settings.replace(**NORTHERN_YEARS)
+        config = dataclasses.replace(config, settings=settings)
+        for unit in ("km2", "mi2") if place.is_abroad else ("mi2",):
+            if not config.area_field and layer.fields().lookupField(_SEARCHED_AREAS[unit]) >= 0:
+                config = dataclasses.replace(
+                    config, area_field=_SEARCHED_AREAS[unit], area_unit=unit
+                )
+        return config
+
     def _config_for(self, layer: QgsVectorLayer | None) -> RunConfig:
         """The layer's own; or else the form's, with the site field guessed."""
         config = self._control.valid_config() or RunConfig()
@@ -208,21 +239,7 @@ class LayerBinding(QObject):
         guessed = dataclasses.replace(
             config, site_field=guess_site_field(layer) or "", area_field=""
         )
-        return _for_a_new_study(guessed, layer)
-
-
-def _for_a_new_study(config: RunConfig, layer: QgsVectorLayer) -> RunConfig:
-    """With the units of where it lies, and without years that were set for the other hemisphere."""
-    place, settings = whereabouts(layer, config.source), config.settings
-    if place.is_abroad:
-        settings = in_metric(settings)
-    if not place.is_southern and has_years(settings, SOUTHERN_YEARS):
-        settings = settings.replace(**NORTHERN_YEARS)
-    config = dataclasses.replace(config, settings=settings)
-    for unit in ("km2", "mi2") if place.is_abroad else ("mi2",):
-        if not config.area_field and layer.fields().lookupField(_SEARCHED_AREAS[unit]) >= 0:
-            config = dataclasses.replace(config, area_field=_SEARCHED_AREAS[unit], area_unit=unit)
-    return config
+        return self._for_a_new_study(guessed, layer)
 
 
 def _own_config(layer: QgsVectorLayer) -> RunConfig | None:

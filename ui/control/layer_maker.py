@@ -88,8 +88,9 @@ class GaugeLayerMaker(QObject):
             work = partial(find_gauges, readers, search, [region] if region else [])
             tidal = "" if search.with_tidal else tr("Tidal streams and canals are left out.")
             config = self._with_form(RunConfig())
-            self._make("", config, work, zoom, asked=readers, remarks={USGS.name: tidal})
-            self._say(left_out)
+            self._make(
+                "", config, work, zoom, asked=readers, warning=left_out, remarks={USGS.name: tidal}
+            )
 
     def find_sites(self, sites: Sequence[str], only: Agency | None = None) -> None:
         self._messages.clear()
@@ -97,8 +98,9 @@ class GaugeLayerMaker(QObject):
             asked = sites_by_agency(sites, only)
             readers, left_out = self._readers([a for n, a in AGENCIES.items() if n in asked])
             work = partial(described, readers, sites, asked)
-            self._make("", self._with_form(RunConfig()), work, True, asked=readers)
-            self._say(left_out)
+            self._make(
+                "", self._with_form(RunConfig()), work, True, asked=readers, warning=left_out
+            )
 
     def load_example(self) -> None:
         """Makes the example's layer, and then announces `example_ready` so that it is run."""
@@ -147,10 +149,6 @@ class GaugeLayerMaker(QObject):
             raise BaseflowError(left_out)
         return [reader_for_finding(one) for one in agencies if one not in declined], left_out
 
-    def _say(self, warning: str) -> None:
-        if warning:
-            self._messages.warn(warning)
-
     def _with_form(self, config: RunConfig) -> RunConfig:
         return dataclasses.replace(config, settings=(self._binding.form() or config).settings)
 
@@ -162,6 +160,7 @@ class GaugeLayerMaker(QObject):
         zoom: bool,
         view: QgsRectangle | None = None,
         asked: Sequence[AgencyReader] = (),
+        warning: str = "",
         remarks: Mapping[str, str] | None = None,
         then: Callable[[], None] = lambda: None,
         otherwise: Callable[[str], None] | None = None,
@@ -172,6 +171,7 @@ class GaugeLayerMaker(QObject):
         """
         self.cancel()
         self._messages.clear()
+        warnings = [warning]
         path = free_path(name or _name_for([reader.agency for reader in asked]))
 
         def work(monitor: Monitor) -> tuple[int, Counter[str | None]]:
@@ -183,7 +183,7 @@ class GaugeLayerMaker(QObject):
         def add_layer(counts: tuple[int, Counter[str | None]]) -> None:
             found, written = counts
             if found > written.total():
-                self._messages.warn(skipped_note(found - written.total()))
+                warnings.append(skipped_note(found - written.total()))
             if not written:
                 text = tr("No gauge with daily flows was found at {0}. Try a wider search.")
                 names = f" {tr('or')} ".join(reader.agency.server.name for reader in asked)
@@ -204,12 +204,19 @@ class GaugeLayerMaker(QObject):
                 self._messages.info(_news(written, agencies, remarks or {}))
             then()
 
+        def warn() -> None:
+            """Last, so that the warnings lie on top."""
+            for warning in filter(None, warnings):
+                self._messages.warn(warning)
+
         task = self._task = Task(tr("Finding gauges"), work)
         for signal in (task.succeeded, task.failed, task.cancelled):
             signal.connect(partial(self._ended, task))
         task.succeeded.connect(add_layer)
         task.failed.connect(otherwise or self._messages.fail)
-        task.warned.connect(self._messages.warn)
+        task.warned.connect(warnings.append)
+        for signal in (task.succeeded, task.failed):
+            signal.connect(lambda _: warn())
         task.start()
         self.busy.emit(True)
 
@@ -231,6 +238,6 @@ def _news(
 ) -> str:
     found = tr("Found {0:,} gauge(s).").format(counts.total())
     if len(agencies) > 1:
-        shares = (tr("{0:,} of {1}").format(counts[one.name], one.label) for one in agencies)
+        shares = (tr("{0:,} from {1}").format(counts[one.name], one.label) for one in agencies)
         found = tr("Found {0:,} gauges: {1}.").format(counts.total(), ", ".join(shares))
     return " ".join(filter(None, (found, *(remarks.get(a.name, a.remark) for a in agencies))))

@@ -43,5 +43,5 @@ class AreaAdvice(Notice):
                 self.advice = advice
 
     def show_for(self, config: RunConfig | None) -> None:
-        text = tr("Without drainage areas, some methods and figures are left out.")
+        text = tr("These gauges have no drainage areas.")
         self.say(text if config and self.advice else "", self.advice)

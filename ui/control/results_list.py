@@ -84,7 +84,7 @@ class ResultsList(QTableView):
     def show_rows(self, entries: list[StoredRow], figure: FigureColumn, shared_flag: str) -> None:
         self._model.figure, self._model.shared_flag = figure, shared_flag
         self._show(entries)
-        longest_site = max((entry.site for entry in entries), key=len, default="")[:15]
+        longest_site = max(map(self._model.site_text, entries), key=len, default="")[:15]
         largest = max(entries, key=lambda entry: abs(entry.figure or 0), default=None)
         cells = {FIGURE: self._model.texts(largest)[FIGURE] if largest else "", SITE: longest_site}
         for column in (FIGURE, QUALITY, YEARS, SITE):

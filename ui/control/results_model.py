@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
@@ -60,6 +61,7 @@ class ResultsModel(QAbstractTableModel):
         self.entries: list[StoredRow] = []  # all of them, in order
         self.listed: list[StoredRow] = []  # those that the search lets through
         self.figure, self.shared_flag = FigureColumn(), ""
+        self._namesakes: set[str] = set()  # ids that several agencies have
         self._warning = qgis_icon("mIconWarning")
         self._tints = {quality: QColor(QUALITY_COLOURS[quality]) for quality in (FAIR, POOR)}
         self._tints[FAIR].setAlpha(55)
@@ -82,10 +84,15 @@ class ResultsModel(QAbstractTableModel):
         quality = QUALITY_LABELS.get(row.quality, "")
         if row.set_aside or row.is_repeat:
             quality = tr("aside") if row.set_aside else tr("repeat")
-        return row.name or row.site, figure, row.problem or quality, years, row.site
+        return row.name or row.site, figure, row.problem or quality, years, self.site_text(row)
+
+    def site_text(self, row: StoredRow) -> str:
+        return row.key if row.site in self._namesakes else row.site
 
     def show(self, entries: list[StoredRow], column: int, descending: bool, search: str) -> None:
         self.beginResetModel()
+        counts = Counter(site for site, _ in {(row.site, row.agency) for row in entries})
+        self._namesakes = {site for site, count in counts.items() if count > 1}
         self.entries = sorted(
             entries,
             key=lambda e: ((value := _sort_values(e)[column]) is not None, value),

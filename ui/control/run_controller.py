@@ -25,6 +25,7 @@ from ...gis.layers.new_layers import writable_copy
 from ...gis.layers.obstacles import obstacle_to
 from ...gis.layers.ownership import clashing_fields
 from ...gis.layers.result_writer import Tally, fields_written
+from ...gis.layers.whereabouts import misplaced
 from ...gis.maps.styles import show_bfi, style_after_run
 from ...gis.network import has_accepted_terms
 from ...gis.output.open_layers import layer_file
@@ -192,6 +193,8 @@ class RunController(QObject):
         is_cut_short = run.was_cancelled or run.problem
         if is_cut_short and layer is not None and not layer.selectedFeatureCount():
             layer.selectByIds(list({*self._pick} & {*layer.allFeatureIds()}))
+        for warning in misplaced(layer, run.config) if layer is not None else ():
+            self._messages.warn(warning)
         self._study.run_ended.emit(run)
 
 

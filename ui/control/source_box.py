@@ -66,7 +66,7 @@ class SourceBox(QWidget):
         if words - AGENCIES.keys():
             return tr("{0}, where the field 'agency' names none").format(chosen.label)
         names = (agency.server.name for name, agency in AGENCIES.items() if name in words)
-        return tr("Each gauge's agency: {0}").format(", ".join(names))
+        return tr("By gauge: {0}").format(", ".join(names))
 
     def _kind_chosen(self) -> None:
         kind = self.kinds.currentData()

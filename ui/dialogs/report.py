@@ -12,8 +12,10 @@ from qgis.PyQt.QtWidgets import QCheckBox, QLabel, QLineEdit
 
 from ...core.errors import BaseflowError
 from ...core.monitor import Monitor
+from ...core.sources.credits import terms_warnings
 from ...core.topics.catalogue import FIELDS
 from ...gis.figures import headline_fields
+from ...gis.layers.credit import agencies_in
 from ...gis.layers.layer_notes import recall, remember
 from ...gis.layers.ownership import our_fields
 from ...gis.maps.labels import LABELS
@@ -76,7 +78,8 @@ class ReportDialog(StudyDialog):
             tr(
                 "It opens with the findings, and ends with the methods and references. It is also "
                 "a print layout that you can edit."
-            ),
+            )
+            + "".join(f"\n\n{warning}" for warning in terms_warnings(agencies_in(self._gauges))),
             tr("Make"),
         )
 

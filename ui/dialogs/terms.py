@@ -16,7 +16,7 @@ from ..common.widgets import ask, form_layout, ok_and_cancel, plain_label
 
 class TermsDialog(QDialog):
     def __init__(self, parent: QWidget, agency: Agency, terms: Terms) -> None:
-        super().__init__(parent, windowTitle=tr("Terms of {0}").format(agency.label))
+        super().__init__(parent, windowTitle=tr("{0}: terms of use").format(agency.label))
         self.setMinimumWidth(480)
         link = '<a href="{}">{}</a>'.format(html.escape(terms.url), tr("Read the terms"))
         buttons = ok_and_cancel(self, tr("I accept"))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import partial
 
-from ...core.sources.credits import agencies_behind, terms_warnings
+from ...core.sources.credits import agencies_behind, picture_credits, terms_warnings
 from ...gis.export.hefr import export_for_hefr
 from ...gis.output.writer import replacing
 from ...i18n import tr
@@ -24,14 +24,20 @@ def save_plot(dock: HydrographDock, messages: Messages) -> None:
         Badge.TRIAL: tr("(trial settings)"),
         Badge.CHANGED: tr("(not the stored result)"),
     }
-    agencies = agencies_behind([scene.analysis.record.source])
+    record = scene.analysis.record
     if path := path_to_save(dock, tr("Save plot"), title, {".png": "PNG", ".svg": "SVG"}):
         with messages.showing_errors():
             with replacing(path) as new:
                 marked = f"{title} {mark.get(dock.state, '')}".strip()
-                save_picture(view, scene, marked, new.path, [one.credit for one in agencies])
+                save_picture(
+                    view,
+                    scene,
+                    marked,
+                    new.path,
+                    picture_credits([record.source], record.retrieved),
+                )
             messages.success(tr("Saved {0}").format(path))
-            for warning in terms_warnings(agencies):
+            for warning in terms_warnings(agencies_behind([record.source])):
                 messages.warn(warning)
 
 

@@ -13,6 +13,7 @@ from qgis.PyQt.QtCore import QObject
 from ...core.errors import BaseflowError
 from ...core.monitor import Monitor, never_cancel
 from ...core.regional.estimates.descriptors import is_area
+from ...core.sources.credits import picture_credits
 from ...gis.layers.layer_notes import recall, remember
 from ...gis.layers.stored_configs import area_fields
 from ...gis.output.writer import replacing
@@ -218,7 +219,10 @@ class RegionLink(QObject):
         ):
             with self._messages.showing_errors():
                 with replacing(path) as new:
-                    save_drawing(type(plot), lambda own: own.draw(data, ()), caption, new.path)
+                    credits = picture_credits(row.source for row in self._study.rows)
+                    save_drawing(
+                        type(plot), lambda own: own.draw(data, ()), caption, new.path, credits
+                    )
                 self._messages.success(tr("Saved {0}").format(path))
 
 

@@ -31,6 +31,7 @@ _UNITS = {"cumec": "m3/s", "Ml/d": "ML/day"}
 _NOT_FIT_FOR_RELEASE = 210  # it can carry a false 0
 _CODES = {90: Flag.DOUBTFUL, 110: Flag.ESTIMATED, _NOT_FIT_FOR_RELEASE: Flag.INVALID}
 _TRUE_POSITIONS = (95, -56, 170, -8)
+_REVISED_DAYS = 365
 _ABOUT = "station_no,station_name,station_latitude,station_longitude"
 
 
@@ -92,9 +93,8 @@ class WaterDataOnline(ListingService):
                 found += [self._values(station, one, (EVER, NOW)) for one in names]
         best = max(found, key=lambda one: one.flows)
         offered = {best.series: best.rows} if best.flows or series else {}
-        return Reply(
-            window, offered if len(best.rows.days) else {}, note=_note(best, found, series)
-        )
+        note = None if series else _note(best, found)  # an update keeps the record's own
+        return Reply(window, offered, note=note, revised_days=_REVISED_DAYS)
 
     def _values(self, station: str, series: str, window: Window) -> _Values:
         start, end = map(iso_date, window)
@@ -159,17 +159,24 @@ def _day(row: Fields) -> tuple[str, Any, int]:
     return row["Timestamp"], None if code == _NOT_FIT_FOR_RELEASE else flow, flags
 
 
-def _note(best: _Values, found: list[_Values], cached: str | None) -> str | None:
-    """None for an update, which keeps the note that the record has."""
+def _note(best: _Values, found: list[_Values]) -> str | None:
     notes = []
-    if (count := sum(one.flows > 0 for one in found)) > 1:
-        text = tr("The station has {0} discharge series; the one with most flows ({1}) was used.")
-        notes.append(text.format(count, best.series))
+    if others := [
+        one.rows.days[np.isfinite(one.rows.flow)] for one in found if one.flows and one is not best
+    ]:
+        text = tr(
+            "The station has {0} discharge series; the one with most flows ({1}) was used. The "
+            "flows left out run from {2} to {3}."
+        )
+        days = np.concatenate(others)
+        notes.append(
+            text.format(len(others) + 1, best.series, iso_date(days.min()), iso_date(days.max()))
+        )
     if best.name == _TO_NINE:
         notes.append(
             tr("It has no means from midnight, so each day's is that of the 24 hours to 09:00.")
         )
-    return None if cached else " ".join(notes) or None
+    return " ".join(notes) or None
 
 
 def _gauge(row: Fields) -> GaugeInfo:
@@ -200,6 +207,7 @@ AUSTRALIA = Agency(
     country="AU",
     first_view=(112.5, -44, 154, -10),
     usual_id=r"(?!(0\d|1[0-6]|50)\d{6}$)\d{3,8}([A-Z]|\.\d+)?|[A-Z]{1,3}\d{3,7}[A-Z]?",
+    other_names=("AU", "Bureau of Meteorology"),
     credit="Bureau of Meteorology, © Commonwealth of Australia, Water Data Online (CC BY 4.0)",
     licence="Creative Commons Attribution 4.0",
     area_advice=tr(

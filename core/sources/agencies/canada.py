@@ -124,6 +124,7 @@ CANADA = Agency(
     country="CA",
     first_view=(-135, 42, -52, 62),
     usual_id=_ID,
+    other_names=("WSC", "HYDAT", "Water Survey of Canada", "Environment Canada"),
     credit="Data Source: Environment and Climate Change Canada",
     licence="ECCC Data Servers End-use Licence, "
     "https://eccc-msc.github.io/open-data/licence/readme_en/",

@@ -174,6 +174,7 @@ FRANCE = Agency(
     country="FR",
     first_view=(-5.3, 41.3, 9.7, 51.1),
     usual_id=r"[A-Z]\d{3} ?\d{4}( ?\d\d)?|[1-9]\d{9}",
+    other_names=("FR", "Hubeau", "Hub Eau"),
     credit="Source: Hub'Eau (hubeau.eaufrance.fr), data of the Vigicrues network's producers, "
     "Licence Ouverte 2.0",
     licence="Licence Ouverte 2.0 (Etalab)",

@@ -131,6 +131,7 @@ UK = Agency(
                 "This holds data from the UK National River Flow Archive, whose terms do not allow "
                 "passing on its flows or its list of stations. Read them before you share it: {0}"
             ).format(_TERMS_URL),
+            tr("Not open data: see the archive's terms before passing it on."),
             keep_days=30,
         ),
     ),
@@ -140,7 +141,9 @@ UK = Agency(
     country="GB",
     first_view=(-8.3, 49.9, 1.8, 59),
     usual_id=r"(NRFA[-_: ]*)?(0?\d{4,5}|2\d{5}|10\d{4}|\d{1,3}/\d{1,3})",
+    other_names=("GB", "United Kingdom", "Great Britain", "National River Flow Archive"),
     credit="Data from the UK National River Flow Archive",
     licence=f"NRFA data terms and conditions (not open), {_TERMS_URL}",
+    remark=tr("NRFA's stations may not be passed on, so do not share this layer."),
     when_empty=tr("NRFA publishes flows a year or so late."),
 )

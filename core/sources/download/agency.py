@@ -33,11 +33,16 @@ class Agency:
     credit: str
     licence: str
     citations: Callable[[str], list[str]] | None = None  # from the date of retrieval
+    other_names: tuple[str, ...] = ()  # that users may write in the field `agency`
     method: str = ""  # for the methods paragraph
     when_empty: str = ""  # the likely reason why a period has no flows
     remark: str = ""  # what an analyst should know of its gauges
     area_advice: str = ""  # if it gives no drainage areas
     peaks: Peaks | None = None  # where annual peaks tell of regulation
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.name, self.label, self.server.name, *self.other_names
 
     def reaches(self, box: Box) -> bool:
         return any(overlap(part, box) for part in self.reach)

@@ -130,8 +130,9 @@ class FlowCache:
         self._use(write)
 
     def doubt(self, sites: Iterable[str]) -> None:
-        """They stay at hand, and are due for a whole download."""
+        """They stay at hand, and are due for a whole download. So is the list of stations."""
         rows = [(site,) for site in sites]
+        self._use(lambda db: db.execute("DELETE FROM stations"))
         self._use(lambda db: db.executemany("UPDATE checks SET checked = 0 WHERE site = ?", rows))
 
     def gauges(self, sites: Sequence[str]) -> dict[str, GaugeInfo]:

@@ -16,6 +16,8 @@ from .failures import WrongReplyError
 from .holdings import Window, day_number, iso_date
 from .service import Rows
 
+_LEAST_KM2 = 0.01  # less stands for an area that is not known
+
 Day = tuple[str, Any, int]  # its date, its flow or None, and its flags
 
 
@@ -78,7 +80,7 @@ def whole_record(ask: Callable[[str, str], Page], window: Window, limits: Window
 def square_miles(km2: Any) -> float | None:
     """Six digits undo the noise of a number that was kept in 32 bits."""
     area = positive_number(km2)
-    return area and float(f"{area:.6g}") / KM2_PER_SQMI
+    return float(f"{area:.6g}") / KM2_PER_SQMI if area and area >= _LEAST_KM2 else None
 
 
 def position_within(

@@ -27,7 +27,7 @@ def day_number(date: str | None, open_end: int) -> int:
 
 
 def iso_date(day: int) -> str | None:
-    return None if day in (EVER, NOW) else str(np.datetime64(day, "D"))
+    return None if day in (EVER, NOW) else str(np.datetime64(int(day), "D"))
 
 
 def day_of(seconds: float) -> int:

@@ -6,6 +6,7 @@ The list is searched here, and not on the server: the servers' own filters miss 
 from __future__ import annotations
 
 import dataclasses
+import random
 import time
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
@@ -17,12 +18,13 @@ from ....i18n import tr
 from ...errors import BaseflowError
 from ..gauge import GaugeInfo
 from .cache import CacheError
-from .failures import Outage, ServiceError, WrongReplyError, explained
+from .failures import Outage, PassingError, ServiceError, SilenceError, WrongReplyError, explained
 from .holdings import FRESH_SECONDS, Window
 from .search import Search
 from .service import Answers, Reply, Rows, Service, SiteWindow
 
 _SITES_PER_REQUEST = 100
+_chance = random.SystemRandom()
 
 
 class ListingService(Service):
@@ -63,14 +65,20 @@ class ListingService(Service):
             raise ServiceError(str(error)) from None
 
     def flows(self, parts: list[SiteWindow], gauges: Mapping[str, GaugeInfo]) -> Iterator[Answers]:
-        outage = Outage()
-        for part in parts:
+        outage, waiting = Outage(), parts[::-1]
+        while waiting:
+            part = waiting.pop()
             answer: Reply | BaseflowError
             try:
                 answer = self._answer(part, gauges[part.site])
                 outage.answered()
+            except (PassingError, SilenceError) as error:
+                if outage.is_shown_by(error):
+                    raise
+                answer = error
+                _chance.shuffle(waiting)  # or a few that always fail would block the rest for good
             except BaseflowError as error:
-                if isinstance(error, ServiceError) and outage.is_shown_by(error):
+                if isinstance(error, ServiceError) and error.is_general:
                     raise
                 answer = error
             yield [(part, answer)]
@@ -87,7 +95,7 @@ class ListingService(Service):
         with self._checked():
             reply = self.daily(gauge, part.window, held.series if held else None)
         offered = {series: _without_blanks(rows) for series, rows in reply.offered.items()}
-        return dataclasses.replace(reply, offered=offered)
+        return dataclasses.replace(reply, offered={s: r for s, r in offered.items() if len(r.days)})
 
     def _listed(self) -> dict[str, GaugeInfo]:
         gauges = None

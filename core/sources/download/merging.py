@@ -60,8 +60,15 @@ def updated(
         # Its flows may come years late, and its description will not tell when they have.
         known = first + np.flatnonzero(np.isfinite(flow))
         unsettled = min(unsettled, int(known[-1]) + 1 if len(known) else coverage.start)
+    recent = day_of(now) - reply.revised_days
+    if reply.revised_days and Holding(coverage, first, flow, flags).count_flows((recent, NOW)):
+        unsettled = min(unsettled, max(recent, coverage.start))
     coverage = replace(coverage, unsettled_from=unsettled)
     holding = Holding(coverage, first, flow, flags, next(iter(used), None), note)
+
+    if earlier and _has_lost_its_series(earlier, holding, gauge, used, window):
+        text = tr("{0} sent too few flows of the series that it had before. Run again later.")
+        raise BaseflowError(text.format(name))
 
     if not reply.offered:
         is_in_doubt = _is_news(expected, held) and bool(gauge.rec_end or not gauge.described)
@@ -73,6 +80,14 @@ def updated(
             text = tr("Part of the reply from {0} was empty, so days may be missing. Run again.")
             holding = replace(holding, note=" ".join(filter(None, (text.format(name), note))))
     return replace(holding, coverage=replace(coverage, checked=0)) if is_in_doubt else holding
+
+
+def _has_lost_its_series(
+    earlier: Holding, new: Holding, gauge: GaugeInfo, used: tuple[str, ...], window: Window
+) -> bool:
+    """Whether a lesser series would take the place of one that is still listed."""
+    is_passed_over = earlier.series in gauge.used_series and earlier.series not in used
+    return is_passed_over and new.count_flows(window) < earlier.count_flows(window)
 
 
 def _count_flows(held: Holding | None, window: Window) -> int:

@@ -160,6 +160,8 @@ class AgencyReader:
             )
             found = held
         if self.agency.when_empty and not found.count_flows(wanted):
+            if wanted == (EVER, NOW):
+                return tr("{0} has no daily flows here. {1}").format(name, self.agency.when_empty)
             notes.append(self.agency.when_empty)
         unstated = tr("Regulation was not checked: {0} does not state it here.").format(name)
         return FlowRecord(

@@ -20,13 +20,14 @@ _RECORDS_WAITING = 4
 @dataclass(frozen=True)
 class Router:
     readers: Mapping[str, AgencyReader]
-    agencies: Sequence[str]  # all that there are
+    agencies: Mapping[str, Agency]  # all that there are
     otherwise: str  # for a gauge that names none
     is_field_ours: bool  # or else the layer's `agency` is the user's own, with other words in it
 
     def site_key(self, site: str, agency: str = "") -> str:
         if agency not in self.agencies:
-            if agency and self.is_field_ours:
+            likely = [name for name, one in self.agencies.items() if one.may_have(site)]
+            if agency and self.is_field_ours and likely != [self.otherwise]:
                 text = tr("The agency '{0}' is not known. Write one of these: {1}.")
                 raise BaseflowError(text.format(agency, ", ".join(self.agencies)))
             agency = self.otherwise
@@ -90,7 +91,7 @@ def _open(otherwise: str, agencies: Mapping[str, Agency], request: Request) -> R
     }
     # Layers from the United States often have a field of that name, with USGS among others.
     is_field_ours = bool(named & set(list(agencies)[1:]))
-    return Router(readers, list(agencies), otherwise, is_field_ours)
+    return Router(readers, agencies, otherwise, is_field_ours)
 
 
 def _cited(agency: Agency, retrieved: str) -> list[str]:

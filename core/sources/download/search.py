@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import datetime
 import re
-import unicodedata
 from dataclasses import dataclass
 
 from ....i18n import tr
 from ...errors import BaseflowError
+from ..files.vocabulary import plain
 from ..gauge import GaugeInfo
 from .holdings import ACTIVE_WITHIN_DAYS
 
@@ -38,7 +38,7 @@ class Search:
 
     @property
     def words(self) -> list[str]:
-        return _words(self.text)
+        return plain(self.text).split()
 
     @property
     def place(self) -> str:
@@ -54,7 +54,7 @@ class Search:
 
     def names(self, gauge: GaugeInfo) -> bool:
         """Whether each word begins a word of its name, whatever the case and accents."""
-        name = " " + " ".join(_words(gauge.name or "")) if self.text else ""
+        name = " " + plain(gauge.name or "") if self.text else ""
         return all(f" {word}" in name for word in self.words)
 
     def admits(self, gauge: GaugeInfo) -> bool:
@@ -67,8 +67,3 @@ class Search:
 
 def overlap(one: Box, other: Box) -> bool:
     return one[0] <= other[2] and other[0] <= one[2] and one[1] <= other[3] and other[1] <= one[3]
-
-
-def _words(text: str) -> list[str]:
-    letters = unicodedata.normalize("NFKD", text.casefold().replace("œ", "oe"))
-    return re.findall("[a-z0-9]+", "".join(c for c in letters if not unicodedata.combining(c)))

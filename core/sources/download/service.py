@@ -42,6 +42,7 @@ class Reply:
     offered: dict[str, Rows]  # by series
     had_empty_page: bool = False
     note: str | None = None
+    revised_days: int = 0  # back from today, which may change though none is marked provisional
 
 
 # The answers to one request, which are stored together.

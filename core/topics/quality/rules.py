@@ -15,6 +15,7 @@ from ...analysis.coverage import thin_months
 from ...daily.calendar import DAYS_PER_YEAR
 from ...daily.seasons import MONTH_CODES
 from ...daily.spells import spells
+from ...daily.units import mm_a_year
 from ...declare.topic import Values
 from ..baseflow.index import comparable_indices
 from ..baseflow.methods import METHODS
@@ -34,11 +35,13 @@ FLAG_LABELS = {
     "dry": tr("often dry"),
     "disagree": tr("methods disagree"),
     "regulated": tr("regulated"),
+    "area": tr("area too small"),
 }
 
 _FEWEST_BASEFLOW_DAYS = 180
 _MOST_MISSING = 0.05  # of the days between the first flow and the last
 _LONG_GAP_DAYS = 30
+_WETTEST_MM = 15_000  # a year; more than falls anywhere
 _FEWEST_SHARING, _NEARLY_ALL = 10, 0.9
 
 
@@ -173,6 +176,18 @@ def _regulated(analysis: Analysis, values: Values, limits: dict[str, Any]) -> It
         yield Doubt("", text.format(urban, len(marks)))
 
 
+def _area(analysis: Analysis, values: Values, limits: dict[str, Any]) -> Iterator[Doubt]:
+    area = analysis.record.area_sqmi
+    if not (area and analysis.unit and values["n_days"] >= DAYS_PER_YEAR):
+        return
+    if (depth := mm_a_year(values["q_mean"], analysis.unit, area)) > _WETTEST_MM:
+        text = tr(
+            "The mean flow is {0:,.0f} mm a year over the drainage area, which no rain could give. "
+            "Check the area and the flow unit."
+        )
+        yield Doubt("area", text.format(depth))
+
+
 _RULES: tuple[Callable[[Analysis, Values, dict[str, Any]], Iterator[Doubt]], ...] = (
     _short,
     _gaps,
@@ -180,4 +195,5 @@ _RULES: tuple[Callable[[Analysis, Values, dict[str, Any]], Iterator[Doubt]], ...
     _dry,
     _disagree,
     _regulated,
+    _area,
 )

@@ -1,5 +1,7 @@
 """What is one agency's own: its ids, codes and traps."""
 
+import datetime
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -109,8 +111,8 @@ def test_a_station_without_flows_is_listed_and_says_why_it_has_none(world, read,
     world.add(agency, site_of(agency), FLOW * np.nan, area=None, is_open=False)
     assert find(agency)[site_of(agency)].area_km2 is None
     assert not find(agency, Search(EVERYWHERE.bbox, active_only=True))
-    values = attributes(read(agency, site_of(agency)))
-    assert values["bfi"] is None and "only levels" in values["bf_notes"]
+    assert "only levels" in read(agency, site_of(agency))
+    assert "only levels" in attributes(read(agency, site_of(agency), DAYS[0]))["bf_notes"]
 
 
 @pytest.mark.parametrize("agency", list(AGENCIES)[1:])
@@ -269,6 +271,54 @@ def test_days_to_nine_are_used_only_for_a_whole_record(world, read, from_midnigh
     expected = from_midnight if from_midnight.count() else FLOW * 2
     assert in_cumecs(record).tolist() == expected.tolist()
     assert any("09:00" in note for note in record.notes) == (not from_midnight.count())
+
+
+def test_recent_australian_days_are_asked_for_again(world, read, go_on):
+    recent = river(400, start=f"{datetime.date.today() - datetime.timedelta(400)}")
+    station = world.add("australia", "410730", recent * 10)
+    read("australia", "410730")
+    station.flow = recent
+    go_on(2)
+    assert in_cumecs(read("australia", "410730"))[-300:].tolist() == recent[-300:].tolist()
+
+
+def test_one_empty_reply_does_not_swap_a_record_for_its_twin(world, read, go_on):
+    for flow in (FLOW, FLOW[:100] * 2):
+        world.add("australia", "138020A", flow)
+    read("australia", "138020A")
+
+    def empty_the_fuller(request, reply):
+        if request.collection == "daily" and len(reply[0]["data"]) > 200:
+            reply[0].update(rows="0", data=[])
+
+    world["australia"].tamper = empty_the_fuller
+    go_on(91)
+    record = read("australia", "138020A")
+    assert in_cumecs(record).tolist() == FLOW.tolist() and "Not updated" in record.notes[0]
+
+
+@pytest.mark.parametrize("agency", ["canada", "france"])
+def test_blank_rows_do_not_wipe_a_record_and_a_refresh_renews_its_area(world, tmp_path, agency):
+    station, reader = (
+        world.add(agency, site_of(agency), FLOW),
+        reader_of(agency, tmp_path, refresh=True),
+    )
+    record_of(reader, station.site)
+    station.flow, station.area = FLOW * np.nan, 0.001
+    record = record_of(reader, station.site)
+    assert (record.flow.count(), record.area_sqmi) == (len(FLOW), None)
+
+
+def test_gauges_that_are_refused_block_no_others(world, tmp_path):
+    sites = [world.add("uk", site_of("uk", number), FLOW[:9]).site for number in range(8)]
+    world["uk"].fault = lambda request: set(request.sites) & set(sites[:6]) and 404
+    outcomes = reader_of("uk", tmp_path).records(sites, None, None, Monitor())
+    assert [site for site, outcome in outcomes if not isinstance(outcome, str)] == sites[6:]
+
+
+def test_an_area_too_small_for_the_flow_is_flagged():
+    flags = [attributes(core.FlowRecord("", FLOW, "m3/s", area))["bf_flags"] for area in (50, 0.1)]
+    assert ["area" in codes for codes in flags] == [False, True]
 
 
 def test_australia_leaves_out_false_positions_and_empty_series(world, find, read):

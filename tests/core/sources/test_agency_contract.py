@@ -296,7 +296,7 @@ def test_its_silence_holds_up_no_other_agency(server, world, name, tmp_path):
     for other in AGENCIES.keys() - {name}:
         world.add(other, site_of(other), FLOW)
     readers = {one: reader_of(one, tmp_path, with_peaks=True) for one in AGENCIES}
-    router = Router(readers, list(AGENCIES), name, True)
+    router = Router(readers, AGENCIES, name, True)
     keys = [router.site_key(site_of(one), one) for one in AGENCIES]
     arriving = router.records(keys, None, None, Monitor())
     for _ in range(len(keys) - 1):

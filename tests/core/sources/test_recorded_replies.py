@@ -65,7 +65,7 @@ def test_flows_of_canada_and_france(world, replay, tmp_path, agency, name):
     if reply.get("numberReturned", 0) > truth["rows"]:  # the recording was trimmed
         assert "cut short" in record_of(replay(agency, daily=reply), truth["site_no"])
         reply |= {"numberMatched": truth["rows"], "numberReturned": truth["rows"]}
-    record = record_of(replay(agency, daily=reply), truth["site_no"])
+    record = record_of(replay(agency, daily=reply), truth["site_no"], "1900-01-01")
     assert summary(record, truth["unit"]) == [truth[n] for n in ("first", "last", "n_days", "sum")]
     assert count(record, Flag.ICE) == truth.get("ice_days", 0)
     assert count(record, Flag.PROVISIONAL) == truth.get("days_not_validated", 0)
@@ -90,7 +90,7 @@ def test_a_first_page_alone_is_never_taken_for_the_record(world, replay, agency,
 def test_flows_of_the_uk(replay, name):
     reply, truth = recorded("uk", f"imitation_gdf_{name}.json")
     reader = replay("uk", daily=reply, stations=recorded("uk", "imitation_station_info.json")[0])
-    record = record_of(reader, str(reply["station"]["id"]))
+    record = record_of(reader, str(reply["station"]["id"]), "1900-01-01")
     names = ("first_day", "last_day", "days_with_flow", "sum")
     assert summary(record, "m3/s") == [truth[name] for name in names]
     flags = {"E": count(record, Flag.ESTIMATED), "S": count(record, Flag.DOUBTFUL)}

@@ -1,5 +1,6 @@
 """The National River Flow Archive. A station's `codes` are letters."""
 
+import datetime
 import re
 
 from tests.support.agencies.base import AgencyStandIn
@@ -50,4 +51,8 @@ class UkStandIn(AgencyStandIn):
         is_flow = query.get("data-type") == "gdf"
         kind = {"id": query.get("data-type"), "units": "m3/s" if is_flow else "mm"}
         station = {"id": int(one.site), "name": one.name}
-        return 200, {"station": station, "data-type": kind, "data-stream": stream}
+        reply = {"station": station, "data-type": kind, "data-stream": stream}
+        if dates := [date for date, _ in one.days(*period)]:  # it counts the absent days too
+            span = datetime.date.fromisoformat(dates[-1]) - datetime.date.fromisoformat(dates[0])
+            reply["interval"] = f"R{span.days + 1}/{dates[0]}/P1D"
+        return 200, reply

@@ -30,7 +30,7 @@ class Legend(QGraphicsWidget):
         self._line_height = QFontMetricsF(font).height() + 1
         self.keys: list[Key] = []
         self.title = ""
-        self.credits: list[str] = []  # after the keys
+        self.credits: list[str] = []  # under the keys, a line each
         self._width = 0.0
 
     def height_at(self, width: float) -> float:
@@ -63,12 +63,17 @@ class Legend(QGraphicsWidget):
     def _places(self) -> Iterator[tuple[Key, QRectF]]:
         metrics = QFontMetricsF(self._font)
         x, y = 0.0, 1.3 * self._line_height if self.title else 0.0
-        for key in (*self.keys, *map(Key, self.credits)):
+        for key in self.keys:
             width = metrics.horizontalAdvance(key.label) + (_SWATCH_WIDTH + 4) * bool(key.colour)
             if x and x + width > self._width:
                 x, y = 0.0, y + self._line_height
             yield key, QRectF(x, y, width + _GAP, self._line_height)
             x += width + _GAP
+        for line, credit in enumerate(self.credits, start=bool(self.keys)):
+            yield (
+                Key(credit),
+                QRectF(0, y + line * self._line_height, self._width, self._line_height),
+            )
 
 
 def _paint_swatch(painter: QPainter, key: Key, centre: QPointF) -> None:

@@ -24,18 +24,23 @@ def save_picture(
     shown: View, scene: Scene, title: str, path: Path, credits: Sequence[str] = ()
 ) -> None:
     def draw(view: View) -> None:
-        view.legend.credits = list(credits)
         view.show_scene(scene)
         if isinstance(view, TimeView) and isinstance(shown, TimeView):
             view.show_period(*shown.period)
 
-    save_drawing(type(shown), draw, title, path)
+    save_drawing(type(shown), draw, title, path, credits)
 
 
-def save_drawing(kind: type[Plot], draw: Callable[[Any], None], title: str, path: Path) -> None:
+def save_drawing(
+    kind: type[Plot],
+    draw: Callable[[Any], None],
+    title: str,
+    path: Path,
+    credits: Sequence[str] = (),
+) -> None:
     view = kind(LIGHT, for_print=True)
     try:
-        view.legend.title = title
+        view.legend.title, view.legend.credits = title, list(credits)
         view.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
         view.resize(_SIZE)
         view.show()
