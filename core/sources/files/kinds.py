@@ -21,7 +21,7 @@ def _files(request: Request) -> Callable[[], list[Document]]:
 
     def documents() -> list[Document]:
         every = file_documents(path, options)
-        return [found for found in every if Path(found.name).name == request.likely_file] or every
+        return [found for found in every if request.likely_file in Path(found.name).parts] or every
 
     return documents
 

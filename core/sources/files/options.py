@@ -68,7 +68,9 @@ OPTIONS = {
         _choice(
             "sub_daily",
             tr("Sub-daily readings"),
-            tr("A day with under 80% of the usual readings counts as missing."),
+            tr(
+                "Each is weighed by its time. A day that they cover under 80% of counts as missing."
+            ),
             {"mean": tr("Take daily means")},
             tr("ask"),
         ),

@@ -14,7 +14,7 @@ from __future__ import annotations
 import dataclasses
 import os
 from collections.abc import Sequence
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 from ....i18n import tr
@@ -22,9 +22,9 @@ from ...daily.record import FlowRecord
 from ...errors import BaseflowError
 from ...monitor import Checkpoint, never_cancel
 from ..found import Found
-from .checking.parts import gauges_of_blocks, gauges_of_sheets
+from .checking.parts import gauges_of_blocks, gauges_of_files, gauges_of_sheets
 from .finding.blocks import find_tables
-from .opening.containers import open_sheets
+from .opening.containers import members_of, open_sheets
 from .opening.sheet import Sheet
 from .options import FileError, NoFlowsError, Options, UnknownQuantityError, checked_options
 from .records import TableReader
@@ -37,7 +37,7 @@ def read_flows(path: str | os.PathLike[str], **options: Any) -> list[FlowRecord]
     Parameters
     ----------
     path : str or path
-        A file of one of the formats in docs/data-sources.md. Workbooks need GDAL.
+        A file of one of the formats in docs/data-sources.md. Most workbooks and netCDF need GDAL.
     **options
         The file options of docs/settings.md, such as `unit` or `date_order`. They answer what the
         file leaves open.
@@ -65,7 +65,7 @@ def read_flows(path: str | os.PathLike[str], **options: Any) -> list[FlowRecord]
     ('ray', 'm3/s', [2.5, 2.25])
     """
     path = Path(path)
-    found = read_file(path, checked_options(options), never_cancel, by_heading=False)
+    found = _read_whole(path, checked_options(options))
     records = [gauge.outcome for gauge in found if isinstance(gauge.outcome, FlowRecord)]
     errors = [(gauge, gauge.outcome) for gauge in found if isinstance(gauge.outcome, BaseflowError)]
     left_out = []
@@ -91,6 +91,19 @@ def read_flows(path: str | os.PathLike[str], **options: Any) -> list[FlowRecord]
     ]
 
 
+def _read_whole(path: Path, options: Options) -> list[Found]:
+    """In an archive of several tables, a file's name is the site of any that states none."""
+    members, found = members_of(path), list[Found]()
+    for member in members or [""]:
+        for gauge in read_file(path, options, never_cancel, False, member):
+            is_unnamed = member and gauge.has_flows and not gauge.site
+            gauge = gauge.named(PurePosixPath(member).stem) if is_unnamed else gauge
+            if member and isinstance(gauge.outcome, BaseflowError):
+                gauge.outcome.args = (f"{member}: {gauge.outcome}",)
+            found.append(dataclasses.replace(gauge, sheet="") if member else gauge)
+    return gauges_of_files(found) if members else found
+
+
 def _readable_sheets(found: list[Found]) -> str:
     sheets = ", ".join(
         dict.fromkeys(gauge.sheet for gauge in found if gauge.has_flows and gauge.sheet)
@@ -103,11 +116,11 @@ def _readable_sheets(found: list[Found]) -> str:
 
 
 def read_file(
-    path: Path, options: Options, checkpoint: Checkpoint, by_heading: bool
+    path: Path, options: Options, checkpoint: Checkpoint, by_heading: bool, member: str = ""
 ) -> list[Found]:
     """Never empty: a file that cannot be read gives its reason."""
     try:
-        sheets = open_sheets(path, options, checkpoint)
+        sheets = open_sheets(path, options, checkpoint, member)
         return read_sheets(sheets, path.name, options, checkpoint, by_heading)
     except BaseflowError as error:
         return [Found.failed(None, error)]

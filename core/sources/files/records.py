@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 import datetime
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cache, cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -20,7 +20,7 @@ from ..site_ids import bare_id
 from ..usgs_codes import choose_series
 from . import vocabulary as words
 from .cells.units import Measure, StatedUnit, find_unit
-from .checking.days import read_days
+from .checking.days import minutes_of, read_days
 from .checking.gauges import SpliceCheck
 from .checking.readings import Readings, index_of, one_flow_a_day
 from .checking.split_numbers import refuse_split_numbers
@@ -126,7 +126,7 @@ class TableReader:
             self._days[0][rows],
             values.flow * unit.factor,
             values.flags,
-            lambda: self._times(rows),
+            cache(partial(minutes_of, table, rows)),
             lambda reading: table.line_number(table.row_numbers(rows)[reading]),
         )
         days, flow, flags, day_notes = one_flow_a_day(readings, self._options)
@@ -135,6 +135,7 @@ class TableReader:
 
         facts = self._stated.gauge(site, column.column, table.first(rows))
         notes = [
+            *table.sheet.notes,
             *table.notes,
             *self._days[1],
             *values.notes,
@@ -169,15 +170,6 @@ class TableReader:
             flows=label,
         )
         return Found(site, record, understood, column.is_stated)
-
-    def _times(self, rows: Rows) -> Array:
-        table = self._table
-        times: Array = table.stamps["minute"][table.stamp_of[rows]].astype(np.int64)
-        for column in table.named(words.CLOCK):
-            times = pd.factorize(
-                times * len(table.texts(column).distinct) + table.texts(column).codes[rows]
-            )[0]
-        return times
 
     def _one_series(
         self, rows: Rows, columns: list[FlowColumn]

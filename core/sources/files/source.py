@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, partial
@@ -18,16 +17,17 @@ from ..kind import Outcome
 from ..site_ids import bare_id, is_same_site
 from .joining import joined
 from .matching import Claim, Fit, Matcher, chosen
+from .opening.archives import SYSTEM_FILE
+from .opening.containers import members_of
 from .opening.sheet import Sheet
 from .options import NoFlowsError, Options
-from .read import read_sheets
+from .read import read_file, read_sheets
 from .remembered import read_once
 
 MOST_FILES = 100_000
 # Records beyond this many days are let go while a folder is indexed, and read again later.
 _DAYS_HELD = 5_000_000
 _FILES_NAMED = 3
-_SYSTEM_FILE = re.compile(r"(^|/)(\.|~\$|desktop\.ini$|(eh)?thumbs\.db$|__MACOSX/)", re.IGNORECASE)
 _NEVER_FLOWS = {
     ".pdf",
     ".png",
@@ -55,22 +55,35 @@ def check_exists(path: Path) -> None:
 
 
 def file_documents(path: Path, options: Options) -> list[Document]:
-    """The file, or the files of a folder and its subfolders."""
+    """The file, or the files of a folder, its subfolders and its archives."""
     check_exists(path)
     documents = []
     for file in path.rglob("*") if path.is_dir() else [path]:
         name = file.relative_to(path).as_posix() if file != path else file.name
         is_hidden = file != path and (
-            _SYSTEM_FILE.search(name) or file.suffix.lower() in _NEVER_FLOWS
+            SYSTEM_FILE.search(name) or file.suffix.lower() in _NEVER_FLOWS
         )
         if file.is_file() and not is_hidden:
-            documents.append(Document(name, partial(read_once, file, options)))
+            documents += _documents_in(file, name, options)
         if len(documents) > MOST_FILES:
             text = tr(
                 "{0} holds more than {1:,} files. Choose the folder that holds just the flows."
             )
             raise BaseflowError(text.format(path, MOST_FILES))
     return sorted(documents, key=lambda document: document.name)
+
+
+def _documents_in(file: Path, name: str, options: Options) -> list[Document]:
+    """An archive of several tables is taken as a folder."""
+
+    def reading(member: str) -> Callable[[Checkpoint], list[Found]]:
+        return partial(read_file, file, options, by_heading=True, member=member)
+
+    members = members_of(file)
+    tables = [member for member in members if Path(member).suffix.lower() not in _NEVER_FLOWS]
+    if not tables:
+        return [Document(name, partial(read_once, file, options))]
+    return [Document(f"{name}/{member}", reading(member)) for member in tables]
 
 
 def table_document(name: str, rows: Callable[[], list[list[str]]], options: Options) -> Document:

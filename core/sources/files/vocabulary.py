@@ -29,10 +29,13 @@ def _word(*words: str) -> re.Pattern[str]:
 
 # Time.
 DATE = _word(
-    "date|dates|datetime|time|timestamp|day|datum|fecha|data|dato|jour|tag|zeitstempel",
+    "date|dates|datenum|datetime|time|timestamp|day|datum|fecha|data|dato|jour|tag|zeitstempel",
     "yyyy|yyyymmdd|aaaa|jjjj|日付|日期|дата",
 )
-DATE_ONLY = _whole("date|datetime|date time|time|timestamp|datum|fecha|data|yyyy mm dd")
+DATE_ONLY = _whole(
+    "date|datetime|date time|time|timestamp|datum|fecha|data|yyyy mm dd",
+    "(matlab |serial )?(date|time|day) ?num(ber)?|(matlab|serial) ?(date|time|day)",
+)
 STAMP = _whole("(last |date )?(modified|updated|created|prod|retrieved)( at| on| date)?")
 YEAR = _whole("year|yr|yyyy|yy|y|annee|an|jahr|ano|anno|agno|anio|jaar|rok|ar|年")
 WATER_YEAR = _whole(
@@ -41,7 +44,8 @@ WATER_YEAR = _whole(
 )
 MONTH = _whole("month|mon|mnth|mo|mm|m|mois|monat|mes|mese|maand|miesiac|月")
 DAY = _whole("day|dy|dd|d|jour|tag|dia|giorno|dag|dzien|日")
-CLOCK = _whole("time|hour|hr|hh|hh mm|heure|uhrzeit|zeit|hora|minute")
+CLOCK = _whole("time|hour|hr|hh|hh mm|heure|uhrzeit|zeit|hora|stunde|minutes?")
+MINUTE = _whole("minutes?")
 UTC = _word("utc|gmt|tu")
 COUNTER = _whole(
     "index|unnamed( \\d+)?|fid|objectid|row|doy|jday|julian( day)?|day of year|week|season",
@@ -104,12 +108,19 @@ AREA = re.compile(
 SERIES = _whole("time series id|ts id")
 
 # The values.
+_OF_THE_VALUES = (
+    "(?:(?:values?|data|meas|measure(?:d|ment)?|obs|observed|observation|result|series|parameter"
+    "|param|variable|var|flow|discharge|q) ?)?"
+)
 UNIT = _whole(
-    "units?( name)?|unit of measure|unite|(parameter)?einheit|unidad(e|es)?|unita|enhet|eenheid",
+    f"{_OF_THE_VALUES}(units?|uom)( ?(name|code|symbol|abbreviation|of ?measure(ment)?))?",
+    "unite( de mesure)?|(parameter|mass|mess)?einheit|unidad(e|es)?( de medida)?",
+    "unita( di misura)?|enhet|eenheid",
     "ts unit(symbol|name)",
 )
 PARAMETER = _whole(
     "parameter( type)?( name| namn)?|parametertype name|stationparameter name|parameternamn",
+    f"{_OF_THE_VALUES}(parameter|variable|quantity|property)( name)?|(mess)?grosse|grootheid",
     "variable|param|parametro|parametre|grandeur|quantity|measure|exportzeitreihe",
 )
 STATISTIC = _whole("ts (short)?name|time ?series name|zeitreihe|statistic|measurement type")
@@ -137,6 +148,8 @@ QUANTITY = _word(
     "livello|wasserstand|vannstand|vattenstand|vodostaj|altura|cotas?|depth|elevation|\\w*水位\\w*",
     "precip[a-z]*|prcp|rain|rainfall|niederschlag|pluie|lluvia|chuvas?|pioggia|\\w*雨量\\w*",
     "evap[a-z]*|verdunstung|conduct[a-z]*|ph|turbidity|salinity|humidity|velocity",
+    "[a-z]*temperat[uo]+r[a-z]*|niederschlag[a-z]*|(pegel|wasser)stand[a-z]*|water(stand|level)",
+    "neerslag|nedbor|nederbord|sademaara|opady?|srazky|teplota|pluvio[a-z]*|pluies|lluvias",
     "baseflow|base|quickflow|sediment|load|cumulative|log|log10|ln|percentile|anomaly|exceedance",
 )
 # These are other quantities unless flow or a river is named too, as in "Wind River".
@@ -144,12 +157,24 @@ LIKELY_QUANTITY = _word(
     "^[ptehw]( (mean|obs|avg|mm|cm|m|c))?$|t(mean|avg|max|min|air|water|moy)|prec|ppt|ptot",
     "peti?|etp?|et0|eto|aet|swe|snow(fall|melt)?|wind(speed)?|radiation|pressure|moisture|storage",
     "oxygen|nitrate|tds|tss|spcond|gh|wl|rh|battery|concentration",
+    "regen(menge|hohe)?|regn|schnee[a-z]*|neige|nieve|sneeuw|wetter|weather|meteo|klima|climate",
 )
 # Flows, but perhaps not the gauged daily ones.
 DERIVED = _word(
     "q? ?sim[a-z]*|model[a-z]*|predicted|forecast|naturali[sz]ed|total|sum|long term|normal",
     r"\d+ ?(day|d)|moving|rolling|smoothed|median|climatolog[a-z]*|monthly|annual|historic(al)?",
 )
+SUMMARY = _whole(
+    "((grand|sub|annual|period) )?(totals?|sum|mean|average|max(imum)?|min(imum)?)( (for|of) .*)?",
+    "(jahres)?(summe|gesamt|mittel(wert)?)|somme|cumul|moyenne|suma|soma|promedio|totale|totaal",
+)
+# What a gauge records instead of flow. Above a table that names no flow, they say what it holds.
+RECORDED_INSTEAD = _word(
+    "stage|water ?levels?|river levels?|gau?ge height|[a-z]*temperat[uo]+r[a-z]*|rain(fall)?",
+    "precip[a-z]*|(wasser|pegel|water)stand[a-z]*|niederschlag[a-z]*|hauteurs?|niveau d eau",
+    "pluies?|pluvio[a-z]*|lluvia|nivel|cotas?|chuvas?|pioggia|livello|neerslag|vannstand|nedbor",
+)
+ABOUT_THE_GAUGE = _word("datum|zero|above|elevation|altitude|remarks?|notes?|comments?|rating")
 CHECKED = _word("qc|qa")  # a quality code, or flows that were checked
 SPECIFIC = _word("spec|specific|qmm")  # a flow for each unit of area
 PROVISIONAL = _word("provisoire|provisorisch[a-z]*|vorlae?ufig|rohdaten|ungeprue?ft|unchecked")

@@ -7,26 +7,29 @@ import pytest
 
 from baseflow_mapper import core
 from baseflow_mapper.core.daily.units import factor
-from tests.support.shared import SAMPLES, needs_shared
+from tests.support.shared import SHARED, needs_shared
 
 pytestmark = needs_shared
-FOLDER = SAMPLES.parent / "awkward-files"
-TRUTH = json.loads((FOLDER / "truth.json").read_text("utf-8")) if FOLDER.is_dir() else {"": {}}
+TRUTH = {
+    f"{folder.name}/{name}": truth
+    for folder in sorted(SHARED.glob("awkward-files*"))
+    for name, truth in json.loads((folder / "truth.json").read_text("utf-8")).items()
+} or {"": {}}
 
 
 @pytest.mark.parametrize("name", TRUTH)
 def test_is_read_rightly_or_refused_for_its_true_cause(name):
     truth = TRUTH[name]
-    if name.endswith(".xlsx"):
-        pytest.importorskip("osgeo.gdal", reason="workbooks need GDAL")
+    if name.endswith((".xlsx", ".nc")):
+        pytest.importorskip("osgeo.gdal", reason="these need GDAL")
     if "must_mention" in truth:
         with pytest.raises(core.BaseflowError) as refusal:
-            core.read_flows(FOLDER / name, **truth.get("options", {}))
-        cause = str(refusal.value).removeprefix(name)
+            core.read_flows(SHARED / name, **truth.get("options", {}))
+        cause = str(refusal.value).removeprefix(name.partition("/")[2])
         assert all(re.search(word, cause, re.IGNORECASE) for word in truth["must_mention"]), cause
         return
 
-    records = core.read_flows(FOLDER / name, **truth.get("options", {}))
+    records = core.read_flows(SHARED / name, **truth.get("options", {}))
     assert len(records) == len(truth["records"])
     for record, right in zip(records, truth["records"], strict=True):
         flow = record.flow.dropna()

@@ -41,15 +41,26 @@ _DAY_NAMES = (
     r"(?:mon|tue|wed|thu|fri|sat|sun|lun|mard|mer|jeu|ven|sam|dim)[a-z]*|[a-z]+tag|mittwoch"
 )
 _WEEKDAY = rf"(?:(?i:{_DAY_NAMES}|[a-z]{{2}})\.?,?\s+)?"
-_SEPARATED = re.compile(rf"'?{_WEEKDAY}{_PART}{_GAP}{_PART}\.?{_GAP}(0{{1,5}}){_TIME}")
+_DATE = rf"{_PART}{_GAP}{_PART}\.?{_GAP}(0{{1,5}})"
+_SEPARATED = re.compile(rf"'?{_WEEKDAY}{_DATE}{_TIME}")
+# It looks ahead, so that the date's parts are the first groups here too.
+_TIME_FIRST = re.compile(
+    rf"(?=00?[:h]00[0:.]*\s?(?:[AaPp][Mm])?(?:[_T]|,?\s+){_DATE}$)"
+    r"(?P<hour>00?)[:h](?P<minute>00)[0:.]*\s?(?P<half>[AaPp][Mm])?.*"
+)
 _NAMED = re.compile(rf"(00?)([A-Za-z]{{3}})(0000|00){_TIME}")
 _DIGITS_ONLY = (
     re.compile(rf"(0000)(00)(00)(?:\.0|{_TIME})"),
     re.compile(r"(0000)(00)(00)(?P<hour>00)(?P<minute>00)0{0,2}"),
 )
-_YEAR_AND_MONTH = re.compile(r"[12]\d{3}[-/][01]?\d|(?:[01]?\d|[A-Za-z]{3,9})[-/ ][12]\d{3}")
-_SERIAL = re.compile(r"([0-9]{3,5})(?:[.,]([0-9]+))?")
-_SPREADSHEET_EPOCH = datetime.date(1899, 12, 30)
+_YEAR_AND_MONTH = re.compile(
+    r"[12]\d{3}(?:[-/.M][01]?\d|0\d|1[012])|(?:[01]?\d|[A-Za-z]{3,9})[-/ ][12]\d{3}"
+)
+_SERIAL = re.compile(r"([0-9]{3,6})(?:[.,]([0-9]+))?")
+_TIME_OF_DAY = re.compile(r"(?:.*[ T])?(\d\d?)[:h](\d\d)?[\d:.]*\s?([ap]m)?.*", re.IGNORECASE)
+# The day numbers of 1 January 1970.
+SPREADSHEET, MATLAB = 25_569, 719_529
+_MATLAB_DAYS = range(620_914, 822_162)  # from FIRST_YEAR to LAST_YEAR
 _LONGEST = 60
 
 
@@ -63,7 +74,7 @@ class _Spelling:
 def _spelling(shape: str) -> _Spelling | None:
     if not 6 <= len(shape) <= _LONGEST:
         return None
-    for pattern in (_SEPARATED, _NAMED, *_DIGITS_ONLY):
+    for pattern in (_TIME_FIRST, _SEPARATED, _NAMED, *_DIGITS_ONLY):
         if match := pattern.fullmatch(shape):
             first, second, third = match.group(1, 2, 3)
             is_number = second.startswith("000")  # as in 1.234.567
@@ -171,14 +182,36 @@ def looks_like_month(cell: str) -> bool:
     return bool(_YEAR_AND_MONTH.fullmatch(cell))
 
 
-def is_serial(cell: str) -> bool:
-    """Whether a number could count a spreadsheet's days, and is too large for a year."""
-    return bool(_SERIAL.fullmatch(cell)) and float(cell.replace(",", ".")) > LAST_YEAR
+def count_of_days(cell: str) -> int:
+    """SPREADSHEET or MATLAB, if a number could be such a day and is too large for a year; or 0."""
+    number = int(match[1]) if (match := _SERIAL.fullmatch(cell)) else 0
+    return MATLAB if number in _MATLAB_DAYS else SPREADSHEET * (LAST_YEAR < number < 100_000)
 
 
-def from_serial(cell: str) -> str:
-    """A spreadsheet's day number as a date; anything else unchanged."""
-    if not (match := _SERIAL.fullmatch(cell)):
+def from_serial(cell: str, count: int) -> str:
+    """A day number as a date; anything else unchanged."""
+    if not (match := _SERIAL.fullmatch(cell)) or (int(match[1]) in _MATLAB_DAYS) != (
+        count == MATLAB
+    ):
         return cell
-    day = _SPREADSHEET_EPOCH + datetime.timedelta(int(match[1]))
-    return "{} {:02}:{:02}".format(day, *divmod(int(float(f"0.{match[2] or 0}") * 1440), 60))
+    minutes = (int(match[1]) - count) * 1440 + int(float(f"0.{match[2] or 0}") * 1440 + 0.1)
+    return str(np.datetime64(minutes, "m"))
+
+
+def clock_minutes(cells: Sequence[str], are_minutes: bool) -> list[int]:
+    """From times such as 9:30 pm, or from numbers: hours, 0930 or a share of the day. Else −1."""
+    numbers = pd.to_numeric(pd.Series(cells).str.replace(",", "."), errors="coerce")
+    numbers = numbers.where((numbers >= 0) & (numbers <= 240_000))
+    if not are_minutes and numbers.max() > 24:
+        hours, minutes = np.divmod(numbers // 100 if numbers.max() > 2400 else numbers, 100)
+        numbers = 60 * hours + minutes
+    elif not are_minutes:
+        numbers *= 1440 if numbers.max() < 1 else 60
+    found = numbers.round().fillna(-1).astype(int).tolist()
+    for place, cell in enumerate(cells):
+        if match := _TIME_OF_DAY.fullmatch(cell):
+            hour, half = int(match[1]), (match[3] or "").lower()
+            found[place] = 60 * (hour % 12 + 12 * (half == "pm") if half else hour) + int(
+                match[2] or 0
+            )
+    return list(found)

@@ -48,9 +48,9 @@ _TIMES = (
 )
 _SHORT_FORMS = {
     "kcfs": "1000 ft3/s",
-    "cfs|cusecs?": "ft3/s",
-    "cms|cumecs?|m3ps": "m3/s",
-    "lps": "l/s",
+    "q?cfs|cusecs?": "ft3/s",
+    "q?cms|cumecs?|m3ps|qm3s": "m3/s",
+    "lps|qls": "l/s",
     "(?:imperial|imp|uk) mgd": "impmgal/d",
     "mgd": "mgal/d",
     "gpm": "gal/min",

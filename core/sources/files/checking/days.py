@@ -8,8 +8,8 @@ from .....i18n import tr
 from ....daily.record import FIRST_YEAR, LAST_YEAR
 from ....daily.spells import Array, as_list
 from .. import vocabulary as words
-from ..cells.dates import NO_DAY, date_of, day_numbers, year_month_day
-from ..finding.table import FileTable
+from ..cells.dates import NO_DAY, clock_minutes, date_of, day_numbers, year_month_day
+from ..finding.table import FileTable, Rows
 from ..options import AmbiguousFileError, FileError, NoFlowsError, Options
 from .water_years import calendar_days
 
@@ -37,6 +37,18 @@ def read_days(table: FileTable, options: Options) -> tuple[Array, list[str]]:
     by_row: Array = days[table.stamp_of]
     _refuse_stray_year(table, by_row)
     return by_row, notes
+
+
+def minutes_of(table: FileTable, rows: Rows) -> Array:
+    """Each row's minute of the day, from its date or from columns of their own; −1 without one."""
+    minutes: Array = table.stamps["minute"][table.stamp_of[rows]].astype(np.int64)
+    if (minutes > 0).any():
+        return minutes
+    for column in table.named(words.CLOCK):
+        texts, is_minute = table.texts(column), table.headings[column].matches(words.MINUTE)
+        own = np.array(clock_minutes(texts.distinct, is_minute), np.int64)[texts.codes[rows]]
+        minutes = np.maximum(minutes, 0) + own if is_minute else np.maximum(minutes, own)
+    return minutes
 
 
 def _first_row(table: FileTable, is_meant: Array) -> int:

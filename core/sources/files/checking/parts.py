@@ -8,6 +8,7 @@ import re
 from .....i18n import tr
 from ....daily.record import FlowRecord
 from ...found import Found
+from .. import vocabulary as words
 from ..joining import joined
 from ..options import AmbiguousFileError, FileError, NoFlowsError
 from ..stating.statements import Statements
@@ -37,6 +38,7 @@ def gauges_of_blocks(blocks: list[tuple[Statements, list[Found]]]) -> list[Found
 
 def gauges_of_sheets(found: list[Found]) -> list[Found]:
     """Where several sheets hold tables without a site, each sheet's name is its site."""
+    found = _without_other_quantities(found)
     tables = [gauge for gauge in found if gauge.site is None and gauge.has_table]
     unnamed = [gauge for gauge in tables if gauge.has_flows]
     sheets = [gauge.sheet for gauge in unnamed]
@@ -55,6 +57,28 @@ def gauges_of_sheets(found: list[Found]) -> list[Found]:
     return [
         gauge.named(gauge.sheet) if not gauge.site and gauge.has_flows else gauge for gauge in found
     ]
+
+
+def _without_other_quantities(found: list[Found]) -> list[Found]:
+    """Beside a sheet named for flow, one that does not speak of flow holds something else."""
+    if not any(one.has_flows and words.FLOW.fullmatch(words.plain(one.sheet)) for one in found):
+        return found
+    text = tr("Sheet '{0}' does not say that it holds flows, as another does, so it was not read.")
+    return [
+        dataclasses.replace(one, outcome=NoFlowsError(text.format(one.sheet)))
+        if one.has_flows and not (one.is_stated_flow or _SHEET_ID.fullmatch(one.sheet))
+        else one
+        for one in found
+    ]
+
+
+def gauges_of_files(found: list[Found]) -> list[Found]:
+    """Of an archive, where each has its site already."""
+    by_site: dict[str | None, list[Found]] = {}
+    for gauge in found:
+        by_site.setdefault(gauge.site, []).append(gauge)
+    unnamed = by_site.pop(None, [])
+    return [*(_as_one(parts, tr("parts")) for parts in by_site.values()), *unnamed]
 
 
 def _as_one(parts: list[Found], what: str) -> Found:

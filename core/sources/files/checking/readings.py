@@ -13,9 +13,10 @@ from ....daily.record import check_span
 from ....daily.spells import Array, as_list
 from ..cells.dates import date_of
 from ..options import AmbiguousFileError, Options
+from .daily_means import daily_means
 from .days import coarse_error
 
-_FULL_DAY_SHARE = 0.8
+_READINGS_OF_A_STORM = 4
 _NANOSECONDS_PER_DAY = 86_400 * 10**9
 
 
@@ -24,7 +25,7 @@ class Readings:
     days: Array  # counted from 1970
     flow: Array
     flags: Array
-    times: Callable[[], Array]  # a whole number for each reading, which tells those of a day apart
+    minutes: Callable[[], Array]  # of the day; −1 without a time
     line: Callable[[int], int]  # of a reading, in the file
 
 
@@ -40,9 +41,11 @@ def one_flow_a_day(readings: Readings, options: Options) -> tuple[Array, Array, 
             flow[day] = readings.flow
         else:
             valid = pd.Series(readings.flow).where(readings.flow >= 0)
-            moments = len(pd.unique(readings.times() * len(days) + day))
-            combine = _daily_means if moments >= 1.5 * len(days) else _without_repeats
-            flow, notes = combine(valid, day, readings, options)
+            moments = np.bincount(pd.unique(readings.minutes() * len(days) + day) % len(days))
+            if moments.mean() >= 1.5 or moments.max() >= _READINGS_OF_A_STORM:
+                flow, notes = _daily_means(valid, days, readings, options)
+            else:
+                flow, notes = _without_repeats(valid, day, readings, options)
     _refuse_coarse_steps(days)
     kept = _without_dated_captions(days, flow)
     return days[kept], flow[kept], flags[kept], notes
@@ -78,23 +81,20 @@ def _refuse_coarse_steps(days: Array) -> None:
 
 
 def _daily_means(
-    flow: pd.Series, day: Array, readings: Readings, options: Options
+    flow: pd.Series, days: Array, readings: Readings, options: Options
 ) -> tuple[Array, list[str]]:
     if options["sub_daily"] is None:
-        busiest = int(np.bincount(day).argmax())
+        counts = np.bincount(readings.days - days[0])
         problem = tr("These are sub-daily readings, not daily means: {0} has {1}.")
         raise AmbiguousFileError(
-            problem.format(date_of(readings.days[day == busiest][0]), (day == busiest).sum()),
-            "sub_daily",
+            problem.format(date_of(days[0] + counts.argmax()), counts.max()), "sub_daily"
         )
-    counts, means = (getattr(flow.groupby(day), name)().to_numpy() for name in ("count", "mean"))
-    # The usual count is local, since loggers change their interval over the years.
-    usual = pd.Series(np.bincount(day)).rolling(15, center=True, min_periods=1).median().to_numpy()
-    thin = counts < _FULL_DAY_SHARE * usual
+    means = daily_means(readings.days, np.maximum(readings.minutes(), 0), flow.to_numpy(), days)
     note = tr(
-        "Sub-daily readings were averaged by day; {0} incomplete day(s) (counts|count) as missing."
+        "Sub-daily readings were averaged by day, each weighed by its time; {0} incomplete day(s) "
+        "(counts|count) as missing."
     )
-    return np.where(thin, np.nan, means), [note.format(thin.sum())]
+    return means, [note.format(np.isnan(means).sum())]
 
 
 def _without_repeats(
@@ -104,6 +104,9 @@ def _without_repeats(
     clashes = (by_day.max() > by_day.min()).to_numpy()
     if not clashes.any():
         return by_day.first().to_numpy(), []
+    if rule is None and clashes.sum() == 1 and _is_total(flow):
+        text = tr("Line {0} is the total of the others, and was left out.")
+        return by_day.first().to_numpy(), [text.format(readings.line(len(flow) - 1))]
     if rule is None:
         rows = as_list(np.flatnonzero((day == clashes.argmax()) & flow.notna().to_numpy()))
         first, other = rows[0], next(row for row in rows if flow[row] != flow[rows[0]])
@@ -122,3 +125,9 @@ def _without_repeats(
         clashes.sum(), rule
     )
     return np.where(clashes, settled, by_day.first().to_numpy()), [note]
+
+
+def _is_total(flow: pd.Series) -> bool:
+    """Of the last row, to the digits that a total is given in."""
+    others = flow.iloc[:-1]
+    return bool(others.sum() > 2 * others.max() and abs(flow.iloc[-1] / others.sum() - 1) < 1e-3)

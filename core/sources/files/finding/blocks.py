@@ -11,7 +11,8 @@ from typing import Any
 
 from .....i18n import tr
 from ....monitor import Checkpoint
-from ..cells.dates import looks_like_date, read_stamps
+from .. import vocabulary as words
+from ..cells.dates import NO_DAY, ORDERS, day_numbers, read_stamps, year_month_day
 from ..cells.numbers import looks_like_number
 from ..opening.sheet import CELL_BREAK, Row, Sheet
 from ..options import AmbiguousFileError, Options
@@ -25,6 +26,7 @@ from .top import Top, find_top
 from .unfolding import unfolded
 
 _MOST_QUOTED_LINES = 30
+_FOOT_LINES, _MOST_TOTALS = 40, 6
 
 
 def find_tables(sheet: Sheet, options: Options, checkpoint: Checkpoint) -> Iterator[FileTable]:
@@ -33,6 +35,7 @@ def find_tables(sheet: Sheet, options: Options, checkpoint: Checkpoint) -> Itera
         sheet, splitter = by_day, find_splitter(by_day)
     dialects = find_dialects(sheet, splitter)
     _join_quoted_lines(sheet, dialects[0], checkpoint)
+    _pass_over_totals(sheet, dialects[0])
     top = find_top(sheet, dialects[0], 0, checkpoint)
     if top and (fixed := _fixed_columns(sheet, dialects[0], top)):
         dialects = find_dialects(sheet, fixed)
@@ -54,6 +57,23 @@ def find_tables(sheet: Sheet, options: Options, checkpoint: Checkpoint) -> Itera
             len(sheet.chunk(top.first_row, body.end)) + 1000 if body.end < len(sheet) else None
         )
         top = _next_top(sheet, dialect, top, body.end, checkpoint)
+
+
+def _pass_over_totals(sheet: Sheet, dialect: Dialect) -> None:
+    """Dated rows at the foot that call themselves a total or a mean, as the rows above do not."""
+    totals = []
+    for index in reversed(range(max(len(sheet) - _FOOT_LINES, 0), len(sheet))):
+        if not dialect.is_row(line := sheet.line(index)):
+            continue
+        if not any(
+            words.SUMMARY.search(words.plain(cell)) for cell in dialect.splitter.cells(line)
+        ):
+            break
+        totals.append(index)
+    if 0 < len(totals) <= min(_MOST_TOTALS, len(sheet) / 4):
+        sheet.comment_out(totals)
+        text = tr("Line {0} and any below it hold totals or means, and were left out.")
+        sheet.notes.append(text.format(sheet.number(totals[-1])))
 
 
 def _fixed_columns(sheet: Sheet, dialect: Dialect, top: Top) -> Splitter | None:
@@ -112,7 +132,7 @@ def _with_the_right_dates(
     """Among several columns of dates, the one that says which day a flow belongs to."""
     best = dialects[0]
     headings = top.headings or [Heading()] * max(map(len, top.rows))
-    plain = [d for d in dialects if len(d.date_columns) == 1 and not d.has_day_numbers]
+    plain = [d for d in dialects if len(d.date_columns) == 1 and not d.day_count]
     lines = sample_lines(sheet, top.first_row) if len(plain) > 1 else []
     rows = [row for row in map(best.splitter.cells, lines) if best.has_date(row)]
     days = _days_by_dialect(plain, rows)
@@ -138,12 +158,17 @@ def _with_the_right_dates(
 
 
 def _days_by_dialect(dialects: list[Dialect], rows: list[Row]) -> dict[Dialect, list[Any]]:
-    days = {}
+    """Columns that can be read as the same days are read so. One with the year first leads."""
+    readings = {}
     for dialect in sorted(dialects, key=lambda dialect: dialect.date_columns):
-        cells = [dialect.date_text(row) for row in rows]
-        if sum(map(looks_like_date, cells)) > len(rows) / 5:
-            days[dialect] = list(map(tuple, read_stamps(cells)["parts"].tolist()))
-    return days
+        stamps = read_stamps([dialect.date_text(row) for row in rows])
+        if stamps["is_date"].sum() > len(rows) / 5:
+            ways = {tuple(day_numbers(*year_month_day(stamps, order))) for order in ORDERS}
+            readings[dialect] = sorted(ways, key=lambda days: (days.count(NO_DAY), days))
+    shared = set.intersection(*map(set, readings.values())) if readings else set()
+    if agreed := [days for days in shared if days.count(NO_DAY) < len(days) / 2]:
+        return {one: list(agreed[0]) for one in sorted(readings, key=lambda d: len(readings[d]))}
+    return {dialect: list(ways[0]) for dialect, ways in readings.items()}
 
 
 def _with_own_columns(chosen: Dialect, days: dict[Dialect, list[Any]], rows: list[Row]) -> Dialect:

@@ -11,7 +11,7 @@ import pandas as pd
 from .....i18n import tr
 from ....daily.spells import Array, as_list
 from ....monitor import Checkpoint
-from ..cells.dates import looks_like_date, read_stamps
+from ..cells.dates import MATLAB, looks_like_date, read_stamps
 from ..cells.numbers import NO_VALUE, PLAIN, looks_like_number
 from ..opening.sheet import Sheet
 from ..options import FileError, Options
@@ -159,8 +159,9 @@ class BodyReader:
             column.length = self._row_count
         self._note_other_table(self._top.preamble, self._top.start)
         notes = self._notes
-        if self._dialect.has_day_numbers:
-            notes.append(tr("Dates were read as spreadsheet day numbers."))
+        if count := self._dialect.day_count:
+            program = "MATLAB" if count == MATLAB else tr("spreadsheet")
+            notes.append(tr("Dates were read as {0} day numbers.").format(program))
         if own := self._dialect.own_columns:
             text = tr(
                 "Only columns {0} to {1} were read, since the others have dates of their own."

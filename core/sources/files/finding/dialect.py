@@ -5,10 +5,12 @@ from __future__ import annotations
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import pairwise
+from statistics import median_low
 
 from .....i18n import tr
 from .. import vocabulary as words
-from ..cells.dates import from_serial, is_serial, looks_like_date, looks_like_month
+from ..cells.dates import MATLAB, count_of_days, from_serial, looks_like_date, looks_like_month
 from ..cells.numbers import looks_like_number
 from ..opening.sheet import Row, Sheet
 from ..options import NoFlowsError
@@ -27,7 +29,7 @@ _THREE_NUMBERS = re.compile(rf"{_YEAR}-\d\d?-\d\d?|\d\d?-\d\d?-{_YEAR}")
 class Dialect:
     splitter: Splitter
     date_columns: tuple[int, ...]  # one, or those of year, month and day
-    has_day_numbers: bool = False
+    day_count: int = 0  # where dates are day numbers, that of 1 January 1970
     own_columns: range | None = None  # where other columns have dates of their own
 
     def date_text(self, row: Row) -> str:
@@ -37,7 +39,7 @@ class Dialect:
         """One date from the cells of the date columns."""
         if len(cells) > 1:
             return "-".join(cell.strip().removesuffix(".0") for cell in cells).strip("-")
-        return from_serial(cells[0].strip()) if self.has_day_numbers else cells[0]
+        return from_serial(cells[0].strip(), self.day_count) if self.day_count else cells[0]
 
     def has_date(self, row: Row) -> bool:
         return looks_like_date(self.date_text(row))
@@ -150,7 +152,7 @@ def _names_dates(row: Row) -> bool:
 
 
 def _named_dialects(splitter: Splitter, top: list[Row]) -> list[Dialect]:
-    """Dates that only their headings give away: three columns, or a spreadsheet's day numbers."""
+    """Dates that only their headings give away: three columns, or day numbers."""
     for number, row in enumerate(top):
         names = [] if _is_data(row) else [words.plain(cell) for cell in row[:50]]
         year, water_year, month, day, date = (
@@ -162,9 +164,18 @@ def _named_dialects(splitter: Splitter, top: list[Row]) -> list[Dialect]:
         below = [
             cell_at(row, date) for row in top[number + 1 : number + 8] if date >= 0 and any(row)
         ]
-        if below and sum(map(is_serial, below)) > len(below) / 2:
-            return [Dialect(splitter, (date,), has_day_numbers=True)]
-    return []
+        count = median_low(map(count_of_days, below)) if below else 0
+        if count and (count != MATLAB or "num" in names[date] or _is_matlab(top, date)):
+            return [Dialect(splitter, (date,), count)]
+    return [Dialect(splitter, (0,), MATLAB)] if _is_matlab(top, 0) else []
+
+
+def _is_matlab(rows: list[Row], column: int) -> bool:
+    """Numbers such as 730101 may be a year, month and day, but those could not count on past 31."""
+    cells = (cell_at(row, column) for row in rows if len(row) > 1)
+    days = [int(cell[:6]) for cell in cells if count_of_days(cell) == MATLAB]
+    is_daily = sum(later - day == 1 for day, later in pairwise(days)) > len(set(days)) / 2
+    return is_daily and any(not (0 < day % 100 < 32 and 0 < day // 100 % 100 < 13) for day in days)
 
 
 def _three_numbers(some: list[Row]) -> list[tuple[int, ...]]:

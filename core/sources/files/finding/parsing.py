@@ -196,7 +196,7 @@ def factorized(cells: pd.Series) -> tuple[Array, list[str]]:
 def dates_of(frame: pd.DataFrame, dialect: Dialect) -> tuple[Array, list[str]]:
     """Each row's date as a code, and the distinct dates."""
     parts = [factorized(frame[column]) for column in dialect.date_columns]
-    if len(parts) == 1 and not dialect.has_day_numbers:
+    if len(parts) == 1 and not dialect.day_count:
         codes, distinct = parts[0]
         return (codes % len(distinct), distinct) if codes.min() < 0 else (codes, distinct[:-1])
     sizes = [len(distinct) for _, distinct in parts]

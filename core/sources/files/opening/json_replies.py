@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-from typing import Any
 
 from .....i18n import tr
 from ....monitor import Checkpoint
@@ -19,8 +18,6 @@ def json_sheet(data: bytes, checkpoint: Checkpoint) -> Sheet:
 
     try:
         rows = list(map(watched, reply_rows(json.loads(data, object_hook=watched))))
-        header = list(dict.fromkeys(name for row in rows for name in row))
-        cells = [[_cell(row.get(name)) for name in header] for row in map(watched, rows)]
     except json.JSONDecodeError as error:
         problem = tr("The JSON breaks off or is damaged at line {0}. Download it again.")
         raise FileError(problem.format(error.lineno)) from None
@@ -30,10 +27,4 @@ def json_sheet(data: bytes, checkpoint: Checkpoint) -> Sheet:
         raise NoFlowsError(
             tr("This JSON is empty, or not a known layout. Download the flows as CSV.")
         )
-    return Sheet.of_rows([header, *cells])
-
-
-def _cell(value: Any) -> str:
-    if isinstance(value, dict):  # the Environment Agency links to its measures
-        value = value.get("@id")
-    return "" if value is None else str(value)
+    return Sheet.of_fields(rows)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -24,6 +25,7 @@ class Sheet:
     ) -> None:
         """`data` ends each line with a line feed. `delimiter` is empty unless it is known."""
         self.name, self.delimiter = name, delimiter
+        self.notes: list[str] = []  # for each of its gauges
         self.is_encoding_guessed = is_encoding_guessed
         self._data: bytes | bytearray = data
         self._starts = _line_starts(data)
@@ -38,6 +40,15 @@ class Sheet:
         sheet = cls(text.encode(errors="replace"), name, CELL_BREAK)
         sheet._numbers = None if numbers is None else np.array(numbers)
         return sheet
+
+    @classmethod
+    def of_fields(cls, rows: Sequence[Mapping[str, Any]]) -> Sheet:
+        """With a column for each name that any row has."""
+        header = list(dict.fromkeys(name for row in rows for name in row))
+        cells = (
+            ["" if (v := row.get(name)) is None else str(v) for name in header] for row in rows
+        )
+        return cls.of_rows([header, *cells])
 
     def __len__(self) -> int:
         return len(self._starts) - 1
@@ -79,6 +90,12 @@ class Sheet:
             found += as_list(start + np.flatnonzero(is_odd))
             start = stop
         return found
+
+    def comment_out(self, indices: list[int]) -> None:
+        self._data = self._data if isinstance(self._data, bytearray) else bytearray(self._data)
+        for index in indices:
+            start, stop = self._starts[index], self._starts[index + 1] - 1
+            self._data[start:stop] = b"#" * (stop - start)
 
     def join_to_previous(self, indices: list[int]) -> None:
         self._data = bytearray(self._data)

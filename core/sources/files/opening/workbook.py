@@ -1,4 +1,4 @@
-"""Reads .xlsx, .xls and .ods through the GDAL that QGIS has, and mends the dates it gets wrong."""
+"""Reads .xlsx and .ods through the GDAL that QGIS has, mending what it gets wrong; and .xls."""
 
 from __future__ import annotations
 
@@ -8,47 +8,77 @@ import re
 import uuid
 import zipfile
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from .....bundled import library
 from .....i18n import tr
 from ....monitor import Checkpoint
 from ..options import AmbiguousFileError, FileError
 from .sheet import Row, Sheet
+from .xml_tree import refuse_entities
 
 _GDAL_DATE = re.compile(r"\d{4}/\d\d/\d\d")
 _DAYS_TO_1904 = 1462
 _ONE_DIGIT_HOUR = re.compile(rb'(formatCode="[^"]*?)(?<![hH\[])[hH](?=\\?:m)')
+_PREFIX = re.compile(rb"""xmlns:(\w+)=["'][^"']*spreadsheetml/(?:2006/)?main["']""")
+_LINK_PREFIX = re.compile(rb"(<sheet [^>]*?)\b\w+:id=")
 _EVERY_CELL_AS_TEXT = {
     f"OGR_{driver}_{name}": value
-    for driver in ("XLSX", "XLS", "ODS")
+    for driver in ("XLSX", "ODS")
     for name, value in (("HEADERS", "DISABLE"), ("FIELD_TYPES", "STRING"))
 }
+_DAMAGED = tr("The workbook is damaged, encrypted or too old. Save it again as .xlsx or CSV.")
 
 
 def workbook_sheets(
-    path: Path, driver: str, only: str | None, checkpoint: Checkpoint
+    archive: zipfile.ZipFile, driver: str, only: str | None, checkpoint: Checkpoint
 ) -> list[Sheet]:
-    with _opened(path, driver) as book:
-        layers = [book.GetLayer(number) for number in range(book.GetLayerCount())]
-        names = [layer.GetName() for layer in layers]
-        if only and only not in names:
-            problem = tr("There is no sheet '{0}'. The sheets are: {1}.")
-            raise AmbiguousFileError(problem.format(only, ", ".join(names)), "sheet")
-        sheets = []
-        for layer, name in zip(layers, names, strict=True):
-            if only in (None, name):
-                rows = _rows(layer, checkpoint)
-                sheets.append(
-                    Sheet.of_rows(_true_dates(rows, path) if driver == "XLSX" else rows, name)
-                )
-        return sheets
+    with _opened(archive, driver) as book:
+        layers = {
+            layer.GetName(): layer for layer in map(book.GetLayer, range(book.GetLayerCount()))
+        }
+        tables = ((name, _rows(layers[name], checkpoint)) for name in _chosen(list(layers), only))
+        return [
+            Sheet.of_rows(_true_dates(rows, archive) if driver == "XLSX" else rows, name)
+            for name, rows in tables
+        ]
+
+
+def old_workbook_sheets(data: bytes, only: str | None, checkpoint: Checkpoint) -> list[Sheet]:
+    xlrd = library("xlrd")
+    try:
+        book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), ragged_rows=True)
+    except Exception:  # it raises whatever the damage happens to cause
+        raise FileError(_DAMAGED) from None
+
+    def text(cell: Any) -> str:
+        if cell.ctype == xlrd.XL_CELL_DATE and 0 <= cell.value < 1e6:
+            moment = xlrd.xldate_as_datetime(cell.value + 0.5 / 86_400, book.datemode)
+            return f"{moment:%H:%M}" if cell.value < 1 else f"{moment:%Y-%m-%d %H:%M}"
+        if cell.ctype == xlrd.XL_CELL_ERROR:  # whose value is a number
+            return "#N/A"
+        return f"{cell.value:.15g}" if isinstance(cell.value, float) else str(cell.value)
+
+    sheets = []
+    for name in _chosen(book.sheet_names(), only):
+        checkpoint()
+        table = book.sheet_by_name(name)
+        rows = ([*map(text, row), *[""] * (table.ncols - len(row))] for row in table.get_rows())
+        sheets.append(Sheet.of_rows(rows, name))
+    return sheets
+
+
+def _chosen(names: list[str], only: str | None) -> list[str]:
+    if only and only not in names:
+        problem = tr("There is no sheet '{0}'. The sheets are: {1}.")
+        raise AmbiguousFileError(problem.format(only, ", ".join(names)), "sheet")
+    return [only] if only else names
 
 
 @contextlib.contextmanager
-def _opened(path: Path, driver: str) -> Iterator[Any]:
+def _opened(archive: zipfile.ZipFile, driver: str) -> Iterator[Any]:
     try:
         from osgeo import gdal
     except ImportError:
@@ -56,40 +86,36 @@ def _opened(path: Path, driver: str) -> Iterator[Any]:
             tr("Workbooks need GDAL, which this Python lacks. Save the sheet as CSV.")
         ) from None
 
-    # GDAL goes by the name's ending, and the library behind .xls reads only real files.
-    copy = f"/vsimem/{uuid.uuid4().hex}.{driver.lower()}" if driver != "XLS" else None
-    if copy:
-        gdal.FileFromMemBuffer(copy, _with_times_shown(path))
+    copy = f"/vsimem/{uuid.uuid4().hex}.{driver.lower()}"  # GDAL goes by the name's ending
+    gdal.FileFromMemBuffer(copy, _mended(archive))
     for name, value in _EVERY_CELL_AS_TEXT.items():
         gdal.SetThreadLocalConfigOption(name, value)
     try:
         book = None
         with contextlib.suppress(RuntimeError):
-            book = gdal.OpenEx(copy or str(path), gdal.OF_VECTOR, allowed_drivers=[driver])
+            book = gdal.OpenEx(copy, gdal.OF_VECTOR, allowed_drivers=[driver])
         if book is None:
-            raise FileError(
-                tr("The workbook is damaged, encrypted or too old. Save it again as .xlsx or CSV.")
-            )
+            raise FileError(_DAMAGED)
         yield book
     finally:
         for name in _EVERY_CELL_AS_TEXT:
             gdal.SetThreadLocalConfigOption(name, None)
-        if copy:
-            gdal.Unlink(copy)
+        gdal.Unlink(copy)
 
 
-def _with_times_shown(path: Path) -> bytes:
-    """GDAL drops the time of a cell whose format spells the hour "h" and not "hh"."""
-    styles, copy = "xl/styles.xml", io.BytesIO()
-    with zipfile.ZipFile(path) as book:
-        if styles not in book.namelist() or not _ONE_DIGIT_HOUR.search(book.read(styles)):
-            return path.read_bytes()
-        with zipfile.ZipFile(copy, "w") as mended:
-            for name in book.namelist():
-                part = book.read(name)
-                mended.writestr(
-                    name, _ONE_DIGIT_HOUR.sub(rb"\1hh", part) if name == styles else part
-                )
+def _mended(archive: zipfile.ZipFile) -> bytes:
+    """GDAL sees no element that has a prefix, and no time whose format spells the hour "h"."""
+    copy = io.BytesIO()
+    with zipfile.ZipFile(copy, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as mended:
+        for name in dict.fromkeys(archive.namelist()):
+            refuse_entities(part := archive.read(name))
+            for prefix in _PREFIX.findall(part[:2000]):
+                part = part.replace(b"<%s:" % prefix, b"<").replace(b"</%s:" % prefix, b"</")
+            if name == "xl/workbook.xml":
+                part = _LINK_PREFIX.sub(rb"\1r:id=", part)
+            elif name == "xl/styles.xml":
+                part = _ONE_DIGIT_HOUR.sub(rb"\1hh", part)
+            mended.writestr(name, part)
     return copy.getvalue()
 
 
@@ -101,17 +127,16 @@ def _rows(layer: Any, checkpoint: Checkpoint) -> list[Row]:
     return rows
 
 
-def _true_dates(rows: list[Row], path: Path) -> list[Row]:
+def _true_dates(rows: list[Row], book: zipfile.ZipFile) -> list[Row]:
     """GDAL counts days from 30 December 1899, whatever the workbook counts them from."""
-    with zipfile.ZipFile(path) as book:
-        is_from_1904 = re.search(rb"date1904=.(1|true)", book.read("xl/workbook.xml"))
-        dates = {cell[:10] for row in rows for cell in row if _GDAL_DATE.match(cell)}
-        if not is_from_1904:
-            dates = {date for date in dates if date < "1900/03/01"}
-        if not dates:
-            return rows
-        parts = (book.read(name) for name in book.namelist() if name.endswith(".xml"))
-        dates -= set(_GDAL_DATE.findall(b"".join(parts).decode(errors="replace")))  # typed as text
+    is_from_1904 = re.search(rb"date1904=.(1|true)", book.read("xl/workbook.xml"))
+    dates = {cell[:10] for row in rows for cell in row if _GDAL_DATE.match(cell)}
+    if not is_from_1904:
+        dates = {date for date in dates if date < "1900/03/01"}
+    if not dates:
+        return rows
+    parts = (book.read(name) for name in book.namelist() if name.endswith(".xml"))
+    dates -= set(_GDAL_DATE.findall(b"".join(parts).decode(errors="replace")))  # typed as text
     true = (
         {date: _later(date, _DAYS_TO_1904) for date in dates} if is_from_1904 else _in_1900(dates)
     )

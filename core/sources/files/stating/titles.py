@@ -49,7 +49,24 @@ def titled_quantity(texts: list[str]) -> str | None:
             re.match(r"(?i)(gau?ge height|stage|water level)\t(feet|met)", text)
         )
         others += [text] if quantity is Quantity.OTHER and is_title else []
-    return next(iter(others), None)
+    return next(iter(others or _said_in_passing(texts)), None)
+
+
+def _said_in_passing(texts: list[str]) -> list[str]:
+    """Lines such as "Sensor: Stage" or "Rainfall at Mill Lane", unless any line speaks of flow."""
+    found = []
+    for text in texts:
+        label, *said = map(words.plain, re.split(r"[:=\t]", text, maxsplit=1))
+        name = words.plain(text)
+        if words.FLOW.search(name) or is_discharge(find_unit(text)):
+            return []
+        is_a_name = said and any(p.search(label) for p in (words.SITE, words.NAME, words.RIVER))
+        subject = words.RIVER_NAME.sub("", said[0] if said and said[0] else name)
+        if words.RECORDED_INSTEAD.search(subject) and not (
+            is_a_name or words.ABOUT_THE_GAUGE.search(name) or _AMOUNT.search(text)
+        ):
+            found.append(text)
+    return found
 
 
 def unit_line(texts: list[str], of_amounts: bool = False) -> str:
