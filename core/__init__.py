@@ -8,6 +8,7 @@ from .errors import BaseflowError
 from .regional.estimates.model import regional_model
 from .run.result import analyse
 from .run.settings import Settings
+from .sources.collections.collection import read_collection
 from .sources.demo import demo_records
 from .sources.files.read import read_flows
 from .topics.antecedent.public import (
@@ -34,6 +35,7 @@ __all__ = [
     "flow_anomaly",
     "low_flow",
     "rate_of_change",
+    "read_collection",
     "read_flows",
     "regional_model",
     "separate",

@@ -42,9 +42,7 @@ def about_config(
     sentences += [sentence for topic in topics for sentence in topic.sentences(settings)]
     citations = [citation for topic in topics for citation in topic.citations(settings)]
     agencies = _agencies(config, sources)
-    citations += (
-        citations_of(sources, retrieved) if agencies else config.source_kind.citations(retrieved)
-    )
+    citations += citations_of(sources, retrieved) or config.source_kind.citations(retrieved)
     source = " ".join(agency.name for agency in agencies) or f"{config.source} {config.path}"
     return [
         ("methods", " ".join([*sentences, *closing])),

@@ -6,6 +6,7 @@ from .agencies.australia import AUSTRALIA
 from .agencies.canada import CANADA
 from .agencies.france import FRANCE
 from .agencies.uk import UK
+from .collections.source import COLLECTION
 from .demo import DEMO
 from .download.router import source_of
 from .files.kinds import FILES, TABLE
@@ -16,5 +17,5 @@ AGENCIES = {agency.name: agency for agency in (USGS, CANADA, FRANCE, UK, AUSTRAL
 DEFAULT_AGENCY = USGS
 
 _DOWNLOADED = [source_of(agency, AGENCIES) for agency in AGENCIES.values()]
-SOURCES = {kind.name: kind for kind in (*_DOWNLOADED, FILES, TABLE, DEMO)}
+SOURCES = {kind.name: kind for kind in (*_DOWNLOADED, FILES, TABLE, COLLECTION, DEMO)}
 DEFAULT_SOURCE = SOURCES[DEFAULT_AGENCY.name]

@@ -40,9 +40,9 @@ def agencies_for(search: Search, boxes: Sequence[Box]) -> list[Agency]:
 
 def no_agency_there() -> str:
     text = tr(
-        "No agency that the plugin knows reaches there. It downloads from {0}. Elsewhere, take "
-        "flow files, such as a national service's or those of the GRDC and CAMELS collections: "
-        "choose 'From flow files' under Find gauges."
+        "No agency that the plugin knows reaches there. It downloads from {0}. Elsewhere, "
+        "choose 'From flow files' under Find gauges, or 'From a collection' such as Caravan, "
+        "CAMELS or the GRDC's."
     )
     return text.format(", ".join(agency.label for agency in AGENCIES.values()))
 

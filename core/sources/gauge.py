@@ -29,6 +29,18 @@ GAUGE_FIELDS = (
     AGENCY,
     Field("area_km2", float, tr("Area"), tr("The drainage area again."), "km²"),
 )
+COLLECTION_PATH = Field(
+    "bf_collect", str, tr("Collection"), tr("Its folder or file, from which a run takes the flows.")
+)
+# What a collection puts on a new layer, before its descriptors.
+COLLECTION_FIELDS = (
+    *GAUGE_FIELDS[:2],
+    Field("river", str, tr("River"), tr("Where the collection names it apart.")),
+    GAUGE_FIELDS[-1],
+    GAUGE_FIELDS[2],
+    Field("has_flows", int, tr("Has flows"), tr("0 if this copy has no file or rows for it.")),
+    COLLECTION_PATH,
+)
 
 
 @dataclass(frozen=True)

@@ -81,4 +81,5 @@ class SourceKind:
     # For the preview: gives a function, to call in a task, that lists the files or the table.
     documents: Callable[[Request], Callable[[], list[Document]]] | None = None
     downloads: bool = False  # each gauge costs a download, so the user picks before a run
+    names_suppliers: bool = False  # its bf_source tells whom to credit
     serves_any_layer: bool = True  # False if it knows only the gauges of its own layer

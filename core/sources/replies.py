@@ -35,8 +35,11 @@ def reply_rows(reply: Any) -> Iterator[Fields]:
         yield from _nve_rows(reply)
     elif "columns" in reply:
         yield from _listed_rows(reply)
-    elif "data" in reply or "items" in reply:
-        yield from reply_rows(reply.get("data") or reply.get("items"))
+    elif "items" in reply and not reply.get("data"):
+        for row in reply_rows(reply["items"]):  # the Environment Agency links to its measures
+            yield {name: v.get("@id") if isinstance(v, dict) else v for name, v in row.items()}
+    elif "data" in reply:
+        yield from reply_rows(reply["data"])
     else:
         for series in reply["value"]["timeSeries"]:
             yield from _waterml_rows(series)

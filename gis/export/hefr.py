@@ -10,7 +10,7 @@ from ...core.analysis.analysis import Analysis
 from ...core.daily.spells import as_list
 from ...core.declare.fields import Field
 from ...core.monitor import Monitor
-from ...core.sources.credits import agencies_behind, terms_warnings
+from ...core.sources.credits import suppliers_of, terms_warnings
 from ...core.topics.classes.codes import classes_of
 from ..output.tables import closed
 from ..output.writer import replacing
@@ -39,5 +39,5 @@ def export_for_hefr(analysis: Analysis, path: Path, monitor: Monitor | None = No
     with replacing(path, monitor) as new, closed(Workbook(new.path)) as book:
         book.create("daily efcs", [Field(name, kind, name, "") for name, kind in _COLUMNS.items()])
         book.append("daily efcs", rows)
-    for warning in terms_warnings(agencies_behind([analysis.record.source])):
+    for warning in terms_warnings(suppliers_of([analysis.record.source])):
         (monitor or Monitor()).warn(warning)

@@ -12,7 +12,7 @@ from qgis.core import QgsFeature, QgsVectorLayer, QgsWkbTypes
 
 from ...core.declare.fields import OK, Field
 from ...core.monitor import Monitor
-from ...core.sources.credits import agencies_behind, terms_warnings
+from ...core.sources.credits import suppliers_of, terms_warnings
 from ...core.topics.alteration.indicators import INDICATORS
 from ...core.topics.baseflow.methods import METHODS
 from ...core.topics.quality.rules import flags_in_words, quality_in_words
@@ -100,8 +100,8 @@ def summary_sheet(
     kept = sorted(names, key=_FIRST_TO_GO.__contains__)[:room]
     figures = [result(name) for name in names if name in kept]
     faded = [not row.is_in_use for row in rows]
-    sources = agencies_behind(row.source for row in rows)
-    notes = [*(agency.credit for agency in sources), *terms_warnings(sources)] if agencies else []
+    sources = suppliers_of(row.source for row in rows)
+    notes = [*(one.credit for one in sources), *terms_warnings(sources)]
     return ReadableSheet(SUMMARY, [*opening, *figures, *closing], faded, notes, warning)
 
 

@@ -37,7 +37,7 @@ from ..figures import Units
 from ..flow_sources import reader_for_viewing
 from ..layers.aliases import shared_unit
 from ..layers.contents import RowReader, StoredRow, rows_by_run
-from ..layers.credit import agencies_in
+from ..layers.credit import suppliers_in
 from ..layers.features import agencies_of, count_features, gauge_of, value_of, whole
 from ..layers.in_use import Use, sites_set_aside
 from ..layers.stored_configs import stored_texts
@@ -118,7 +118,7 @@ class Export:
             name: dataclasses.replace(table_for(name, topics), names_agency=names_agency)
             for name in tables
         }
-        self._terms = terms_warnings(agencies_in(layer))
+        self._terms = terms_warnings(suppliers_in(layer))
         self._readers: dict[str, FlowReader] = {
             text: reader_for_viewing(self._rows.configs.for_use(text), layer)
             for text in self._configs

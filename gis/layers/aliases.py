@@ -34,4 +34,5 @@ def label_fields(layer: QgsVectorLayer, configs: Sequence[RunConfig]) -> None:
 
 def label_gauge_fields(layer: QgsVectorLayer) -> None:
     for field in GAUGE_FIELDS:
-        layer.setFieldAlias(layer.fields().lookupField(field.name), field.alias(None))
+        if (index := layer.fields().lookupField(field.name)) >= 0:
+            layer.setFieldAlias(index, field.alias(None))

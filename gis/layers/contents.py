@@ -60,7 +60,7 @@ class StoredRow:
     figure: float | None = None  # of the field that the reader was asked to show
     is_repeat: bool = False  # another row stands for its site
     agency: str = ""
-    source: str = ""  # its bf_source, if its flows were downloaded
+    source: str = ""  # its bf_source, if that tells whom to credit
 
     @property
     def key(self) -> str:
@@ -106,7 +106,7 @@ class RowReader:
         site, number = (site_text(value_of(feature, name)) for name in (site_field, SITE_NO.name))
         is_result, bfi = bool(self.ours) and has_result(feature), self.value(feature, "bfi")
         word = agency_word_of(feature)
-        is_downloaded = config is not None and config.source_kind.downloads
+        is_credited = config is not None and config.source_kind.names_suppliers
         return StoredRow(
             feature.id(),
             (number if is_same_site(number, site, loosely=True) else site) or "",
@@ -131,7 +131,7 @@ class RowReader:
             str(self.value(feature, "bf_hash") or ""),
             as_number(value_of(feature, self._figure), float) if self._figure else None,
             agency=agency_of(word, config.source if config else ""),
-            source=str(self.value(feature, "bf_source") or "") if is_downloaded else "",
+            source=str(self.value(feature, "bf_source") or "") if is_credited else "",
         )
 
     def value(self, feature: QgsFeature, name: str) -> Any:

@@ -18,6 +18,8 @@ from ...core.run.config import RunConfig
 from ...core.topics.catalogue import FIELDS
 from .features import count_features, fields_of_gauge, gauge_of, plain_request, value_of, whole
 
+_MOST_TELLING = 20  # fields; a collection has hundreds, and reading them all takes long
+
 
 @dataclass(slots=True)
 class Target:
@@ -32,13 +34,14 @@ class TargetFinder:
     def __init__(self, layer: QgsVectorLayer, config: RunConfig) -> None:
         self._config, self._fields = config, layer.fields()
         stored = (QgsFields.FieldOrigin.OriginProvider, QgsFields.FieldOrigin.OriginEdit)
-        self._telling = [
+        own = [
             name
             for index, name in enumerate(self._fields.names())
             if self._fields.fieldOrigin(index) in stored
             and index not in layer.primaryKeyAttributes()
             and name.lower() not in FIELDS
-        ] + [RUN.name]
+        ]
+        self._telling = [*own[:_MOST_TELLING], RUN.name]
         self.count = count_features(layer)
         self._ids_by_gauge: dict[Gauge, list[int]] = {}
         self._is_index_fresh = False

@@ -31,12 +31,15 @@ from ...core.run.batch import Failure, Gauge, analyse_gauges
 from ...core.run.config import AREA_UNITS, RunConfig
 from ...core.run.settings import Settings, in_unit
 from ...core.sources.catalogue import AGENCIES, SOURCES
-from ...core.sources.credits import agencies_behind, terms_warnings
+from ...core.sources.collections.source import COLLECTION, is_collection
+from ...core.sources.credits import suppliers_of, terms_warnings
 from ...core.sources.files.kinds import FILES, TABLE
 from ...core.sources.files.options import OPTIONS
 from ...core.sources.identity import agency_of, joining_id, needs_naming
+from ...core.sources.kind import Place
 from ...core.topics.catalogue import GROUPS, PARAMETERS, TABLES, setting_label, table_for, topics_on
 from ...i18n import tr
+from ..collection_layers import collection_of
 from ..compat import python_value
 from ..flow_sources import reader_for_run
 from ..layers.contents import RowReader
@@ -74,7 +77,8 @@ class AnalyseGauges(Algorithm):
             "one, it gets NULLs and a reason in bf_status.\n\n"
             "Flows come from each gauge's agency: the one in its field 'agency', or else the one "
             "chosen here. Or give a folder, a file or a table; those are matched "
-            "to gauges by the site id in their content or name.\n\nA settings file saved from the "
+            "to gauges by the site id in their content or name. A layer from a collection takes "
+            "its flows from that.\n\nA settings file saved from the "
             "panel supplies every setting that you leave at its default here. The tables are "
             "optional.\n\nLow flows, recharge and alteration each add fields when ticked. Their "
             "settings are among the advanced parameters."
@@ -156,7 +160,7 @@ class AnalyseGauges(Algorithm):
     ) -> None:
         table = self.parameterAsVectorLayer(values, "FLOW_TABLE", context)
         layer, project = self.layer_behind(values, "INPUT", context), context.project()
-        config = self._read_config(values, context, table, feedback)
+        config = _with_any_collection(self._read_config(values, context, table, feedback), layer)
         self._config = anchored(config, project.absolutePath() if project else "")
         refresh = self.parameterAsBoolean(values, "REFRESH", context)
         accepts_terms = self.parameterAsBoolean(values, "ACCEPT_TERMS", context)
@@ -203,7 +207,7 @@ class AnalyseGauges(Algorithm):
         finished = [(rows.row(feature, outcomes), feature.geometry()) for feature in features]
         shape = TableShape(rows.fields(), source.wkbType(), source.sourceCrs())
         self.outputs.write("OUTPUT", shape, finished, _present)
-        self.outputs.credit(feedback, agencies_behind(rows.sources), rows.sources)
+        self.outputs.credit(feedback, suppliers_of(rows.sources), rows.sources)
         for reason, count in rows.without_bfi.most_common(20):
             feedback.pushWarning(tr("{0} gauge(s): {1}").format(count, reason))
         for reason, count in rows.kept.most_common(20):
@@ -341,6 +345,16 @@ class AnalyseGauges(Algorithm):
             )
             feedback.pushWarning(text.format(field, AREA_UNITS[unit], AREA_UNITS[named]))
         return unit
+
+
+def _with_any_collection(config: RunConfig, layer: QgsVectorLayer) -> RunConfig:
+    """The one that the layer was made from, or that was given as flow files."""
+    kind, has_options = config.source_kind, any(config.file_options.values())
+    if kind.downloads and (path := collection_of(layer)):
+        return dataclasses.replace(config, source=COLLECTION.name, path=path)
+    if kind.place is Place.PATH and not has_options and is_collection(config.path):
+        return dataclasses.replace(config, source=COLLECTION.name)
+    return config
 
 
 def _present(layer: QgsVectorLayer) -> None:

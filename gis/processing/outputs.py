@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import shutil
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, ClassVar
@@ -24,7 +24,7 @@ from qgis.PyQt import sip
 
 from ...core.errors import BaseflowError
 from ...core.monitor import Monitor
-from ...core.sources.download.agency import Agency
+from ...core.sources.credits import Supplier
 from ...i18n import tr
 from ..layers.credit import credited
 from ..layers.schema import qgs_fields
@@ -116,11 +116,12 @@ class Outputs:
         self,
         name: str,
         shape: TableShape,
-        rows: Sequence[Row],
+        rows: Iterable[Row],
         present: Present | None = None,
         stores_style: bool = False,
     ) -> None:
         """Writes a whole table. `present` styles it once QGIS has loaded it."""
+        rows = list(rows) if shape.fields.lookupField("fid") >= 0 else rows
         table = self.table(name, dataclasses.replace(shape, keeps_fid=_is_fid_a_key(shape, rows)))
         for row in rows:
             table.add(*row)
@@ -134,11 +135,11 @@ class Outputs:
     def credit(
         self,
         feedback: QgsProcessingFeedback,
-        agencies: Sequence[Agency],
+        suppliers: Sequence[Supplier],
         sources: Collection[str] = (),
     ) -> None:
         """In the metadata of each file written so far. `sources` are values of bf_source."""
-        metadata = credited(QgsLayerMetadata(), agencies, sources)
+        metadata = credited(QgsLayerMetadata(), suppliers, sources)
         for line in metadata.rights():  # a CSV file or a workbook has no place for them
             feedback.pushInfo(tr("Give this credit with the results: {0}").format(line))
         for table in self._open.values():
@@ -222,7 +223,7 @@ class Outputs:
         return str(self._algorithm.parameterDefinition(name).description())
 
 
-def _is_fid_a_key(shape: TableShape, rows: Sequence[Row]) -> bool:
+def _is_fid_a_key(shape: TableShape, rows: Iterable[Row]) -> bool:
     if "fid" not in (names := [name.lower() for name in shape.fields.names()]):
         return False
     numbers = [attributes[names.index("fid")] for attributes, _ in rows]

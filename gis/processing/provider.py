@@ -10,6 +10,7 @@ from ..study.kind import kinds
 from .analyse_gauges import AnalyseGauges
 from .find_gauges import FindGauges
 from .make_product import algorithm_for
+from .open_collection import OpenCollection
 
 
 class Provider(QgsProcessingProvider):
@@ -23,5 +24,10 @@ class Provider(QgsProcessingProvider):
         return icon("baseflow")
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (FindGauges(), AnalyseGauges(), *map(algorithm_for, kinds().values())):
+        for algorithm in (
+            FindGauges(),
+            OpenCollection(),
+            AnalyseGauges(),
+            *map(algorithm_for, kinds().values()),
+        ):
             self.addAlgorithm(algorithm)

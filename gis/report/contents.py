@@ -16,7 +16,7 @@ from ...core.regional.records import facts_of
 from ...core.run.config import RunConfig
 from ...core.run.report import MethodSection, about_config, gauge_sentences, method_sections
 from ...core.run.settings import period_text
-from ...core.sources.credits import agencies_behind, terms_warnings
+from ...core.sources.credits import agencies_behind, suppliers_of, terms_warnings
 from ...core.topics.baseflow.methods import METHODS
 from ...core.topics.quality.rules import flags_in_words, quality_in_words
 from ...i18n import tr
@@ -131,15 +131,15 @@ class ReportReader:
             for member in in_use
             if (said := self._differences.get(member.row.feature_id))
         ]
-        agencies = agencies_behind(member.row.source for member in members)
-        for warning in terms_warnings(agencies):
+        suppliers = suppliers_of(member.row.source for member in members)
+        for warning in terms_warnings(suppliers):
             monitor.warn(warning)
         return ReportContents(
             subject_of([member.row for member in in_use]),
             [
                 *unasked_notes([m.row for m in everyone]),
                 *_doubts(runs, in_use),
-                *terms_warnings(agencies),
+                *terms_warnings(suppliers),
             ],
             findings(in_use, ours, units, len(aside), trends, len(differing)),
             trends,
@@ -155,7 +155,7 @@ class ReportReader:
             citations,
             self._sheets(list(filter(self._has_sheet, in_use)), monitor),
             [member.position for member in members if member.position],
-            [agency.credit for agency in agencies],
+            [one.credit for one in suppliers],
         )
 
     def _against_neighbours(

@@ -18,7 +18,7 @@ from qgis.core import (
 
 from ...core.declare.fields import EXCLUDE, Field
 from ...core.declare.topic import Values
-from ...core.sources.credits import agencies_behind
+from ...core.sources.credits import suppliers_of
 from ..compat import python_value
 from ..layers.credit import credited
 from ..layers.schema import qgs_field, qgs_fields, renamed_aside
@@ -75,7 +75,7 @@ class LayerProduct(Product):
 
     def describe(self, layer: QgsMapLayer) -> None:
         self.account.attach_to(layer)
-        layer.setMetadata(credited(layer.metadata(), agencies_behind(self.sources), self.sources))
+        layer.setMetadata(credited(layer.metadata(), suppliers_of(self.sources), self.sources))
 
 
 @dataclass(kw_only=True)

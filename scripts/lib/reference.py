@@ -11,7 +11,7 @@ from baseflow_mapper.core.regional import fields as regional
 from baseflow_mapper.core.regional.periods import COMPARISON_FIELDS
 from baseflow_mapper.core.regional.summary import SUMMARY_FIELDS
 from baseflow_mapper.core.sources.files.options import OPTIONS
-from baseflow_mapper.core.sources.gauge import GAUGE_FIELDS
+from baseflow_mapper.core.sources.gauge import COLLECTION_FIELDS, GAUGE_FIELDS
 from baseflow_mapper.core.topics import catalogue
 
 from .package import ROOT
@@ -72,6 +72,7 @@ def pages(declared: ModuleType = catalogue) -> dict[str, str]:
             if topic.switch and topic.fields
         ),
         _fields("Gauge layers that the plugin makes", GAUGE_FIELDS),
+        _fields("Layers from a collection, before its descriptors", COLLECTION_FIELDS),
         *(_fields(title, fields) for title, fields in REGIONAL_FIELDS.items()),
         *(
             _fields(f"Table `{name}`: {table.label}", table.fields)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ...core.sources.collections.source import COLLECTION
 from ...core.sources.files.kinds import FILES
 from ...i18n import tr
 from ..common.widgets import add_action
@@ -24,6 +25,11 @@ def connect_buttons(
     add_action(find, tr("By site number…"), commands.take_site_numbers)
     add_action(
         find, tr("From flow files…"), lambda: commands.import_flows(FILES.name, wants_gauges=True)
+    )
+    add_action(
+        find,
+        tr("From a collection…"),
+        lambda: commands.import_flows(COLLECTION.name, wants_gauges=True),
     )
     add_action(find, tr("Example study"), layer_maker.load_example)
     add_action(find, tr("Load demo"), layer_maker.load_demo)

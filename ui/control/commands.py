@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import dataclasses
+from collections.abc import Sequence
 
 from qgis.PyQt.QtWidgets import QFileDialog
 
 from ...core.run.config import RunConfig
 from ...core.run.settings import Settings
+from ...core.sources.gauge import GaugeInfo
 from ...gis.layers.features import read_gauges
 from ...gis.output.writer import write_text
 from ...gis.study.account import key_of
@@ -15,6 +17,7 @@ from ...i18n import tr
 from ..common.exporting import start_export
 from ..common.messages import Messages
 from ..common.widgets import ask
+from ..dialogs.collection import CollectionDialog
 from ..dialogs.export import ExportDialog
 from ..dialogs.files import path_to_save
 from ..dialogs.flows import FlowsDialog
@@ -38,6 +41,12 @@ class Commands:
         chosen = RunConfig(site_field=control.gauges.site_field.chosen(), **control.source.choice())
         if chosen.source != kind:
             chosen = dataclasses.replace(chosen, source=kind, path="")
+        if not chosen.source_kind.documents:  # no files to preview
+            if ask(asking := CollectionDialog(control, chosen.path)):
+                self._take_flows(
+                    dataclasses.replace(chosen, path=asking.path), wants_gauges or layer is None
+                )
+            return
         gauges = (
             read_gauges(layer, layer.fields(), chosen)
             if layer is not None and chosen.site_field
@@ -45,13 +54,19 @@ class Commands:
         )
         sites = [gauge.site for gauge in gauges if gauge.site]
         dialog = FlowsDialog(control, chosen, sites, wants_gauges)
-        if not ask(dialog):
-            return
-        if dialog.make_layer.isChecked():
-            self._layer_maker.add_from_files(dialog.gauges(), dialog.choice())
+        if ask(dialog):
+            self._take_flows(dialog.choice(), dialog.make_layer.isChecked(), dialog.gauges())
+
+    def _take_flows(
+        self, config: RunConfig, makes_layer: bool, gauges: Sequence[GaugeInfo] = ()
+    ) -> None:
+        if not makes_layer:
+            self._control.source.show_config(config)
+            self._control.edited.emit()
+        elif config.source_kind.documents:
+            self._layer_maker.add_from_files(gauges, config)
         else:
-            control.source.show_config(dialog.choice())
-            control.edited.emit()
+            self._layer_maker.add_collection(config)
 
     def take_site_numbers(self) -> None:
         control, layer = self._control, self._control.layer

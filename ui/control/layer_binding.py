@@ -20,8 +20,10 @@ from ...core.run.local_settings import (
     has_years,
     reported_in,
 )
+from ...core.sources.collections.source import COLLECTION
 from ...core.topics.catalogue import FIELDS
 from ...core.topics.quality.rules import flags_in_words, shared_flag
+from ...gis.collection_layers import collection_of
 from ...gis.figures import Units
 from ...gis.layers.arrangement import hide_column
 from ...gis.layers.features import agency_words, guess_site_field, value_of
@@ -233,6 +235,8 @@ class LayerBinding(QObject):
         with self._messages.showing_errors():
             if own := _own_config(layer):
                 return own
+            if path := collection_of(layer):
+                config = RunConfig(config.settings, source=COLLECTION.name, path=path)
         # Another layer's agency is no guide to whose these ids are.
         if config.source_kind.downloads or not config.source_kind.serves_any_layer:
             config = RunConfig(config.settings, source=likely_agency(layer).name)

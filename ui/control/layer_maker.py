@@ -1,4 +1,4 @@
-"""Makes gauge layers: from a search, from flow files, or from the demo."""
+"""Makes gauge layers: from a search, from flow files, from a collection, or from the demo."""
 
 from __future__ import annotations
 
@@ -6,9 +6,10 @@ import dataclasses
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsRectangle
+from qgis.core import QgsRectangle, QgsVectorLayer, QgsWkbTypes
 from qgis.gui import QgsMapTool
 from qgis.PyQt.QtCore import QObject, pyqtSignal
 
@@ -17,6 +18,7 @@ from ...core.monitor import Monitor
 from ...core.run.config import RunConfig
 from ...core.run.settings import Settings
 from ...core.sources.catalogue import AGENCIES
+from ...core.sources.collections.source import open_collection
 from ...core.sources.demo import DEMO, demo_records
 from ...core.sources.download.agency import Agency
 from ...core.sources.download.reader import AgencyReader
@@ -25,8 +27,10 @@ from ...core.sources.finding import agencies_for, described, sites_by_agency
 from ...core.sources.gauge import GaugeInfo
 from ...core.sources.usgs.agency import USGS
 from ...core.sources.usgs.example import EXAMPLE_SETTINGS, EXAMPLE_SITES
+from ...gis.collection_layers import CollectionLayers
 from ...gis.flow_sources import reader_for_finding
-from ...gis.layers.new_layers import free_path, open_gauges, skipped_note, write_gauges
+from ...gis.layers.new_layers import free_name, free_path, open_gauges, skipped_note, write_gauges
+from ...gis.output.tables import write_geopackage
 from ...gis.search import Region, find_gauges
 from ...gis.tasks import Task
 from ...i18n import tr
@@ -38,6 +42,7 @@ from ..map.backdrop import (
     VIRGINIA,
     add_backdrop,
     add_on_top,
+    add_under,
     home_country,
     is_project_empty,
     zoom_to,
@@ -134,6 +139,49 @@ class GaugeLayerMaker(QObject):
     def add_from_files(self, gauges: Sequence[GaugeInfo], config: RunConfig) -> None:
         self._make(tr("Gauges from files"), self._with_form(config), lambda _: gauges, True)
 
+    def add_collection(self, config: RunConfig) -> None:
+        """Its gauges come first. Outlines can be large, so they follow in a task of their own."""
+        self.cancel()
+        self._messages.clear()
+        config = self._with_form(RunConfig(source=config.source, path=config.path))
+        shapes = QgsWkbTypes.Type
+        path = free_path(tr("{0} gauges").format(Path(config.path).stem))
+
+        def work(monitor: Monitor) -> CollectionLayers:
+            collection = open_collection(config.path, monitor.checkpoint)
+            layers = CollectionLayers(collection, config.path)
+            write_geopackage(
+                path, layers.table(shapes.Point), layers.gauges(monitor), monitor=monitor
+            )
+            return layers
+
+        def add_gauges(layers: CollectionLayers) -> None:
+            collection = layers.collection
+            layer = open_gauges(path, tr("{0} gauges").format(collection.layout.label))
+            layers.describe(layer)
+            self._show(layer, config, True)
+            if 0 < len(collection.gauged) < len(collection.stations) / 2:
+                layer.selectByExpression('"has_flows" = 1')
+            self._messages.info(layers.news)
+            if collection.outlines:
+                self._add_catchments(layers, layer.id())
+
+        self._start(work, add_gauges, [])
+
+    def _add_catchments(self, layers: CollectionLayers, gauges_id: str) -> None:
+        name = free_name(tr("{0} catchments").format(layers.collection.layout.label))
+        path, table = free_path(name), layers.table(QgsWkbTypes.Type.MultiPolygon)
+
+        def work(monitor: Monitor) -> None:
+            write_geopackage(path, table, layers.catchments(monitor), monitor=monitor)
+
+        def add_layer(done: object) -> None:
+            layer = QgsVectorLayer(str(path), name, "ogr")
+            layers.present_catchments(layer)
+            add_under(layer, gauges_id)
+
+        self._start(work, add_layer, [])
+
     def cancel(self) -> None:
         if self._task:
             self._task.stop()
@@ -190,21 +238,35 @@ class GaugeLayerMaker(QObject):
                 return self._messages.info(text.format(names)) if asked else None
             agencies = [AGENCIES[one] for one, _ in written.most_common() if one]
             layer = open_gauges(path, name or _name_for(agencies))
-            extent = layer.extent().buffered(0.2) if view is None else view
-            if is_project_empty():
-                add_backdrop(self._iface, extent)
-            elif zoom:
-                zoom_to(self._canvas, extent)
-            add_on_top(layer)
             source = agencies[0].name if agencies else config.source
-            self._binding.adopt_new(layer, dataclasses.replace(config, source=source))
-            self._iface.setActiveLayer(layer)
-            self._canvas.setMapTool(self._pick_tool)
+            self._show(layer, dataclasses.replace(config, source=source), zoom, view)
             if asked:
                 self._messages.info(_news(written, agencies, remarks or {}))
             then()
 
-        def warn() -> None:
+        self._start(work, add_layer, warnings, otherwise)
+
+    def _show(
+        self, layer: QgsVectorLayer, config: RunConfig, zoom: bool, view: QgsRectangle | None = None
+    ) -> None:
+        extent = layer.extent().buffered(0.2) if view is None else view
+        if is_project_empty():
+            add_backdrop(self._iface, extent)
+        elif zoom:
+            zoom_to(self._canvas, extent)
+        add_on_top(layer)
+        self._binding.adopt_new(layer, config)
+        self._iface.setActiveLayer(layer)
+        self._canvas.setMapTool(self._pick_tool)
+
+    def _start(
+        self,
+        work: Callable[[Monitor], Any],
+        then: Callable[[Any], None],
+        warnings: list[str],
+        otherwise: Callable[[str], None] | None = None,
+    ) -> None:
+        def warn(outcome: object) -> None:
             """Last, so that the warnings lie on top."""
             for warning in filter(None, warnings):
                 self._messages.warn(warning)
@@ -212,11 +274,11 @@ class GaugeLayerMaker(QObject):
         task = self._task = Task(tr("Finding gauges"), work)
         for signal in (task.succeeded, task.failed, task.cancelled):
             signal.connect(partial(self._ended, task))
-        task.succeeded.connect(add_layer)
+        task.succeeded.connect(then)
         task.failed.connect(otherwise or self._messages.fail)
         task.warned.connect(warnings.append)
         for signal in (task.succeeded, task.failed):
-            signal.connect(lambda _: warn())
+            signal.connect(warn)
         task.start()
         self.busy.emit(True)
 

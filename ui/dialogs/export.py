@@ -13,7 +13,7 @@ from ...core.errors import BaseflowError
 from ...core.sources.credits import terms_warnings
 from ...core.topics.catalogue import tables_of, topics_on
 from ...gis.export.results import FORMATS, Export
-from ...gis.layers.credit import agencies_in
+from ...gis.layers.credit import suppliers_in
 from ...gis.layers.set_aside import ids_set_aside
 from ...gis.layers.stored_configs import stored_configs
 from ...gis.study.account import made_from
@@ -91,7 +91,7 @@ class ExportDialog(QDialog):
             self.products.setToolTip(tr("A workbook gets a sheet for each"))
         self.format.currentIndexChanged.connect(self._suit_format)
         self._suit_format()
-        for warning in terms_warnings(agencies_in(layer)):
+        for warning in terms_warnings(suppliers_in(layer)):
             form.addRow(plain_label(warning))
         form.addRow(self.problem)
         form.addRow(ok_and_cancel(self, tr("Export")))

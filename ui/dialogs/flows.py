@@ -10,17 +10,16 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import (
     QCheckBox,
     QDialog,
-    QFileDialog,
     QGridLayout,
-    QLineEdit,
-    QPushButton,
     QTreeWidget,
     QTreeWidgetItem,
     QWidget,
 )
 
 from ...core.errors import BaseflowError
+from ...core.monitor import Monitor
 from ...core.run.config import RunConfig
+from ...core.sources.collections.source import COLLECTION, is_collection
 from ...core.sources.files.options import OPTIONS, checked_options
 from ...core.sources.files.preview import PreviewRow, preview
 from ...core.sources.gauge import GaugeInfo
@@ -31,7 +30,8 @@ from ...gis.tasks import LatestTask
 from ...i18n import tr
 from ..common.numbers import number_text
 from ..common.parameter_form import ParameterForm
-from ..common.widgets import ok_and_cancel, plain_label, qgis_icon, row
+from ..common.path_box import PathBox
+from ..common.widgets import ok_and_cancel, plain_label, qgis_icon
 
 _HEADINGS = (
     tr("File"),
@@ -57,6 +57,7 @@ class FlowsDialog(QDialog):
         self._kind, self._sites, self._wants_gauges = config.source, sites, wants_gauges
         self._options = checked_options(config.file_options)
         self.rows: list[PreviewRow] = []
+        self.has_collection = False
 
         self.form = ParameterForm(OPTIONS)
         self.form.setFixedWidth(300)
@@ -89,7 +90,9 @@ class FlowsDialog(QDialog):
 
     def choice(self) -> RunConfig:
         table = self.tables.currentLayer() if self._is_layer else None
-        path = self.path.text().strip().strip('"') if table is None else table.id()
+        path = self.box.path if table is None else table.id()
+        if self.has_collection:
+            return RunConfig(source=COLLECTION.name, path=path)
         return RunConfig(source=self._kind, path=path, file_options=dict(self._options))
 
     def gauges(self) -> list[GaugeInfo]:
@@ -97,18 +100,34 @@ class FlowsDialog(QDialog):
 
     def refresh(self) -> None:
         self._task.stop()
-        self._show_rows([])
+        self._show_preview([])
         try:
             documents, sites = documents_for(self.choice()), self._sites
         except BaseflowError as error:
             return self.summary.setText(str(error))
         self.summary.setText(tr("Reading…"))
-        self._task.start(lambda monitor: preview(documents(), sites, monitor), self._show_rows)
+        path = "" if self._is_layer or any(self._options.values()) else self.box.path
+
+        def read(monitor: Monitor) -> list[PreviewRow] | None:
+            return (
+                None
+                if is_collection(path, monitor.checkpoint)
+                else preview(documents(), sites, monitor)
+            )
+
+        self._task.start(read, self._show_preview)
+
+    def _show_preview(self, rows: list[PreviewRow] | None) -> None:
+        self._show_rows(rows or [])
+        self.has_collection = rows is None
+        if self.has_collection:
+            self.summary.setText(tr("This is a collection, and is opened as one."))
+            self.make_layer.setEnabled(True)
+            self.make_layer.setChecked(self._wants_gauges or not self._sites)
 
     def _chooser(self, config: RunConfig) -> QWidget:
-        self.path = QLineEdit(
-            "" if self._is_layer else config.path,
-            placeholderText=tr("A file, or a folder of files"),
+        self.box = PathBox(
+            "" if self._is_layer else config.path, tr("A file, or a folder of files")
         )
         if self._is_layer:
             self.tables = QgsMapLayerComboBox()
@@ -119,30 +138,16 @@ class FlowsDialog(QDialog):
                 self.tables.setLayer(chosen[0])
             self.tables.layerChanged.connect(self.refresh)
             return self.tables
-        self.path.editingFinished.connect(self._path_typed)
-        file = QPushButton(tr("File…"), autoDefault=False)
-        folder = QPushButton(tr("Folder…"), autoDefault=False)
-        file.clicked.connect(
-            lambda: self.set_path(QFileDialog.getOpenFileName(self, "", self.path.text())[0])
-        )
-        folder.clicked.connect(
-            lambda: self.set_path(QFileDialog.getExistingDirectory(self, "", self.path.text()))
-        )
-        return row(self.path, file, folder)
+        self.box.chosen.connect(self.refresh)
+        return self.box
 
     def set_path(self, path: str) -> None:
-        if path:
-            self.path.setText(path)
-            self.refresh()
+        self.box.set_path(path)
 
     def keyPressEvent(self, event: Any) -> None:
         """Enter confirms what was typed and shows its preview, rather than closing the dialog."""
         if event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             super().keyPressEvent(event)
-
-    def _path_typed(self) -> None:
-        if self.path.isModified():
-            self.set_path(self.path.text())
 
     def _option_edited(self, name: str, value: Any) -> None:
         if value != self._options[name]:

@@ -15,7 +15,7 @@ from ...core.monitor import Monitor
 from ...core.sources.credits import terms_warnings
 from ...core.topics.catalogue import FIELDS
 from ...gis.figures import headline_fields
-from ...gis.layers.credit import agencies_in
+from ...gis.layers.credit import suppliers_in
 from ...gis.layers.layer_notes import recall, remember
 from ...gis.layers.ownership import our_fields
 from ...gis.maps.labels import LABELS
@@ -79,7 +79,7 @@ class ReportDialog(StudyDialog):
                 "It opens with the findings, and ends with the methods and references. It is also "
                 "a print layout that you can edit."
             )
-            + "".join(f"\n\n{warning}" for warning in terms_warnings(agencies_in(self._gauges))),
+            + "".join(f"\n\n{warning}" for warning in terms_warnings(suppliers_in(self._gauges))),
             tr("Make"),
         )
 

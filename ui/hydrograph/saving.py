@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import partial
 
-from ...core.sources.credits import agencies_behind, picture_credits, terms_warnings
+from ...core.sources.credits import picture_credits, suppliers_of, terms_warnings
 from ...gis.export.hefr import export_for_hefr
 from ...gis.output.writer import replacing
 from ...i18n import tr
@@ -37,7 +37,7 @@ def save_plot(dock: HydrographDock, messages: Messages) -> None:
                     picture_credits([record.source], record.retrieved),
                 )
             messages.success(tr("Saved {0}").format(path))
-            for warning in terms_warnings(agencies_behind([record.source])):
+            for warning in terms_warnings(suppliers_of([record.source])):
                 messages.warn(warning)
 
 

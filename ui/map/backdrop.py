@@ -52,6 +52,15 @@ def add_on_top(layer: QgsVectorLayer) -> None:
     QgsProject.instance().layerTreeRoot().insertLayer(0, layer)
 
 
+def add_under(layer: QgsVectorLayer, other_id: str) -> None:
+    """Or on top, if the other has left the project."""
+    other = QgsProject.instance().layerTreeRoot().findLayer(other_id)
+    if other is None:
+        return add_on_top(layer)
+    QgsProject.instance().addMapLayer(layer, False)
+    other.parent().insertLayer(other.parent().children().index(other) + 1, layer)
+
+
 def zoom_to(canvas: QgsMapCanvas, degrees: QgsRectangle) -> None:
     to_map = QgsCoordinateTransform(
         wgs84(), canvas.mapSettings().destinationCrs(), QgsProject.instance()

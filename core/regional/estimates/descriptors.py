@@ -17,7 +17,7 @@ _FROM_FLOW = re.compile(
 _NOT_A_TRAIT = re.compile(
     r"(ogc_|object|com|sta|feature)?_?f?id(_\d)?|.*_(id|no|nr|code)|(site|station|gauge|gage)|huc.*|"
     r"(.*_)?(lat|latitude|lon|long|longitude|easting|northing)(_.*)?|[xy]|fold|block|run|"
-    r"(.*_)?years?|rec_.*|est_.*|area_ratio|shape_.*|.*(count|_sum)"
+    r"(.*_)?years?|rec_.*|est_.*|has_flows|area_ratio|shape_.*|.*(count|_sum)"
 )
 
 

@@ -131,7 +131,6 @@ UK = Agency(
                 "This holds data from the UK National River Flow Archive, whose terms do not allow "
                 "passing on its flows or its list of stations. Read them before you share it: {0}"
             ).format(_TERMS_URL),
-            tr("Not open data: see the archive's terms before passing it on."),
             keep_days=30,
         ),
     ),

@@ -44,6 +44,11 @@ class Agency:
     def names(self) -> tuple[str, ...]:
         return self.name, self.label, self.server.name, *self.other_names
 
+    @property
+    def warning(self) -> str:
+        """For whatever is exported."""
+        return self.server.terms.warning if self.server.terms else ""
+
     def reaches(self, box: Box) -> bool:
         return any(overlap(part, box) for part in self.reach)
 

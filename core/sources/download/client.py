@@ -29,7 +29,6 @@ class Terms:
     url: str
     summary: str
     warning: str  # for whatever is exported
-    mark: str  # the same in a few words, for a picture
     keep_days: int  # in the cache
 
 

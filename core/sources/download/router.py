@@ -72,6 +72,7 @@ def source_of(agency: Agency, agencies: Mapping[str, Agency]) -> SourceKind:
         origin=lambda path: agency.origin,
         citations=agency.citations or partial(_cited, agency),
         downloads=True,
+        names_suppliers=True,
     )
 
 
