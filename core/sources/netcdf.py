@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ...i18n import tr
 from ..daily.record import FIRST_YEAR, LAST_YEAR
@@ -23,10 +22,12 @@ from .site_ids import site_text
 NETCDF = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 MOST_VALUES = 5_000_000  # of one variable, in one reading
 _SINCE = re.compile(
-    r"(day|hour|minute|second)s? since (\d{1,4})-(\d\d?)-(\d\d?)(?:[ T]+(\d\d?):(\d\d?))?",
+    r"(day|hour|minute|(?:milli|micro|nano)?second)s? since "
+    r"(\d{1,4})-(\d\d?)-(\d\d?)(?:[ T]+(\d\d?):(\d\d?))?",
     re.IGNORECASE,
 )
 _MINUTES = {"day": 1440, "hour": 60, "minute": 1, "second": 1 / 60}
+_MINUTES |= {"millisecond": 1e-3 / 60, "microsecond": 1e-6 / 60, "nanosecond": 1e-9 / 60}
 _GREGORIAN_FROM = 1583
 _UNWRITTEN = 1e30  # the library's own filling is larger
 _ID_NAMES = "gauge_id basin_id station_id station_no site_no site_id station stations id basin"
@@ -77,8 +78,14 @@ class NetCdf:
     def said(self, name: str, attribute: str) -> str:
         """An attribute of a variable, or with no name of the file."""
         holder = self._array(name) if name else self._group
-        found = (one for one in holder.GetAttributes() or () if one.GetName() == attribute)
-        return next((str(one.Read() or "").strip() for one in found), "")
+        found = (
+            one
+            for one in holder.GetAttributes(["SHOW_ALL=YES"]) or ()
+            if one.GetName() == attribute
+        )
+        return next(
+            ("" if (value := one.Read()) is None else str(value).strip() for one in found), ""
+        )
 
     def unit(self, name: str) -> str:
         """Caravan lists its units in the file's own attribute."""
@@ -113,9 +120,7 @@ class NetCdf:
             text = tr("The times are in a model's calendar ({0}, {1}). Get the gauged daily flows.")
             raise NetCdfError(text.format(calendar, self.unit(self._time)))
         year, month, day, hour, minute = (int(part or 0) for part in since.groups()[1:])
-        minutes = (
-            np.rint(self.numbers(self._time) * _MINUTES[since[1].lower()]) + 60 * hour + minute
-        )
+        minutes = np.rint(self._starts() * _MINUTES[since[1].lower()]) + 60 * hour + minute
         with suppress(ValueError):
             if np.isfinite(minutes).all() and len(minutes):
                 origin = np.datetime64(f"{year:04}-{month:02}-{day:02}", "m")
@@ -123,6 +128,14 @@ class NetCdf:
                 if str(FIRST_YEAR) < str(times.min()) <= str(times.max()) < str(LAST_YEAR):
                     return times
         raise NetCdfError(tr("The file's times are missing or impossible. Get it again."))
+
+    def _starts(self) -> Array:
+        """A mean may be stamped at the end of its time, which its bounds then tell."""
+        stamps, bounds = self.numbers(self._time), self.said(self._time, "bounds")
+        if bounds in self.names and len(ends := self.numbers(bounds)) == 2 * len(stamps):
+            pairs = ends.reshape(-1, 2)
+            return np.asarray(np.where(pairs[:, 1] == stamps, pairs[:, 0], stamps))
+        return stamps
 
     def station_count(self, name: str) -> int:
         return math.prod(
@@ -170,17 +183,29 @@ class NetCdf:
         if data is None:
             raise RuntimeError
         values: Array = np.frombuffer(data, np.float64).copy()
-        markers = [
-            array.GetNoDataValueAsDouble(),
-            pd.to_numeric(self.said(name, "missing_value"), "coerce"),
-        ]
-        values[np.isin(values, np.array(markers, float)) | (np.abs(values) > _UNWRITTEN)] = np.nan
+        values[self._is_missing(name, values)] = np.nan
         scale, offset = array.GetScale() or 1, array.GetOffset() or 0
         is_noisy = array.GetDataType().GetNumericDataType() == gdal.GDT_Float32 or scale != 1
         values = values * scale + offset
-        if is_noisy and name != self._time:
+        if is_noisy and name not in (self._time, self.said(self._time, "bounds")):
             return np.asarray(np.sign(values) * round_to_digits(np.abs(values), 7))
         return values
+
+    def _is_missing(self, name: str, values: Array) -> Array:
+        def stated(attribute: str) -> list[float]:
+            return [
+                float(n)
+                for n in re.findall(r"-?\d[\d.]*(?:e[-+]?\d+)?", self.said(name, attribute))
+            ]
+
+        ends = stated("valid_range")
+        low, high = ends if len(ends) == 2 else (-_UNWRITTEN, _UNWRITTEN)
+        low, high = max([low, *stated("valid_min")]), min([high, *stated("valid_max")])
+        is_missing: Array = (values < low) | (values > high)
+        for marker in (self._array(name).GetNoDataValueAsDouble(), *stated("missing_value")):
+            if marker is not None:  # one of the two may be in single precision
+                is_missing |= np.isclose(values, marker, rtol=1e-7, atol=0)
+        return is_missing
 
     @cached_property
     def _time(self) -> str:

@@ -114,7 +114,15 @@ class ProductSheet:
         self._notes = account.paragraphs if account else []
         self._declared = {field.name: field for field in (kind.tables[OUTPUT] if kind else ())}
         skipped = our_fields(layer) - {"site_no", "bfi"} - self._declared.keys()
-        skipped |= {"fid", "bf_fid", "bf_exclude", "est_basis", "est_check", "flow_unit"}
+        skipped |= {
+            "fid",
+            "bf_fid",
+            "bf_collect",
+            "bf_exclude",
+            "est_basis",
+            "est_check",
+            "flow_unit",
+        }
         self._headings = {
             f.name(): f.displayName() for f in layer.fields() if f.name() not in skipped
         }

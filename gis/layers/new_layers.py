@@ -81,7 +81,11 @@ def gauge_features(gauges: Iterable[GaugeInfo], monitor: Monitor | None = None) 
 
 
 def skipped_note(count: int) -> str:
-    return tr("{0} gauge(s) (has|have) no coordinates and (was|were) skipped.").format(count)
+    text = tr(
+        "{0} gauge(s) (has|have) no coordinates and (was|were) skipped. To run (it|them), add "
+        "a layer of your own with (its|their) id."
+    )
+    return text.format(count)
 
 
 def free_name(name: str) -> str:

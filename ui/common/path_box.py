@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
-from qgis.PyQt.QtCore import pyqtSignal
+from pathlib import Path
+
+from qgis.PyQt.QtCore import QTimer, pyqtSignal
 from qgis.PyQt.QtWidgets import QFileDialog, QHBoxLayout, QLineEdit, QPushButton, QWidget
 
 from ...i18n import tr
+
+_PAUSE_MILLISECONDS = 700  # in typing
 
 
 class PathBox(QWidget):
@@ -15,6 +19,8 @@ class PathBox(QWidget):
         super().__init__()
         self.line = QLineEdit(path, placeholderText=hint)
         self.line.editingFinished.connect(self._typed)
+        pause = QTimer(self, singleShot=True, interval=_PAUSE_MILLISECONDS, timeout=self._paused)
+        self.line.textEdited.connect(lambda: pause.start())
         file = QPushButton(tr("File…"), autoDefault=False, clicked=self._choose_file)
         folder = QPushButton(tr("Folder…"), autoDefault=False, clicked=self._choose_folder)
         layout = QHBoxLayout(self)
@@ -31,9 +37,15 @@ class PathBox(QWidget):
             self.line.setText(path)
             self.chosen.emit()
 
+    def _paused(self) -> None:
+        """Half a path may be a folder that holds far more than was meant."""
+        if self.path and not self.path.endswith(("/", "\\")) and Path(self.path).exists():
+            self._typed()
+
     def _typed(self) -> None:
         if self.line.isModified():
-            self.set_path(self.line.text())
+            self.line.setModified(False)
+            self.chosen.emit()
 
     def _choose_file(self) -> None:
         self.set_path(QFileDialog.getOpenFileName(self, "", self.path)[0])

@@ -52,8 +52,10 @@ class CollectionDialog(QDialog):
 def _summary(path: str, monitor: Monitor) -> str:
     collection = open_collection(path, monitor.checkpoint)
     layout, counts = collection.layout, (len(collection.stations), len(collection.gauged))
-    text = tr("{0}: {1:,} gauge(s), of which {2:,} (has|have) flows here.").format(
+    text = tr("{0}: {1:,} gauge(s), of which {2:,} (has|have) a record here.").format(
         layout.label, *counts
     )
     outlines = tr("It has outlines.") if collection.outlines else tr("It has no outlines.")
+    if collection.stations["lat"].isna().all():
+        outlines = tr("It has no positions or areas here. Choose the folder above, if it has them.")
     return f"{text} {outlines}\n\n{layout.credit}. {layout.licence}."

@@ -32,6 +32,7 @@ from .tables import headings_of
 
 _GAUGES_AT_ONCE = 100  # from a file that holds many
 _MM_KM2_PER_CUMEC = 86.4
+_DEPTH_STEP, _FEW_DAYS = 0.01, 0.001  # mm/day, and a share of the days
 
 Place = tuple[FlowFiles, str]  # where a gauge's flows are
 
@@ -98,10 +99,15 @@ class GaugeCollection:
     @cached_property
     def gauged(self) -> set[str]:
         """The gauges that it has a file, a column or rows of flows for."""
-        gauged = set(self._places)
-        for path in {path for kind, path, _ in self._contents.flows if kind.form is Form.HYDAT}:
-            gauged = hydat_gauged(Path(path), list(self._places))
-        return gauged
+        sites = list(self._places)
+        databases = [
+            Path(path) for kind, path, _ in self._contents.flows if kind.form is Form.HYDAT
+        ]
+        return (
+            {site for path in databases for site in hydat_gauged(path, sites)}
+            if databases
+            else set(sites)
+        )
 
     def own_id(self, site: object) -> str | None:
         """As it spells an id that differs by case, leading zeros or a prefix, if only one does."""
@@ -219,6 +225,12 @@ class GaugeCollection:
         kept = np.flatnonzero(~np.isnan(flow))
         kept = kept[np.argsort(found.days[kept], kind="stable")]
         if unit is None and area:
+            if np.count_nonzero(flow <= 2 * _DEPTH_STEP) > _FEW_DAYS * len(kept):
+                text = tr(
+                    "Its depths go in steps of {0:.2g} m³/s, and its low flows lie within two steps "
+                    "of 0. They are unreliable, and a dry day may be only rounding."
+                )
+                notes.append(text.format(_DEPTH_STEP * area / _MM_KM2_PER_CUMEC))
             flow, unit = flow * (area / _MM_KM2_PER_CUMEC), "m3/s"
             text = tr(
                 "The flows were converted from depths in mm/day by the collection's area, {0:,.1f} "

@@ -62,7 +62,9 @@ def hydat_days(path: Path, station: str) -> Days:
         marks = []
         with suppress(sqlite3.OperationalError):  # an extract may lack the table
             marks = [mark for (mark,) in db.execute(_REGULATION, [station])]
-    cells = np.array(rows, object).reshape(-1, 2 + 2 * len(_DAYS))
+    cells = np.array([row for row in rows if row[0] and row[1]], object).reshape(
+        -1, 2 + 2 * len(_DAYS)
+    )
     year, month = cells[:, :2].astype(int).T[:, :, None]
     days = day_numbers(year, month, np.array(_DAYS)).ravel()
     flow = pd.to_numeric(cells[:, 2:33].ravel(), errors="coerce").astype(float)

@@ -45,6 +45,10 @@ CARAVAN = Layout(
     # HydroATLAS's modelled flows, what follows from them, and its classes.
     not_descriptors=r"(dis|run|dor|ria|riv)_.*|.*_cl_smj|area_fraction.*",
     outlines=rf"[^/]+_basin_shapes{_SHAPES}",
+    warning=tr(
+        "Caravan's flows were converted from depths in mm/day with two decimals. They are "
+        "approximate, and a low flow of 0 may be only rounding."
+    ),
 )
 CAMELS_US = Layout(
     label="CAMELS-US",
@@ -127,7 +131,7 @@ HYDAT = Layout(
     label="HYDAT",
     credit="Environment and Climate Change Canada, HYDAT. Contains information licensed under the "
     "Open Government Licence - Canada",
-    licence="Open Government Licence - Canada",
+    licence="Free to use with this credit",
     flows=(FlowFiles(r"[^/]+\.(sqlite3?|db)", "m3/s", form=Form.HYDAT, lists_gauges=True),),
 )
 CAMELS_GB = Layout(

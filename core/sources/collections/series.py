@@ -46,6 +46,8 @@ def text_days(path: Path, kind: FlowFiles, sites: Sequence[str]) -> list[Days]:
     texts = [*kind.flags, *kind.dates[: len(kind.dates) == 1]]
     table = read_table(path, texts, {*columns, *kind.dates, *kind.flags}, kind.headings)
     require(path, [*kind.dates, *columns], table.columns)
+    if table.empty:
+        return [Days(np.empty(0, int), np.empty(0), np.empty(0, np.uint8)) for _ in columns]
     flags = np.zeros(len(table), np.uint8)
     for name in kind.flags.keys() & table.columns:
         places, codes = pd.factorize(table[name])
@@ -60,7 +62,7 @@ def _days_of(path: Path, dates: pd.DataFrame) -> Array:
         parts = dates.apply(pd.to_numeric, errors="coerce").fillna(0).to_numpy(int)
         days = day_numbers(*parts.T)
     else:
-        stamps = read_stamps(dates.iloc[:, 0].fillna("").tolist() or [""])[: len(dates)]
+        stamps = read_stamps(dates.iloc[:, 0].fillna("").tolist())
         # In any other order, a spreadsheet has been at the file, and may have swapped some.
         days = np.where(
             stamps["digits"][:, 0] == 4, day_numbers(*year_month_day(stamps, "ymd")), NO_DAY

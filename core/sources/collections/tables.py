@@ -33,13 +33,16 @@ def read_table(
 ) -> pd.DataFrame:
     """The `texts` stay text. Gives those of `columns` that it has, or else all."""
     check_size(path.stat().st_size)
-    text = _decoded(path.read_bytes())
+    data = path.read_bytes()
+    # pandas reads bytes far quicker than text, and nearly every file is plain ASCII.
+    data = data if data.isascii() else _decoded(data).encode()
+    text = data[:_HEAD_BYTES].decode(errors="ignore")
     skipped, separator, names = _top(text)
     names = list(headings) or names
     options: dict[str, Any] = {"usecols": [n for n in names if n in columns]} if columns else {}
     try:
         table = pd.read_csv(
-            io.StringIO(text),
+            io.BytesIO(data),
             sep=separator,
             skiprows=skipped + (not headings),
             names=names,
@@ -79,7 +82,7 @@ def _top(text: str) -> tuple[int, str, list[str]]:
     filled = (
         (n, line.strip()) for n, line in enumerate(lines) if line.strip(' \t\n,;"')[:1] not in "#"
     )
-    skipped, first = next(filled, (0, ""))
+    skipped, first = next((one for one in filled if not one[1].startswith("sep=")), (0, ""))
     separator = max(_SEPARATORS, key=first.count)
     if separator not in first:
         return skipped, r"\s+", [name.strip('"') for name in first.split()]

@@ -13,6 +13,7 @@ from __future__ import annotations
 
 import dataclasses
 import os
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -94,10 +95,13 @@ def read_flows(path: str | os.PathLike[str], **options: Any) -> list[FlowRecord]
 def _read_whole(path: Path, options: Options) -> list[Found]:
     """In an archive of several tables, a file's name is the site of any that states none."""
     members, found = members_of(path), list[Found]()
+    stems = Counter(PurePosixPath(member).stem for member in members)
     for member in members or [""]:
+        stem = PurePosixPath(member).stem
+        name = stem if stems[stem] == 1 else str(PurePosixPath(member).parent / stem)
         for gauge in read_file(path, options, never_cancel, False, member):
             is_unnamed = member and gauge.has_flows and not gauge.site
-            gauge = gauge.named(PurePosixPath(member).stem) if is_unnamed else gauge
+            gauge = gauge.named(name) if is_unnamed else gauge
             if member and isinstance(gauge.outcome, BaseflowError):
                 gauge.outcome.args = (f"{member}: {gauge.outcome}",)
             found.append(dataclasses.replace(gauge, sheet="") if member else gauge)

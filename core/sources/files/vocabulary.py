@@ -44,7 +44,10 @@ WATER_YEAR = _whole(
 )
 MONTH = _whole("month|mon|mnth|mo|mm|m|mois|monat|mes|mese|maand|miesiac|月")
 DAY = _whole("day|dy|dd|d|jour|tag|dia|giorno|dag|dzien|日")
-CLOCK = _whole("time|hour|hr|hh|hh mm|heure|uhrzeit|zeit|hora|stunde|minutes?")
+CLOCK = _whole(
+    "(sample |local )?time( (utc|gmt|[a-z]{1,2}[sde]t|local|of day))?|timeof day|hours?|hr|hh",
+    "hh ?mm|heure|uhrzeit|zeit|hora|stunde|minutes?|tid|tijd|ora|godzina|klokkeslett",
+)
 MINUTE = _whole("minutes?")
 UTC = _word("utc|gmt|tu")
 COUNTER = _whole(
@@ -113,10 +116,10 @@ _OF_THE_VALUES = (
     "|param|variable|var|flow|discharge|q) ?)?"
 )
 UNIT = _whole(
-    f"{_OF_THE_VALUES}(units?|uom)( ?(name|code|symbol|abbreviation|of ?measure(ment)?))?",
+    f"{_OF_THE_VALUES}(units?|uom)( ?(name|code|cd|symbol|abbreviation|of ?measure(ment)?))?",
     "unite( de mesure)?|(parameter|mass|mess)?einheit|unidad(e|es)?( de medida)?",
     "unita( di misura)?|enhet|eenheid",
-    "ts unit(symbol|name)",
+    "ts unit(symbol|name)|result measure measure unit code",
 )
 PARAMETER = _whole(
     "parameter( type)?( name| namn)?|parametertype name|stationparameter name|parameternamn",
@@ -158,6 +161,7 @@ LIKELY_QUANTITY = _word(
     "peti?|etp?|et0|eto|aet|swe|snow(fall|melt)?|wind(speed)?|radiation|pressure|moisture|storage",
     "oxygen|nitrate|tds|tss|spcond|gh|wl|rh|battery|concentration",
     "regen(menge|hohe)?|regn|schnee[a-z]*|neige|nieve|sneeuw|wetter|weather|meteo|klima|climate",
+    "sunshine|sonnenschein[a-z]*|tair",
 )
 # Flows, but perhaps not the gauged daily ones.
 DERIVED = _word(
@@ -173,8 +177,13 @@ RECORDED_INSTEAD = _word(
     "stage|water ?levels?|river levels?|gau?ge height|[a-z]*temperat[uo]+r[a-z]*|rain(fall)?",
     "precip[a-z]*|(wasser|pegel|water)stand[a-z]*|niederschlag[a-z]*|hauteurs?|niveau d eau",
     "pluies?|pluvio[a-z]*|lluvia|nivel|cotas?|chuvas?|pioggia|livello|neerslag|vannstand|nedbor",
+    "^level$|groundwater levels?|turbidity|conductivity|salinity",
 )
-ABOUT_THE_GAUGE = _word("datum|zero|above|elevation|altitude|remarks?|notes?|comments?|rating")
+# After a quantity's word, these make it the name of a place: "Stage Road", "Rain am Lech".
+PLACE_NAME = _word(r"(stage|rain) (road|rd|lane|street|hill|bridge|am|an|im)")
+ABOUT_THE_GAUGE = _word(
+    "datum|zero|above|elevation|altitude|remarks?|notes?|comments?|rating|derived"
+)
 CHECKED = _word("qc|qa")  # a quality code, or flows that were checked
 SPECIFIC = _word("spec|specific|qmm")  # a flow for each unit of area
 PROVISIONAL = _word("provisoire|provisorisch[a-z]*|vorlae?ufig|rohdaten|ungeprue?ft|unchecked")

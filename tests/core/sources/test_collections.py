@@ -109,6 +109,13 @@ def test_a_part_of_a_collection_gives_what_it_has(tmp_path):
     assert record.unit is None and "mm/day" in record.notes[0]
 
 
+def test_low_flows_near_the_rounding_of_depths_get_a_note(tmp_path):
+    low, high = made.flows()
+    sites = made.caravan(tmp_path, [(low / 50).round(1), high + 5])
+    notes = [" ".join(core.read_collection(tmp_path).record(site).notes) for site in sites]
+    assert ["steps of 0.05 m³/s" in said for said in notes] == [True, False]
+
+
 def test_flows_are_read_only_when_they_are_wanted(tmp_path):
     first, second = made.caravan(tmp_path, made.flows())
     (tmp_path / f"timeseries/csv/lamah/{first}.csv").write_bytes(b"\0damaged")

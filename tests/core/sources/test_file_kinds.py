@@ -67,6 +67,9 @@ def test_a_day_with_an_outage_is_missing():
     [
         table("date,flow (m3/s)", below=f"{DAYS[-1]:%F},{FLOW.sum():.2f}"),
         table("date,flow (m3/s)", below=f"Total,{FLOW.sum():.2f}"),
+        table(
+            "date,flow (m3/s),remark", "{day:%F},{flow},", below=f"1990-03-15,{FLOW.sum():.1f},x"
+        ),
         table("time,date,flow (m3/s)", "09:00,{day:%F},{flow}"),
         table("when,flow (m3/s)", "09:00 {day:%d/%m/%Y},{flow}"),
         table("date,day,flow (m3/s)", "{day:%F},{day:%d.%m.%Y},{flow}"),
@@ -86,6 +89,37 @@ def test_a_table_is_read(read, content):
     assert_is_the_flow(record)
 
 
+@pytest.mark.parametrize("clock", ["{0:%H:%M}", "{0:%I:%M %p}", "{0:%H.%M}", "{0:%H%M}", "{1}"])
+def test_a_storm_is_weighed_by_time_however_the_clock_is_written(tmp_path, clock):
+    storm = pd.date_range("2020-01-14 10:05", "2020-01-14 11:55", freq="5min")
+    rows = [
+        f"{time:%F},{clock.format(time, 3600 * time.hour + 60 * time.minute)},"
+        f"{100 if time in storm else 2}"
+        for time in storm.union(pd.date_range("2020-01-13", periods=96, freq="60min"))
+    ]
+    (tmp_path / "a.csv").write_text("\n".join(["date,Time (UTC),flow (m3/s)", *rows]), "utf-8")
+    flow = core.read_flows(tmp_path / "a.csv", sub_daily="mean")[0].flow
+    assert flow.tolist() == pytest.approx([2, 2 + 98 * 115 / 1440, 2, 2])
+
+
+def test_namesakes_in_a_zips_folders_are_two_gauges(read):
+    members = {f"{name}/flow.csv": table("date,flow (m3/s)") for name in "ab"}
+    assert [one.site_no for one in read(zipped(members), "x.zip")] == ["a/flow", "b/flow"]
+
+
+def test_netcdf_markers_and_bounds_are_heeded(tmp_path):
+    pytest.importorskip("osgeo.gdal", reason="netCDF needs GDAL")
+    starts, said = since(DAYS, "1950-01-01")
+    marked = {"units": "m3/s", "missing_value": "777.7", "valid_max": "5000"}
+    variables = {
+        "time": (["time"], starts + 1, said | {"bounds": "ends"}),
+        "ends": (["time", "two"], np.column_stack([starts, starts + 1]), {}),
+        "flow": (["time"], [FLOW.iloc[0], 777.7, 6000, *FLOW.iloc[3:]], marked),
+    }
+    path = write_netcdf(tmp_path / "q.nc", {"time": len(DAYS), "two": 2}, variables)
+    assert core.read_flows(path)[0].flow.dropna().index.equals(DAYS.delete([1, 2]))
+
+
 def test_swat_cup_labels_give_the_day_of_the_year(read):
     rows = [
         f"{n + 1}\tFLOW_OUT_{d.dayofyear}_{d.year}\t{q}" for n, (d, q) in enumerate(FLOW.items())
@@ -101,6 +135,8 @@ def test_swat_cup_labels_give_the_day_of_the_year(read):
     [
         "Parameter: Stage",
         "Daily rainfall (mm)",
+        "Stage (m above gauge zero)",
+        "Sensor: Level",
         "# Variable: water level [m]",
         "Parameter,Wasserstand",
         "Mean daily water temperature",
@@ -191,12 +227,14 @@ def test_what_would_fill_the_memory_is_refused_under_a_cap(tmp_path):
     laughs = "".join(f'<!ENTITY e{n + 1} "{f"&e{n};" * 10}">' for n in range(12))
     entities = f'<?xml version="1.0"?><!DOCTYPE a [<!ENTITY e0 "ha">{laughs}]><a>&e12;</a>'
     link = f'<?xml version="1.0"?><!DOCTYPE a SYSTEM "{(tmp_path / "x.dtd").as_uri()}"><a/>'
+    nested = b"<timeSeries>" * 30 + b"<values>" + b"<value>1</value>" * 50_000 + b"</values>"
     refused = {
         "a.xml": (entities.encode(), "entities"),
         "b.xml": (entities.encode("utf-16"), "entities"),
         "c.xml": (link.encode(), "DOCTYPE"),
         "d.xml": (b'<?xml version="1.0"?>' + b"<a>" * 100_000, "nested over 64"),
         "e.xml": (b'<?xml version="1.0"?><a>' + b"<b/>" * 3_100_000, "tags and attributes"),
+        "ee.xml": (b'<?xml version="1.0"?>' + nested + b"</timeSeries>" * 30, "WaterML"),
         "f.zip": (zipped({f"{n}.csv": bytes(30_000_000) for n in range(9)}), "250"),
         "g.zip": (zipped({f"{n}.csv": "" for n in range(2001)}), "2,000 files"),
         "h.zip": (zipped({"a.zip": zipped({"a.csv": table("date,flow")})}), "[Uu]npack"),

@@ -57,7 +57,11 @@ _YEAR_AND_MONTH = re.compile(
     r"[12]\d{3}(?:[-/.M][01]?\d|0\d|1[012])|(?:[01]?\d|[A-Za-z]{3,9})[-/ ][12]\d{3}"
 )
 _SERIAL = re.compile(r"([0-9]{3,6})(?:[.,]([0-9]+))?")
-_TIME_OF_DAY = re.compile(r"(?:.*[ T])?(\d\d?)[:h](\d\d)?[\d:.]*\s?([ap]m)?.*", re.IGNORECASE)
+_TIME_OF_DAY = re.compile(
+    r"(?:.*[ T])?(\d\d?)(?:[:h](\d\d)?[\d:.]*|(?=\s?[ap]\.?m))\s?(?:([ap])\.?\s?m)?.*",
+    re.IGNORECASE,
+)
+_DOTTED_TIME = re.compile(r"\d\d?\.[0-5]\d")
 # The day numbers of 1 January 1970.
 SPREADSHEET, MATLAB = 25_569, 719_529
 _MATLAB_DAYS = range(620_914, 822_162)  # from FIRST_YEAR to LAST_YEAR
@@ -182,15 +186,20 @@ def looks_like_month(cell: str) -> bool:
     return bool(_YEAR_AND_MONTH.fullmatch(cell))
 
 
+def _written_out(cell: str) -> str:
+    """MATLAB saves a day number as 7.3779100e+05."""
+    return f"{float(cell):.6f}" if re.fullmatch(r"\d\.\d{5,}[eE]\+0*5", cell) else cell
+
+
 def count_of_days(cell: str) -> int:
     """SPREADSHEET or MATLAB, if a number could be such a day and is too large for a year; or 0."""
-    number = int(match[1]) if (match := _SERIAL.fullmatch(cell)) else 0
+    number = int(match[1]) if (match := _SERIAL.fullmatch(_written_out(cell))) else 0
     return MATLAB if number in _MATLAB_DAYS else SPREADSHEET * (LAST_YEAR < number < 100_000)
 
 
 def from_serial(cell: str, count: int) -> str:
     """A day number as a date; anything else unchanged."""
-    if not (match := _SERIAL.fullmatch(cell)) or (int(match[1]) in _MATLAB_DAYS) != (
+    if not (match := _SERIAL.fullmatch(_written_out(cell))) or (int(match[1]) in _MATLAB_DAYS) != (
         count == MATLAB
     ):
         return cell
@@ -200,9 +209,14 @@ def from_serial(cell: str, count: int) -> str:
 
 def clock_minutes(cells: Sequence[str], are_minutes: bool) -> list[int]:
     """From times such as 9:30 pm, or from numbers: hours, 0930 or a share of the day. Else −1."""
+    is_dotted = all(_DOTTED_TIME.fullmatch(cell) for cell in cells if cell)
+    if is_dotted and not {cell[-2:] for cell in cells} <= {"00", "25", "50", ""}:
+        cells = [cell.replace(".", ":") for cell in cells]
     numbers = pd.to_numeric(pd.Series(cells).str.replace(",", "."), errors="coerce")
     numbers = numbers.where((numbers >= 0) & (numbers <= 240_000))
-    if not are_minutes and numbers.max() > 24:
+    if numbers.max() > 2400 and (numbers // 100 % 100 >= 60).any():  # seconds of the day
+        numbers //= 60
+    elif not are_minutes and numbers.max() > 24:
         hours, minutes = np.divmod(numbers // 100 if numbers.max() > 2400 else numbers, 100)
         numbers = 60 * hours + minutes
     elif not are_minutes:
@@ -211,7 +225,7 @@ def clock_minutes(cells: Sequence[str], are_minutes: bool) -> list[int]:
     for place, cell in enumerate(cells):
         if match := _TIME_OF_DAY.fullmatch(cell):
             hour, half = int(match[1]), (match[3] or "").lower()
-            found[place] = 60 * (hour % 12 + 12 * (half == "pm") if half else hour) + int(
+            found[place] = 60 * (hour % 12 + 12 * (half == "p") if half else hour) + int(
                 match[2] or 0
             )
     return list(found)

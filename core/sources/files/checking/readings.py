@@ -16,7 +16,7 @@ from ..options import AmbiguousFileError, Options
 from .daily_means import daily_means
 from .days import coarse_error
 
-_READINGS_OF_A_STORM = 4
+_READINGS_OF_A_STORM, _FEWEST_SUMMED = 4, 6
 _NANOSECONDS_PER_DAY = 86_400 * 10**9
 
 
@@ -31,6 +31,10 @@ class Readings:
 
 def one_flow_a_day(readings: Readings, options: Options) -> tuple[Array, Array, Array, list[str]]:
     """The days in order, their flows and flags, and notes."""
+    if _ends_in_its_total(readings.flow):
+        text = tr("Line {0} is the total of the others, and was left out.")
+        days, flow, flags, notes = one_flow_a_day(_without_the_last(readings), options)
+        return days, flow, flags, [text.format(readings.line(len(readings.flow) - 1)), *notes]
     days, flow, flags, notes = readings.days, readings.flow, readings.flags, list[str]()
     if not (days[1:] > days[:-1]).all():
         days, day = np.unique(days, return_inverse=True)
@@ -89,7 +93,17 @@ def _daily_means(
         raise AmbiguousFileError(
             problem.format(date_of(days[0] + counts.argmax()), counts.max()), "sub_daily"
         )
-    means = daily_means(readings.days, np.maximum(readings.minutes(), 0), flow.to_numpy(), days)
+    minutes = np.maximum(readings.minutes(), 0)
+    timed = pd.DataFrame({"day": readings.days, "minute": minutes, "flow": flow}).drop_duplicates()
+    if timed.duplicated(["day", "minute"]).mean() > 0.2:
+        by_day = flow.groupby(readings.days)
+        means = np.array(by_day.mean().where(by_day.count() >= 0.8 * by_day.count().median()))
+        note = tr(
+            "The times of the readings could not be told apart, so each day has their plain mean, "
+            "which is right only for even steps; {0} incomplete day(s) (counts|count) as missing."
+        )
+        return means, [note.format(np.isnan(means).sum())]
+    means = daily_means(readings.days, minutes, flow.to_numpy(), days)
     note = tr(
         "Sub-daily readings were averaged by day, each weighed by its time; {0} incomplete day(s) "
         "(counts|count) as missing."
@@ -104,9 +118,6 @@ def _without_repeats(
     clashes = (by_day.max() > by_day.min()).to_numpy()
     if not clashes.any():
         return by_day.first().to_numpy(), []
-    if rule is None and clashes.sum() == 1 and _is_total(flow):
-        text = tr("Line {0} is the total of the others, and was left out.")
-        return by_day.first().to_numpy(), [text.format(readings.line(len(flow) - 1))]
     if rule is None:
         rows = as_list(np.flatnonzero((day == clashes.argmax()) & flow.notna().to_numpy()))
         first, other = rows[0], next(row for row in rows if flow[row] != flow[rows[0]])
@@ -127,7 +138,15 @@ def _without_repeats(
     return np.where(clashes, settled, by_day.first().to_numpy()), [note]
 
 
-def _is_total(flow: pd.Series) -> bool:
-    """Of the last row, to the digits that a total is given in."""
-    others = flow.iloc[:-1]
-    return bool(others.sum() > 2 * others.max() and abs(flow.iloc[-1] / others.sum() - 1) < 1e-3)
+def _ends_in_its_total(flow: Array) -> bool:
+    """To the digits that a total is given in."""
+    if len(flow) < _FEWEST_SUMMED or flow[-1] <= 2 * flow[-2]:
+        return False
+    others = flow[:-1][flow[:-1] > 0]
+    is_of_many = others.sum() > _FEWEST_SUMMED / 2 * others.max(initial=0)
+    return bool(is_of_many and abs(flow[-1] / others.sum() - 1) < 1e-3)
+
+
+def _without_the_last(readings: Readings) -> Readings:
+    days, flow, flags = readings.days[:-1], readings.flow[:-1], readings.flags[:-1]
+    return Readings(days, flow, flags, lambda: readings.minutes()[:-1], readings.line)

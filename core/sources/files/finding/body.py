@@ -161,7 +161,9 @@ class BodyReader:
         notes = self._notes
         if count := self._dialect.day_count:
             program = "MATLAB" if count == MATLAB else tr("spreadsheet")
-            notes.append(tr("Dates were read as {0} day numbers.").format(program))
+            python = " " + tr("If they are Python's, add 366 to each.")
+            text = tr("Dates were read as {0} day numbers.").format(program)
+            notes.append(text + python * (count == MATLAB))
         if own := self._dialect.own_columns:
             text = tr(
                 "Only columns {0} to {1} were read, since the others have dates of their own."

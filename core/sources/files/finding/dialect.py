@@ -173,7 +173,7 @@ def _named_dialects(splitter: Splitter, top: list[Row]) -> list[Dialect]:
 def _is_matlab(rows: list[Row], column: int) -> bool:
     """Numbers such as 730101 may be a year, month and day, but those could not count on past 31."""
     cells = (cell_at(row, column) for row in rows if len(row) > 1)
-    days = [int(cell[:6]) for cell in cells if count_of_days(cell) == MATLAB]
+    days = [int(float(cell.replace(",", "."))) for cell in cells if count_of_days(cell) == MATLAB]
     is_daily = sum(later - day == 1 for day, later in pairwise(days)) > len(set(days)) / 2
     return is_daily and any(not (0 < day % 100 < 32 and 0 < day // 100 % 100 < 13) for day in days)
 

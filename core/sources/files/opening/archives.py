@@ -38,12 +38,20 @@ def open_archive(stream: IO[bytes]) -> zipfile.ZipFile:
     return archive
 
 
+def member_bytes(archive: zipfile.ZipFile, name: str) -> bytes:
+    """`archive.read` would unpack all of a member that understates its size."""
+    with archive.open(name) as member:
+        return member.read(archive.getinfo(name).file_size + 1)
+
+
 def workbook_kind(archive: zipfile.ZipFile) -> str:
     """GDAL's name for it; empty if it is no workbook."""
     names = archive.namelist()
     if "xl/workbook.xml" in names:
         return "XLSX"
-    is_ods = "mimetype" in names and b"opendocument.spreadsheet" in archive.read("mimetype")
+    is_ods = "mimetype" in names and b"opendocument.spreadsheet" in member_bytes(
+        archive, "mimetype"
+    )
     return "ODS" if is_ods else ""
 
 

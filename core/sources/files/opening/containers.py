@@ -65,7 +65,15 @@ def _opened(path: Path) -> Iterator[IO[bytes]]:
             _refuse_other_formats(stream)
             check_size(path.stat().st_size)
             yield stream
-    except (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, RuntimeError, KeyError):
+    except (
+        zipfile.BadZipFile,
+        gzip.BadGzipFile,
+        zlib.error,
+        EOFError,
+        RuntimeError,
+        KeyError,
+        UnicodeDecodeError,
+    ):
         text = tr("The archive or workbook is damaged or locked. Save it again.")
         raise FileError(text) from None
     except OSError as error:

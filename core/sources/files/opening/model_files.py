@@ -16,7 +16,9 @@ _HEAD_BYTES = 20_000
 _RAVEN = re.compile(r"(?im)^[ \t]*:(ObservationData|IrregularObservations)[ \t,]+(.*)\n")
 _RAVEN_END = re.compile(r"(?im)^[ \t]*:End")
 _RAVEN_MISSING = "-1.2345"
-_SWAT_ROW = re.compile(r'\s*(\d+)[\s,;]+"?([A-Za-z]\w*?)_(\d{1,3})_([12]\d{3})"?[\s,;]+(\S+)\s*')
+_SWAT_ROW = re.compile(
+    r'[\s"]*(\d{1,6})"?[\s,;]+"?([A-Za-z]\w*?)_(\d{1,3})_([12]\d{3})"?[\s,;]+"?([^\s"]+)"?\s*'
+)
 _SWAT_NAME = re.compile(r"\s*([A-Za-z]\w*_\d+)\b")
 _SWAT_FLOW = re.compile(r"(?i)flow|q|discharge")
 

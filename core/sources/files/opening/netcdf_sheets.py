@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 
 from .....i18n import tr
@@ -9,8 +10,10 @@ from ....monitor import Checkpoint
 from ...netcdf import MOST_VALUES, NetCdf, open_netcdf
 from ..options import FileError, NoFlowsError
 from ..stating.quantities import Quantity, quantity_in
+from ..vocabulary import plain
 from .sheet import Sheet
 
+_SIMULATED = re.compile(r"\b(q ?)?sim|model|forecast|predicted")
 _ABOUT = {
     "Station name": ("station_name", "gauge_name", "site_name", "name", "platform_name"),
     "Longitude": ("longitude", "lon", "gauge_lon", "geo_x"),
@@ -51,11 +54,16 @@ def netcdf_sheets(path: Path, checkpoint: Checkpoint) -> list[Sheet]:
             top = [[f"{label}: {said[station]}"] for label, said in about.items() if said]
             top += [["date", *names], ["", *(described[name] for name in names)]]
             sheets.append(Sheet.of_rows([*top, *map(list, zip(times, *columns, strict=True))]))
+            if all(_SIMULATED.search(plain(f"{name} {described[name]}")) for name in names):
+                sheets[-1].notes.append(tr("The file says that these flows are simulated."))
         return sheets
 
 
 def _description(file: NetCdf, name: str) -> str:
     text = file.said(name, "long_name") or file.said(name, "standard_name")
-    extreme = next((w for w in ("maximum", "minimum") if w in file.said(name, "cell_methods")), "")
+    text = re.split(r" (?:derived|computed|calculated|estimated|from) ", text)[0]
+    extreme = "".join(
+        re.findall(r"(?<!comment): (maximum|minimum)", file.said(name, "cell_methods"))
+    )
     unit = file.unit(name)
     return " ".join(filter(None, (text, extreme, unit and f"({unit})")))

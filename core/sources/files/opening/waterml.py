@@ -16,11 +16,14 @@ from .sheet import Sheet
 from .xml_tree import not_waterml, xml_tree
 
 _LATITUDE_FIRST = re.compile(r"^$|\b(4326|4283|4258|4269|4167|7844)$")
+_UNIT_TAGS = ("unitCode", "unitAbbreviation", "unitsAbbreviation", "unitName", "units")
+_MIDNIGHT = r"T00:00(:00)?(?![:\d])"
 _STATISTICS = {"max": "maximum", "min": "minimum"}
 
 
 def waterml_sheet(data: bytes, checkpoint: Checkpoint) -> Sheet:
     root, notes = xml_tree(data, checkpoint), set[str]()
+    _refuse_nesting(root)
     try:
         rows = [row for series in root.iter("timeSeries") for row in _first_version(series)]
         rows += _second_version(root, notes)
@@ -33,6 +36,14 @@ def waterml_sheet(data: bytes, checkpoint: Checkpoint) -> Sheet:
     sheet = Sheet.of_fields(rows)
     sheet.notes += notes
     return sheet
+
+
+def _refuse_nesting(root: Element) -> None:
+    """A series inside a series would be read once for each that holds it."""
+    for kind in ("timeSeries", "values", "MeasurementTimeseries", "MeasurementTVP", "Observation"):
+        for outer in (one for one in root.iter() if one.tag.endswith(kind)):
+            if any(one is not outer and one.tag.endswith(kind) for one in outer.iter()):
+                raise not_waterml()
 
 
 def _text(element: Element, *names: str) -> str:
@@ -48,7 +59,8 @@ def _said(element: Element, name: str, *attributes: str) -> str:
 
 def _first_version(series: Element) -> Iterator[Fields]:
     variable = next(series.iter("variable"), series)
-    unit = _text(variable, "unitCode", "unitAbbreviation", "unitsAbbreviation", "unitName", "units")
+    units = (_text(variable, name) for name in _UNIT_TAGS)
+    unit = next((text for text in units if text and not text.isdecimal()), "")
     shared = {
         "site_no": _text(series, "siteCode"),
         "station_name": _text(series, "siteName"),
@@ -84,17 +96,24 @@ def _second_version(root: Element, notes: set[str]) -> Iterator[Fields]:
         shared["station_name"] = shared["station_name"] or _said(
             observation, "featureOfInterest", "title"
         )
+        shared["site_no"] = shared["site_no"] or shared["station_name"]
+        if "simulat" in _said(observation, "processType", "href", "title").lower():
+            notes.add(tr("The file says that these flows are simulated, not measured."))
         quantity = _last_part(_said(observation, "observedProperty", "title", "href"))
         for series in observation.iter("MeasurementTimeseries"):
             usual = next(series.iter("defaultPointMetadata"), series)
             kind = _last_part(_said(usual, "interpolationType", "href", "title")).lower()
             shared["statistic"] = _STATISTICS.get(kind[:3], "")
             usual_unit = _said(usual, "uom", "code", "uom", "title")
-            for place, point in enumerate(series.iter("MeasurementTVP")):
+            points = list(series.iter("MeasurementTVP"))
+            for place, point in enumerate(points):
                 time = point.findtext("time", "").strip() or _time_at(place, series)
-                if "prec" in kind and re.search(r"T00:00(:00)?(?![:\d])", time):
+                if "prec" in kind and re.search(_MIDNIGHT, time):
                     time = _day_before(time, notes)
+                elif "prec" in kind and _is_daily_in_europe(time, points):
+                    time = time[:10]
                 unit = _said(point, "uom", "code") or _said(point, "value", "uom") or usual_unit
+                unit = unit.replace("[ft_i]", "ft")
                 yield shared | {
                     "parameter": f"{quantity} ({unit})" if unit else quantity,
                     "date": time,
@@ -121,13 +140,24 @@ def _place(place: Element, link: str) -> Fields:
 
 
 def _last_part(link: str) -> str:
+    if asked := re.search(r"(?i)[?&](?:station|site|feature|id)\w*=([^&#]+)", link):
+        return asked[1]
     return re.split("[/#:=]", link.rstrip("/"))[-1] if re.match(r"#|\w+:\S+$", link) else link
 
 
 def _time_at(place: int, series: Element) -> str:
     """Of a series at even steps, whose points have no time."""
     start = pd.Timestamp(_text(series, "baseTime"))
-    return str((start + place * pd.Timedelta(_text(series, "spacing"))).isoformat())
+    spacing = re.sub("^P(0Y)?(0M)?", "P", _text(series, "spacing"))
+    if re.match(r"P\d+[YM]", spacing):  # pandas would take months for minutes
+        raise ValueError(spacing)
+    return str((start + place * pd.Timedelta(spacing)).isoformat())
+
+
+def _is_daily_in_europe(time: str, points: list[Element]) -> bool:
+    """Such a day ends at 21:00 to 23:00 UTC of its own date."""
+    dates = [point.findtext("time", "").strip()[:10] for point in points[:3]]
+    return bool(re.search(r"T2[123]:00[0:.]*(Z|\+00)", time)) and len(set(dates)) == len(dates)
 
 
 def _day_before(time: str, notes: set[str]) -> str:

@@ -16,6 +16,7 @@ from .....bundled import library
 from .....i18n import tr
 from ....monitor import Checkpoint
 from ..options import AmbiguousFileError, FileError
+from .archives import member_bytes
 from .sheet import Row, Sheet
 from .xml_tree import refuse_entities
 
@@ -108,7 +109,7 @@ def _mended(archive: zipfile.ZipFile) -> bytes:
     copy = io.BytesIO()
     with zipfile.ZipFile(copy, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as mended:
         for name in dict.fromkeys(archive.namelist()):
-            refuse_entities(part := archive.read(name))
+            refuse_entities(part := member_bytes(archive, name))
             for prefix in _PREFIX.findall(part[:2000]):
                 part = part.replace(b"<%s:" % prefix, b"<").replace(b"</%s:" % prefix, b"</")
             if name == "xl/workbook.xml":
@@ -129,13 +130,13 @@ def _rows(layer: Any, checkpoint: Checkpoint) -> list[Row]:
 
 def _true_dates(rows: list[Row], book: zipfile.ZipFile) -> list[Row]:
     """GDAL counts days from 30 December 1899, whatever the workbook counts them from."""
-    is_from_1904 = re.search(rb"date1904=.(1|true)", book.read("xl/workbook.xml"))
+    is_from_1904 = re.search(rb"date1904=.(1|true)", member_bytes(book, "xl/workbook.xml"))
     dates = {cell[:10] for row in rows for cell in row if _GDAL_DATE.match(cell)}
     if not is_from_1904:
         dates = {date for date in dates if date < "1900/03/01"}
     if not dates:
         return rows
-    parts = (book.read(name) for name in book.namelist() if name.endswith(".xml"))
+    parts = (member_bytes(book, name) for name in book.namelist() if name.endswith(".xml"))
     dates -= set(_GDAL_DATE.findall(b"".join(parts).decode(errors="replace")))  # typed as text
     true = (
         {date: _later(date, _DAYS_TO_1904) for date in dates} if is_from_1904 else _in_1900(dates)

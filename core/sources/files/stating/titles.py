@@ -12,6 +12,7 @@ from .quantities import Quantity, quantity_in
 YEARS = re.compile(r"\b(?:1[789]|2[01])\d\d(?:[-/]\d+)*\b")
 _LEADING_ID = re.compile(r"([A-Z]{0,2}\d{5,15}[A-Z]?|\d\d[A-Z]{2}\d{3})[\s-]+(\D.*)")
 _TRAILING_ID = re.compile(r"(.+) \(([A-Z]{0,2}\d{6,7}[A-Z]?)\)")
+_A_GAUGE = re.compile(r"(stream)?flow (gau?ge|station)")
 # As in "Bankfull flow: 32 m3/s" and "Mean flow (cfs): 450".
 _AMOUNT = re.compile(r"(?:[:=\t]|\b(?:of|is|was)\b)\s*\d[\d.,]*\s*(?:$|[^\W\d]|\t)")
 
@@ -58,12 +59,18 @@ def _said_in_passing(texts: list[str]) -> list[str]:
     for text in texts:
         label, *said = map(words.plain, re.split(r"[:=\t]", text, maxsplit=1))
         name = words.plain(text)
-        if words.FLOW.search(name) or is_discharge(find_unit(text)):
+        subject = words.RIVER_NAME.sub("", said[0] if said and said[0] else name)
+        subject = words.PLACE_NAME.sub("", subject)
+        # "Stage above datum" is its subject, and "Datum of the stage: 12 m" is not.
+        opens_with_it = words.RECORDED_INSTEAD.match(subject) and not re.search(r"\d", text)
+        if words.FLOW.search(_A_GAUGE.sub("", name)) or is_discharge(find_unit(text)):
             return []
         is_a_name = said and any(p.search(label) for p in (words.SITE, words.NAME, words.RIVER))
-        subject = words.RIVER_NAME.sub("", said[0] if said and said[0] else name)
+        is_about_the_gauge = words.ABOUT_THE_GAUGE.search(
+            label if said and opens_with_it else name
+        ) and not (opens_with_it and not said and "above" in name)
         if words.RECORDED_INSTEAD.search(subject) and not (
-            is_a_name or words.ABOUT_THE_GAUGE.search(name) or _AMOUNT.search(text)
+            is_a_name or is_about_the_gauge or _AMOUNT.search(text)
         ):
             found.append(text)
     return found
