@@ -44,6 +44,11 @@ def plain_request(fields: QgsFields, names: Iterable[str]) -> QgsFeatureRequest:
     )
 
 
+def having(request: QgsFeatureRequest, name: str) -> QgsFeatureRequest:
+    """Spares Python the rows without this field, which are most of a collection's."""
+    return request.setFilterExpression(f'"{name}" IS NOT NULL')
+
+
 def count_features(layer: QgsVectorLayer) -> int:
     """`featureCount` may be unknown, or out of date on a filtered layer."""
     return len(layer.allFeatureIds())

@@ -16,7 +16,7 @@ from ...core.run.config import RunConfig
 from ...i18n import tr
 from ..output.open_layers import layer_file
 from ..output.writer import write_text
-from .features import plain_request, set_aside_for, value_of
+from .features import having, plain_request, set_aside_for, value_of
 from .flow_paths import relocated
 
 # Any one of them will do, since the user may have deleted the others.
@@ -85,7 +85,7 @@ def stored_texts(layer: QgsVectorLayer, in_use: bool = False) -> list[str]:
         return [text for text in distinct if isinstance(text, str) and text]
     results, aside, failures = Counter[str](), Counter[str](), Counter[str]()
     names = (RUN.name, EXCLUDE.name, *SIGNS_OF_A_RESULT)
-    for feature in layer.getFeatures(plain_request(fields, names)):
+    for feature in layer.getFeatures(having(plain_request(fields, names), RUN.name)):
         if isinstance(text := value_of(feature, RUN.name), str) and text:
             counted = aside if in_use and set_aside_for(feature) else results
             (counted if has_result(feature) else failures)[text] += 1

@@ -5,7 +5,7 @@ from __future__ import annotations
 from qgis.core import QgsExpressionContextUtils, QgsVectorLayer
 
 from ...core.topics.quality.rules import shared_flag
-from ..layers.features import plain_request, value_of
+from ..layers.features import having, plain_request, value_of
 
 VARIABLE = "baseflow_shared_doubt"  # of the layer, so that its symbols can read it
 
@@ -16,7 +16,7 @@ def shared_doubt(layer: QgsVectorLayer) -> str:
 
 
 def note_shared_doubt(layer: QgsVectorLayer) -> None:
-    request = plain_request(layer.fields(), ["bf_quality", "bf_flags"])
+    request = having(plain_request(layer.fields(), ["bf_quality", "bf_flags"]), "bf_quality")
     graded = (one for one in layer.getFeatures(request) if value_of(one, "bf_quality"))
     if (code := shared_flag([value_of(one, "bf_flags") for one in graded])) != shared_doubt(layer):
         QgsExpressionContextUtils.setLayerVariable(layer, VARIABLE, code)

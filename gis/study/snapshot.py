@@ -20,11 +20,12 @@ from qgis.core import (
     QgsVectorLayerFeatureSource,
 )
 
+from ...core.declare.fields import STATUS
 from ...core.errors import BaseflowError
 from ...core.monitor import Monitor
 from ...i18n import tr
 from ..layers.contents import RowReader, StoredRow
-from ..layers.features import count_features, site_field_of, value_of, whole
+from ..layers.features import count_features, having, site_field_of, value_of, whole
 from ..layers.in_use import Use
 from ..layers.new_layers import wgs84
 from ..output.formats import is_shapefile
@@ -129,6 +130,12 @@ class Snapshot:
             if self.crs.isValid()
             else None
         )
+
+    def only_those_run(self) -> Snapshot:
+        """Passes over the rows that no run has touched. It must not be of picked features."""
+        if self.fields.lookupField(STATUS.name) >= 0:
+            self._request, self._count = having(self._request, STATUS.name), 0
+        return self
 
     def require_positions(self) -> None:
         if not self.crs.isValid():

@@ -79,7 +79,9 @@ class NeighboursPage(QWidget):
         self._task.stop()
         if layer is None:
             return self._show(None)
-        self._task.start(partial(_checked, Snapshot(layer), dict(facts)), self._show)
+        self._task.start(
+            partial(_checked, Snapshot(layer).only_those_run(), dict(facts)), self._show
+        )
 
     def stop(self) -> None:
         """The rows have changed, so nothing may be set aside by the old ones' ids."""
