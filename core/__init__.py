@@ -5,6 +5,8 @@ The names in `__all__` are the public interface. Everything else may change betw
 
 from .daily.record import FlowRecord
 from .errors import BaseflowError
+from .regional.adjustment import adjust_to_period
+from .regional.estimates.flows import regional_flow_model
 from .regional.estimates.model import regional_model
 from .run.result import analyse
 from .run.settings import Settings
@@ -26,6 +28,7 @@ __all__ = [
     "BaseflowError",
     "FlowRecord",
     "Settings",
+    "adjust_to_period",
     "analyse",
     "baseflow_index",
     "classify",
@@ -37,6 +40,7 @@ __all__ = [
     "rate_of_change",
     "read_collection",
     "read_flows",
+    "regional_flow_model",
     "regional_model",
     "separate",
     "smooth_discounted_flow",

@@ -7,12 +7,14 @@ import time
 import pytest
 from hypothesis import HealthCheck, settings
 
+from baseflow_mapper.core.regional.streamcat import STREAMCAT
 from baseflow_mapper.core.sources.catalogue import AGENCIES
 from baseflow_mapper.core.sources.download import client
 from scripts.lib.launch import NOWHERE
 from tests.support.agencies.world import serve_world
 from tests.support.basins import BasinStandIn
 from tests.support.standin import StandIn
+from tests.support.streamcat import StreamCatStandIn
 
 # The core is also tested in Pythons without QGIS.
 pytest_plugins = ["tests.support.fixtures"] if importlib.util.find_spec("pytest_qgis") else []
@@ -62,6 +64,8 @@ def only_loopback(monkeypatch, tmp_path):
         monkeypatch.delenv(name)
     for agency in AGENCIES.values():
         monkeypatch.setenv(agency.server.variable, NOWHERE)
+    for service in ("NLDI", "STREAMCAT"):
+        monkeypatch.setenv(f"BASEFLOW_MAPPER_{service}_URL", NOWHERE)
     monkeypatch.setenv("BASEFLOW_MAPPER_HOME", str(tmp_path / "home"))
     yield
     assert not attempts
@@ -78,6 +82,15 @@ def usgs(monkeypatch):
 def nldi(monkeypatch):
     with BasinStandIn() as server:
         monkeypatch.setenv("BASEFLOW_MAPPER_NLDI_URL", server.url)
+        yield server
+
+
+@pytest.fixture
+def streamcat(monkeypatch):
+    monkeypatch.setattr(client, "RETRY_SECONDS", 0)
+    monkeypatch.setattr(STREAMCAT.pace, "seconds", 0)
+    with StreamCatStandIn() as server:
+        monkeypatch.setenv(STREAMCAT.variable, server.url)
         yield server
 
 

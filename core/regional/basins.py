@@ -1,4 +1,4 @@
-"""Catchment outlines from the USGS Network Linked Data Index, the NLDI."""
+"""Catchment outlines and reach numbers from the USGS Network Linked Data Index, the NLDI."""
 
 from __future__ import annotations
 
@@ -72,18 +72,19 @@ class Basins:
         self._outage = Outage()
 
     def of_gauge(self, site: str, monitor: Monitor) -> GeoJson:
-        try:
-            route = f"nwissite/{with_agency(usgs_site(site))}/basin"
-        except BaseflowError:
-            text = tr("'{0}' is not a USGS site number. Ask for its catchment by position.")
-            raise BaseflowError(text.format(site)) from None
-        return dict(self._feature(route, {}, monitor)["geometry"])
+        return dict(self._feature(f"{_gauge_route(site)}/basin", {}, monitor)["geometry"])
 
     def above(self, lon: float, lat: float, monitor: Monitor) -> tuple[str, GeoJson]:
         """The reach whose catchment holds a point, and the outline above that reach's end."""
-        reach = self._feature("comid/position", {"coords": f"POINT({lon:.6f} {lat:.6f})"}, monitor)
-        comid = _comid(reach)
+        comid = self.reach_at(lon, lat, monitor)
         return comid, self._feature(f"comid/{comid}/basin", {}, monitor)["geometry"]
+
+    def reach_of(self, site: str, monitor: Monitor) -> str:
+        return _comid(self._feature(_gauge_route(site), {}, monitor))
+
+    def reach_at(self, lon: float, lat: float, monitor: Monitor) -> str:
+        point = {"coords": f"POINT({lon:.6f} {lat:.6f})"}
+        return _comid(self._feature("comid/position", point, monitor))
 
     def _feature(self, route: str, query: dict[str, str], monitor: Monitor) -> GeoJson:
         request = " ".join([route, *query.values()])
@@ -127,6 +128,14 @@ class Basins:
         if not (isinstance(features, list) and features and _answers(route, features[0])):
             raise _refusal(404)
         return dict(features[0])
+
+
+def _gauge_route(site: str) -> str:
+    try:
+        return f"nwissite/{with_agency(usgs_site(site))}"
+    except BaseflowError:
+        text = tr("'{0}' is not a USGS site number. Ask for its catchment by position.")
+        raise BaseflowError(text.format(site)) from None
 
 
 def _comid(reach: GeoJson) -> str:

@@ -62,3 +62,9 @@ CATCHMENT_FIELDS = (
     ),
     Field("comid", str, tr("NHDPlus reach"), tr("Where the outline was found by position.")),
 )
+STREAMCAT_AREA = Field(
+    "area_km2", float, tr("Area"), tr("StreamCat's, on a layer that has no area."), "km²"
+)
+DESCRIPTOR_NOTE = Field(
+    "desc_note", str, tr("Note on the descriptors"), tr("A doubt, or why any is NULL.")
+)

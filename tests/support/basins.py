@@ -22,6 +22,7 @@ class BasinStandIn:
 
     def __init__(self, tls=None):
         self.outlines, self.requests, self._reaches = {}, [], {}
+        self.comids = {}  # by site number
         self.fault = lambda path: None
         self.closing = threading.Event()
         self._server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
@@ -51,6 +52,9 @@ class BasinStandIn:
             self.outlines[f"comid/{comid}"] = circle(lon, lat, 150)
             line = {"type": "LineString", "coordinates": [[lon, lat], [lon, lat + 0.01]]}
             return {"type": "Feature", "geometry": line, "properties": {"comid": comid}}
+        if comid := self.comids.get(route.removeprefix("nwissite/USGS-")):
+            properties = {"comid": str(comid) if comid % 2 else comid}
+            return {"type": "Feature", "geometry": None, "properties": properties}
         outline = self.outlines.get(route.removesuffix("/basin").removeprefix("nwissite/USGS-"))
         return outline and {"type": "Feature", "id": 0, "geometry": outline, "properties": {}}
 

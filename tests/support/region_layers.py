@@ -4,6 +4,7 @@ import subprocess
 from functools import cache
 
 import pandas as pd
+from osgeo import gdal
 from qgis.core import QgsFeature, QgsGeometry, QgsPointXY, QgsProject, QgsRectangle, QgsVectorLayer
 
 from baseflow_mapper.core.run.config import RunConfig
@@ -59,6 +60,32 @@ def region_layer(folder):
         source="files", path=str(folder / "flows.csv"), area_field="area_km2", area_unit="km2"
     )
     return points_layer(REGION.drop(columns="bfi"), folder / "region.gpkg", "region"), config
+
+
+def short_records_layer(folder):
+    """With its run and its flows. The rivers share their weather, and two have three years."""
+    layer, config = region_layer(folder)
+    weather = storms(4383, 99, "1990-10-01")
+    flows = pd.DataFrame(
+        {site: weather * (1 + n) + FLOWS[site] / 5 for n, site in enumerate(FLOWS)}
+    )
+    flows.iloc[1096:, 0] = flows.iloc[:-1096, 1] = None
+    long = flows.rename_axis(index="date", columns="site_no").stack().dropna()
+    long.rename("flow (cfs)").to_csv(folder / "flows.csv")
+    return layer, config, flows
+
+
+def write_raster(path, values, no_data=None):
+    """Over the same ground as `box_layer`."""
+    rows, columns = values.shape
+    file = gdal.GetDriverByName("GTiff").Create(str(path), columns, rows, 1, gdal.GDT_Float64)
+    file.SetGeoTransform((-90, 20 / columns, 0, 50, 0, -20 / rows))
+    file.SetProjection("EPSG:4326")
+    file.WriteRaster(0, 0, columns, rows, values.astype(float).tobytes())
+    if no_data is not None:
+        file.GetRasterBand(1).SetNoDataValue(no_data)
+    file.FlushCache()
+    return str(path)
 
 
 def set_last_aside(layer):

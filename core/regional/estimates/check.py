@@ -64,25 +64,31 @@ class Check(Score):
         return f"{self.verdict} {opening} {scores}".strip()
 
 
-def with_interval(estimate: Array, sd: Array) -> dict[str, Array]:
-    """A BFI and both ends of its interval lie between 0 and 1."""
+def with_interval(estimate: Array, sd: Array, limits: tuple[float, float]) -> dict[str, Array]:
     return {
-        "estimate": np.clip(estimate, 0, 1),
-        "lower": np.clip(estimate - Z_90 * sd, 0, 1),
-        "upper": np.clip(estimate + Z_90 * sd, 0, 1),
+        "estimate": np.clip(estimate, *limits),
+        "lower": np.clip(estimate - Z_90 * sd, *limits),
+        "upper": np.clip(estimate + Z_90 * sd, *limits),
         "sd": sd,
     }
 
 
 def check_of(
-    observed: pd.Series, own: tuple[Array, Array], by_position: tuple[Array, Array] | None
+    observed: pd.Series,
+    own: tuple[Array, Array],
+    by_position: tuple[Array, Array] | None,
+    limits: tuple[float, float],
 ) -> Check:
     """From left-out estimates with their σ. Without descriptors there is no `by_position`."""
     values = observed.to_numpy()
     others_mean = (values.sum() - values) / (len(values) - 1)
     full, plain, mean = (
-        with_interval(*found)
-        for found in (own, by_position or own, (others_mean, np.full(len(values), values.std())))
+        with_interval(estimate, sd, limits)
+        for estimate, sd in (
+            own,
+            by_position or own,
+            (others_mean, np.full(len(values), values.std())),
+        )
     )
     is_surprising = np.abs(values - own[0]) > _SURPRISING_DEVIATIONS * own[1]
     gauges = pd.DataFrame({"observed": values, **full, "surprising": is_surprising}, observed.index)

@@ -11,13 +11,14 @@ _AREA = re.compile(
     r"(area|area_?(km2?|sq_?km|mi2|sq_?mi|m2|ha|va|gages2)|km2|sq_?km|sq_?mi)"
 )
 _FROM_FLOW = re.compile(
-    r"bfi|base_?flow|runoff|discharge|stream_?elas|fdc|hfd|(^|_)(q|q\d+|flow|mam\d*)(_|$)"
+    r"bfi|base_?flow|runoff|discharge|stream_?elas|fdc|hfd|streamflow|flashiness|recession|"
+    r"(^|_)(q|q\d+|qmean|qm|flows?|mam\d*)(_|$)"
 )
 # Numbers that name, place or date a gauge, and those that this plugin's tools write.
 _NOT_A_TRAIT = re.compile(
     r"(ogc_|object|com|sta|feature)?_?f?id(_\d)?|.*_(id|no|nr|code)|(site|station|gauge|gage)|huc.*|"
     r"(.*_)?(lat|latitude|lon|long|longitude|easting|northing)(_.*)?|[xy]|fold|block|run|"
-    r"(.*_)?years?|rec_.*|est_.*|has_flows|area_ratio|shape_.*|.*(count|_sum)"
+    r"(.*_)?years?|rec_.*|(est|adj|obs|desc)_.*|has_flows|area_ratio|shape_.*|.*(count|_sum)"
 )
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,18 @@ from ...sources.site_ids import plain_id, site_text
 from .descriptors import is_area
 
 FEWEST_GAUGES, ADVISED_GAUGES = 10, 30
+
+
+@dataclass(frozen=True)
+class Target:
+    """What a model estimates."""
+
+    column: str
+    label: str
+    limits: tuple[float, float]
+
+
+BFI = Target("bfi", "BFI", (0, 1))
 
 
 def numbers_of(table: pd.DataFrame, names: Sequence[str]) -> pd.DataFrame:
@@ -39,11 +52,12 @@ def numbers_of(table: pd.DataFrame, names: Sequence[str]) -> pd.DataFrame:
 
 
 def usable_gauges(
-    gauges: pd.DataFrame, descriptors: Sequence[str], nest: str | None
+    gauges: pd.DataFrame, descriptors: Sequence[str], nest: str | None, target: Target
 ) -> tuple[pd.DataFrame, list[str]]:
-    """With lat, lon, bfi, the descriptors and `nest` as numbers, and site_no; and notes."""
-    table, notes = numbers_of(gauges, ("lat", "lon", "bfi", *descriptors)), []
-    if ((table["bfi"] < 0) | (table["bfi"] > 1)).any():
+    """With lat, lon, the target, the descriptors and `nest` as numbers, and site_no; and notes."""
+    name, label = target.column, target.label
+    table, notes = numbers_of(gauges, ("lat", "lon", name, *descriptors)), []
+    if target is BFI and ((table[name] < 0) | (table[name] > 1)).any():
         raise BaseflowError(
             tr("A BFI lies between 0 and 1, and these do not. Choose another field.")
         )
@@ -51,10 +65,10 @@ def usable_gauges(
         if nest not in gauges:
             raise BaseflowError(tr("There is no column '{0}'. Check its spelling.").format(nest))
         table[nest] = pd.factorize(gauges[nest].mask(gauges[nest] == ""))[0]
-    is_known = table[["lat", "lon", "bfi"]].notna().all(axis=1).to_numpy()
+    is_known = table[["lat", "lon", name]].notna().all(axis=1).to_numpy()
     if not is_known.all():
-        text = tr("{0:,} gauge(s) without a BFI or a position (is|are) left out.")
-        notes.append(text.format((~is_known).sum()))
+        text = tr("{0:,} gauge(s) without a {1} or a position (is|are) left out.")
+        notes.append(text.format((~is_known).sum(), label))
     table = table[is_known]
 
     first = _first_of_each_record(gauges[is_known], table.drop(columns=[nest] if nest else []))
@@ -69,13 +83,15 @@ def usable_gauges(
         )
         notes.append(text.format((~is_first).sum()))
         merged = table.groupby(first).first().set_axis(table.index[is_first])
-        table = merged.assign(bfi=table["bfi"].groupby(first).mean().to_numpy())
+        table = merged.assign(**{name: table[name].groupby(first).mean().to_numpy()})
 
     if len(table) < FEWEST_GAUGES:
-        text = tr("Estimates need {0} gauges in use with a BFI, and there are {1}. Analyse more.")
-        raise BaseflowError(text.format(FEWEST_GAUGES, len(table)))
-    if np.ptp(table["bfi"].to_numpy()) < 1e-12:
-        raise BaseflowError(tr("Every gauge has the same BFI, so there is no pattern to fit."))
+        text = tr("Estimates need {0} gauges in use with a {2}, and there are {1}. Analyse more.")
+        raise BaseflowError(text.format(FEWEST_GAUGES, len(table), label))
+    if np.ptp(table[name].to_numpy()) < 1e-12:
+        same = label if target is BFI else tr("{0} for its area").format(label)
+        text = tr("Every gauge has the same {0}, so there is no pattern to fit.")
+        raise BaseflowError(text.format(same))
     if len(table) < ADVISED_GAUGES:
         text = tr("There are only {0} gauges. The intervals were tested with {1} or more.")
         notes.append(text.format(len(table), ADVISED_GAUGES))

@@ -15,7 +15,7 @@ from ...errors import BaseflowError
 from ...monitor import Checkpoint, never_cancel
 from ...sources.site_ids import plain_id, site_text
 from .check import Z_90, Check, check_of, with_interval
-from .gauge_table import numbers_of, usable_gauges
+from .gauge_table import BFI, Target, numbers_of, usable_gauges
 from .kriging import Kriging
 from .space import Scaling, Sites, is_usable, nearest, on_sphere, usual_gap
 
@@ -76,10 +76,12 @@ def regional_model(
 class DescriptorFit:
     """The model on one set of descriptors."""
 
-    def __init__(self, gauges: pd.DataFrame, names: Names, checkpoint: Checkpoint) -> None:
+    def __init__(
+        self, gauges: pd.DataFrame, column: str, names: Names, checkpoint: Checkpoint
+    ) -> None:
         self.names = names
         self.scaling = Scaling(gauges[list(names)].to_numpy(float))
-        self.kriging = Kriging(self.sites_of(gauges), gauges["bfi"].to_numpy(), checkpoint)
+        self.kriging = Kriging(self.sites_of(gauges), gauges[column].to_numpy(), checkpoint)
 
     def sites_of(self, table: pd.DataFrame) -> Sites:
         position = on_sphere(table["lat"].to_numpy(), table["lon"].to_numpy())
@@ -93,11 +95,14 @@ class RegionalModel:
         descriptors: Sequence[str] = (),
         nest: str | None = None,
         checkpoint: Checkpoint = never_cancel,
+        target: Target = BFI,
     ) -> None:
         asked = list(dict.fromkeys([descriptors] if isinstance(descriptors, str) else descriptors))
-        if "bfi" in asked:
+        if target.column in asked:
             raise BaseflowError(tr("The BFI cannot be its own descriptor. Leave it out."))
-        self.gauges, notes = usable_gauges(gauges, asked, nest)
+        self.gauges, notes = usable_gauges(gauges, asked, nest, target)
+        self._target, self.measured = target, self.gauges[target.column].to_numpy()
+        self.plainest: Names = ()  # the descriptors that count as no more than position
         self.descriptors = tuple(name for name in asked if is_usable(self.gauges[name].to_numpy()))
         if dropped := [name for name in asked if name not in self.descriptors]:
             text = tr("Left out for being constant, or missing at most gauges: {0}.")
@@ -118,7 +123,9 @@ class RegionalModel:
 
     def fit(self, names: Names) -> DescriptorFit:
         if names not in self._fits:
-            self._fits[names] = DescriptorFit(self.gauges, names, self.checkpoint)
+            self._fits[names] = DescriptorFit(
+                self.gauges, self._target.column, names, self.checkpoint
+            )
         return self._fits[names]
 
     @cached_property
@@ -126,12 +133,15 @@ class RegionalModel:
         """Each gauge estimated from the others: `r2`, `rmse` and `coverage`, the same for
         `position_only` and `mean_only`, a `verdict` in words, and a table of the `gauges`.
         """
+        return self._checked()
 
+    def _checked(self) -> Check:
         def left_out(names: Names) -> tuple[Array, Array]:
             return self.fit(names).kriging.leave_out(self._groups, self.checkpoint)
 
-        by_position = left_out(()) if self.descriptors else None
-        return check_of(self.gauges["bfi"], left_out(self.descriptors), by_position)
+        by_position = left_out(self.plainest) if self.descriptors != self.plainest else None
+        observed = self.gauges[self._target.column]
+        return check_of(observed, left_out(self.descriptors), by_position, self._target.limits)
 
     @cached_property
     def effects(self) -> pd.DataFrame:
@@ -195,7 +205,7 @@ class RegionalModel:
                 continue
             km = np.linalg.norm(self._position[gauge] - positions[row])
             if km <= _SAME_SITE_KM:
-                found.loc[row, "measured"] = self.gauges["bfi"].iloc[gauge]
+                found.loc[row, "measured"] = self.measured[gauge]
             elif km > _SAME_SITE_KM:  # and not NaN
                 warnings[row] = f"{warnings[row]} {NAMESAKE.format(km)}".strip()
 
@@ -208,7 +218,7 @@ class RegionalModel:
         has = [tuple(all_names[row]) for row in places[list(all_names)].notna().to_numpy(bool)]
         counts = Counter(has)
         commonest = sorted(counts, key=lambda names: (-counts[names], names))[:_MOST_REFITS]
-        offered = [self.descriptors, *commonest, ()]
+        offered = [self.descriptors, *commonest, self.plainest, ()]
         served = {
             own: max((names for names in offered if set(names) <= set(own)), key=len)
             for own in counts
@@ -220,9 +230,11 @@ class RegionalModel:
 
     def _predict(self, fit: DescriptorFit, places: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
         sites, checkpoint = fit.sites_of(places), self.checkpoint
-        found = pd.DataFrame(with_interval(*fit.kriging.estimate(sites, checkpoint)))
+        found = pd.DataFrame(
+            with_interval(*fit.kriging.estimate(sites, checkpoint), self._target.limits)
+        )
         gauge, km = nearest(sites.position, self._position, checkpoint)
-        at_gauge = self.gauges["bfi"].to_numpy()[gauge]
+        at_gauge = self.measured[gauge]
         found["measured"] = np.nan
         for row in np.flatnonzero(km <= _AT_A_GAUGE_KM):
             is_here = np.linalg.norm(self._position - sites.position[row], axis=1) <= _AT_A_GAUGE_KM
@@ -234,7 +246,8 @@ class RegionalModel:
         if fit.names:
             traits = fit.kriging.gauges.traits
             unlikeness = nearest(sites.traits, traits, checkpoint)[1]
-            for row in np.flatnonzero(unlikeness > usual_gap(traits, checkpoint) + 1e-6):
+            is_unlike = unlikeness > usual_gap(traits, checkpoint) + 1e-6
+            for row in np.flatnonzero(is_unlike & (fit.names != self.plainest)):
                 warnings[row].append(tr("Unlike any gauge in its descriptors."))
             is_outside = fit.scaling.is_outside(places[list(fit.names)].to_numpy(float))
             for row in np.flatnonzero(is_outside.any(axis=1)):
@@ -245,6 +258,6 @@ class RegionalModel:
     def _basis(self, fit: DescriptorFit) -> list[str]:
         if not (unused := [name for name in self.descriptors if name not in fit.names]):
             return []
-        if not fit.names:
+        if set(fit.names) <= set(self.plainest):
             return [tr("From position only, for lack of descriptors.")]
         return [tr("Fitted without {0}, for lack of values.").format(", ".join(unused))]

@@ -227,8 +227,8 @@ class GaugeCollection:
         if unit is None and area:
             if np.count_nonzero(flow <= 2 * _DEPTH_STEP) > _FEW_DAYS * len(kept):
                 text = tr(
-                    "Its depths go in steps of {0:.2g} m³/s, and its low flows lie within two steps "
-                    "of 0. They are unreliable, and a dry day may be only rounding."
+                    "Its depths go in steps of {0:.2g} m³/s, and its low flows lie within two "
+                    "steps of 0. They are unreliable, and a dry day may be only rounding."
                 )
                 notes.append(text.format(_DEPTH_STEP * area / _MM_KM2_PER_CUMEC))
             flow, unit = flow * (area / _MM_KM2_PER_CUMEC), "m3/s"

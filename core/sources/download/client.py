@@ -78,28 +78,28 @@ class Client:
     connection: Connection
     monitor: Monitor
 
-    def json(self, path: str, query: Mapping[str, Any]) -> Any:
+    def json(self, path: str, query: Mapping[str, Any], posts: bool = False) -> Any:
         """Raises ServiceError or CancelledError."""
         if self.server.terms and not self.connection.accepts_terms:
             raise self.server.terms_refusal()
         for attempt in range(self.connection.retries):
             try:
-                return self._once(path, query)
+                return self._once(path, query, posts)
             except PassingError:
                 _wait_until(time.monotonic() + RETRY_SECONDS * 2**attempt, self.monitor)
-        return self._once(path, query)
+        return self._once(path, query, posts)
 
-    def _once(self, path: str, query: Mapping[str, Any]) -> Any:
+    def _once(self, path: str, query: Mapping[str, Any], posts: bool) -> Any:
         name = self.server.name
         with self.server.pace.turn(self.monitor):
-            reply = self.connection.get(name, self.server.url + path, query, self.monitor)
-        if reply.status_code == 403:
+            reply = self.connection.get(name, self.server.url + path, query, self.monitor, posts)
+        if reply.status_code == 403 and not posts:  # flows can be had in another way
             text = tr(
                 "The request was refused (HTTP 403), by {0} or by your network. Run again later, "
                 "or download the flows from its website and choose 'File or folder' under Flows."
             )
             raise ServiceError(text.format(name))
-        if reply.status_code not in (200, 206):
+        if reply.status_code not in (200, 201, 202, 203, 206):
             wait = reply.headers.get("Retry-After", "")
             raise refusal(reply.status_code, name, int(wait) if wait.isdecimal() else None)
         try:

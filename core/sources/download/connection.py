@@ -36,15 +36,20 @@ class Connection:
     retries: int = 2  # each one spends quota
     accepts_terms: bool = False
 
-    def get(self, name: str, url: str, query: Mapping[str, Any], monitor: Monitor) -> Any:
-        """The reply of the service `name`, whatever its status. It never carries the key."""
+    def get(
+        self, name: str, url: str, query: Mapping[str, Any], monitor: Monitor, posts: bool = False
+    ) -> Any:
+        """The reply of the service `name`, whatever its status. It never carries the key.
+
+        With `posts`, the query is sent as a form.
+        """
         # Not every server takes a plus for a space.
         address = f"{url}?{urlencode(query, safe=',:/*', quote_via=quote)}"
 
         async def fetch(watch: Watch) -> Any:
             options = self.client_options(watch)
             async with library("httpx").AsyncClient(follow_redirects=True, **options) as client:
-                return await client.get(address)
+                return await (client.post(url, data=query) if posts else client.get(address))
 
         return self.watched(name, lambda watch: asyncio.run(fetch(watch)), monitor)
 
