@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 from typing import Any
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 
 # On an upgrade, release 1.0 leaves bundled modules behind that are bound to their old siblings.
 for _name in [name for name in sys.modules if name.startswith(f"{__name__}.")]:

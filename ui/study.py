@@ -8,6 +8,7 @@ from qgis.core import QgsProject, QgsVectorLayer
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
+from ..core.errors import BaseflowError
 from ..gis.layers.contents import StoredRow
 from ..gis.layers.failures import noted_failures
 from ..gis.layers.in_use import reading_rows
@@ -60,6 +61,10 @@ class Study(QObject):
         own = None if self.layer is None else gauge_layer_of(self.layer, project)
         stale = stale_in_study(self._products.verdicts, own, project)
         return [(holder_of(key, project), verdict) for key, verdict in stale.items()]
+
+    def check_idle(self) -> None:
+        if self.jobs.is_busy or self.run:
+            raise BaseflowError(tr("Another tool is still at work. Wait for it, or cancel it."))
 
     def is_changed_by(self, run: LayerRun) -> bool:
         return self.layer is not None and self.layer.id() == run.layer_id and run.tally.written > 0

@@ -93,8 +93,9 @@ class Workbench(QObject):
         self.plotter.apply_requested.connect(
             lambda config: self.runs.apply(config, navigator.feature_id)
         )
+        place = self.region_link.place
         self.region.keep_button.clicked.connect(
-            lambda: self.maker.keep_estimate(self.region_link.place)
+            lambda: self.maker.keep_estimate(place.position, place.km2)
         )
         records.differing_counted.connect(control.show_differing)
         records.period_chosen.connect(control.set_period)

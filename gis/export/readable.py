@@ -8,13 +8,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from qgis.core import QgsFeature, QgsVectorLayer, QgsWkbTypes
+from qgis.core import QgsFeature, QgsField, QgsVectorLayer, QgsWkbTypes
 
 from ...core.declare.fields import OK, Field
 from ...core.monitor import Monitor
 from ...core.sources.credits import suppliers_of, terms_warnings
 from ...core.topics.alteration.indicators import INDICATORS
 from ...core.topics.baseflow.methods import METHODS
+from ...core.topics.catalogue import FIELDS
 from ...core.topics.quality.rules import flags_in_words, quality_in_words
 from ...i18n import tr
 from ..figures import Units, agency_column, decimals_for, headline_fields
@@ -124,8 +125,14 @@ class ProductSheet:
             "flow_unit",
         }
         self._headings = {
-            f.name(): f.displayName() for f in layer.fields() if f.name() not in skipped
+            f.name(): f.displayName()
+            for f in sorted(layer.fields(), key=self._comes_last)
+            if f.name() not in skipped
         }
+
+    def _comes_last(self, field: QgsField) -> bool:
+        """The copied numbers, of which a collection's places have dozens."""
+        return bool(field.isNumeric() and field.name() not in (*self._declared, "site_no", "bfi"))
 
     def read(self, units: Units, stale: str, monitor: Monitor) -> ReadableSheet:
         members = self._rows.members(monitor)
@@ -163,7 +170,12 @@ def _product_column(
     if field.unit == "km²":
         unit, factor = units.shown(field.unit)
         return SheetColumn(f"{field.label} ({unit})", [one and one * factor for one in values])
-    is_index = field.name.startswith(("est_", "bfi_1", "bfi_2", "d_bfi", "rank_p"))
+    if (stored := FIELDS["rch_mm_yr"].unit) in heading:
+        unit, factor = units.shown(stored)
+        return SheetColumn(heading.replace(stored, unit), [one and one * factor for one in values])
+    is_index = field.name.startswith(("bfi_1", "bfi_2", "d_bfi", "rank_p")) or (
+        field.name.startswith(("est_", "adj_", "obs_")) and "BFI" in heading
+    )
     if field.name in ("notes", "est_warn", "basin_note"):
         values = [one and units.in_words(one) for one in values]
     if field.name.startswith("d_") and field.unit == "%":

@@ -68,12 +68,42 @@ def show_change(layer: QgsVectorLayer, caption: Sequence[str]) -> None:
 
 
 def show_estimates(layer: QgsVectorLayer, caption: Sequence[str], quantity: str) -> None:
-    """In the colours of a BFI map, but as squares or a stipple, which no gauge is."""
-    root, colours = new_rule(), class_colours(BFI_RAMP, len(BFI_BREAKS) - 1)
-    for (low, high), colour in zip(pairwise(BFI_BREAKS), colours, strict=True):
-        rule = f'"est_bfi" {">" if low else ">="} {low} AND "est_bfi" <= {high}'
-        symbol = _estimate_symbol(layer, colour)
-        keys, is_warned = QgsSymbolLayer.Property, '"est_warn" IS NOT NULL'
+    names = "est_bfi", "est_lo", "est_hi", "est_warn"
+    _show_unmeasured(layer, caption, tr("Estimated {0}").format(quantity), names, BFI_BREAKS)
+
+
+def show_flow_estimates(layer: QgsVectorLayer, caption: Sequence[str], label: str) -> None:
+    values = layer.uniqueValues(layer.fields().lookupField("est_flow"))
+    most = max((value for value in values if isinstance(value, float)), default=0) or 1
+    steps = (step * 10.0**power for power in range(-8, 10) for step in (1, 3))
+    ladder = [step for step in steps if step < most][-4:]
+    breaks = [0, *ladder, most]
+    _show_unmeasured(layer, caption, label, ("est_flow", "est_lo", "est_hi", "est_warn"), breaks)
+
+
+def show_adjusted(layer: QgsVectorLayer, caption: Sequence[str]) -> None:
+    names = "adj_bfi", "adj_bfi_lo", "adj_bfi_hi", "notes"
+    _show_unmeasured(layer, caption, tr("Adjusted BFI"), names, BFI_BREAKS, 5)
+
+
+def _show_unmeasured(
+    layer: QgsVectorLayer,
+    caption: Sequence[str],
+    label: str,
+    names: Sequence[str],
+    breaks: Sequence[float],
+    size: float = 3.4,
+) -> None:
+    """In the colours of a BFI map, but as squares or a stipple, which no gauge is.
+
+    `names` are the fields of the value, of the ends of its interval, and of its warning.
+    """
+    name, *_, warning = names
+    root, colours = new_rule(), class_colours(BFI_RAMP, len(breaks) - 1)
+    for (low, high), colour in zip(pairwise(breaks), colours, strict=True):
+        rule = f'"{name}" {">" if low else ">="} {low} AND "{name}" <= {high}'
+        symbol = _estimate_symbol(layer, colour, size)
+        keys, is_warned = QgsSymbolLayer.Property, f'"{warning}" IS NOT NULL'
         for key, value in (
             (keys.PropertyStrokeColor, f"'{_WARNING_COLOUR}'"),
             (keys.PropertyStrokeWidth, "0.7"),
@@ -81,27 +111,25 @@ def show_estimates(layer: QgsVectorLayer, caption: Sequence[str], quantity: str)
             warned = QgsProperty.fromExpression(f"if({is_warned}, {value}, @value)")
             symbol.symbolLayer(0).setDataDefinedProperty(key, warned)
         root.appendChild(
-            new_rule(symbol, rule, tr("Estimate {0}").format(range_text(low, high, BFI_BREAKS)))
+            new_rule(symbol, rule, tr("Estimate {0}").format(range_text(low, high, breaks)))
         )
     root.appendChild(
-        new_rule(_estimate_symbol(layer, GREY), '"est_bfi" IS NULL', tr("No estimate"))
+        new_rule(_estimate_symbol(layer, GREY, size), f'"{name}" IS NULL', tr("No estimate"))
     )
-    sample = _estimate_symbol(layer, "#ffffff", outline_color=_WARNING_COLOUR, outline_width="0.7")
+    looks = {"outline_color": _WARNING_COLOUR, "outline_width": "0.7"}
+    sample = _estimate_symbol(layer, "#ffffff", size, **looks)
     root.appendChild(new_rule(sample, "'sample' IS NULL", tr("With a warning")))
     add_caption_rules(root, caption)
     layer.setRenderer(small_over_large(layer, QgsRuleBasedRenderer(root)))
+    decimals = "2" if breaks is BFI_BREAKS else f'max(0, 2 - floor(log10(max("{name}", 0.001))))'
     if layer.featureCount() <= _MOST_LABELLED:
-        set_labels(layer, """'≈' || format_number("est_bfi", 2)""")
-    layer.setMapTipTemplate(
-        tr("Estimated {0} {1} (90%: {2} to {3})").format(
-            quantity,
-            *(f'[% format_number("{name}", 2) %]' for name in ("est_bfi", "est_lo", "est_hi")),
-        )
-    )
+        set_labels(layer, f"""'≈' || format_number("{name}", {decimals})""")
+    figures = (f'[% format_number("{one}", {decimals}) %]' for one in names[:3])
+    layer.setMapTipTemplate(tr("{0} {1} (90%: {2} to {3})").format(label, *figures))
 
 
-def _estimate_symbol(layer: QgsVectorLayer, colour: str, **looks: str) -> QgsSymbol:
-    plain = plain_symbol(layer, colour, 3.4)
+def _estimate_symbol(layer: QgsVectorLayer, colour: str, size: float, **looks: str) -> QgsSymbol:
+    plain = plain_symbol(layer, colour, size)
     own = {"name": "square"} if isinstance(plain, QgsMarkerSymbol) else {"style": "dense3"}
     return type(plain).createSimple(plain.symbolLayer(0).properties() | own | looks)
 

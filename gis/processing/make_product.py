@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import datetime
+from collections.abc import Sequence
 from contextlib import closing
 from functools import partial
 from pathlib import Path
@@ -21,6 +22,7 @@ from qgis.core import (
     QgsReferencedRectangle,
 )
 
+from ...core.declare.fields import Field
 from ...core.errors import BaseflowError
 from ...i18n import tr
 from ..compat import chosen_fields, python_value
@@ -109,7 +111,9 @@ class MakeProduct(Algorithm):
             results[OUTPUT] = str(self._raster)
         for name, rows in product.side_tables.items():
             if values.get(name):
-                self._write_table(name, rows())
+                self._write_table(
+                    name, product.side_fields.get(name) or self.kind.tables[name], rows()
+                )
         return results
 
     def postProcessAlgorithm(
@@ -122,8 +126,7 @@ class MakeProduct(Algorithm):
                 when_loaded(context, destination, partial(_present, self._product))
         return {}
 
-    def _write_table(self, name: str, rows: Any) -> None:
-        declared = self.kind.tables[name]
+    def _write_table(self, name: str, declared: Sequence[Field], rows: Any) -> None:
         typed = [[f.kind(value) for f, value in zip(declared, row, strict=True)] for row in rows]
         shape = TableShape(qgs_fields(map(qgs_field, declared)))
         self.outputs.write(name, shape, [(row, None) for row in typed])

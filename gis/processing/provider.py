@@ -8,6 +8,7 @@ from qgis.PyQt.QtGui import QIcon
 from ..icons import icon
 from ..study.kind import kinds
 from .analyse_gauges import AnalyseGauges
+from .descriptors import AddDescriptors
 from .find_gauges import FindGauges
 from .make_product import algorithm_for
 from .open_collection import OpenCollection
@@ -28,6 +29,7 @@ class Provider(QgsProcessingProvider):
             FindGauges(),
             OpenCollection(),
             AnalyseGauges(),
+            AddDescriptors(),
             *map(algorithm_for, kinds().values()),
         ):
             self.addAlgorithm(algorithm)

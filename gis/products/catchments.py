@@ -2,16 +2,10 @@
 
 from __future__ import annotations
 
-import json
 from collections import Counter
 from functools import partial
 
-from osgeo import ogr
 from qgis.core import (
-    QgsCoordinateTransformContext,
-    QgsDistanceArea,
-    QgsGeometry,
-    QgsPointXY,
     QgsProcessing,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterDefinition,
@@ -23,72 +17,44 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from ...core.daily.record import positive_number
-from ...core.daily.units import KM2_PER_SQMI
 from ...core.declare.fields import EXCLUDE
-from ...core.declare.topic import Values
 from ...core.errors import BaseflowError
 from ...core.monitor import Monitor
-from ...core.regional.basins import Basins, GeoJson, nldi_url
-from ...core.regional.estimates.descriptors import is_area
 from ...core.regional.fields import CATCHMENT_FIELDS
-from ...core.sources.download.search import overlap
-from ...core.sources.identity import needs_naming
 from ...core.sources.site_ids import site_text
-from ...core.sources.usgs.agency import CONTIGUOUS_STATES
 from ...i18n import tr
-from ..home import home_folder
-from ..layers.features import area_unit_named
 from ..layers.in_use import unasked_notes
 from ..layers.new_layers import wgs84
 from ..layers.ownership import note_new_fields
 from ..layers.schema import qgs_fields
 from ..layers.watcher import describe_layer
 from ..maps.regional_styles import show_catchments
-from ..network import connection_to
+from ..regional.outlines import CHECK_THE_OUTLINE, US_ONLY, Outlines, is_abroad, is_covered
 from ..study.account import GAUGES
 from ..study.kind import OUTPUT, ProductKind, Work
 from ..study.order import Order
 from ..study.product import TableProduct
-from ..study.snapshot import Member, Position, Snapshot
+from ..study.snapshot import Position, Snapshot
 
-_AREA_TOLERANCE = 0.1
-_MOST_KM_OUTSIDE = 1
 ORIGIN = tr(
     "Outlines are from the USGS Network Linked Data Index. They are made of whole NHDPlus version "
     "2 catchments, so each runs to the lower end of its reach."
 )
-US_ONLY = tr("Catchment outlines can be had only in the contiguous United States.")
 _ELSEWHERE = tr("Elsewhere, add a layer of the agency's own outlines, with the gauges' ids.")
-
-
-def _is_covered(position: Position) -> bool:
-    return overlap(CONTIGUOUS_STATES, (*position, *position))
-
-
-def _is_abroad(member: Member, by_position: bool) -> bool:
-    """Another agency's id may be that of a USGS gauge too, whose outline would be the wrong one."""
-    is_outside = member.position is not None and not _is_covered(member.position)
-    return is_outside if by_position or not member.row.agency else needs_naming(member.row.agency)
 
 
 class Catchments:
     def __init__(self, refresh: bool = False) -> None:
-        self._basins = Basins(home_folder(), connection_to(nldi_url()), refresh)
-        self._measure = QgsDistanceArea()
-        self._measure.setSourceCrs(wgs84(), QgsCoordinateTransformContext())
-        self._measure.setEllipsoid("WGS84")
+        self._outlines = Outlines(refresh)
 
     def above(self, position: Position, monitor: Monitor) -> TableProduct:
         """The catchment of the stream at one point."""
-        if not _is_covered(position):
+        if not is_covered(position):
             raise BaseflowError(f"{US_ONLY} {_ELSEWHERE}")
         title = tr("Catchment at {1:.4f}, {0:.4f}").format(*position)
         product = _product(title, ORIGIN, set())
-        product.news = tr("Check the outline: near a confluence it may be the other stream's.")
-        comid, outline = self._basins.above(*position, monitor)
-        shape = _shape_of(outline)
-        product.add(self._judged(shape, position, None) | {"comid": comid}, shape)
+        product.news = CHECK_THE_OUTLINE
+        product.add(*self._outlines.above(position, monitor))
         return product
 
     def of_layer(
@@ -104,7 +70,7 @@ class Catchments:
                 )
             )
         chosen, found = points.in_use(monitor), []
-        if abroad := sum(_is_abroad(member, by_position) for member in chosen):
+        if abroad := sum(is_abroad(member, by_position) for member in chosen):
             if abroad == len(chosen):
                 raise BaseflowError(f"{US_ONLY} {_ELSEWHERE}")
             text = tr("{0:,} of these {1:,} (is|are) not asked for.").format(abroad, len(chosen))
@@ -113,7 +79,7 @@ class Catchments:
             monitor.checkpoint()
             site = site_text(member[site_field]) if site_field else member.row.site
             found.append(
-                (member, *self._outline(member, None if by_position else site or "", monitor))
+                (member, *self._outlines.of(member, None if by_position else site or "", monitor))
             )
             monitor.progress(100 * len(found) / len(chosen))
 
@@ -150,44 +116,6 @@ class Catchments:
             product.add(values, shape, member.feature)
         return product
 
-    def _outline(
-        self, member: Member, site: str | None, monitor: Monitor
-    ) -> tuple[Values, QgsGeometry]:
-        """Its values and its outline, which is found by position if `site` is None."""
-        comid = None
-        try:
-            if _is_abroad(member, site is None):
-                raise BaseflowError(US_ONLY)
-            if site is not None:
-                outline = self._basins.of_gauge(site, monitor)
-            elif member.position is None:
-                raise BaseflowError(tr("It has no position."))
-            else:
-                comid, outline = self._basins.above(*member.position, monitor)
-            shape = _shape_of(outline)
-        except BaseflowError as error:
-            return {"basin_note": str(error)}, QgsGeometry()
-        return self._judged(shape, member.position, _stated_km2(member)) | {"comid": comid}, shape
-
-    def _judged(
-        self, shape: QgsGeometry, position: Position | None, stated: float | None
-    ) -> Values:
-        km2, doubts = self._measure.measureArea(shape) / 1e6, {}
-        ratio = km2 / stated if stated else None
-        if ratio is not None and abs(ratio - 1) > _AREA_TOLERANCE:
-            text = tr("The outline holds {0:,.1f} km², and the stated area is {1:,.1f} km².")
-            doubts["area"] = text.format(km2, stated)
-        if position:
-            gap = shape.shortestLine(QgsGeometry.fromPointXY(QgsPointXY(*position)))
-            if (km := self._measure.measureLength(gap) / 1000) > _MOST_KM_OUTSIDE:
-                doubts["position"] = tr("The point lies {0:,.0f} km outside it.").format(km)
-        return {
-            "basin_km2": km2,
-            "area_ratio": ratio,
-            "basin_flag": ",".join(doubts),
-            "basin_note": " ".join(doubts.values()),
-        }
-
 
 def _product(title: str, paragraph: str, results: set[str]) -> TableProduct:
     """`results` are the fields of ours that it copies."""
@@ -213,38 +141,6 @@ def _product(title: str, paragraph: str, results: set[str]) -> TableProduct:
         style=style,
         restyle=restyle,
     )
-
-
-def _stated_km2(member: Member) -> float | None:
-    """The area that the run used; or else that of a field whose name gives its unit."""
-    own = {"bf_area": "mi2"} | {
-        name: area_unit_named(name)
-        for name in member.feature.fields().names()
-        if is_area(name) and name not in ("bf_area", "basin_km2")
-    }
-    for name, unit in own.items():
-        if unit and (area := positive_number(member[name])):
-            return area * (KM2_PER_SQMI if unit == "mi2" else 1)
-    return None
-
-
-def _shape_of(outline: GeoJson) -> QgsGeometry:
-    """The outline as a valid shape, since the service simplifies without regard to topology."""
-    shape = QgsGeometry()
-    try:
-        if (parsed := ogr.CreateGeometryFromJson(json.dumps(outline))) is not None:
-            parsed.FlattenTo2D()
-            shape.fromWkb(bytes(parsed.ExportToIsoWkb()))
-    except RuntimeError:  # GDAL raises it or gives None, as another plugin has set it
-        pass
-    shape = shape.makeValid()
-    shape.convertGeometryCollectionToSubclass(QgsWkbTypes.GeometryType.PolygonGeometry)
-    if shape.isEmpty() or shape.type() != QgsWkbTypes.GeometryType.PolygonGeometry:
-        raise BaseflowError(
-            tr("The NLDI's outline cannot be read. Try again later, with a refresh.")
-        )
-    shape.convertToMultiType()
-    return shape
 
 
 def _prepare(order: Order) -> Work:

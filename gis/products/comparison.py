@@ -14,25 +14,21 @@ from qgis.core import (
 
 from ...core.daily.yearly import Yearly
 from ...core.declare.topic import Values
-from ...core.errors import BaseflowError
 from ...core.monitor import Monitor
 from ...core.regional import periods as two
 from ...core.regional.chance import Chance, changes_by_chance
-from ...core.run.batch import Failure, Gauge, load_gauges
+from ...core.run.batch import Failure
 from ...core.run.config import RunConfig
 from ...core.run.settings import Settings
 from ...core.topics.baseflow.methods import METHODS
 from ...core.topics.catalogue import settings_of, topics_on
 from ...i18n import tr
-from ..figures import figure
-from ..flow_sources import reader_for_run
-from ..layers.contents import rows_by_run
+from ..figures import Units, figure
 from ..layers.in_use import left_out_notes, unasked_notes
 from ..layers.layer_notes import recall
-from ..layers.stored_configs import stored_texts
 from ..maps.regional_styles import show_change
 from ..report.figures import MOST_LISTED, cut_note
-from ..study.account import GAUGES
+from ..study.fresh_flows import NOT_REPEATABLE, FreshFlows
 from ..study.kind import OUTPUT, Listing, ProductKind, gauges_parameter
 from ..study.order import Order
 from ..study.product import TableProduct
@@ -57,20 +53,12 @@ class Comparison:
 
     def __init__(self, order: Order) -> None:
         self._periods = two.TwoPeriods.checked(*map(order.values.get, ENDS))
-        layer, self._gauges = order.layers[GAUGES], order.gauges(having=["bf_hash", "bfi_method"])
-        parser = self._gauges.reader.configs
-        configs = [config for text in stored_texts(layer) if (config := parser.if_readable(text))]
-        if not configs:
-            raise BaseflowError(tr("This layer has no results yet. Run first."))
-        self._readers = [(config, reader_for_run(config, layer)) for config in configs]
+        self._flows = FreshFlows(order)
+        self._gauges = self._flows.gauges
 
     def run(self, monitor: Monitor) -> TableProduct:
         rows = self._gauges.rows(monitor)
-        chosen = [m for m in self._gauges.in_use(monitor) if m.row.has_result and m.row.config]
-        self._gauges.fields_read |= {"bf_hash", "bf_area"}  # they stand for the flows
-        runs = [same[0].config for same in rows_by_run(m.row for m in chosen) if same[0].config]
-        if not runs:
-            raise BaseflowError(tr("No gauge in use has a result. Run, or put some back in use."))
+        chosen, runs = self._flows.chosen(monitor)
         settings, periods = runs[0].settings, self._periods
         method = METHODS[settings["method"]].label
         compared, tested = self._compare(chosen, settings, monitor)
@@ -141,24 +129,17 @@ class Comparison:
         """The values of each gauge; and the yearly BFIs of those that could be tested."""
         found: dict[int, Values] = {}
         tested = []
-        for config, reader in self._readers:
-            places: dict[Gauge, list[int]] = {}
-            for place, member in enumerate(chosen):
-                if member.row.config is config:
-                    places.setdefault(member.row.gauge or Gauge(member.row.site), []).append(place)
-            for gauge, loaded in load_gauges(
-                places, reader, self._periods.spanning(settings), monitor
-            ):
-                if isinstance(loaded, Failure):
-                    values: Values = {"notes": loaded.reason}
-                else:
-                    both = two.in_both(loaded.record, settings, self._periods)
-                    values = two.compare_gauge(*both)
-                    if "rank_p" in values:
-                        tested += [two.yearly_indices(*both)] * len(places[gauge])
-                found |= dict.fromkeys(places[gauge], values)
-                monitor.progress(100 * len(found) / len(chosen))
-        unknown: Values = {"notes": tr("Its run cannot be repeated. Run it again.")}
+        for places, loaded in self._flows.load(chosen, self._periods.spanning(settings), monitor):
+            if isinstance(loaded, Failure):
+                values: Values = {"notes": loaded.reason}
+            else:
+                both = two.in_both(loaded.record, settings, self._periods)
+                values = two.compare_gauge(*both)
+                if "rank_p" in values:
+                    tested += [two.yearly_indices(*both)] * len(places)
+            found |= dict.fromkeys(places, values)
+            monitor.progress(100 * len(found) / len(chosen))
+        unknown: Values = {"notes": NOT_REPEATABLE}
         return [found.get(place, unknown) for place in range(len(chosen))], tested
 
 
@@ -183,7 +164,7 @@ def _settings_used(config: RunConfig) -> str:
     return str([config.source, {k: v for k, v in settings.changes().items() if k in used}])
 
 
-def _clear_changes(layer: QgsVectorLayer) -> Listing:
+def _clear_changes(layer: QgsVectorLayer, units: Units) -> Listing:
     gauges = Snapshot(layer).members(Monitor())
     changed = [gauge for gauge in gauges if gauge["bfi_change"] in (two.RISE, two.FALL)]
     changed.sort(key=lambda gauge: -abs(gauge["d_bfi"]))

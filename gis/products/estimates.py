@@ -1,9 +1,10 @@
-"""Estimates: the BFI at the user's points or catchments."""
+"""Estimates: the BFI and flows at the user's points or catchments."""
 
 from __future__ import annotations
 
 import dataclasses
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -12,89 +13,129 @@ from qgis.core import (
     QgsProcessing,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterDefinition,
+    QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
-    QgsVectorLayer,
 )
 
-from ...core.declare.fields import STATUS
+from ...core.declare.fields import FLOW_UNIT, STATUS, Field
 from ...core.errors import BaseflowError
 from ...core.monitor import Monitor
 from ...core.regional.estimates.model import NAMESAKE
 from ...core.regional.estimates.space import on_sphere
 from ...core.regional.fields import CHECK_FIELDS, EFFECT_FIELDS, ESTIMATE_FIELDS
+from ...core.regional.flow_fields import (
+    AREA_RATIO,
+    ESTIMATED_FLOW,
+    FLOW_ESTIMATE_FIELDS,
+    PLACE_AREA,
+    estimated_fields,
+)
 from ...core.sources.site_ids import plain_id
+from ...core.topics.catalogue import FIELDS
 from ...i18n import tr
-from ..figures import figure
 from ..layers.stored_configs import area_fields
-from ..maps.regional_styles import show_estimates
+from ..maps.regional_styles import show_estimates, show_flow_estimates
+from ..regional.areas import AREA_UNITS, AreaFields, areas_km2, place_areas
+from ..regional.estimates_listing import estimates_listing
+from ..regional.flow_models import METHOD, FlowModels, fit_flows
 from ..regional.gauge_model import (
     SCORES,
     GaugeModel,
     fit_gauges,
+    is_flow,
     places_table,
     possible_descriptors,
+    sentences_of,
 )
-from ..report.figures import MOST_LISTED, cut_note
 from ..study.account import GAUGES
-from ..study.kind import OUTPUT, Listing, ProductKind, Work, bfi_parameter, gauges_parameter
+from ..study.kind import OUTPUT, ProductKind, Work, bfi_parameter, gauges_parameter
 from ..study.order import Order
 from ..study.product import TableProduct
 from ..study.snapshot import Member, Snapshot
 
 _COLUMNS = {
     "est_bfi": "estimate",
+    "est_flow": "estimate",
     "est_lo": "lower",
     "est_hi": "upper",
     "est_sd": "sd",
     "est_warn": "warning",
     "est_gauge": "measured",
+    "est_ratio": "area_ratio",
 }
 _SAME_POINT_KM, _KM_PER_DEGREE = 5, 111
 
 
+@dataclass(frozen=True)
+class _Asked:
+    gauges: Snapshot
+    places: Snapshot
+    field: str
+    descriptors: Sequence[str]
+    nest_field: str
+    with_flows: bool  # all of them, beside the field
+    areas: AreaFields  # of the places
+
+
 def _prepare(order: Order) -> Work:
-    field, nest_field = order.values.get("FIELD") or "bfi", order.values.get("NEST_FIELD") or ""
+    values = order.values
+    field, nest_field = values.get("FIELD") or "bfi", values.get("NEST_FIELD") or ""
     gauges, places = order.gauges(having=[field, STATUS.name]), order.features("PLACES")
-    descriptors = [] if order.values.get("POSITION_ONLY") else order.values.get("DESCRIPTORS")
-    if not (descriptors or order.values.get("POSITION_ONLY")):
-        areas = area_fields(order.layers[GAUGES])
-        shared = possible_descriptors(gauges.fields, places.fields, wanted=areas)
+    descriptors = [] if values.get("POSITION_ONLY") else values.get("DESCRIPTORS")
+    if not (descriptors or values.get("POSITION_ONLY")):
+        shared = possible_descriptors(
+            gauges.fields, places.fields, wanted=area_fields(order.layers[GAUGES])
+        )
         descriptors = [n for n in shared if n.lower() not in (field.lower(), nest_field.lower())]
-    return partial(_estimate, gauges, places, field, descriptors or [], nest_field)
+    unit = ("", *AREA_UNITS)[int(values.get("AREA_UNIT") or 0)]
+    areas = place_areas(places.fields, order.layers[GAUGES], values.get("AREA_FIELD") or "", unit)
+    with_flows = bool(values.get("FLOWS"))
+    return partial(
+        _estimate, _Asked(gauges, places, field, descriptors or [], nest_field, with_flows, areas)
+    )
 
 
-def _estimate(
-    gauges: Snapshot,
-    places: Snapshot,
-    field: str,
-    descriptors: Sequence[str],
-    nest_field: str,
-    monitor: Monitor,
-) -> TableProduct:
-    places.require_positions()
-    if lacking := [name for name in descriptors if places.fields.lookupField(name) < 0]:
-        text = tr("'{0}' has no field {1}. Give it one of that name, or leave the descriptor out.")
-        raise BaseflowError(text.format(places.name, ", ".join(lacking)))
-    members = places.members(monitor)
-    if not members:
-        raise BaseflowError(tr("'{0}' has no places to estimate. Add some.").format(places.name))
-    fitted = fit_gauges(gauges, monitor, field, descriptors, nest_field)
-    found = _predicted(fitted, gauges.in_use(monitor), members, descriptors)
+def _estimate(asked: _Asked, monitor: Monitor) -> TableProduct:
+    gauges, places, descriptors = asked.gauges, asked.places, asked.descriptors
+    members, areas = _places_of(asked, monitor)
+    fitted = fit_gauges(gauges, monitor, asked.field, descriptors, asked.nest_field)
+    flows = FlowModels({}, [])
+    if asked.with_flows:
+        flows = fit_flows(gauges, monitor, fitted, descriptors, asked.nest_field)
+    table, doubts = _table_of(gauges.in_use(monitor), members, descriptors)
+    table = table.assign(area=areas) if is_flow(asked.field) else table
+    found, further = fitted.model.predict(table), flows.predict(table.assign(area=areas))
+    found["warning"] = [
+        " ".join(sentences_of(said))
+        for said in zip(
+            *(one["warning"] for one in (found, *further.values())), doubts, strict=True
+        )
+    ]
     monitor.progress(90)
     fitted.warn(monitor.warn)
+    for doubt in flows.doubts:
+        monitor.warn(doubt)
 
-    warned, news = (
-        int((found["warning"] != "").sum()),
-        tr("Estimated at {0:,} place(s).").format(len(found)),
-    )
-    if warned:
+    news = tr("Estimated at {0:,} place(s).").format(found["estimate"].count())
+    if warned := int((found["warning"] != "").sum()):
         news += " " + tr("{0:,} (has|have) a warning.").format(warned)
+    of_flows = " ".join([METHOD, *flows.checks, *flows.doubts])
     checked = fitted.model.check.gauges.rename(index=fitted.titles)
+    declared = _declared(asked.field, fitted, flows)
+    unit = next((one.flow_unit for one in (fitted, *flows.fitted.values()) if one.flow_unit), None)
+    style = partial(show_estimates, caption=fitted.caption, quantity=fitted.quantity)
+    if is_flow(asked.field):
+        style = partial(show_flow_estimates, caption=fitted.caption, label=declared[0].alias(unit))
+    what = tr("{0} and flows").format(fitted.quantity) if further else fitted.quantity
     product = TableProduct(
-        title=tr("Estimated {0} at {1}").format(fitted.quantity, places.name),
-        paragraphs=[*fitted.paragraphs, news],
+        title=tr("Estimated {0} at {1}").format(what, places.name),
+        paragraphs=[
+            *fitted.paragraphs,
+            *[of_flows] * (asked.with_flows or is_flow(asked.field)),
+            news,
+        ],
         news=news,
         finding=fitted.finding,
         numbers=fitted.scores,
@@ -106,44 +147,95 @@ def _estimate(
                 ["effect", "lower", "upper", "clear"]
             ].itertuples(),
         },
+        side_fields={"CHECK": _of_the_quantity(CHECK_FIELDS, asked.field, fitted.quantity)},
         settled={"DESCRIPTORS": list(descriptors), "POSITION_ONLY": not descriptors},
         gauge_notes={"descriptors": list(descriptors)},
         shape=places.shape,
         crs=places.crs,
-        declared=[
-            dataclasses.replace(one, label=one.label.replace("BFI", fitted.quantity))
-            for one in ESTIMATE_FIELDS
-        ],
+        declared=declared,
         copied=places.fields,
-        style=partial(show_estimates, caption=fitted.caption, quantity=fitted.quantity),
+        flow_unit=unit,
+        style=style,
+        restyle=style if is_flow(asked.field) else None,
         caption=fitted.caption,
     )
-    evidence = {"est_basis": fitted.basis, "est_check": str(fitted.model.check)}
-    for member, row in zip(members, found.to_dict("records"), strict=True):
-        values = {name: row[column] for name, column in _COLUMNS.items()}
-        product.add(values | evidence, member.feature.geometry(), member.feature)
+    shared = {"est_basis": fitted.basis, "est_check": str(fitted.model.check), "flow_unit": unit}
+    columns = {name: found[column] for name, column in _COLUMNS.items() if column in found}
+    for name, own in further.items():
+        columns |= {field.name: own[end] for end, field in estimated_fields(name).items()}
+    rows = pd.DataFrame(columns).assign(est_km2=areas).to_dict("records")
+    for member, row in zip(members, rows, strict=True):
+        product.add(row | shared, member.feature.geometry(), member.feature)
     return product
 
 
-def _predicted(
-    fitted: GaugeModel, gauges: Sequence[Member], places: Sequence[Member], names: Sequence[str]
-) -> pd.DataFrame:
-    """The model's table, with the warnings that take the shapes to tell."""
+def _places_of(asked: _Asked, monitor: Monitor) -> tuple[list[Member], list[float | None]]:
+    """With their areas in km², if flows are asked for."""
+    places = asked.places
+    places.require_positions()
+    if lacking := [name for name in asked.descriptors if places.fields.lookupField(name) < 0]:
+        text = tr("'{0}' has no field {1}. Give it one of that name, or leave the descriptor out.")
+        raise BaseflowError(text.format(places.name, ", ".join(lacking)))
+    if not (members := places.members(monitor)):
+        raise BaseflowError(tr("'{0}' has no places to estimate. Add some.").format(places.name))
+    if not (asked.with_flows or is_flow(asked.field)):
+        return members, [None] * len(members)
+    areas = areas_km2(places, members, asked.areas)
+    if is_flow(asked.field) and not any(areas):
+        text = tr(
+            "A flow needs each catchment's area, and '{0}' gives none. Add a field such as "
+            "area_km2, choose the area field, or use polygons."
+        )
+        raise BaseflowError(text.format(places.name))
+    return members, areas
+
+
+def _of_the_quantity(fields: Sequence[Field], result: str, quantity: str) -> list[Field]:
+    """The fields of an estimated BFI, for a season's BFI or a flow."""
+    own = [dataclasses.replace(one, label=one.label.replace("BFI", quantity)) for one in fields]
+    if not is_flow(result):
+        return own
+    unit = FIELDS[result.lower()].unit
+    return [
+        dataclasses.replace(one, label=tr("σ of its logarithm"))
+        if one.name == "est_sd"
+        else dataclasses.replace(
+            one,
+            name=one.name.replace("est_bfi", ESTIMATED_FLOW.name),
+            unit=unit if one.kind is float else "",
+        )
+        for one in own
+    ]
+
+
+def _declared(result: str, fitted: GaugeModel, flows: FlowModels) -> list[Field]:
+    ratio = [AREA_RATIO] * is_flow(result)
+    fields = _of_the_quantity(
+        [*ESTIMATE_FIELDS[:4], *ratio, *ESTIMATE_FIELDS[4:]], result, fitted.quantity
+    )
+    for name, one in flows.fitted.items():
+        fields += [
+            dataclasses.replace(f, label=f.label.replace(FIELDS[name].label, one.quantity))
+            for f in estimated_fields(name).values()
+        ]
+    return fields + [PLACE_AREA, FLOW_UNIT] * bool(ratio or flows.fitted)
+
+
+def _table_of(
+    gauges: Sequence[Member], places: Sequence[Member], names: Sequence[str]
+) -> tuple[pd.DataFrame, list[str]]:
+    """The table for a model, and each place's warnings that take the shapes to tell."""
     namesakes = _gauges_named(gauges, places)
     gaps = list(map(_km_if_apart, places, namesakes))
     sites = [g.row.key if g and gap is None else "" for g, gap in zip(namesakes, gaps, strict=True)]
-    table = places_table(places, names).assign(site_no=sites)
-    found = fitted.model.predict(table)
     doubtful = tr("Its outline is doubtful.")
-    found["warning"] = [
+    doubts = [
         " ".join(
-            filter(
-                None, (said, NAMESAKE.format(gap) if gap else "", place["basin_flag"] and doubtful)
-            )
+            filter(None, (NAMESAKE.format(gap) if gap else "", place["basin_flag"] and doubtful))
         )
-        for said, gap, place in zip(found["warning"], gaps, places, strict=True)
+        for gap, place in zip(gaps, places, strict=True)
     ]
-    return found
+    return places_table(places, names).assign(site_no=sites), doubts
 
 
 def _gauges_named(gauges: Sequence[Member], places: Sequence[Member]) -> list[Member | None]:
@@ -173,21 +265,6 @@ def _km_if_apart(place: Member, gauge: Member | None) -> float | None:
     return km if km > allowed else None
 
 
-def _listing(layer: QgsVectorLayer) -> Listing:
-    places = Snapshot(layer, sorted(layer.allFeatureIds())[:MOST_LISTED]).members(Monitor())
-    estimated = layer.attributeDisplayName(layer.fields().lookupField("est_bfi"))
-    headings = tr("Place"), tr("Latitude"), tr("Longitude"), estimated, tr("90% interval")
-    rows, notes = [["", *headings, tr("Warning")]], []
-    for number, place in enumerate(places, start=1):
-        lon, lat = (f"{degrees:.3f}" for degrees in place.position) if place.position else ("", "")
-        estimate, low, high = (figure(place[f"est_{end}"], "bfi") for end in ("bfi", "lo", "hi"))
-        warned = tr("see below") if place["est_warn"] else ""
-        rows.append([str(number), place.title, lat, lon, estimate, f"{low} to {high}", warned])
-        notes += [f"{number}. {place['est_warn']}"] * bool(warned)
-    notes += cut_note(layer.featureCount())
-    return Listing(rows, (9, 55, 18, 20, 34, 24, 20), range(2, 7), notes)
-
-
 def _parameters() -> list[QgsProcessingParameterDefinition]:
     kinds = QgsProcessing.SourceType
     return [
@@ -195,7 +272,7 @@ def _parameters() -> list[QgsProcessingParameterDefinition]:
         QgsProcessingParameterFeatureSource(
             "PLACES", tr("Points or catchments to estimate"), [kinds.TypeVectorAnyGeometry]
         ),
-        bfi_parameter(),
+        bfi_parameter(tr("BFI field, or a flow such as q95")),
         QgsProcessingParameterField(
             "DESCRIPTORS",
             tr("Descriptors (unless all shared ones)"),
@@ -207,6 +284,13 @@ def _parameters() -> list[QgsProcessingParameterDefinition]:
         QgsProcessingParameterBoolean("POSITION_ONLY", tr("From position only"), False, True),
         QgsProcessingParameterField(
             "NEST_FIELD", tr("Field that nested gauges share"), None, GAUGES, optional=True
+        ),
+        QgsProcessingParameterBoolean("FLOWS", tr("Also all the flows"), False, True),
+        QgsProcessingParameterField(
+            "AREA_FIELD", tr("Area of the places (unless as named)"), None, "PLACES", optional=True
+        ),
+        QgsProcessingParameterEnum(
+            "AREA_UNIT", tr("Its unit"), [tr("As named"), *AREA_UNITS.values()], False, 0, True
         ),
         QgsProcessingParameterFeatureSink(OUTPUT, tr("Estimated BFI")),
         QgsProcessingParameterFeatureSink(
@@ -221,23 +305,28 @@ def _parameters() -> list[QgsProcessingParameterDefinition]:
 KIND = ProductKind(
     name="estimates",
     algorithm="estimateungauged",
-    label=tr("Estimate BFI where there is no gauge"),
+    label=tr("Estimate BFI and flows where there is no gauge"),
     help=tr(
         "Gives each place an estimate, its 90% interval and any warning, from its position and "
         "from the descriptor fields that both layers have. The log gives the check at gauges "
         "that are left out in turn.\n\nUnless you choose descriptors, it takes every numeric "
         "field in both layers whose name is not that of an id, a coordinate or something "
-        "computed from flow. Give a category as the share of the catchment in each class."
+        "computed from flow. Give a category as the share of the catchment in each class.\n\n"
+        "A flow needs the area of each place: a field such as area_km2, or its polygon."
     ),
     menu=tr("Estimate at points or catchments…"),
     place=21,
     layer_name=tr("Estimated BFI"),
     parameters=_parameters,
     prepare=_prepare,
-    tables={OUTPUT: ESTIMATE_FIELDS, "CHECK": CHECK_FIELDS, "EFFECTS": EFFECT_FIELDS},
+    tables={
+        OUTPUT: (*ESTIMATE_FIELDS, *FLOW_ESTIMATE_FIELDS),
+        "CHECK": CHECK_FIELDS,
+        "EFFECTS": EFFECT_FIELDS,
+    },
     numbers=SCORES,
     copies="PLACES",
     widens_map=True,
-    listing=_listing,
+    listing=estimates_listing,
     view="check",
 )

@@ -27,7 +27,7 @@ from ...core.regional.summary import SUMMARY_FIELDS, summarise
 from ...core.run.config import RunConfig
 from ...core.topics.catalogue import FIELDS
 from ...i18n import tr
-from ..figures import figure
+from ..figures import Units, figure
 from ..layers.aliases import shared_unit
 from ..layers.contents import rows_by_run
 from ..layers.in_use import left_out_notes, sites_set_aside, unasked_notes
@@ -142,7 +142,7 @@ def _restyle(
         replace_caption(layer, caption)
 
 
-def _listing(layer: QgsVectorLayer) -> Listing:
+def _listing(layer: QgsVectorLayer, units: Units) -> Listing:
     polygons = [p for p in Snapshot(layer).members(Monitor()) if p["n_gauges"]]
     rows = [[tr("Polygon"), tr("Gauges"), tr("Lower quartile"), tr("Median"), tr("Upper quartile")]]
     for polygon in polygons[:MOST_LISTED]:

@@ -34,7 +34,7 @@ from ..maps.backdrop import backdrop_layers
 from ..maps.regional_styles import restyle_surface, show_surface
 from ..output.new_file import NewFile
 from ..output.read_back import gdal_errors
-from ..regional.gauge_model import SCORES, GaugeModel, fit_gauges
+from ..regional.gauge_model import SCORES, GaugeModel, fit_gauges, is_flow
 from ..regional.grid import Grid, cells_inside, estimated_cells
 from ..regional.projection import extent_in, true_to_scale
 from ..study.account import Account
@@ -93,6 +93,9 @@ class Surface:
     land: Snapshot | None  # the world's, which serves where there is no mask
 
     def make(self, monitor: Monitor) -> SurfaceProduct:
+        if is_flow(self.field_name):
+            text = tr("'{0}' is not a BFI. A flow needs each place's area: estimate it at points.")
+            raise BaseflowError(text.format(self.field_name))
         fitted = fit_gauges(self.gauges, monitor, self.field_name)
         reach = self.reach_km or fitted.model.reach_km
         grid = self._grid(fitted, reach, monitor)

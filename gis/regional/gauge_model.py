@@ -2,26 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Sequence
+import re
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from qgis.core import QgsFields
 
 from ...core.daily.seasons import SEASON_LABELS, parse_seasons
+from ...core.daily.units import FLOW_UNITS, factor
+from ...core.declare.fields import FLOW
 from ...core.errors import BaseflowError
 from ...core.monitor import Monitor
 from ...core.regional.estimates.descriptors import is_area, is_from_flow, may_describe
+from ...core.regional.estimates.flows import AREA, FlowCheck, FlowModel
 from ...core.regional.estimates.gauge_table import numbers_of
 from ...core.regional.estimates.model import RegionalModel
+from ...core.regional.flow_fields import STEMS
 from ...core.run.settings import Settings, period_text
 from ...core.topics.baseflow.methods import HEADLINE, METHODS
-from ...core.topics.catalogue import FIELDS, GROUPS, setting_text
+from ...core.topics.catalogue import FIELDS, GROUPS, TOPICS, setting_text
 from ...core.topics.quality.rules import POOR
 from ...i18n import tr
 from ..layers.in_use import left_out_notes, unasked_notes
 from ..study.snapshot import Member, Snapshot
+from .areas import areas_km2, named_areas
 
 SCORES = {
     "R2": tr("Leave-one-out R²"),
@@ -32,6 +40,8 @@ SCORES = {
 }
 _SEASONAL = [f"bfi_{season}" for season in SEASON_LABELS]
 _INDICES = {"bfi", *HEADLINE, *_SEASONAL}
+_FLOWS = {*STEMS, "q7_2", "q30_5", "q1_10", "mam7", "q_harm", "bf_mm_yr"}
+_OF_BASEFLOW = {"bf_mean", "bf_mm_yr"}
 _NO_DATA_CODES = (-999, -9999, -32768, -99999)
 _SHARED_SPAN = 0.8
 _NEST = "_nest"
@@ -47,7 +57,9 @@ class GaugeModel:
     left_out: list[str]
     notes: list[str]
     doubts: list[str]  # the notes that deserve a warning
-    quantity: str  # "BFI", with its months if it is that of a season
+    quantity: str  # "BFI", with its months if it is that of a season; or the name of a flow
+    flow_unit: str | None = None  # as the settings spell it
+    unit: str = ""  # of the estimates, for people
 
     @property
     def scores(self) -> dict[str, float]:
@@ -59,18 +71,21 @@ class GaugeModel:
     @property
     def finding(self) -> str:
         check = self.model.check
-        text = tr("Estimates of the {0} where there is no gauge are typically off by {1:.2f}.")
-        return f"{text.format(self.quantity, check.rmse)} {check.verdict or ''}".strip()
+        error = f"{check.median_error:.0%}" if isinstance(check, FlowCheck) else f"{check.rmse:.2f}"
+        text = tr("Estimates of the {0} where there is no gauge are typically off by {1}.")
+        return f"{text.format(self.quantity, error)} {check.verdict or ''}".strip()
 
     @property
     def caption(self) -> list[str]:
         """The lines at the top of a legend."""
-        check = self.model.check
+        check, unit = self.model.check, self.unit and f" ({self.unit})"
         return [
             tr("Estimated, not measured"),
-            *[self.quantity] * (self.quantity != "BFI"),
-            *[self.method] * (self.method != _UNSTATED),
-            tr("Check: R² {0:.2f}, RMSE {1:.3f}").format(check.r2, check.rmse),
+            *[self.quantity + unit] * (self.quantity != "BFI"),
+            *[self.method] * (self.method not in (_UNSTATED, "")),
+            tr("Check: typically {0:.0%} off").format(check.median_error)
+            if isinstance(check, FlowCheck)
+            else tr("Check: R² {0:.2f}, RMSE {1:.3f}").format(check.r2, check.rmse),
             *[tr("No better than the mean")] * (check.r2 <= 0),
         ]
 
@@ -78,13 +93,12 @@ class GaugeModel:
     def basis(self) -> str:
         """What an estimate rests on. Descriptors come last, as a shapefile may cut it short."""
         names = ", ".join(self.model.descriptors)
-        opening = tr(
-            "Estimated, not measured, from the {3} of {0:,} gauges. Method: {1}. Period: {2}."
-        )
+        opening = tr("Estimated, not measured, from the {3} of {0:,} gauges. {1}Period: {2}.")
+        method = self.method and tr("Method: {0}.").format(self.method) + " "
         closing = tr("By position and {0}.").format(names) if names else tr("By position only.")
         return " ".join(
             [
-                opening.format(len(self.model.gauges), self.method, self.period, self.quantity),
+                opening.format(len(self.model.gauges), method, self.period, self.quantity),
                 *self.doubts,
                 closing,
             ]
@@ -94,7 +108,7 @@ class GaugeModel:
     def paragraphs(self) -> list[str]:
         method = tr(
             "The model is a Gaussian process, in which catchments that are near or alike have "
-            "similar BFIs. It knows nothing of the river network, and gauges on the same river "
+            "similar figures. It knows nothing of the river network, and gauges on the same river "
             "make the check look better than it is."
         )
         return [
@@ -120,6 +134,21 @@ def possible_descriptors(*layers: QgsFields, wanted: Collection[str] = ()) -> li
     return [name for name in names if name not in spare_areas]
 
 
+def is_no_data(values: Any) -> Any:
+    """Of a number, or of each of several."""
+    return np.isin(values, _NO_DATA_CODES) | (np.abs(values) > 1e30)
+
+
+def sentences_of(texts: Iterable[str]) -> list[str]:
+    """Each once."""
+    return list(dict.fromkeys(one for text in texts for one in re.split(r"(?<=\.) ", text) if one))
+
+
+def is_flow(field: str) -> bool:
+    """Whether a field holds a flow or a depth of ours that can be estimated."""
+    return field.lower() in _FLOWS
+
+
 def places_table(members: Sequence[Member], descriptors: Sequence[str]) -> pd.DataFrame:
     """The table that a model takes: by feature id, with areas as their logarithms."""
     positions = np.array([m.position or (np.nan, np.nan) for m in members]).reshape(-1, 2)
@@ -127,7 +156,7 @@ def places_table(members: Sequence[Member], descriptors: Sequence[str]) -> pd.Da
     index = [member.feature.id() for member in members]
     table = numbers_of(pd.DataFrame(columns, index), descriptors)
     for name in descriptors:
-        if len(codes := table[name][table[name].isin(_NO_DATA_CODES) | (table[name].abs() > 1e30)]):
+        if len(codes := table[name][is_no_data(table[name])]):
             text = tr("'{0}' holds {1:g}, which looks like a code for no data. Set it to NULL.")
             raise BaseflowError(text.format(name, codes.iloc[0]))
     for name in filter(is_area, descriptors):
@@ -153,17 +182,29 @@ def fit_gauges(
     # The runs say nothing of the user's own field, which may be a result of an earlier one.
     method, (period, unequal) = _UNSTATED, (_UNSTATED, list[str]())
     if (own := field.lower()) in gauges.reader.ours or own == "bfi":
-        method, (period, unequal) = _one_method(valued, own), _period(valued)
+        has_method = not is_flow(own) or own in _OF_BASEFLOW
+        method, (period, unequal) = _one_method(valued, own) if has_method else "", _period(valued)
 
     table = places_table(chosen, descriptors)
-    table["bfi"] = [member[field] for member in chosen]
-    if not any(map(is_area, descriptors)) and (
-        area := next(filter(is_area, gauges.fields.names()), "")
-    ):
-        table[area] = [member[area] for member in chosen]  # it tells a record that comes twice
     if nest_field:
         table[_NEST] = [member[nest_field] for member in chosen]
-    model = RegionalModel(table, descriptors, _NEST if nest_field else None, monitor.checkpoint)
+    nest, unit = _NEST if nest_field else None, None
+    if is_flow(own):
+        quantity = _flow_label(valued, own)
+        table[own], unit, mixed = _in_one_unit(chosen, field)
+        table[AREA] = areas_km2(gauges, chosen, named_areas(gauges.fields))
+        model: RegionalModel = FlowModel(
+            table, own, descriptors, nest, monitor.checkpoint, quantity
+        )
+        doubts += mixed
+    else:
+        quantity = quantity_of(valued, own if own in gauges.reader.ours else "")
+        table["bfi"] = [member[field] for member in chosen]
+        if not any(map(is_area, descriptors)) and (
+            area := next(filter(is_area, gauges.fields.names()), "")
+        ):
+            table[area] = [member[area] for member in chosen]  # it tells a record that comes twice
+        model = RegionalModel(table, descriptors, nest, monitor.checkpoint)
     monitor.progress(20)
     doubts += [
         *unequal,
@@ -192,8 +233,38 @@ def fit_gauges(
         [note for note in left_out_notes(rows) if note not in doubts],
         notes,
         doubts,
-        quantity_of(valued, own if own in gauges.reader.ours else ""),
+        quantity,
+        unit,
+        FIELDS[own].unit_in(unit) if is_flow(own) else "",
     )
+
+
+def _flow_label(members: Sequence[Member], field: str) -> str:
+    """With the season of a low flow. Raises BaseflowError if those differ."""
+    configs = [member.row.config for member in members if member.row.config]
+    if FIELDS[field] not in TOPICS["low_flows"].fields or field == "q_harm":
+        return FIELDS[field].label
+    seasons = {config.settings["low_flows_season"] for config in configs}
+    if len(seasons) > 1:
+        text = tr("{0} is of different seasons at different gauges. Run them alike first.")
+        raise BaseflowError(text.format(FIELDS[field].label))
+    return ", ".join(filter(None, (FIELDS[field].label, *seasons)))
+
+
+def _in_one_unit(
+    members: Sequence[Member], field: str
+) -> tuple[list[float | None], str | None, list[str]]:
+    """The values, their unit, and a note if some had to be converted."""
+    values = [member[field] for member in members]
+    pairs = list(zip(values, (member["flow_unit"] for member in members), strict=True))
+    counts = Counter(unit for value, unit in pairs if value is not None)
+    unit = counts.most_common(1)[0][0] if counts else None
+    if len(counts) < 2 or FIELDS[field.lower()].unit != FLOW:
+        return values, unit if unit in FLOW_UNITS else None, []
+    if unit is None or counts.keys() - FLOW_UNITS.keys():
+        raise BaseflowError(tr("The gauges mix units, and some are unknown. Run them alike first."))
+    note = tr("The gauges mix units, so all were converted to {0}.").format(FLOW_UNITS[unit])
+    return [value and value * factor(own, unit) for value, own in pairs], unit, [note]
 
 
 def quantity_of(members: Sequence[Member], field: str) -> str:
@@ -220,8 +291,9 @@ def _check_fields(
         raise BaseflowError(
             tr("'{0}' holds estimates, and a model needs measured BFIs.").format(field)
         )
-    if field.lower() in FIELDS.keys() - _INDICES:
-        raise BaseflowError(tr("'{0}' is not a BFI. Choose a field that holds one.").format(field))
+    if field.lower() in FIELDS.keys() - _INDICES - _FLOWS:
+        text = tr("'{0}' is not a BFI, or a flow that can be estimated. Choose another field.")
+        raise BaseflowError(text.format(field))
     doubts = []
     if field.lower() not in gauges.reader.ours:
         text = tr("'{0}' is your own field. See to it that it is of one method and period.")

@@ -238,7 +238,7 @@ class ReportLayout:
         for paragraph in account.paragraphs if account else ():
             pages.paragraph(units.in_words(paragraph))
         if kind and kind.listing:
-            listing = kind.listing(layer)
+            listing = kind.listing(layer, units)
             yield from pages.table(listing.rows, listing.widths, listing.numbers)
             for note in listing.notes:
                 pages.paragraph(units.in_words(note), 7.5, gap=0.5)

@@ -134,6 +134,7 @@ class Judge:
         if (case := self._cases.get(key)) is None:
             return ""
         names = [field.name for field in case.kind.tables.get(OUTPUT, ())]
+        names = [name for name in names if name in (case.account.columns or names)]
         features = case.features.getFeatures() if case.features else ()
         rows = (([value_of(one, name) for name in names], one.geometry()) for one in features)
         return (case.account.stamp or case.account.results) + contents_digest(names, rows)

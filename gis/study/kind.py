@@ -25,6 +25,7 @@ from ...core.declare.fields import Field
 from ...core.monitor import Monitor
 from ...i18n import tr
 from .. import products
+from ..figures import Units
 from ..layers.stored_configs import digest
 from ..output.formats import SHAPEFILE_TEXT_BYTES
 from .account import GAUGES, Account, Holder, account_of
@@ -72,8 +73,9 @@ class ProductKind:
     lies_lowest: bool = False
     widens_map: bool = False
     is_in_report: bool = True  # unless the user chooses otherwise
-    listing: Callable[[QgsVectorLayer], Listing] | None = None
+    listing: Callable[[QgsVectorLayer, Units], Listing] | None = None
     view: str = ""  # of the docks, to show once it is made
+    offers_table: bool = False  # once it is made, since its figures are its point
     recognise: Callable[[QgsMapLayer], None] | None = None  # styles a file that lost its style
 
     # Of a layout that release 1.1 made without an account: the account, and the digest to compare.
@@ -146,8 +148,8 @@ def gauges_parameter() -> QgsProcessingParameterFeatureSource:
     return QgsProcessingParameterFeatureSource(GAUGES, tr("Gauges with results"), [any_shape])
 
 
-def bfi_parameter() -> QgsProcessingParameterField:
+def bfi_parameter(label: str = "") -> QgsProcessingParameterField:
     numeric = QgsProcessingParameterField.DataType.Numeric
     return QgsProcessingParameterField(
-        "FIELD", tr("BFI field"), "bfi", GAUGES, numeric, optional=True
+        "FIELD", label or tr("BFI field"), "bfi", GAUGES, numeric, optional=True
     )

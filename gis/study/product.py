@@ -40,6 +40,7 @@ class Product:
     news: str = ""  # for the message bar
     numbers: Values = field(default_factory=dict)  # the further results of its algorithm
     side_tables: dict[str, Callable[[], Iterable[Sequence[Any]]]] = field(default_factory=dict)
+    side_fields: dict[str, Sequence[Field]] = field(default_factory=dict)  # unless as declared
     settled: Values = field(default_factory=dict)  # what it chose for parameters left open
     gauge_notes: Values = field(default_factory=dict)  # for the gauge layer to remember
     shown: dict[str, str] = field(default_factory=dict)  # as in Account

@@ -8,7 +8,9 @@ from types import ModuleType
 from baseflow_mapper.core.declare.fields import EXCLUDE, Field
 from baseflow_mapper.core.declare.parameters import Parameter
 from baseflow_mapper.core.regional import fields as regional
+from baseflow_mapper.core.regional.flow_fields import ADJUSTMENT_FIELDS, FLOW_ESTIMATE_FIELDS
 from baseflow_mapper.core.regional.periods import COMPARISON_FIELDS
+from baseflow_mapper.core.regional.streamcat import STREAMCAT_FIELDS
 from baseflow_mapper.core.regional.summary import SUMMARY_FIELDS
 from baseflow_mapper.core.sources.files.options import OPTIONS
 from baseflow_mapper.core.sources.gauge import COLLECTION_FIELDS, GAUGE_FIELDS
@@ -21,9 +23,12 @@ REGIONAL_FIELDS = {
     "Summary by polygons": SUMMARY_FIELDS,
     "Two periods": COMPARISON_FIELDS,
     "Estimates": regional.ESTIMATE_FIELDS,
+    "Estimates: flows": FLOW_ESTIMATE_FIELDS,
     "Estimates: each gauge, left out": regional.CHECK_FIELDS,
     "Estimates: effects": regional.EFFECT_FIELDS,
     "Catchments": regional.CATCHMENT_FIELDS,
+    "Descriptors": (*STREAMCAT_FIELDS, regional.STREAMCAT_AREA, regional.DESCRIPTOR_NOTE),
+    "Adjusted short records": ADJUSTMENT_FIELDS,
 }
 _ORIGIN = "`scripts/reference` writes this page from the declarations in the code."
 

@@ -7,7 +7,13 @@ import statistics
 from collections.abc import Mapping
 from typing import Any
 
-from qgis.core import QgsMapLayerProxyModel, QgsProject, QgsReferencedRectangle, QgsVectorLayer
+from qgis.core import (
+    QgsMapLayerProxyModel,
+    QgsProject,
+    QgsReferencedRectangle,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
 from qgis.gui import QgsDoubleSpinBox, QgsMapCanvas, QgsMapLayerComboBox
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QDialog, QWidget
 
@@ -18,9 +24,10 @@ from ...core.topics.catalogue import PARAMETERS
 from ...gis.layers.features import agencies_of, looks_like_gauges, plain_request, value_of
 from ...gis.layers.layer_notes import recall
 from ...gis.layers.stored_configs import area_fields, stored_configs
-from ...gis.products.catchments import US_ONLY
 from ...gis.products.comparison import ENDS, noted_periods
+from ...gis.regional.areas import place_areas
 from ...gis.regional.gauge_model import possible_descriptors
+from ...gis.regional.outlines import US_ONLY
 from ...gis.study.account import GAUGES
 from ...gis.study.kind import ProductKind
 from ...gis.study.order import Order, extent_value
@@ -145,8 +152,12 @@ def _halves(layer: QgsVectorLayer) -> TwoPeriods | None:
     return TwoPeriods.checked(starts[0], middle - day, middle, starts[-1] - day)
 
 
-def _may_be_places(layer: QgsVectorLayer) -> bool:
-    return not (looks_like_gauges(layer) or recall(layer, "product"))
+def likely_places(box: QgsMapLayerComboBox, gauges: QgsVectorLayer) -> QgsVectorLayer | None:
+    """Places of the user's; or else a collection's catchments, some of which may lack flows."""
+    offered = [one for one in map(box.layer, range(box.count())) if one is not None]
+    others = [one for one in offered if one is not gauges and not recall(one, "product")]
+    own = [one for one in others if not looks_like_gauges(one)]
+    return next(iter(own + [one for one in others if "has_flows" in one.fields().names()]), None)
 
 
 class EstimateDialog(StudyDialog):
@@ -155,15 +166,14 @@ class EstimateDialog(StudyDialog):
             layer_box(QgsMapLayerProxyModel.Filter.HasGeometry),
             DescriptorBox(),
         )
-        offered = [self.places.layer(index) for index in range(self.places.count())]
-        self.places.setLayer(
-            next((layer for layer in offered if _may_be_places(layer)), self._gauges)
-        )
+        self.flows = QCheckBox()
+        places = likely_places(self.places, self._gauges)
+        self.places.setLayer(self._gauges if places is None else places)
         self.places.layerChanged.connect(self._offer_descriptors)
         self._offer_descriptors()
         self.lay_out(
-            tr("Estimate BFI where there is no gauge"),
-            {self.places: tr("Points or catchments"), self.descriptors: tr("From")},
+            tr("Estimate where there is no gauge"),
+            {self.places: tr("Points or catchments"), self.descriptors: tr("From"), self.flows: ""},
             tr(
                 "Descriptors are numeric fields that have the same name in both layers, such as "
                 "area, slope or clay. Use none that is computed from flow, and no class number."
@@ -177,6 +187,7 @@ class EstimateDialog(StudyDialog):
         ticked = self.descriptors.ticked()
         self.order.layers["PLACES"] = self.places.currentLayer()
         self.order.values = {"DESCRIPTORS": ticked, "POSITION_ONLY": not ticked}
+        self.order.values["FLOWS"] = self.flows.isChecked()
         return True
 
     def _offer_descriptors(self) -> None:
@@ -185,6 +196,16 @@ class EstimateDialog(StudyDialog):
         shared = possible_descriptors(*layers, wanted=area_fields(self._gauges)) if layers else []
         before = recall(self._gauges, "descriptors")
         self.descriptors.offer(shared, shared if before is None else before)
+        areas = [] if places is None else list(place_areas(places.fields(), self._gauges))
+        polygons = QgsWkbTypes.GeometryType.PolygonGeometry
+        is_polygons = places is not None and places.geometryType() == polygons
+        self.flows.setEnabled(bool(areas) or is_polygons)
+        self.flows.setChecked(bool(areas))
+        if areas or is_polygons:
+            source = areas[0] if areas else tr("the polygons")
+            self.flows.setText(tr("Flows too, by the areas of {0}").format(source))
+        else:
+            self.flows.setText(tr("Flows need a field such as area_km2"))
 
 
 class SurfaceDialog(StudyDialog):

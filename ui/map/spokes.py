@@ -17,10 +17,12 @@ class Spokes:
         self._canvas = canvas
         self._bands: list[QgsRubberBand] = []
 
-    def put(self, place: Position, gauges: pd.DataFrame) -> None:
-        """A heavier gauge gets a wider line."""
+    def put(self, place: Position, gauges: pd.DataFrame, outline: QgsGeometry) -> None:
+        """A heavier gauge gets a wider line. The outline of the catchment may be empty."""
         self.remove()
         hub, kinds = QgsPointXY(*place), QgsWkbTypes.GeometryType
+        if not outline.isEmpty():
+            self._add(kinds.PolygonGeometry, outline).setFillColor(QColor(213, 94, 0, 50))
         for lon, lat, weight in gauges[["lon", "lat", "weight"]].itertuples(index=False):
             line = QgsGeometry.fromPolylineXY([hub, QgsPointXY(lon, lat)])
             self._add(kinds.LineGeometry, line).setWidth(1 + round(5 * max(weight, 0)))

@@ -133,19 +133,6 @@ def weights(fitted: GaugeModel, place: Position) -> Intervals:
     )
 
 
-def estimate_text(fitted: GaugeModel, place: Position) -> str:
-    found = fitted.model.predict(pd.DataFrame({"lon": [place[0]], "lat": [place[1]]})).iloc[0]
-    figures = (number_text(found[name], ".2f") for name in ("estimate", "lower", "upper"))
-    said = [
-        tr("Estimated BFI {0}, 90% interval {1} to {2}. It is not a measurement.").format(*figures)
-    ]
-    if not np.isnan(found["measured"]):
-        said.append(
-            tr("The gauge here measures {0}.").format(number_text(found["measured"], ".2f"))
-        )
-    return " ".join([*said, found["warning"]]).strip()
-
-
 def _scores(fitted: GaugeModel) -> list[str]:
     scores = [f"{name}: {score}." for name, score in fitted.model.check.scores.items()]
     return [*scores, *fitted.left_out]

@@ -41,13 +41,13 @@ class ProductMaker(QObject):
     def ask_for(self, kind: ProductKind) -> None:
         if (layer := self._study.layer) is not None:
             with self._messages.showing_errors():
-                self._check_idle()
+                self._study.check_idle()
                 if order := self._asked(kind, layer):
                     self.make(kind, order)
 
     def make(self, kind: ProductKind, order: Order) -> None:
         """If the same was asked for before, that product is made again in its place."""
-        self._check_idle()
+        self._study.check_idle()
         holders = [one for one in products_in(order.project) if not is_superseded(one)]
         making = Making(kind, order, made_alike(kind, order, holders))
         self._messages.clear()
@@ -57,15 +57,17 @@ class ProductMaker(QObject):
             )
         self._start(making, partial(self._show, kind), self._messages.fail)
 
-    def keep_estimate(self, place: Position | None) -> None:
+    def keep_estimate(self, place: Position | None, km2: float | None = None) -> None:
         """Adds a clicked place to the kept ones, and estimates at them all."""
         if place is None or (gauges := self._study.layer) is None:
             return
         with self._messages.showing_errors():
-            self._check_idle()
-            layers = {GAUGES: gauges, "PLACES": keep_place(*place)}
-            order = Order({"POSITION_ONLY": True}, layers, name=tr("Estimates at kept places"))
-            self.make(dataclasses.replace(estimates.KIND, view=""), order)
+            self._study.check_idle()
+            layers = {GAUGES: gauges, "PLACES": keep_place(*place, km2)}
+            order = Order(
+                {"POSITION_ONLY": True, "FLOWS": True}, layers, name=tr("Estimates at kept places")
+            )
+            self.make(dataclasses.replace(estimates.KIND, view="", identity=["FIELD"]), order)
 
     def update_all(self) -> None:
         self.update([key_of(holder) for holder, _ in self._study.stale_products()])
@@ -75,7 +77,7 @@ class ProductMaker(QObject):
         project = QgsProject.instance()
         holders = [holder for key in keys if (holder := holder_of(key, project)) is not None]
         with self._messages.showing_errors():
-            self._check_idle()
+            self._study.check_idle()
             self._messages.clear()
             self._jobs.start(
                 tr("Checking the study"),
@@ -114,10 +116,6 @@ class ProductMaker(QObject):
         except BaseflowError as error:
             return failed(str(error))
         self._update_next(keys[1:], done, problems)
-
-    def _check_idle(self) -> None:
-        if self._jobs.is_busy or self._study.run:
-            raise BaseflowError(tr("Another tool is still at work. Wait for it, or cancel it."))
 
     def _asked(self, kind: ProductKind, gauges: QgsVectorLayer, title: str = "") -> Order | None:
         stale = {key_of(one): verdict.reason for one, verdict in self._study.stale_products()}
@@ -165,9 +163,16 @@ class ProductMaker(QObject):
                 return edit()
             return self._messages.info(product.news, tr("Edit the layout"), edit)
         bring_to_view(holder)
+        if kind.offers_table:
+            table = partial(self._open_table, holder.id())
+            return self._messages.info(product.news, tr("Show the figures"), table)
         self._messages.info(product.news or product.paragraphs[0])
         if kind.view:
             self._study.view_requested.emit(kind.view)
+
+    def _open_table(self, layer_id: str) -> None:
+        if (layer := QgsProject.instance().mapLayer(layer_id)) is not None:
+            self._iface.showAttributeTable(layer)
 
     def _open_layout(self, name: str) -> None:
         if (layout := QgsProject.instance().layoutManager().layoutByName(name)) is not None:

@@ -7,7 +7,7 @@ from collections.abc import Collection
 from qgis.core import QgsVectorLayer
 from qgis.gui import QgsDockWidget
 from qgis.PyQt.QtCore import Qt, pyqtSignal
-from qgis.PyQt.QtWidgets import QLabel, QStackedWidget, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QLabel, QSplitter, QStackedWidget, QVBoxLayout, QWidget
 
 from ...core.declare.fields import RUN
 from ...gis.layers.field_groups import THEIRS, field_groups
@@ -23,6 +23,7 @@ from ..common.widgets import (
     yielding,
 )
 from ..hydrograph.plots.theme import current_theme
+from .click_card import AreaBox, Card
 from .descriptor_box import DescriptorBox
 from .field_list import FieldList
 from .plot_data import LONGITUDE, POSITIONS, Column
@@ -51,6 +52,7 @@ class RegionDock(QgsDockWidget):
         self.result, self.field = FieldList(), FieldList()
         self._field_row = row(self.result, QLabel(tr("against")), self.field)
         self.descriptors = DescriptorBox()
+        self.area, self.card = AreaBox(), Card()
         self.save_button = tool_button("mActionFileSave", tr("Save plot as PNG or SVG…"))
         self.keep_button = tool_button(
             "", tr("Keep as a point"), tip=tr("Add this place and its estimate to the project")
@@ -70,13 +72,18 @@ class RegionDock(QgsDockWidget):
             self.chooser,
             self._field_row,
             self.descriptors,
+            self.area,
             None,
             self.keep_button,
             self.save_button,
         )
         header.layout().setStretch(1, 10)
-        for widget in (header, self.headline, self._stack, self.readout):
-            layout.addWidget(widget, int(widget is self._stack))
+        body = QSplitter(childrenCollapsible=False)
+        for widget in (self.card, self._stack):
+            body.addWidget(widget)
+        body.setSizes([1000, 1000])
+        for widget in (header, self.headline, body, self.readout):
+            layout.addWidget(widget, int(widget is body))
         self.setWidget(yielding(content))
         order_tabs(content)
         self.chooser.currentIndexChanged.connect(self._show_controls)
@@ -155,6 +162,8 @@ class RegionDock(QgsDockWidget):
         self._show_readout("")
         for button in (self.save_button, self.keep_button):
             button.setEnabled(self.data is not None)
+        for widget in (self.area, self.card):
+            widget.setVisible(self.view == CLICK and self.data is not None)
 
     def _show_controls(self) -> None:
         self._field_row.setVisible(self.view == FIELDS)

@@ -14,11 +14,13 @@ from ...core.errors import BaseflowError
 from ...core.monitor import Monitor, never_cancel
 from ...core.regional.estimates.descriptors import is_area
 from ...core.sources.credits import picture_credits
+from ...gis.figures import Units
 from ...gis.layers.layer_notes import recall, remember
 from ...gis.layers.stored_configs import area_fields
 from ...gis.output.writer import replacing
+from ...gis.regional.flow_models import FlowModels, fit_flows
 from ...gis.regional.gauge_model import GaugeModel, fit_gauges, possible_descriptors
-from ...gis.study.snapshot import Member, Position, Snapshot
+from ...gis.study.snapshot import Member, Snapshot
 from ...gis.tasks import Task
 from ...i18n import tr
 from ..common.messages import Messages
@@ -29,9 +31,11 @@ from ..map.point_tool import PointTool
 from ..map.spokes import Spokes
 from ..study import Study
 from . import plot_data
+from .clicked_place import ClickedPlace
 from .region_dock import CHECK, CLICK, FIELDS, RegionDock
 
 Descriptors = tuple[str, ...]
+_FLOWS = ("",)  # stands for the models of the flows, as no field has this name
 
 
 class RegionLink(QObject):
@@ -49,7 +53,8 @@ class RegionLink(QObject):
         self.tool, self._spokes = PointTool(canvas), Spokes(canvas)
         self._members: list[Member] | None = None
         self._models: dict[Descriptors, GaugeModel] = {}
-        self.place: Position | None = None
+        self._flows: FlowModels | None = None
+        self.place = ClickedPlace(self)
         self._task: Task | None = None
         self._awaited: Descriptors | None = None
         self._is_stale = True
@@ -58,7 +63,11 @@ class RegionLink(QObject):
         study.selection_changed.connect(self.show_selection)
         study.view_requested.connect(self.show_view)
         study.closing.connect(self.stop)
-        self.tool.clicked.connect(self.estimate_at)
+        self.tool.clicked.connect(self.place.go_to)
+        self.place.changed.connect(self.redraw)
+        study.layer_changed.connect(lambda: self.place.go_to(None))
+        study.closing.connect(self.place.stop)
+        dock.area.entered.connect(lambda: self.place.enter_area(dock.area.km2))
         dock.chooser.currentIndexChanged.connect(self._view_changed)
         dock.descriptors.changed.connect(self._descriptors_changed)
         dock.chosen.connect(self._select)
@@ -81,6 +90,7 @@ class RegionLink(QObject):
         """Drops what was read and fitted, since the layer or its rows have changed."""
         self.stop()
         self._members, self._models, self._is_stale = None, {}, True
+        self._flows = None
         self.redraw()
 
     def stop(self) -> None:
@@ -91,6 +101,7 @@ class RegionLink(QObject):
 
     def unload(self) -> None:
         self.stop()
+        self.place.stop()
         self._canvas.unsetMapTool(self.tool)
         self.tool.deleteLater()
 
@@ -98,17 +109,12 @@ class RegionLink(QObject):
         layer = self._study.layer
         self._dock.show_selection(set(() if layer is None else layer.selectedFeatureIds()))
 
-    def estimate_at(self, place: Position) -> None:
-        self.place = place
-        self.redraw()
-
     def redraw(self) -> None:
         dock, layer = self._dock, self._study.layer
         self._spokes.remove()
         if dock.isHidden():
             return
         if layer is None:
-            self.place = None
             return dock.say(tr("Choose a layer of gauges, and run."))
         if self._is_stale:
             self._is_stale = False
@@ -139,27 +145,28 @@ class RegionLink(QObject):
             return self._start(
                 names, tr("Fitting the model…"), partial(_fit, Snapshot(layer), names)
             )
+        if dock.view == CLICK:
+            return self._draw_card(layer, fitted)
         check = fitted.model.check
         doubts = " ".join(filter(None, [check.verdict, *fitted.doubts]))
-        if dock.view != CLICK:
-            data = (
-                plot_data.against_observed(fitted)
-                if dock.view == CHECK
-                else plot_data.effects(fitted)
-            )
-            dock.show_data(
-                data,
-                doubts,
-                tr("Each gauge is estimated from the others.") + f" {fitted.basis}"
-                if dock.view == CHECK
-                else fitted.basis,
-            )
-        elif self.place is None:
-            dock.say(tr("Click the map where you want an estimate."))
-        else:
-            headline = f"{plot_data.estimate_text(fitted, self.place)} {doubts}".strip()
-            dock.show_data(plot_data.weights(fitted, self.place), headline, fitted.basis)
-            self._spokes.put(self.place, plot_data.heaviest(fitted, self.place))
+        data = (
+            plot_data.against_observed(fitted) if dock.view == CHECK else plot_data.effects(fitted)
+        )
+        opening = tr("Each gauge is estimated from the others.") * (dock.view == CHECK)
+        dock.show_data(data, doubts, f"{opening} {fitted.basis}".strip())
+
+    def _draw_card(self, layer: QgsVectorLayer, fitted: GaugeModel) -> None:
+        dock, place, units = self._dock, self.place, Units.of(self._study.rows)
+        if self._flows is None:
+            work = partial(_fit_flows, Snapshot(layer), fitted)
+            return self._start(_FLOWS, tr("Fitting the flows…"), work)
+        if place.position is None:
+            return dock.say(tr("Click a stream on the map."))
+        headline, rows, notes = place.card(fitted, self._flows, units)
+        dock.show_data(plot_data.weights(fitted, place.position), headline, fitted.basis)
+        dock.area.show_area(place.km2, units)
+        dock.card.show_rows(rows, notes)
+        self._spokes.put(place.position, plot_data.heaviest(fitted, place.position), place.outline)
 
     def _start(self, names: Descriptors | None, text: str, work: Callable[[Monitor], Any]) -> None:
         """Starts to fit a model, or with None to read the gauges. It is drawn once it has come."""
@@ -178,6 +185,8 @@ class RegionLink(QObject):
         self._task = None
         if self._awaited is None:
             self._members = found
+        elif self._awaited == _FLOWS:
+            self._flows = found
         else:
             self._models[self._awaited] = found
         self.redraw()
@@ -231,3 +240,10 @@ def _fit(gauges: Snapshot, descriptors: Descriptors, monitor: Monitor) -> GaugeM
     _ = fitted.model.effects  # so that they are computed here, and not on the main thread
     fitted.model.checkpoint = never_cancel  # the model outlives this task
     return fitted
+
+
+def _fit_flows(gauges: Snapshot, index: GaugeModel, monitor: Monitor) -> FlowModels:
+    flows = fit_flows(gauges, monitor, index)
+    for fitted in flows.fitted.values():
+        fitted.model.checkpoint = never_cancel
+    return flows

@@ -20,6 +20,7 @@ from ..common.widgets import add_action, first_few
 from ..control.dock import ControlDock
 from ..map.point_tool import PointTool
 from ..study import Study
+from .descriptor_job import add_descriptors
 from .product_maker import ProductMaker
 from .region_dock import CLICK, FIELDS
 
@@ -41,6 +42,7 @@ class StudyMenu(QObject):
         entries: list[tuple[int, str, Callable[[], Any]]] = [
             (10, tr("Look at the region"), partial(study.view_requested.emit, FIELDS)),
             (20, tr("Estimate at a click"), partial(study.view_requested.emit, CLICK)),
+            (32, tr("Descriptors…"), partial(add_descriptors, study, control, messages)),
             (31, tr("Catchment of a clicked stream"), self._await_click),
             *((kind.place, kind.menu, partial(maker.ask_for, kind)) for kind in kinds().values()),
         ]

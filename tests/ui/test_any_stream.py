@@ -1,0 +1,89 @@
+"""From a click, or a layer of places, to flows that can be handed over."""
+
+import re
+
+import pandas as pd
+import pytest
+
+from baseflow_mapper.core.monitor import Monitor
+from baseflow_mapper.gis.export.results import Export
+from baseflow_mapper.gis.figures import figure
+from tests.support.layers import column, in_layer, on_disk
+from tests.support.region_layers import REGION, pdf_text, points_layer, short_records_layer
+from tests.support.streamcat import metric
+
+
+@pytest.fixture
+def click(gauges, choose, bench, settle):
+    choose("Estimate at a click")
+
+    def click(*place):
+        bench.region_link.tool.clicked.emit(place)
+        settle()
+        return bench.region.card.toPlainText()
+
+    return click
+
+
+def report_text(choose, path):
+    choose("Report…", lambda dialog: dialog.file.setFilePath(str(path)))
+    return re.sub(r"\s+", " ", pdf_text(path))
+
+
+def test_a_card_is_kept_and_handed_over(
+    click, nldi, gauges, bench, project, settle, choose, tmp_path
+):
+    card = click(-77.0, 39.0)
+    assert bench.region.area.km2 == pytest.approx(150, rel=0.01) and "58 mi²" in card
+    bench.region.keep_button.click()
+    settle()
+    (kept,) = project.mapLayersByName("Estimates at kept places")
+    (row,) = in_layer(kept)
+    q95, low, high, ratio = (figure(row[f"est_q95{end}"]) for end in ("", "_lo", "_hi", "_ar"))
+    assert f"Q95 (ft³/s)\n{q95}\n{low} to {high}\n{ratio}" in card
+    assert f"Q95 (ft³/s) {q95} {low} to {high} {ratio}" in report_text(choose, tmp_path / "r.pdf")
+    Export(gauges, tmp_path / "w.xlsx", [], products=[kept]).write(Monitor())
+    sheet = on_disk(tmp_path / "w.xlsx", "Estimates at kept places")
+    assert float(sheet[0]["Q95, estimated (ft³/s)"]) == pytest.approx(row["est_q95"])
+
+
+def test_without_an_outline_the_area_is_asked_for_each_place(click, nldi, bench, settle):
+    nldi.fault = lambda route: 404
+    card = click(-77.0, 39.0)
+    assert "Enter the catchment's area" in card and "Baseflow index" in card and "Q95" not in card
+    bench.region.area.setValue(40)
+    assert "Q95" in bench.region.card.toPlainText()
+    assert "Q95" not in click(2.0, 48.0) and bench.region.area.km2 is None
+    assert len(nldi.requests) == 1
+
+
+def test_descriptors_reach_both_layers_and_then_the_estimates(
+    gauges, choose, nldi, streamcat, project, iface
+):
+    nldi.comids = {site: 50 + n for n, site in enumerate(REGION["site_no"])}
+    places = points_layer(pd.DataFrame({"lat": [39.0, 38], "lon": -77.0, "name": ["A", "B"]}))
+    choose("Descriptors…")
+    fields = gauges.fields().names()
+    assert column(in_layer(places), "sand_pct") == [metric(n, "sand") for n in (1000, 1001)]
+    assert on_disk(gauges.source())[0]["sand_pct"] == metric(50, "sand")
+    assert "another stream's" in iface.messages
+
+    choose("Descriptors…")
+    assert gauges.fields().names() == fields and len(streamcat.requests) == 2
+    choose("Estimate at points or catchments…")
+    row = in_layer(project.mapLayersByName("Estimated BFI")[0])[0]
+    assert "sand_pct" in row["est_basis"] and "desc_km2" not in row["est_basis"]
+    assert row["est_km2"] == 150 and row["est_qm"] > 0
+
+
+def test_adjusted_records_are_reported_and_kept_in_step(bench, run_all, choose, project, tmp_path):
+    layer, config, _ = short_records_layer(tmp_path)
+    bench.binding.adopt_new(layer, config)
+    run_all()
+    choose("Adjust short records…")
+    (adjusted,) = project.mapLayersByName("Adjusted short records")
+    row, text = in_layer(adjusted)[0], report_text(choose, tmp_path / "r.pdf")
+    assert f"{figure(row['obs_qm'])} {figure(row['adj_qm'])}" in text and "Donors: " in text
+    bench.control.settings.edit({"method": "eckhardt"})
+    run_all()
+    assert adjusted in [holder for holder, _ in bench.study.stale_products()]
