@@ -15,6 +15,7 @@ from baseflow_mapper.core.sources.download.holdings import EVER, Coverage, Holdi
 from baseflow_mapper.core.sources.gauge import GaugeInfo
 from scripts.lib.launch import drive
 from scripts.lib.package import build
+from tests.support.basins import BasinStandIn
 from tests.support.standin import Request, StandIn
 
 from .records import AREA_SQMI, RUNS, flow_of, print_table
@@ -34,12 +35,17 @@ class QuickStandIn(StandIn):
         return self._rows
 
 
-def add_gauges(cache: FlowCache, count: int, years: int, service: StandIn | None) -> list[str]:
-    """Their flows go to `service`, or without one into the cache."""
+def add_gauges(
+    cache: FlowCache, count: int, years: int, service: StandIn | None, short_every: int = 0
+) -> list[str]:
+    """Their flows go to `service`, or without one into the cache. Some may have five years."""
     random, today = np.random.default_rng(years), day_of(time.time())
     gauges, now = [], time.time()
     for number in range(count):
         site, flow = f"{years:03}{number:05}", flow_of(years, number)
+        if short_every:  # the gauges share their weather, so that they correlate
+            flow = flow_of(years) * (1 + number % 7) + flow / 5
+            flow = flow[number * 7 :][:1826] if number % short_every == 0 else flow
         first, last = (str(day.date()) for day in flow.index[[0, -1]])
         place = random.uniform(-120, -75), random.uniform(30, 48)
         gauges.append(
@@ -56,18 +62,24 @@ def add_gauges(cache: FlowCache, count: int, years: int, service: StandIn | None
 
 
 def measure(plugin_zip: Path, job: str, *groups: tuple[int, int, bool]) -> dict[str, float]:
-    with tempfile.TemporaryDirectory() as home, QuickStandIn() as service:
+    with tempfile.TemporaryDirectory() as home, QuickStandIn() as service, BasinStandIn() as nldi:
         cache = FlowCache(Path(home))
         sites = [
             site
             for count, years, is_cached in groups
-            for site in add_gauges(cache, count, years, None if is_cached else service)
+            for site in add_gauges(
+                cache, count, years, None if is_cached else service, 2 * (job == "ungauged")
+            )
         ]
         return drive(
             plugin_zip,
             "scripts.drivers.timing",
             {"job": job, "sites": sites},
-            environment={"BASEFLOW_MAPPER_HOME": home, "BASEFLOW_MAPPER_USGS_URL": service.url},
+            environment={
+                "BASEFLOW_MAPPER_HOME": home,
+                "BASEFLOW_MAPPER_USGS_URL": service.url,
+                "BASEFLOW_MAPPER_NLDI_URL": nldi.url,
+            },
             seconds=900,
         )
 

@@ -50,6 +50,11 @@ def main() -> None:
     print_table(
         ["Regional tool", "Time, s", "Peak memory above idle, MB", "Longest stall, ms"], rows
     )
+    measured = median_of(plugin_zip, "ungauged", (1000, 30, True))
+    print_table(
+        ["1,000 gauges of 30 years, half of them cut to 5", "Measured"],
+        [[name, f"{value:.1f}"] for name, value in measured.items()],
+    )
 
 
 if __name__ == "__main__":

@@ -58,6 +58,8 @@ def main(desktop: Desktop, job: str, sites: list[str]) -> dict[str, float]:
         workbench.control.settings.edit(ticks | {"alteration_before_to": 2005})
     if job in ("surface", "report", "comparison"):
         return _regional_tool(desktop, workbench, job)
+    if job == "ungauged":
+        return _ungauged(desktop, workbench)
     if job == "century":
         return _century(desktop, workbench, sites)
     return _region(desktop, workbench, flow_cache(), sites)
@@ -129,6 +131,33 @@ def _regional_tool(desktop: Desktop, workbench: Any, job: str) -> dict[str, floa
     if project.count() == before and not Path("report.pdf").exists():
         raise RuntimeError("The tool made nothing.")
     return {"s": seconds, "MB": heartbeat.peak_megabytes - idle, "ms": heartbeat.longest_ms}
+
+
+def _ungauged(desktop: Desktop, workbench: Any) -> dict[str, float]:
+    control, link = workbench.control, workbench.region_link
+
+    def run() -> None:
+        desktop.press(control.run_button)
+        desktop.wait_until(lambda: not workbench.runs.current)
+
+    def click(lon: float) -> None:
+        link.tool.clicked.emit((lon, 40.0))
+        desktop.wait_until(lambda: "Q95" in workbench.region.card.toPlainText())
+
+    def choose(entry: str) -> float:
+        return milliseconds(lambda: desktop.choose(control.study_button, entry)) / 1000
+
+    measured = {"The run, s": milliseconds(run) / 1000}
+    desktop.settle()
+    idle, heartbeat = resident_megabytes(), Heartbeat()
+    measured["Adjusting, s"] = choose("Adjust short records…")
+    measured["Its peak memory above idle, MB"] = heartbeat.peak_megabytes - idle
+    measured["Its longest stall, ms"] = heartbeat.longest_ms
+    if not QgsProject.instance().mapLayersByName("Adjusted short records"):
+        raise RuntimeError("The tool made nothing.")
+    measured["Fitting the BFI and five flows, s"] = choose("Estimate at a click")
+    clicks = [milliseconds(partial(click, lon)) for lon in range(-100, -95)]
+    return measured | {"From a click to its card with flows, ms": statistics.median(clicks)}
 
 
 def _records(desktop: Desktop, workbench: Any) -> dict[str, float]:

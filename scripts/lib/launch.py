@@ -91,7 +91,9 @@ def drive(
             str(start),
         ]
         # A driver's search may reach into another country. Only a person's may go to the internet.
-        unserved = {} if stay_open else {a.server.variable: NOWHERE for a in AGENCIES.values()}
+        services = [agency.server.variable for agency in AGENCIES.values()]
+        services += ["BASEFLOW_MAPPER_NLDI_URL", "BASEFLOW_MAPPER_STREAMCAT_URL"]
+        unserved = {} if stay_open else dict.fromkeys(services, NOWHERE)
         variables = unserved | clean_environment(scratch) | dict(environment or {})
         log = scratch / "qgis.log"
         with log.open("wb") as output:

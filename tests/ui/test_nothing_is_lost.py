@@ -10,6 +10,8 @@ import sys
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 from osgeo import gdal, ogr
 from qgis.core import (
@@ -42,9 +44,10 @@ from baseflow_mapper.gis.export.results import Export
 from baseflow_mapper.gis.home import flow_cache
 from baseflow_mapper.gis.processing.provider import Provider
 from baseflow_mapper.gis.tasks import Task, stop_all_tasks
+from tests.support import collections
 from tests.support.basins import circle
 from tests.support.faults import Fault, files_in, forked, survives_every_fault
-from tests.support.region_layers import REGION, points_layer, region_layer
+from tests.support.region_layers import REGION, points_layer, region_layer, write_raster
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 
@@ -59,7 +62,10 @@ def destinations():
             tables = ("gpkg", "shp", "csv") if is_main else ("csv",)
             own = [parameter.defaultFileExtension()]
             for suffix in tables if parameter.type() == "sink" else own:
-                yield algorithm.name(), parameter.name(), suffix
+                # Every algorithm writes these two formats through the same code.
+                is_repeat = suffix in ("shp", "csv") and algorithm.name() != "analysegauges"
+                marks = [pytest.mark.slow] * (is_repeat or not is_main)
+                yield pytest.param(algorithm.name(), parameter.name(), suffix, marks=marks)
 
 
 @pytest.fixture
@@ -89,7 +95,9 @@ def change_the_study(gauges, usgs):
     flow_cache().clear()  # which holds the answer to the search
 
 
-@pytest.mark.parametrize("name, output, suffix", sorted(destinations()))
+@pytest.mark.parametrize(
+    "name, output, suffix", sorted(destinations(), key=lambda case: case.values)
+)
 def test_an_output_of_processing(name, output, suffix, gauges, usgs, folder, project, tmp_path):
     algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"baseflow:{name}")
     inputs = {
@@ -108,6 +116,15 @@ def test_an_output_of_processing(name, output, suffix, gauges, usgs, folder, pro
     }
     if name != "findgauges":
         inputs["POLYGONS"] = everywhere()
+    if name == "opencollection":
+        collections.caravan(tmp_path / "caravan", collections.flows(6, 1))
+        inputs["INPUT"] = str(tmp_path / "caravan")
+    elif name == "descriptors":
+        inputs["RASTERS"] = [write_raster(tmp_path / "sand.tif", np.ones((400, 400)))]
+    elif name == "adjustperiod":
+        flows = pd.read_csv(tmp_path / "flows.csv", dtype=str)
+        is_cut = flows["site_no"].isin(REGION["site_no"][:3]) & (flows["date"] > "1994")
+        flows[~is_cut].to_csv(tmp_path / "flows.csv", index=False)
     if output != "OUTPUT":
         inputs["OUTPUT"] = "memory:"
     values = {key: value for key, value in inputs.items() if algorithm.parameterDefinition(key)}
@@ -126,6 +143,8 @@ def test_an_output_of_processing(name, output, suffix, gauges, usgs, folder, pro
 
     forked(work, folder)
     change_the_study(gauges, usgs)
+    if name == "opencollection":
+        collections.caravan(tmp_path / "caravan", collections.flows(7, 1))
     survives_every_fault(work, folder)
 
 
@@ -195,6 +214,7 @@ def use(control, choice, bench, iface, folder, run):
     run.said = iface.messages
 
 
+@pytest.mark.slow
 def test_every_output_of_the_panel(gauges, bench, iface, usgs, folder, project, settle):
     project.setFileName(str(folder / "study.qgz"))  # new layers go beside it
     iface.canvas.setExtent(QgsRectangle(-81, 36, -75, 40))
