@@ -25,6 +25,10 @@ def clashing(layer: QgsVectorLayer, fields: Sequence[Field]) -> list[str]:
     if obstacle := obstacle_to(layer, fields):
         text = tr("'{0}' cannot be changed. {1} Save it as a GeoPackage, and use that.")
         raise BaseflowError(text.format(layer.name(), obstacle))
+    if layer.isEditable() and layer.editBuffer().addedFeatures():
+        # QGIS 3.22 drops their values in fields that are made after them.
+        text = tr("'{0}' has new features that are not saved. Save its edits first.")
+        raise BaseflowError(text.format(layer.name()))
     held, stored = (
         [f for f in fields if layer.fields().lookupField(f.name) >= 0],
         storage.stored_fields(layer),

@@ -22,14 +22,13 @@ from ...core.regional.fields import DESCRIPTOR_NOTE
 from ...i18n import tr
 from ..compat import kind_of, python_value
 from ..layers.descriptor_writer import describe_descriptors
-from ..layers.layer_notes import recall, remember
+from ..layers.layer_notes import remember
 from ..layers.schema import has_results, qgs_field, qgs_fields, renamed_aside
 from ..layers.watcher import describe_layer
 from ..maps.styles import style_after_run
 from ..output.formats import is_shapefile
 from ..output.tables import TableShape
-from ..regional.describing import Describing
-from ..study.snapshot import Snapshot
+from ..regional.describing import Describing, Subject
 from .base import Algorithm, Values, is_part, monitor_of
 
 
@@ -89,17 +88,20 @@ class AddDescriptors(Algorithm):
             self.parameterAsVectorLayer(values, "CATCHMENTS", context),
             self.parameterAsBoolean(values, "REFRESH", context),
         )
-        self._layer = Snapshot(layer, picked)
-        self._fields = self._describing.fields_for(self._layer)
-        self._ours = {*(recall(layer, "descriptor_fields") or ()), DESCRIPTOR_NOTE.name}
+        self._subject = Subject(layer, layer, picked)
+        self._fields = self._describing.fields_for(self._subject)
         self.outputs.plan("OUTPUT", [field.name for field in self._fields], "INPUT")
 
     def make(
         self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Values:
-        monitor, layer, fields = monitor_of(feedback), self._layer, self._fields
-        described, names = self._describing.of(layer, monitor), {field.name for field in fields}
-        kinds = {field.name: field.kind for field in fields if field.name in self._ours}
+        monitor, layer, fields = monitor_of(feedback), self._subject.rows, self._fields
+        described, names = (
+            self._describing.of(self._subject, monitor),
+            {field.name for field in fields},
+        )
+        ours = {*self._subject.written, DESCRIPTOR_NOTE.name}
+        kinds = {field.name: field.kind for field in fields if field.name in ours}
         renewed = {f.name() for f in layer.fields if kinds.get(f.name()) is kind_of(f)}
         copied = qgs_fields(field for field in layer.fields if field.name() not in renewed)
         is_cut = is_shapefile(self.outputs.file_of("OUTPUT"))

@@ -229,9 +229,17 @@ def _table_of(
     gaps = list(map(_km_if_apart, places, namesakes))
     sites = [g.row.key if g and gap is None else "" for g, gap in zip(namesakes, gaps, strict=True)]
     doubtful = tr("Its outline is doubtful.")
+    described = tr("Its descriptors have a note, in desc_note.")
     doubts = [
         " ".join(
-            filter(None, (NAMESAKE.format(gap) if gap else "", place["basin_flag"] and doubtful))
+            filter(
+                None,
+                (
+                    NAMESAKE.format(gap) if gap else "",
+                    place["basin_flag"] and doubtful,
+                    described if names and place["desc_note"] else "",
+                ),
+            )
         )
         for gap, place in zip(gaps, places, strict=True)
     ]

@@ -36,8 +36,10 @@ def place_areas(
         for config in stored_configs(gauges)
         if config.area_field and places.lookupField(config.area_field) >= 0
     }
+    if unit and not chosen:
+        raise BaseflowError(tr("A unit of area was chosen without a field. Choose the field too."))
     if not chosen:
-        return named_areas(places) or alike
+        return alike | {name: own for name, own in named_areas(places).items() if name not in alike}
     if places.lookupField(chosen) < 0:
         raise BaseflowError(tr("The places have no field '{0}'. Choose another.").format(chosen))
     if not (unit := unit or area_unit_named(chosen) or alike.get(chosen, "")):

@@ -22,13 +22,15 @@ from ...core.errors import BaseflowError
 from ...core.monitor import Monitor
 from ...core.regional import streamcat
 from ...core.regional.fields import DESCRIPTOR_NOTE, STREAMCAT_AREA
+from ...core.sources.download.failures import ServiceError
 from ...core.sources.site_ids import plain_id, usgs_site
 from ...i18n import tr
 from ..home import home_folder
+from ..layers.layer_notes import recall
 from ..layers.new_layers import wgs84
 from ..network import connection_to
 from ..study.snapshot import Member, Snapshot
-from .areas import areas_km2, named_areas
+from .areas import areas_km2, place_areas
 from .outlines import AREA_TOLERANCE, Outlines, is_abroad
 from .zonal import Raster
 
@@ -38,8 +40,20 @@ _US_ONLY = tr("StreamCat covers only the contiguous United States. Elsewhere, us
 @dataclass(frozen=True)
 class Described:
     fields: list[Field]
-    values: dict[int, Values]  # by feature id; what could not be had is left out
+    values: dict[int, Values]  # by feature id; what a failure kept from us is left out
     news: str
+
+
+class Subject:
+    """A layer that is to get descriptors. Make it on the main thread."""
+
+    def __init__(
+        self, layer: QgsVectorLayer, gauges: QgsVectorLayer, picked: Sequence[int] | None = None
+    ) -> None:
+        self.rows = Snapshot(layer, picked)
+        self.written = set(recall(layer, "descriptor_fields") or ())  # by us, before
+        areas = place_areas(layer.fields(), gauges)
+        self.areas = {name: unit for name, unit in areas.items() if name not in self.written}
 
 
 class Describing:
@@ -70,23 +84,27 @@ class Describing:
     def credit(self) -> str:
         return streamcat.CREDIT if self._streamcat else ""
 
-    def fields_for(self, layer: Snapshot) -> list[Field]:
+    def fields_for(self, subject: Subject) -> list[Field]:
         """StreamCat's area becomes that of a layer which has none."""
-        takes_area = self._streamcat and not named_areas(layer.fields)
+        takes_area = self._streamcat and (
+            STREAMCAT_AREA.name in subject.written or not subject.areas
+        )
         return [*self._own, *[STREAMCAT_AREA] * bool(takes_area), DESCRIPTOR_NOTE]
 
-    def of(self, layer: Snapshot, monitor: Monitor) -> Described:
+    def of(self, subject: Subject, monitor: Monitor) -> Described:
         """Raises BaseflowError if no feature gets anything."""
+        layer = subject.rows
         layer.require_positions()
         members = layer.members(monitor)
         values: list[Values] = [{} for _ in members]
         notes: list[list[str]] = [[] for _ in members]
         if self._streamcat:
-            self._from_streamcat(self._streamcat, layer, values, notes, monitor)
+            self._from_streamcat(self._streamcat, subject, values, notes, monitor)
         if self._rasters:
             self._from_rasters(layer, values, notes, monitor)
         reasons = Counter(note for own in notes for note in own).most_common(1)
-        if not any(values):
+        served = sum(any(value is not None for value in own.values()) for own in values)
+        if not served:
             reason = reasons[0][0] if reasons else tr("It has no features.")
             raise BaseflowError(tr("'{0}' got no descriptors. {1}").format(layer.name, reason))
         if noted := sum(map(bool, notes)):
@@ -94,38 +112,42 @@ class Describing:
             monitor.warn(text.format(layer.name, noted, len(members), reasons[0][0]))
         text = tr("'{0}': {1:,} of {2:,} got descriptors.")
         return Described(
-            self.fields_for(layer),
+            self.fields_for(subject),
             {
                 member.feature.id(): own | {DESCRIPTOR_NOTE.name: " ".join(said) or None}
                 for member, own, said in zip(members, values, notes, strict=True)
             },
-            text.format(layer.name, sum(map(bool, values)), len(members)),
+            text.format(layer.name, served, len(members)),
         )
 
     def _from_streamcat(
         self,
         service: streamcat.StreamCat,
-        layer: Snapshot,
+        subject: Subject,
         values: list[Values],
         notes: list[list[str]],
         monitor: Monitor,
     ) -> None:
-        members, comids = layer.members(monitor), {}
+        members, comids = subject.rows.members(monitor), {}
+        names = [field.name for field in (*streamcat.STREAMCAT_FIELDS, STREAMCAT_AREA)]
         for place, member in enumerate(members):
             try:
                 comids[place] = self._reach_of(member, monitor)
             except BaseflowError as error:
                 notes[place].append(str(error))
+                if not isinstance(
+                    error, ServiceError
+                ):  # so any earlier values are of another place
+                    values[place] |= dict.fromkeys(names)
             monitor.progress(80 * place / len(members))
         reaches = service.describe(comids.values(), monitor)
-        areas = areas_km2(layer, members, named_areas(layer.fields))
+        areas = areas_km2(subject.rows, members, subject.areas)
         for place, comid in comids.items():
             if isinstance(reach := reaches[comid], str):
                 notes[place].append(reach)
                 continue
             theirs, stated = reach[streamcat.AREA.name], areas[place]
-            known = reach | {STREAMCAT_AREA.name: theirs}
-            values[place] |= {name: value for name, value in known.items() if value is not None}
+            values[place] |= reach | {STREAMCAT_AREA.name: theirs}
             if theirs is not None and stated and abs(theirs / stated - 1) > AREA_TOLERANCE:
                 text = tr(
                     "StreamCat's area is {0:,.1f} km², and the stated one {1:,.1f} km², so these "
@@ -167,9 +189,9 @@ class Describing:
             shapes.append(shape)
         for raster in self._rasters:
             for place, mean in enumerate(raster.means(shapes, monitor)):
-                if mean is not None:
+                if not shapes[place].isEmpty():
                     values[place][raster.field.name] = mean
-                elif not shapes[place].isEmpty():
+                if mean is None and not shapes[place].isEmpty():
                     notes[place].append(tr("'{0}' does not cover it.").format(raster.name))
 
     def _given_outlines(self, monitor: Monitor) -> dict[str, QgsGeometry]:

@@ -257,11 +257,13 @@ def _in_one_unit(
     """The values, their unit, and a note if some had to be converted."""
     values = [member[field] for member in members]
     pairs = list(zip(values, (member["flow_unit"] for member in members), strict=True))
-    counts = Counter(unit for value, unit in pairs if value is not None)
+    # Of all the gauges, so that every flow of a place comes in the same one.
+    counts = Counter(unit for _, unit in pairs if unit in FLOW_UNITS)
     unit = counts.most_common(1)[0][0] if counts else None
-    if len(counts) < 2 or FIELDS[field.lower()].unit != FLOW:
-        return values, unit if unit in FLOW_UNITS else None, []
-    if unit is None or counts.keys() - FLOW_UNITS.keys():
+    present = {own for value, own in pairs if value is not None}
+    if unit is None or present <= {unit} or FIELDS[field.lower()].unit != FLOW:
+        return values, unit, []
+    if present - FLOW_UNITS.keys():
         raise BaseflowError(tr("The gauges mix units, and some are unknown. Run them alike first."))
     note = tr("The gauges mix units, so all were converted to {0}.").format(FLOW_UNITS[unit])
     return [value and value * factor(own, unit) for value, own in pairs], unit, [note]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import zlib
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
@@ -39,7 +40,10 @@ class Raster:
         _check(layer)
         self.name, self._crs = layer.name(), layer.crs()
         meaning = tr("The mean of band 1 over the catchment.")
-        self.field = Field(_field_name(layer.name(), taken), float, layer.name(), meaning)
+        self.field = Field(_field_name(layer.name()), float, layer.name(), meaning)
+        if self.field.name in taken:
+            text = tr("'{0}' would get the field '{1}', which another has. Rename the raster.")
+            raise BaseflowError(text.format(layer.name(), self.field.name))
         self._cell = layer.rasterUnitsPerPixelX(), layer.rasterUnitsPerPixelY()
         self._provider = layer.dataProvider().clone()
 
@@ -98,10 +102,13 @@ def _check(layer: QgsRasterLayer) -> None:
     raise BaseflowError(text.format(layer.name()))
 
 
-def _field_name(layer_name: str, taken: Collection[str]) -> str:
-    """One that a shapefile keeps, and that the estimates offer."""
-    stem = re.sub("[^a-z0-9]+", "_", plain(layer_name)).strip("_")[:_NAME_LETTERS].rstrip("_")
-    if not (stem[:1].isalpha() and may_describe(stem)) or is_area(stem):
-        stem = f"r{stem.replace('_', '')}"[: _NAME_LETTERS - 1] + "v"
-    numbered = (f"{stem[: _NAME_LETTERS - len(str(n))]}{n}" for n in range(2, len(taken) + 3))
-    return next(name for name in (stem, *numbered) if name not in taken)
+def _field_name(layer_name: str) -> str:
+    """One that a shapefile keeps and the estimates offer. It follows from the whole name alone."""
+    name = re.sub("[^a-z0-9]+", "_", plain(layer_name)).strip("_")
+    is_whole = name == plain(layer_name).replace(" ", "_") and len(name) <= _NAME_LETTERS
+    if is_whole and name[:1].isalpha() and may_describe(name) and not is_area(name):
+        return name
+    stem = name if name[:1].isalpha() else f"r{name}"
+    return (
+        f"{stem[: _NAME_LETTERS - 4].replace('_', '')}_{zlib.crc32(layer_name.encode()) % 1000:03}"
+    )

@@ -36,6 +36,7 @@ def context(project):
     context = QgsProcessingContext()
     context.setProject(project)
     yield context
+    context.temporaryLayerStore().removeAllMapLayers()  # a raster must not outlive GDAL
     QgsApplication.processingRegistry().removeProvider(provider)
 
 

@@ -78,7 +78,7 @@ def test_streamcat_fills_gauges_and_places_alike(region, process, nldi, streamca
 def test_rasters_give_their_means_over_catchments(process, nldi, tmp_path, feedback):
     east = np.tile(np.arange(400) / 20, (400, 1))
     rasters = [
-        write_raster(tmp_path / "Soil depth (mm).tif", east),
+        write_raster(tmp_path / "Soil depth.tif", east),
         write_raster(tmp_path / "clay.tif", np.where(east > 9, 7, -1), no_data=-1),
     ]
     (row,) = on_disk(process("descriptors", feedback, INPUT=box_layer(), RASTERS=rasters)["OUTPUT"])
@@ -113,3 +113,14 @@ def test_short_records_are_adjusted_as_in_the_core(run_on, process, tmp_path):
         assert row["donors"].startswith(adjusted.donors[0])
     with pytest.raises(QgsProcessingException, match="No gauge in use covers 90%"):
         process("adjustperiod", INPUT=layer, START="1950", END="2000")
+
+
+def test_a_rasters_field_does_not_depend_on_the_others(process, tmp_path):
+    rasters = [
+        write_raster(tmp_path / f"precipitation_{n}.tif", np.full((9, 9), n)) for n in (1, 2)
+    ]
+    rows = [
+        on_disk(process("descriptors", INPUT=box_layer(), RASTERS=own)["OUTPUT"])[0]
+        for own in (rasters, rasters[::-1])
+    ]
+    assert rows[0] == rows[1] and {1, 2} <= set(rows[0].values())

@@ -4,10 +4,12 @@ import re
 
 import pandas as pd
 import pytest
+from qgis.core import QgsGeometry
 
 from baseflow_mapper.core.monitor import Monitor
 from baseflow_mapper.gis.export.results import Export
 from baseflow_mapper.gis.figures import figure
+from baseflow_mapper.gis.layers.set_aside import set_aside
 from tests.support.layers import column, in_layer, on_disk
 from tests.support.region_layers import REGION, pdf_text, points_layer, short_records_layer
 from tests.support.streamcat import metric
@@ -87,3 +89,29 @@ def test_adjusted_records_are_reported_and_kept_in_step(bench, run_all, choose, 
     bench.control.settings.edit({"method": "eckhardt"})
     run_all()
     assert adjusted in [holder for holder, _ in bench.study.stale_products()]
+
+
+def test_a_moved_place_gets_its_new_reach_and_a_stated_area_stays(gauges, choose, nldi, streamcat):
+    nldi.comids = {site: 50 + n for n, site in enumerate(REGION["site_no"])}
+    places = points_layer(pd.DataFrame({"lat": [39.0, 38], "lon": -77.0, "name": ["A", "B"]}))
+    choose("Descriptors…")
+    moves = {1: QgsGeometry.fromWkt("POINT(-78 40)"), 2: QgsGeometry.fromWkt("POINT(2 48)")}
+    places.dataProvider().changeGeometryValues(moves)
+    streamcat.areas[1002] = 900
+    choose("Descriptors…")
+    assert column(in_layer(places), "area_km2") == [900, None]
+    assert column(in_layer(gauges), "area_km2") == pytest.approx(list(REGION["area_km2"]))
+
+
+def test_the_card_is_in_the_unit_that_it_names(click, nldi, gauges, bench, settle):
+    def mean_flow():
+        return re.search(r"Mean flow \((.*)\)\n(.*)", click(-77.0, 39.0)).groups()
+
+    unit, before = mean_flow()
+    bench.control.settings.edit({"unit": "m3/s"})
+    bench.runs.run_on(list(range(1, 8)))
+    settle()
+    set_aside(gauges, {1: "dam", 2: "dam"})
+    settle()
+    unit, after = mean_flow()
+    assert float(after) * {"m³/s": 35.3, "ft³/s": 1}[unit] == pytest.approx(float(before), rel=0.2)

@@ -11,7 +11,7 @@ from ...core.errors import BaseflowError
 from ...core.monitor import Monitor
 from ...gis.layers.descriptor_writer import clashing
 from ...gis.layers.features import site_field_of
-from ...gis.regional.describing import Describing
+from ...gis.regional.describing import Describing, Subject
 from ...gis.regional.outlines import is_covered
 from ...gis.study.account import account_of
 from ...gis.study.snapshot import Snapshot
@@ -85,7 +85,7 @@ class DescriptorsDialog(QDialog):
         )
         text = tr("'{0}' has fields of these names already: {1}. Replace their values?")
         return all(
-            not (names := clashing(layer, self.describing.fields_for(Snapshot(layer))))
+            not (names := clashing(layer, self.describing.fields_for(Subject(layer, self._gauges))))
             or confirm(self, text.format(layer.name(), first_few(names, 5)))
             for layer in self.layers
         )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from functools import partial
 
 import pandas as pd
@@ -53,6 +54,8 @@ class ClickedPlace(QObject):
         self, index: GaugeModel, flows: FlowModels, units: Units
     ) -> tuple[str, list[list[str]], list[str]]:
         """Its headline with the warnings, its table, and the notes under that."""
+        unit = next((one.flow_unit for one in flows.fitted.values()), None)
+        units = dataclasses.replace(units, flow=unit or units.flow)
         lon, lat = self.position or (None, None)
         place = pd.DataFrame({"lon": [lon], "lat": [lat], "area": [self.km2]}, dtype=float)
         found = {"bfi": index.model.predict(place)} | (flows.predict(place) if self.km2 else {})

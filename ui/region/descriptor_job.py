@@ -11,7 +11,7 @@ from ...core.errors import BaseflowError
 from ...core.monitor import Monitor
 from ...gis.layers.descriptor_writer import describe_descriptors, write_descriptors
 from ...gis.layers.layer_notes import recall, remember
-from ...gis.regional.describing import Described
+from ...gis.regional.describing import Described, Subject
 from ...gis.study.snapshot import Snapshot, outline_text
 from ...i18n import tr
 from ..common.messages import Messages
@@ -27,13 +27,13 @@ def add_descriptors(study: Study, parent: QWidget, messages: Messages) -> None:
         study.check_idle()
         if not ask(dialog := DescriptorsDialog(parent, study.layer)):
             return
-        describing, layers = dialog.describing, list(map(Snapshot, dialog.layers))
+        describing, layers = dialog.describing, [Subject(one, study.layer) for one in dialog.layers]
 
         def work(monitor: Monitor) -> dict[Snapshot, Described]:
             """The places' failure leaves the gauges theirs."""
-            found = {layers[0]: describing.of(layers[0], monitor)}
+            found = {layers[0].rows: describing.of(layers[0], monitor)}
             try:
-                found |= {layer: describing.of(layer, monitor) for layer in layers[1:]}
+                found |= {one.rows: describing.of(one, monitor) for one in layers[1:]}
             except BaseflowError as error:
                 monitor.warn(str(error))
             return found

@@ -156,7 +156,11 @@ class RegionLink(QObject):
         dock.show_data(data, doubts, f"{opening} {fitted.basis}".strip())
 
     def _draw_card(self, layer: QgsVectorLayer, fitted: GaugeModel) -> None:
-        dock, place, units = self._dock, self.place, Units.of(self._study.rows)
+        dock, place, units = (
+            self._dock,
+            self.place,
+            Units.of(row for row in self._study.rows if row.is_in_use),
+        )
         if self._flows is None:
             work = partial(_fit_flows, Snapshot(layer), fitted)
             return self._start(_FLOWS, tr("Fitting the flows…"), work)

@@ -12,6 +12,7 @@ _AREA = re.compile(
 )
 _FROM_FLOW = re.compile(
     r"bfi|base_?flow|runoff|discharge|stream_?elas|fdc|hfd|streamflow|flashiness|recession|"
+    r"recharge|rech\d|low_?flow|(^|_)q\d+|"
     r"(^|_)(q|q\d+|qmean|qm|flows?|mam\d*)(_|$)"
 )
 # Numbers that name, place or date a gauge, and those that this plugin's tools write.

@@ -179,7 +179,7 @@ class RegionalModel:
         fit = self.fit(())
         place = fit.sites_of(pd.DataFrame({"lat": [lat], "lon": [lon]}))
         km = np.linalg.norm(self._position - place.position, axis=1)
-        table = self.gauges[["lat", "lon", "bfi"]].assign(
+        table = self.gauges[["lat", "lon", self._target.column]].assign(
             weight=fit.kriging.shares_at(place), km=km
         )
         return table.sort_values("weight", ascending=False)
