@@ -94,6 +94,8 @@ class Workbench(QObject):
             lambda config: self.runs.apply(config, navigator.feature_id)
         )
         place = self.region_link.place
+        # The button takes no focus, so an area that is being typed would not count yet.
+        self.region.keep_button.clicked.connect(self.region.area.interpretText)
         self.region.keep_button.clicked.connect(
             lambda: self.maker.keep_estimate(place.position, place.km2)
         )

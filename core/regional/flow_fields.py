@@ -59,11 +59,13 @@ ESTIMATED_FLOW = Field(
 )
 AREA_RATIO = Field("est_ratio", float, tr("By the area ratio"), _BY_RATIO, FLOW)
 PLACE_AREA = Field("est_km2", float, tr("Area used"), tr("Of the place's catchment."), "km²")
+RATIO_GAUGE = Field("est_by", str, tr("Area ratio from"), tr("The nearest gauge with that flow."))
 FLOW_ESTIMATE_FIELDS = (
     ESTIMATED_FLOW,
     AREA_RATIO,
     PLACE_AREA,
     *(field for result in STEMS for field in estimated_fields(result).values()),
+    RATIO_GAUGE,
     FLOW_UNIT,
 )
 ADJUSTMENT_FIELDS = (

@@ -83,7 +83,7 @@ def show_flow_estimates(layer: QgsVectorLayer, caption: Sequence[str], label: st
 
 def show_adjusted(layer: QgsVectorLayer, caption: Sequence[str]) -> None:
     names = "adj_bfi", "adj_bfi_lo", "adj_bfi_hi", "notes"
-    _show_unmeasured(layer, caption, tr("Adjusted BFI"), names, BFI_BREAKS, 5)
+    _show_unmeasured(layer, caption, tr("Adjusted BFI"), names, BFI_BREAKS, 5, tr("adjusted") + " ")
 
 
 def _show_unmeasured(
@@ -93,6 +93,7 @@ def _show_unmeasured(
     names: Sequence[str],
     breaks: Sequence[float],
     size: float = 3.4,
+    prefix: str = "≈",
 ) -> None:
     """In the colours of a BFI map, but as squares or a stipple, which no gauge is.
 
@@ -123,7 +124,7 @@ def _show_unmeasured(
     layer.setRenderer(small_over_large(layer, QgsRuleBasedRenderer(root)))
     decimals = "2" if breaks is BFI_BREAKS else f'max(0, 2 - floor(log10(max("{name}", 0.001))))'
     if layer.featureCount() <= _MOST_LABELLED:
-        set_labels(layer, f"""'≈' || format_number("{name}", {decimals})""")
+        set_labels(layer, f"""'{prefix}' || format_number("{name}", {decimals})""")
     figures = (f'[% format_number("{one}", {decimals}) %]' for one in names[:3])
     layer.setMapTipTemplate(tr("{0} {1} (90%: {2} to {3})").format(label, *figures))
 

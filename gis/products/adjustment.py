@@ -176,7 +176,7 @@ def _listing(layer: QgsVectorLayer, units: Units) -> Listing:
             measured, adjusted, low, high = (
                 figure(gauge[field.name], name) for field in adjusted_fields(name).values()
             )
-            opening = [str(number), gauge.title] if name == STATISTICS[0] else ["", ""]
+            opening = [str(number), gauge.title] if name == STATISTICS[0] else [str(number), ""]
             label = FIELDS[name].alias(gauge["flow_unit"])
             rows.append([*opening, label, measured, adjusted, f"{low} to {high}" * (low != "–")])
         donors = gauge["donors"] and tr("Donors: {0}.").format(gauge["donors"])

@@ -22,6 +22,8 @@ from qgis.core import (
 from ...core.declare.fields import FLOW_UNIT, STATUS, Field
 from ...core.errors import BaseflowError
 from ...core.monitor import Monitor
+from ...core.regional import streamcat
+from ...core.regional.estimates.flows import FlowCheck
 from ...core.regional.estimates.model import NAMESAKE
 from ...core.regional.estimates.space import on_sphere
 from ...core.regional.fields import CHECK_FIELDS, EFFECT_FIELDS, ESTIMATE_FIELDS
@@ -30,16 +32,18 @@ from ...core.regional.flow_fields import (
     ESTIMATED_FLOW,
     FLOW_ESTIMATE_FIELDS,
     PLACE_AREA,
+    RATIO_GAUGE,
     estimated_fields,
 )
 from ...core.sources.site_ids import plain_id
 from ...core.topics.catalogue import FIELDS
 from ...i18n import tr
+from ..layers.layer_notes import recall
 from ..layers.stored_configs import area_fields
 from ..maps.regional_styles import show_estimates, show_flow_estimates
 from ..regional.areas import AREA_UNITS, AreaFields, areas_km2, place_areas
 from ..regional.estimates_listing import estimates_listing
-from ..regional.flow_models import METHOD, FlowModels, fit_flows
+from ..regional.flow_models import METHOD, FlowModels, fit_flows, ratio_sources
 from ..regional.gauge_model import (
     SCORES,
     GaugeModel,
@@ -77,6 +81,7 @@ class _Asked:
     nest_field: str
     with_flows: bool  # all of them, beside the field
     areas: AreaFields  # of the places
+    are_kept: bool  # clicked places
 
 
 def _prepare(order: Order) -> Work:
@@ -92,8 +97,10 @@ def _prepare(order: Order) -> Work:
     unit = ("", *AREA_UNITS)[int(values.get("AREA_UNIT") or 0)]
     areas = place_areas(places.fields, order.layers[GAUGES], values.get("AREA_FIELD") or "", unit)
     with_flows = bool(values.get("FLOWS"))
+    are_kept = "PLACES" in order.layers and bool(recall(order.layers["PLACES"], "kept_places"))
     return partial(
-        _estimate, _Asked(gauges, places, field, descriptors or [], nest_field, with_flows, areas)
+        _estimate,
+        _Asked(gauges, places, field, descriptors or [], nest_field, with_flows, areas, are_kept),
     )
 
 
@@ -115,13 +122,14 @@ def _estimate(asked: _Asked, monitor: Monitor) -> TableProduct:
     ]
     monitor.progress(90)
     fitted.warn(monitor.warn)
-    for doubt in flows.doubts:
-        monitor.warn(doubt)
+    if flows.doubts:
+        monitor.warn(" ".join(flows.doubts))
 
     news = tr("Estimated at {0:,} place(s).").format(found["estimate"].count())
     if warned := int((found["warning"] != "").sum()):
         news += " " + tr("{0:,} (has|have) a warning.").format(warned)
-    of_flows = " ".join([METHOD, *flows.checks, *flows.doubts])
+    of_flows = [" ".join([METHOD, *flows.doubts]), " ".join(flows.checks)]
+    of_flows = of_flows * (asked.with_flows or is_flow(asked.field))
     checked = fitted.model.check.gauges.rename(index=fitted.titles)
     declared = _declared(asked.field, fitted, flows)
     unit = next((one.flow_unit for one in (fitted, *flows.fitted.values()) if one.flow_unit), None)
@@ -131,13 +139,9 @@ def _estimate(asked: _Asked, monitor: Monitor) -> TableProduct:
     what = tr("{0} and flows").format(fitted.quantity) if further else fitted.quantity
     product = TableProduct(
         title=tr("Estimated {0} at {1}").format(what, places.name),
-        paragraphs=[
-            *fitted.paragraphs,
-            *[of_flows] * (asked.with_flows or is_flow(asked.field)),
-            news,
-        ],
+        paragraphs=[*fitted.paragraphs, *filter(None, [*of_flows, _origins(asked)]), news],
         news=news,
-        finding=fitted.finding,
+        finding=_finding(places.name, fitted, flows),
         numbers=fitted.scores,
         side_tables={
             "CHECK": checked[
@@ -163,10 +167,40 @@ def _estimate(asked: _Asked, monitor: Monitor) -> TableProduct:
     columns = {name: found[column] for name, column in _COLUMNS.items() if column in found}
     for name, own in further.items():
         columns |= {field.name: own[end] for end, field in estimated_fields(name).items()}
+    by_ratio = [(flows.fitted[name], own) for name, own in further.items()]
+    by_ratio = [(fitted, found)] * is_flow(asked.field) + by_ratio
+    columns[RATIO_GAUGE.name] = [
+        ratio_sources((one, own["ratio_gauge"].iloc[place]) for one, own in by_ratio)
+        for place in range(len(members))
+    ]
     rows = pd.DataFrame(columns).assign(est_km2=areas).to_dict("records")
     for member, row in zip(members, rows, strict=True):
         product.add(row | shared, member.feature.geometry(), member.feature)
     return product
+
+
+def _finding(places: str, fitted: GaugeModel, flows: FlowModels) -> str:
+    errors = [
+        f"{one.quantity} {check.median_error:.0%}"
+        for one in flows.fitted.values()
+        if isinstance(check := one.model.check, FlowCheck)
+    ]
+    text = tr("The flows estimated at '{0}' are typically off by: {1}.").format(
+        places, ", ".join(errors)
+    )
+    return f"{fitted.finding} {text}" if errors else fitted.finding
+
+
+def _origins(asked: _Asked) -> str:
+    """Of the descriptors and areas, where they are ours."""
+    said = []
+    if {field.name for field in streamcat.STREAMCAT_FIELDS} & {*asked.descriptors} and (
+        asked.gauges.fields.lookupField(streamcat.AREA.name) >= 0
+    ):
+        said.append(tr("Descriptors: {0}.").format(streamcat.CREDIT))
+    if asked.are_kept:
+        said.append(tr("An area that was not typed is that of the USGS NLDI's outline."))
+    return " ".join(said)
 
 
 def _places_of(asked: _Asked, monitor: Monitor) -> tuple[list[Member], list[float | None]]:
@@ -213,12 +247,14 @@ def _declared(result: str, fitted: GaugeModel, flows: FlowModels) -> list[Field]
     fields = _of_the_quantity(
         [*ESTIMATE_FIELDS[:4], *ratio, *ESTIMATE_FIELDS[4:]], result, fitted.quantity
     )
+    has_flows = bool(ratio or flows.fitted)
+    fields += [PLACE_AREA] * has_flows
     for name, one in flows.fitted.items():
         fields += [
             dataclasses.replace(f, label=f.label.replace(FIELDS[name].label, one.quantity))
             for f in estimated_fields(name).values()
         ]
-    return fields + [PLACE_AREA, FLOW_UNIT] * bool(ratio or flows.fitted)
+    return fields + [RATIO_GAUGE, FLOW_UNIT] * has_flows
 
 
 def _table_of(

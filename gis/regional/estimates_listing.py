@@ -39,12 +39,14 @@ def estimates_listing(layer: QgsVectorLayer, units: Units) -> Listing:
                 else figure(value * factor, kind)
                 for name in (*fields, "" if line else "est_gauge")
             )
-            mark = "" if line else f"{number}{'*' * bool(place['est_warn'])}"
+            mark = f"{number}{'*' * bool(place['est_warn'])}"  # on each row, for a page may end
             said = about[line] if line < len(about) and len(estimated) > 1 else ""
             said = ", ".join(about[:2]) if len(estimated) == 1 else said
             interval = low and tr("{0} to {1}").format(low, high)
             rows.append([mark, said, label, estimate or "–", interval, ratio, measured])
-        notes += [f"{number}* {place['est_warn']}"] if place["est_warn"] else []
+        source = place["est_by"] and tr("Area ratio from {0}.").format(place["est_by"])
+        if remarks := " ".join(filter(None, (place["est_warn"], source))):
+            notes.append(f"{mark} {remarks}")
     notes += [_AT_A_GAUGE] * any(row[-1] for row in rows[1:])
     widths = [9, 57, 38, 16, 28, 16, 16]
     filled = [n for n in range(len(widths)) if any(row[n] for row in rows[1:])]

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
@@ -14,7 +15,7 @@ from ...core.regional.estimates.flows import FlowCheck, put_in_order
 from ...core.regional.flow_fields import STEMS
 from ...i18n import tr
 from ..study.snapshot import Snapshot
-from .gauge_model import GaugeModel, fit_gauges
+from .gauge_model import GaugeModel, fit_gauges, sentences_of
 
 METHOD = tr(
     "Each flow is fitted in the same way, as the logarithm of the flow for each unit of area. The "
@@ -29,16 +30,30 @@ class FlowModels:
 
     @property
     def checks(self) -> list[str]:
-        return [
-            f"{one.quantity}: {check.summary}. {check.verdict}".strip()
-            for one in self.fitted.values()
-            if isinstance(check := one.model.check, FlowCheck)
-        ]
+        """A line for each flow; and then each verdict once, with the flows that it is of."""
+        lines, verdicts = [], dict[str, list[str]]()
+        for one in self.fitted.values():
+            if isinstance(check := one.model.check, FlowCheck):
+                lines.append(f"{one.quantity}: {check.summary}.")
+                for verdict in sentences_of([check.verdict]):
+                    verdicts.setdefault(verdict, []).append(one.quantity)
+        return lines + [f"{', '.join(names)}: {verdict}" for verdict, names in verdicts.items()]
 
     def predict(self, places: pd.DataFrame) -> dict[str, pd.DataFrame]:
         found = {name: one.model.predict(places) for name, one in self.fitted.items()}
         put_in_order(found)
         return found
+
+
+def ratio_sources(found: Iterable[tuple[GaugeModel, Any]]) -> str:
+    """Names the gauges behind one place's area ratios, from each model's `ratio_gauge`."""
+    served: dict[str, list[str]] = {}
+    for fitted, gauge in found:
+        if gauge in fitted.titles:
+            title = fitted.titles[gauge] + f" ({tr('poor quality')})" * (gauge in fitted.poor)
+            served.setdefault(title, []).append(fitted.quantity)
+    others = (f"{', '.join(names)}: {title}" for title, names in list(served.items())[1:])
+    return "; ".join([*list(served)[:1], *others])
 
 
 def fit_flows(
@@ -55,9 +70,14 @@ def fit_flows(
             continue
         try:
             fitted[name] = fit_gauges(gauges, quiet, name, descriptors, nest_field)
-            doubts += fitted[name].doubts
+            own = fitted[name]
+            doubts += [
+                doubt
+                for doubt in own.doubts
+                if doubt.replace(own.quantity, beside.quantity) not in beside.doubts
+            ]
         except BaseflowError as error:
             doubts.append(str(error))
     if not (fitted or doubts):
         doubts.append(tr("The gauges have no flows with a unit. Give their unit, and run again."))
-    return FlowModels(fitted, [one for one in dict.fromkeys(doubts) if one not in beside.doubts])
+    return FlowModels(fitted, list(dict.fromkeys(doubts)))

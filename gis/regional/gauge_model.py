@@ -60,6 +60,7 @@ class GaugeModel:
     quantity: str  # "BFI", with its months if it is that of a season; or the name of a flow
     flow_unit: str | None = None  # as the settings spell it
     unit: str = ""  # of the estimates, for people
+    poor: Collection[int] = ()  # the feature ids of the gauges of poor quality
 
     @property
     def scores(self) -> dict[str, float]:
@@ -212,8 +213,9 @@ def fit_gauges(
         *(note.replace(_NEST, nest_field) for note in model.notes),
     ]
     notes = []
-    if poor := sum(member["bf_quality"] == POOR for member in valued):
-        doubts.append(tr("{0:,} gauge(s) of poor quality (is|are) among those used.").format(poor))
+    if poor := {member.feature.id() for member in valued if member["bf_quality"] == POOR}:
+        text = tr("{0:,} gauge(s) of poor quality (is|are) among those used.")
+        doubts.append(text.format(len(poor)))
     if flagged := sum(bool(member["basin_flag"]) for member in valued):
         text = tr(
             "{0:,} gauge(s) (has|have) a doubtful outline, and so a doubtful position and "
@@ -236,6 +238,7 @@ def fit_gauges(
         quantity,
         unit,
         FIELDS[own].unit_in(unit) if is_flow(own) else "",
+        poor,
     )
 
 

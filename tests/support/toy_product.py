@@ -43,5 +43,7 @@ KIND = ProductKind(
     ],
     prepare=lambda order: partial(highest, order.gauges(), order.values["LIMIT"]),
     tables={OUTPUT: FIELDS},
-    listing=lambda layer: Listing([["Kept"], [f"{layer.featureCount()} gauges"]], [50], range(0)),
+    listing=lambda layer, units: Listing(
+        [["Kept"], [f"{layer.featureCount()} gauges"]], [50], range(0)
+    ),
 )

@@ -36,7 +36,10 @@ def test_a_card_is_kept_and_handed_over(
     click, nldi, gauges, bench, project, settle, choose, tmp_path
 ):
     card = click(-77.0, 39.0)
-    assert bench.region.area.km2 == pytest.approx(150, rel=0.01) and "58 mi²" in card
+    assert bench.region.area.km2 == pytest.approx(150, rel=0.01)
+    assert re.search(
+        "58 mi².*weigh most.*Area ratio from 0100", bench.region.notes.toPlainText(), re.DOTALL
+    )
     bench.region.keep_button.click()
     settle()
     (kept,) = project.mapLayersByName("Estimates at kept places")
@@ -52,7 +55,8 @@ def test_a_card_is_kept_and_handed_over(
 def test_without_an_outline_the_area_is_asked_for_each_place(click, nldi, bench, settle):
     nldi.fault = lambda route: 404
     card = click(-77.0, 39.0)
-    assert "Enter the catchment's area" in card and "Baseflow index" in card and "Q95" not in card
+    assert "Enter the catchment's area" in bench.region.headline.text()
+    assert "Baseflow index" in card and "Q95" not in card
     bench.region.area.setValue(40)
     assert "Q95" in bench.region.card.toPlainText()
     assert "Q95" not in click(2.0, 48.0) and bench.region.area.km2 is None
@@ -73,7 +77,7 @@ def test_descriptors_reach_both_layers_and_then_the_estimates(
     choose("Descriptors…")
     assert gauges.fields().names() == fields and len(streamcat.requests) == 2
     choose("Estimate at points or catchments…")
-    row = in_layer(project.mapLayersByName("Estimated BFI")[0])[0]
+    row = in_layer(project.mapLayersByName("Estimated BFI and flows")[0])[0]
     assert "sand_pct" in row["est_basis"] and "desc_km2" not in row["est_basis"]
     assert row["est_km2"] == 150 and row["est_qm"] > 0
 
@@ -115,3 +119,13 @@ def test_the_card_is_in_the_unit_that_it_names(click, nldi, gauges, bench, settl
     settle()
     unit, after = mean_flow()
     assert float(after) * {"m³/s": 35.3, "ft³/s": 1}[unit] == pytest.approx(float(before), rel=0.2)
+
+
+def test_an_area_that_is_still_being_typed_is_kept(click, nldi, bench, project, qtbot, settle):
+    click(-77.0, 39.0)
+    bench.region.area.selectAll()
+    qtbot.keyClicks(bench.region.area, "20")
+    bench.region.keep_button.click()
+    settle()
+    (row,) = in_layer(project.mapLayersByName("Estimates at kept places")[0])
+    assert row["est_km2"] == pytest.approx(51.8, abs=0.01) and row["est_by"].startswith("0100")

@@ -188,6 +188,7 @@ class EstimateDialog(StudyDialog):
         self.order.layers["PLACES"] = self.places.currentLayer()
         self.order.values = {"DESCRIPTORS": ticked, "POSITION_ONLY": not ticked}
         self.order.values["FLOWS"] = self.flows.isChecked()
+        self.order.name = tr("Estimated BFI and flows") * self.flows.isChecked()
         return True
 
     def _offer_descriptors(self) -> None:

@@ -17,7 +17,7 @@ class AreaBox(QgsDoubleSpinBox):
     entered = pyqtSignal()  # by the user
 
     def __init__(self) -> None:
-        super().__init__(maximum=10_000_000, decimals=1, keyboardTracking=False)
+        super().__init__(maximum=10_000_000, decimals=2, keyboardTracking=False)
         self.setToolTip(tr("The area that drains to the place. Type another to replace it."))
         self.setClearValue(0, tr("Enter the area"))
         self._per_km2 = 1.0
@@ -37,17 +37,23 @@ class AreaBox(QgsDoubleSpinBox):
 
 class Card(QTextBrowser):
     def __init__(self) -> None:
-        super().__init__(openLinks=False, minimumWidth=300)
+        super().__init__(openLinks=False)
+        self.document().setDocumentMargin(2)
 
-    def show_rows(self, rows: Sequence[Sequence[str]], notes: Sequence[str]) -> None:
-        """The first row holds the headings."""
+    def show_table(self, rows: Sequence[Sequence[str]]) -> None:
+        """The first row holds the headings. It becomes as wide as it needs to be."""
         lines = []
         for number, row in enumerate(rows):
-            tag = "td" if number else "th"
+            tag, looks = "td" if number else "th", 'align="right" style="padding-left: 10px"'
             cells = (
-                f'<{tag} align="{"right" if place else "left"}">{html.escape(cell)}</{tag}>'
+                f"<{tag} {looks * bool(place)}><nobr>{html.escape(cell)}</nobr></{tag}>"
                 for place, cell in enumerate(row)
             )
             lines.append(f"<tr>{''.join(cells)}</tr>")
-        said = "".join(f'<p style="margin: 3px 0">{html.escape(note)}</p>' for note in notes)
-        self.setHtml(f'<table width="100%" cellspacing="0">{"".join(lines)}</table>{said}')
+        self.setLineWrapMode(QTextBrowser.LineWrapMode.NoWrap)
+        self.setHtml(f'<table cellspacing="0" cellpadding="0">{"".join(lines)}</table>')
+        scroll_bar = self.verticalScrollBar().sizeHint().width()
+        self.setFixedWidth(round(self.document().idealWidth()) + scroll_bar + 6)
+
+    def show_notes(self, notes: Sequence[str]) -> None:
+        self.setHtml("".join(f'<p style="margin: 0 0 4px">{html.escape(one)}</p>' for one in notes))

@@ -12,12 +12,14 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal
 from ...core.declare.topic import Values
 from ...core.topics.catalogue import FIELDS
 from ...gis.figures import Units, figure
-from ...gis.regional.flow_models import METHOD, FlowModels
+from ...gis.regional.flow_models import METHOD, FlowModels, ratio_sources
 from ...gis.regional.gauge_model import GaugeModel, sentences_of
 from ...gis.regional.outlines import CHECK_THE_OUTLINE, US_ONLY, Outlines, is_covered
 from ...gis.study.snapshot import Position
 from ...gis.tasks import LatestTask
 from ...i18n import tr
+
+_FINDING = tr("Finding its catchment…")
 
 
 class ClickedPlace(QObject):
@@ -34,7 +36,7 @@ class ClickedPlace(QObject):
     def go_to(self, position: Position | None) -> None:
         self.stop()
         self.position, self.km2, self.outline = position, None, QgsGeometry()
-        self.remark = tr("Finding its catchment…")
+        self.remark = _FINDING
         if position:
             if not is_covered(position):
                 return self._failed(US_ONLY)
@@ -53,10 +55,10 @@ class ClickedPlace(QObject):
     def card(
         self, index: GaugeModel, flows: FlowModels, units: Units
     ) -> tuple[str, list[list[str]], list[str]]:
-        """Its headline with the warnings, its table, and the notes under that."""
+        """Its headline with the place's own warnings, its table, and its notes."""
         unit = next((one.flow_unit for one in flows.fitted.values()), None)
         units = dataclasses.replace(units, flow=unit or units.flow)
-        lon, lat = self.position or (None, None)
+        lon, lat = self.position or (0, 0)
         place = pd.DataFrame({"lon": [lon], "lat": [lat], "area": [self.km2]}, dtype=float)
         found = {"bfi": index.model.predict(place)} | (flows.predict(place) if self.km2 else {})
         rows = [["", tr("Estimate"), tr("90% interval"), tr("Area ratio")]]
@@ -76,8 +78,17 @@ class ClickedPlace(QObject):
         if pd.notna(measured := found["bfi"]["measured"][0]):
             said.append(tr("The gauge here measures {0}.").format(figure(measured, "bfi")))
         warnings = sentences_of(table["warning"][0] for table in found.values())
-        said += [*warnings, index.model.check.verdict, *index.doubts, *flows.doubts]
-        notes = [self.remark, *([*flows.checks, METHOD] if self.km2 else [])]
+        doubts = [*index.doubts, *flows.doubts]
+        more = tr("{0} more doubt(s) (is|are) in the notes.").format(len(doubts) - 1)
+        said += [*warnings, index.model.check.verdict, *doubts[:1], more * bool(doubts[1:])]
+        if flows.fitted and not (self.km2 or self.remark == _FINDING):
+            said.append(tr("Enter the catchment's area above, to get the flows."))
+        notes = [self.remark, *doubts[1:], _heaviest(index, lon, lat)]
+        if sources := ratio_sources(
+            (one, found[name]["ratio_gauge"][0]) for name, one in flows.fitted.items() if self.km2
+        ):
+            notes.append(tr("Area ratio from {0}.").format(sources))
+        notes += [*flows.checks, METHOD] if self.km2 else []
         return (
             units.in_words(" ".join(filter(None, said))),
             rows,
@@ -92,5 +103,11 @@ class ClickedPlace(QObject):
         self.changed.emit()
 
     def _failed(self, problem: str) -> None:
-        self.remark = tr("Enter the catchment's area above, to get the flows.") + f" {problem}"
+        self.remark = problem
         self.changed.emit()
+
+
+def _heaviest(index: GaugeModel, lon: float, lat: float) -> str:
+    weights = index.model.weights_at(lat, lon)["weight"].head(3)
+    named = (f"{index.titles[gauge]} ({weight:.0%})" for gauge, weight in weights.items())
+    return tr("These weigh most: {0}.").format("; ".join(named))

@@ -17,7 +17,7 @@ from ...gis.products import estimates
 from ...gis.study.account import GAUGES, Holder, account_of, holder_of, key_of, origins_of
 from ...gis.study.file_accounts import reconcile
 from ...gis.study.judge import Judge, is_superseded, products_in
-from ...gis.study.kind import ProductKind, kind_of
+from ...gis.study.kind import ProductKind, Work, kind_of
 from ...gis.study.making import Making, made_alike, same_order
 from ...gis.study.order import Order
 from ...gis.study.placing import bring_to_view
@@ -67,7 +67,10 @@ class ProductMaker(QObject):
             order = Order(
                 {"POSITION_ONLY": True, "FLOWS": True}, layers, name=tr("Estimates at kept places")
             )
-            self.make(dataclasses.replace(estimates.KIND, view="", identity=["FIELD"]), order)
+            kind = dataclasses.replace(
+                estimates.KIND, view="", identity=["FIELD"], prepare=_unwarned
+            )
+            self.make(kind, order)
 
     def update_all(self) -> None:
         self.update([key_of(holder) for holder, _ in self._study.stale_products()])
@@ -180,6 +183,12 @@ class ProductMaker(QObject):
             # QGIS fits every page into the window: at once in 3.22, and later in newer releases.
             fit = partial(_fit_first_page, view)
             QTimer(view, singleShot=True, timeout=fit).start(_AFTER_THE_DESIGNER_MILLISECONDS)
+
+
+def _unwarned(order: Order) -> Work:
+    """For a clicked place, whose card shows the same warnings."""
+    work = estimates.KIND.prepare(order)
+    return lambda monitor: work(dataclasses.replace(monitor, warn=lambda text: None))
 
 
 def _fit_first_page(view: Any) -> None:

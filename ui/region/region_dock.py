@@ -7,7 +7,7 @@ from collections.abc import Collection
 from qgis.core import QgsVectorLayer
 from qgis.gui import QgsDockWidget
 from qgis.PyQt.QtCore import Qt, pyqtSignal
-from qgis.PyQt.QtWidgets import QLabel, QSplitter, QStackedWidget, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QLabel, QStackedWidget, QTabWidget, QVBoxLayout, QWidget
 
 from ...core.declare.fields import RUN
 from ...gis.layers.field_groups import THEIRS, field_groups
@@ -52,7 +52,7 @@ class RegionDock(QgsDockWidget):
         self.result, self.field = FieldList(), FieldList()
         self._field_row = row(self.result, QLabel(tr("against")), self.field)
         self.descriptors = DescriptorBox()
-        self.area, self.card = AreaBox(), Card()
+        self.area, self.card, self.notes = AreaBox(), Card(), Card()
         self.save_button = tool_button("mActionFileSave", tr("Save plot as PNG or SVG…"))
         self.keep_button = tool_button(
             "", tr("Keep as a point"), tip=tr("Add this place and its estimate to the project")
@@ -78,10 +78,9 @@ class RegionDock(QgsDockWidget):
             self.save_button,
         )
         header.layout().setStretch(1, 10)
-        body = QSplitter(childrenCollapsible=False)
-        for widget in (self.card, self._stack):
-            body.addWidget(widget)
-        body.setSizes([1000, 1000])
+        self._tabs = QTabWidget(documentMode=True, tabBarAutoHide=True)
+        self._tabs.addTab(self._stack, tr("Weights"))
+        body = row(self.card, self._tabs)
         for widget in (header, self.headline, body, self.readout):
             layout.addWidget(widget, int(widget is body))
         self.setWidget(yielding(content))
@@ -162,8 +161,13 @@ class RegionDock(QgsDockWidget):
         self._show_readout("")
         for button in (self.save_button, self.keep_button):
             button.setEnabled(self.data is not None)
+        has_card = self.view == CLICK and self.data is not None
         for widget in (self.area, self.card):
-            widget.setVisible(self.view == CLICK and self.data is not None)
+            widget.setVisible(has_card)
+        if has_card and self._tabs.count() == 1:
+            self._tabs.setCurrentIndex(self._tabs.insertTab(0, self.notes, tr("Notes")))
+        elif not has_card and self._tabs.count() == 2:
+            self._tabs.removeTab(0)
 
     def _show_controls(self) -> None:
         self._field_row.setVisible(self.view == FIELDS)

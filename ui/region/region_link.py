@@ -165,11 +165,14 @@ class RegionLink(QObject):
             work = partial(_fit_flows, Snapshot(layer), fitted)
             return self._start(_FLOWS, tr("Fitting the flows…"), work)
         if place.position is None:
-            return dock.say(tr("Click a stream on the map."))
+            if self._canvas.mapTool() is self.tool:
+                return dock.say(tr("Click a stream on the map."))
+            return dock.say(tr("Choose Study › Estimate at a click, and then click a stream."))
         headline, rows, notes = place.card(fitted, self._flows, units)
         dock.show_data(plot_data.weights(fitted, place.position), headline, fitted.basis)
         dock.area.show_area(place.km2, units)
-        dock.card.show_rows(rows, notes)
+        dock.card.show_table(rows)
+        dock.notes.show_notes(notes)
         self._spokes.put(place.position, plot_data.heaviest(fitted, place.position), place.outline)
 
     def _start(self, names: Descriptors | None, text: str, work: Callable[[Monitor], Any]) -> None:

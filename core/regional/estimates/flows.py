@@ -17,7 +17,7 @@ from ...errors import BaseflowError
 from ...monitor import Checkpoint, never_cancel
 from .check import Check
 from .descriptors import is_area
-from .gauge_table import FEWEST_GAUGES, Target, numbers_of
+from .gauge_table import FEWEST_GAUGES, Estimand, numbers_of
 from .model import RegionalModel
 from .space import batches, distances, nearest, on_sphere
 
@@ -131,7 +131,7 @@ class FlowModel(RegionalModel):
             [AREA, *(name for name in asked if not is_area(name))],
             nest,
             checkpoint,
-            Target(_LOGARITHM, label, (-np.inf, np.inf)),
+            Estimand(_LOGARITHM, label, (-np.inf, np.inf)),
         )
         self.notes += tuple(notes)
         self._areas = np.exp(self.gauges[AREA].to_numpy())
@@ -157,18 +157,20 @@ class FlowModel(RegionalModel):
         )
 
     def predict(self, places: pd.DataFrame) -> pd.DataFrame:
-        """As for the BFI, and `area_ratio`. The estimate is a median. It takes an `area`."""
+        """As for the BFI, and `area_ratio` with its `ratio_gauge`. It takes an `area`."""
         area = _areas_of(places)
         found = super().predict(places.assign(**{AREA: np.log(area)}))
         for end in ENDS:
             found[end] = self._flows(found[end].to_numpy(), area)
         has_estimate = found["estimate"].notna().to_numpy()
         lat, lon = numbers_of(places, ("lat", "lon")).to_numpy()[has_estimate].T
-        ratio = np.full(len(places), np.nan)
+        ratio, source = np.full(len(places), np.nan), np.full(len(places), None, object)
         gauge = nearest(on_sphere(lat, lon), self._position, self.checkpoint)[0]
         ratio[has_estimate] = self._by_ratio(gauge, area[has_estimate])
+        source[has_estimate] = self.gauges.index.to_numpy(object)[gauge]
         return found.assign(
             area_ratio=ratio,
+            ratio_gauge=source,
             sd=found["sd"].where(has_estimate),
             warning=found["warning"].mask(np.isnan(area), tr("It has no area, so no flows.")),
         )

@@ -17,7 +17,7 @@ FEWEST_GAUGES, ADVISED_GAUGES = 10, 30
 
 
 @dataclass(frozen=True)
-class Target:
+class Estimand:
     """What a model estimates."""
 
     column: str
@@ -25,7 +25,7 @@ class Target:
     limits: tuple[float, float]
 
 
-BFI = Target("bfi", "BFI", (0, 1))
+BFI = Estimand("bfi", "BFI", (0, 1))
 
 
 def numbers_of(table: pd.DataFrame, names: Sequence[str]) -> pd.DataFrame:
@@ -52,7 +52,7 @@ def numbers_of(table: pd.DataFrame, names: Sequence[str]) -> pd.DataFrame:
 
 
 def usable_gauges(
-    gauges: pd.DataFrame, descriptors: Sequence[str], nest: str | None, target: Target
+    gauges: pd.DataFrame, descriptors: Sequence[str], nest: str | None, target: Estimand
 ) -> tuple[pd.DataFrame, list[str]]:
     """With lat, lon, the target, the descriptors and `nest` as numbers, and site_no; and notes."""
     name, label = target.column, target.label

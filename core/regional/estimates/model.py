@@ -15,7 +15,7 @@ from ...errors import BaseflowError
 from ...monitor import Checkpoint, never_cancel
 from ...sources.site_ids import plain_id, site_text
 from .check import Z_90, Check, check_of, with_interval
-from .gauge_table import BFI, Target, numbers_of, usable_gauges
+from .gauge_table import BFI, Estimand, numbers_of, usable_gauges
 from .kriging import Kriging
 from .space import Scaling, Sites, is_usable, nearest, on_sphere, usual_gap
 
@@ -95,7 +95,7 @@ class RegionalModel:
         descriptors: Sequence[str] = (),
         nest: str | None = None,
         checkpoint: Checkpoint = never_cancel,
-        target: Target = BFI,
+        target: Estimand = BFI,
     ) -> None:
         asked = list(dict.fromkeys([descriptors] if isinstance(descriptors, str) else descriptors))
         if target.column in asked:

@@ -27,7 +27,7 @@ from .attributes import ABOUT, GRID, descriptors_of, in_degrees, joined, numbers
 from .finding import Contents, contents_of
 from .hydat import hydat_days, hydat_gauged, hydat_stations
 from .layout import DEPTH, CollectionError, FlowFiles, Form
-from .series import Days, netcdf_days, netcdf_stations, stated_station, text_days
+from .series import GaugeDays, netcdf_days, netcdf_stations, stated_station, text_days
 from .tables import headings_of
 
 _GAUGES_AT_ONCE = 100  # from a file that holds many
@@ -217,7 +217,7 @@ class GaugeCollection:
             raise outcome
         return dataclasses.replace(outcome, site_no=site, source=self.layout.label)
 
-    def _record(self, site: str, kind: FlowFiles, found: Days) -> FlowRecord:
+    def _record(self, site: str, kind: FlowFiles, found: GaugeDays) -> FlowRecord:
         about, notes = self.stations.loc[site], []
         area, unit = positive_number(about["area_km2"]), kind.unit if kind.unit != DEPTH else None
         flow = np.where(found.flow == kind.missing, np.nan, found.flow)

@@ -16,7 +16,7 @@ from ....i18n import tr
 from ..files.cells.dates import NO_DAY, day_numbers
 from ..replies import CANADIAN_CODES
 from .layout import CollectionError
-from .series import Days
+from .series import GaugeDays
 
 _DAYS = range(1, 32)
 _STATIONS = """
@@ -52,7 +52,7 @@ def hydat_gauged(path: Path, stations: list[str]) -> set[str]:
     return set(_spans(path, path.stat().st_mtime_ns))
 
 
-def hydat_days(path: Path, station: str) -> Days:
+def hydat_days(path: Path, station: str) -> GaugeDays:
     with _connected(path) as db:
         if _is_indexed(db):
             rows = db.execute(_MONTHS, [station]).fetchall()
@@ -72,7 +72,7 @@ def hydat_days(path: Path, station: str) -> Days:
     said = tr("HYDAT marks the river as regulated. Releases count as baseflow.")
     regulation = (any(marks), said * any(marks)) if marks else None
     is_day = days != NO_DAY
-    return Days(days[is_day], flow[is_day], flags[is_day], regulation)
+    return GaugeDays(days[is_day], flow[is_day], flags[is_day], regulation)
 
 
 def _is_indexed(db: sqlite3.Connection) -> bool:

@@ -33,28 +33,28 @@ _PREAMBLE_LINES = 60
 
 
 @dataclass(frozen=True, eq=False)
-class Days:
+class GaugeDays:
     days: Array  # counted from 1970
     flow: Array  # in the file's unit
     flags: Array
     regulation: tuple[bool, str] | None = None
 
 
-def text_days(path: Path, kind: FlowFiles, sites: Sequence[str]) -> list[Days]:
+def text_days(path: Path, kind: FlowFiles, sites: Sequence[str]) -> list[GaugeDays]:
     """For each of `sites`, which are several only in a table with a column for each."""
     columns = [kind.column] if kind.column else list(sites)
     texts = [*kind.flags, *kind.dates[: len(kind.dates) == 1]]
     table = read_table(path, texts, {*columns, *kind.dates, *kind.flags}, kind.headings)
     require(path, [*kind.dates, *columns], table.columns)
     if table.empty:
-        return [Days(np.empty(0, int), np.empty(0), np.empty(0, np.uint8)) for _ in columns]
+        return [GaugeDays(np.empty(0, int), np.empty(0), np.empty(0, np.uint8)) for _ in columns]
     flags = np.zeros(len(table), np.uint8)
     for name in kind.flags.keys() & table.columns:
         places, codes = pd.factorize(table[name])
         own = [kind.flags[name].get(str(code).strip().removesuffix(".0"), 0) for code in codes]
         flags |= np.array([*own, 0], np.uint8)[places]
     days = _days_of(path, table[list(kind.dates)])
-    return [Days(days, _numbers(path, table[name]), flags) for name in columns]
+    return [GaugeDays(days, _numbers(path, table[name]), flags) for name in columns]
 
 
 def _days_of(path: Path, dates: pd.DataFrame) -> Array:
@@ -82,7 +82,7 @@ def _numbers(path: Path, column: pd.Series) -> Array:
         raise CollectionError(text.format(path.name, column.name, error)) from None
 
 
-def netcdf_days(path: Path, kind: FlowFiles, sites: Sequence[str]) -> list[Days]:
+def netcdf_days(path: Path, kind: FlowFiles, sites: Sequence[str]) -> list[GaugeDays]:
     with open_netcdf(path) as file:
         _check_flows(path, file, kind)
         ids = file.ids(kind.column) if kind.lists_gauges else list(sites)
@@ -92,7 +92,7 @@ def netcdf_days(path: Path, kind: FlowFiles, sites: Sequence[str]) -> list[Days]
             )
         days = file.times.astype("datetime64[D]").astype(np.int64)
         flows = (file.numbers(kind.column, ids.index(site)) for site in sites)
-        return [Days(days, flow, np.zeros(len(days), np.uint8)) for flow in flows]
+        return [GaugeDays(days, flow, np.zeros(len(days), np.uint8)) for flow in flows]
 
 
 def _check_flows(path: Path, file: NetCdf, kind: FlowFiles) -> None:
