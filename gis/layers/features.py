@@ -44,9 +44,12 @@ def plain_request(fields: QgsFields, names: Iterable[str]) -> QgsFeatureRequest:
     )
 
 
-def having(request: QgsFeatureRequest, name: str) -> QgsFeatureRequest:
-    """Spares Python the rows without this field, which are most of a collection's."""
-    return request.setFilterExpression(f'"{name}" IS NOT NULL')
+def having(request: QgsFeatureRequest, name: str, is_edited: bool) -> QgsFeatureRequest:
+    """Spares Python the rows without this field, which are most of a collection's.
+
+    In an edit session it spares none, since QGIS's filter can miss rows with unsaved values.
+    """
+    return request if is_edited else request.setFilterExpression(f'"{name}" IS NOT NULL')
 
 
 def count_features(layer: QgsVectorLayer) -> int:

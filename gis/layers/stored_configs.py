@@ -85,7 +85,8 @@ def stored_texts(layer: QgsVectorLayer, in_use: bool = False) -> list[str]:
         return [text for text in distinct if isinstance(text, str) and text]
     results, aside, failures = Counter[str](), Counter[str](), Counter[str]()
     names = (RUN.name, EXCLUDE.name, *SIGNS_OF_A_RESULT)
-    for feature in layer.getFeatures(having(plain_request(fields, names), RUN.name)):
+    request = having(plain_request(fields, names), RUN.name, layer.isEditable())
+    for feature in layer.getFeatures(request):
         if isinstance(text := value_of(feature, RUN.name), str) and text:
             counted = aside if in_use and set_aside_for(feature) else results
             (counted if has_result(feature) else failures)[text] += 1

@@ -16,8 +16,9 @@ def shared_doubt(layer: QgsVectorLayer) -> str:
 
 
 def note_shared_doubt(layer: QgsVectorLayer) -> None:
-    request = having(plain_request(layer.fields(), ["bf_quality", "bf_flags"]), "bf_quality")
-    graded = (one for one in layer.getFeatures(request) if value_of(one, "bf_quality"))
+    request = plain_request(layer.fields(), ["bf_quality", "bf_flags"])
+    rows = layer.getFeatures(having(request, "bf_quality", layer.isEditable()))
+    graded = (one for one in rows if value_of(one, "bf_quality"))
     if (code := shared_flag([value_of(one, "bf_flags") for one in graded])) != shared_doubt(layer):
         QgsExpressionContextUtils.setLayerVariable(layer, VARIABLE, code)
         layer.triggerRepaint()

@@ -121,6 +121,7 @@ class Snapshot:
         self.fields_read: set[str] = set()
         self._members: list[Member] | None = None
         self._source, self._request = QgsVectorLayerFeatureSource(layer), QgsFeatureRequest()
+        self._is_edited = layer.isEditable()
         self._count = count_features(layer) if picked is None else 0
         self._sites = {site for site in picked or () if isinstance(site, str)}
         if picked is not None and not self._sites:
@@ -134,7 +135,7 @@ class Snapshot:
     def only_those_run(self) -> Snapshot:
         """Passes over the rows that no run has touched. It must not be of picked features."""
         if self.fields.lookupField(STATUS.name) >= 0:
-            self._request, self._count = having(self._request, STATUS.name), 0
+            self._request, self._count = having(self._request, STATUS.name, self._is_edited), 0
         return self
 
     def require_positions(self) -> None:

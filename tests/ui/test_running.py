@@ -8,6 +8,7 @@ from qgis.core import QgsApplication, QgsVectorLayer
 from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QMessageBox
 
+from baseflow_mapper.core.monitor import Monitor
 from baseflow_mapper.core.run.settings import Settings
 from baseflow_mapper.core.sources.download import watch
 from baseflow_mapper.core.sources.download.search import Search
@@ -15,6 +16,7 @@ from baseflow_mapper.core.sources.usgs import batches
 from baseflow_mapper.core.topics.catalogue import fields_of, topics_on
 from baseflow_mapper.gis.home import flow_cache
 from baseflow_mapper.gis.layers.stored_configs import stored_configs
+from baseflow_mapper.gis.study.snapshot import Snapshot
 from tests.support.fixtures import FOR_EVER
 from tests.support.layers import SITES, bfi_of, column, in_layer, make_layer, on_disk, saved_rows
 
@@ -31,6 +33,8 @@ def test_a_second_run_updates_the_same_fields(kind, editing, rivers, tmp_path, b
     bench.control.settings.show_settings(Settings(method="lyne_hollick", unit="m3/s"))
     assert run_all() is layer
     assert layer.isEditable() == editing
+    assert [config.settings["method"] for config in stored_configs(layer)] == ["lyne_hollick"]
+    assert len(Snapshot(layer).only_those_run().rows(Monitor())) == 4
     if editing:
         assert layer.dataProvider().fields().names() == own
         assert layer.commitChanges(), layer.commitErrors()
