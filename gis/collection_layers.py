@@ -65,6 +65,8 @@ class CollectionLayers:
         if unplaced := int(collection.stations[["lat", "lon"]].isna().any(axis=1).sum()):
             text = tr("{0:,} (has|have) no position: add the collection's tables of attributes.")
             parts.append(text.format(unplaced))
+        if unsized := int(collection.stations["area_km2"].isna().sum()):
+            parts.append(tr("{0:,} (has|have) no area that can be read.").format(unsized))
         return " ".join(parts)
 
     def table(self, geometry: Any) -> TableShape:

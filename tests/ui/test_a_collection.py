@@ -54,6 +54,14 @@ def test_a_folder_gives_gauges_and_catchments_ready_to_run(open_in_panel, run_al
     assert "Kratzert" in " ".join(layer.metadata().rights())
 
 
+def test_an_area_that_is_no_number_is_mentioned(open_in_panel, iface, tmp_path):
+    made.caravan(tmp_path / "caravan", made.flows(3, 1))
+    table = tmp_path / "caravan/attributes/lamah/attributes_other_lamah.csv"
+    table.write_text(table.read_text("utf-8").replace(f",{made.AREA},", ",1.234.5,", 1), "utf-8")
+    open_in_panel(tmp_path / "caravan")
+    assert "1 has no area that can be read" in str(iface.messages)
+
+
 def test_processing_takes_the_flows_from_the_layers_collection(plugin, tmp_path):
     series = made.flows()
     made.hydat(tmp_path, series)
