@@ -51,3 +51,10 @@ side_venv() {
     [ -x "$folder/bin/pip" ] || "${SIDE_PYTHON:-/usr/bin/python3}" -m venv "${options[@]}" "$folder"
     "$folder/bin/python" -m pip install --quiet "$@" >&2
 }
+
+# Three workers fill two cores, since the tests often wait. Many start a Python of their own,
+# which would otherwise compile the plugin anew.
+run_tests() {
+    env -u PYTHONDONTWRITEBYTECODE QT_QPA_PLATFORM=offscreen OPENBLAS_NUM_THREADS=1 \
+        "$PYTHON" -m pytest --numprocesses 3 --dist worksteal "$@"
+}

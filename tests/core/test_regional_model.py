@@ -72,6 +72,7 @@ def scores_by_folds(table, names, design):
 
 @needs_shared
 @pytest.mark.parametrize(("name", "design"), [("us", "fold"), ("gb", "block")])
+@pytest.mark.slow
 def test_held_out_gauges_reach_the_reference_scores(name, design):
     scores = pd.read_csv(FOLDER / "scores.csv", index_col=[0, 1, 2]).loc[name, design, "gp"]
     r2, coverage = scores_by_folds(*camels(name), design)

@@ -173,4 +173,4 @@ def test_canadas_flows_come_whole(canada):
     assert record.flags[:2].tolist() == [Flag.ICE, 0]
     assert record_of(canada, "05BB001").flow.to_dict() == first.to_dict()
     assert record_of(canada, "05BB002").flow.to_dict() == second.to_dict()
-    assert record_of(canada, "02GA001").flow.count() == 0
+    assert "may record only levels" in record_of(canada, "02GA001")

@@ -129,7 +129,7 @@ def test_estimates_from_a_file_bring_their_check_and_all_their_places(
     assert "Estimated, not measured" in pages[1] and "Rivers 42" not in pages[0]
     first = in_layer(estimates)[0]
     assert f"{first['est_bfi']:.2f} {first['est_lo']:.2f} to {first['est_hi']:.2f}" in pages[1]
-    assert "2. Far: the nearest gauge" in " ".join(pages)
+    assert "2* Far: the nearest gauge" in " ".join(pages)
     maps = [
         item
         for item in project.layoutManager().layouts()[0].items()

@@ -34,11 +34,14 @@ def test_an_analyst_finds_picks_runs_and_sees(plugin_zip, rivers, usgs, tmp_path
         "path_changed": False,
         "gdal_array": True,
         "dialogs": [
+            "adjustperiod",
             "analysegauges",
             "catchments",
             "compareperiods",
+            "descriptors",
             "estimateungauged",
             "findgauges",
+            "opencollection",
             "report",
             "summarisebypolygons",
             "surface",
@@ -54,6 +57,7 @@ def test_a_forced_refresh_changes_nothing_after_any_action(plugin_zip, rivers, t
     assert seen["checked"] > 20 and seen["stale"] == []
 
 
+@pytest.mark.slow
 def test_downloads_survive_an_upgrade_from_release_1_and_a_reload(plugin_zip, rivers, tmp_path):
     archive = subprocess.run(["git", "archive", RELEASE_1], cwd=ROOT, capture_output=True)
     if archive.returncode:

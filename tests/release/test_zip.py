@@ -57,12 +57,14 @@ def test_the_publisher_supplies_the_rest_of_the_metadata(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_bandit_finds_nothing(unpacked):
     report = json.loads(run("-m", "bandit", "-q", "-r", ".", "-f", "json", folder=unpacked).stdout)
     assert report["results"] == report["errors"] == []
     assert "./core/run/result.py" in report["metrics"]
 
 
+@pytest.mark.slow
 def test_detect_secrets_finds_nothing_beyond_the_bundled_libraries(unpacked):
     found = json.loads(
         run("-m", "detect_secrets", "scan", "--all-files", "--no-verify", folder=unpacked).stdout

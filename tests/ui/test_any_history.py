@@ -476,6 +476,7 @@ class Products(RuleBasedStateMachine):
             assert is_stale or self.afresh(holder) == self.made[account_of(holder).stamp]
 
 
+@pytest.mark.slow
 def test_the_rule_of_products_holds(tmp_path, project, bench, iface, settle, nldi):
     for row in REGION.itertuples():
         nldi.outlines[row.site_no] = circle(row.lon, row.lat, row.area_km2)

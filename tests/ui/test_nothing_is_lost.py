@@ -62,8 +62,8 @@ def destinations():
             tables = ("gpkg", "shp", "csv") if is_main else ("csv",)
             own = [parameter.defaultFileExtension()]
             for suffix in tables if parameter.type() == "sink" else own:
-                # Every algorithm writes these two formats through the same code.
-                is_repeat = suffix in ("shp", "csv") and algorithm.name() != "analysegauges"
+                # Every algorithm writes its tables through the same code.
+                is_repeat = parameter.type() == "sink" and algorithm.name() != "analysegauges"
                 marks = [pytest.mark.slow] * (is_repeat or not is_main)
                 yield pytest.param(algorithm.name(), parameter.name(), suffix, marks=marks)
 
