@@ -8,6 +8,8 @@ import subprocess
 import sys
 import zipfile
 
+import pytest
+
 import baseflow_mapper
 from scripts.lib import package
 from tests.support.shared import ROOT
