@@ -7,7 +7,7 @@ import ssl
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import lru_cache
 from typing import Any, TypeVar
 from urllib.parse import quote, urlencode
 
@@ -81,23 +81,24 @@ class Connection:
         return {
             # The watch does the rest: dataretrieval would answer a timeout by waiting again.
             "timeout": library("httpx").Timeout(None, connect=_CONNECT_SECONDS),
-            "verify": self._trusted,
+            "verify": _trusting(tuple(self.certificates)),
             "event_hooks": {
                 "request": [_name_ourselves, watch.asked],
                 "response": [watch.answered, _read_within_limit],
             },
         } | ({"proxy": self.proxy} if self.proxy else {})
 
-    @cached_property
-    def _trusted(self) -> ssl.SSLContext:
-        context = ssl.create_default_context()
-        # Python 3.13 turns on checks of form that company authorities fail, and QGIS does not make.
-        context.verify_flags &= ~ssl.VERIFY_X509_STRICT
-        context.load_verify_locations(library("certifi").where())
-        for certificate in self.certificates:
-            with suppress(ssl.SSLError):  # one that OpenSSL cannot read must not block the rest
-                context.load_verify_locations(cadata=certificate)
-        return context
+
+@lru_cache(maxsize=1)  # reading the authorities takes longer than many a request
+def _trusting(certificates: tuple[str, ...]) -> ssl.SSLContext:
+    context = ssl.create_default_context()
+    # Python 3.13 turns on checks of form that company authorities fail, and QGIS does not make.
+    context.verify_flags &= ~ssl.VERIFY_X509_STRICT
+    context.load_verify_locations(library("certifi").where())
+    for certificate in certificates:
+        with suppress(ssl.SSLError):  # one that OpenSSL cannot read must not block the rest
+            context.load_verify_locations(cadata=certificate)
+    return context
 
 
 async def _name_ourselves(request: Any) -> None:
