@@ -33,6 +33,14 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)  # before -m chooses
+def pytest_collection_modifyitems(items):
+    for item in items:
+        quick = item.get_closest_marker("slow_except")
+        if quick and not item.callspec.id.startswith(quick.args):
+            item.add_marker(pytest.mark.slow)
+
+
 def _is_loopback(host):
     try:
         return ipaddress.ip_address(host).is_loopback

@@ -20,6 +20,7 @@ def test_lyne_hollick_gives_the_published_camels_bfi():
     assert ours == pytest.approx(gauges["camels_bfi"].to_dict(), abs=5e-7)  # six decimals
 
 
+@pytest.mark.slow
 @needs_shared
 def test_every_gauge_gives_low_flows_recharge_and_alteration():
     gauges, flows = northeast()

@@ -25,6 +25,7 @@ def camels(name):
     return table, list(table.loc[:, "area_km2":])
 
 
+@pytest.mark.slow_except("us")
 @needs_shared
 @pytest.mark.parametrize(
     ("name", "numbers", "r2", "surprising", "effects"),

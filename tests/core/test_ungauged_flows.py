@@ -98,6 +98,7 @@ def test_flows_that_cross_are_put_in_order():
     assert [table["upper"][0] for table in found.values()] == [4, 4, 4, 6, 6]
 
 
+@pytest.mark.slow
 @needs_shared
 def test_adjusting_cuts_the_errors_and_its_intervals_hold():
     flows, random, errors, inside = northeast()[1]["1980-10":], np.random.default_rng(0), [], []

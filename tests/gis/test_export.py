@@ -105,6 +105,7 @@ def test_flows_that_are_gone_are_reported(analysed, usgs, tmp_path):
     assert "3 gauges are left out" in warnings[0]
 
 
+@pytest.mark.slow_except("True")
 @pytest.mark.parametrize("is_from_1_0", [False, True])
 def test_a_gauge_whose_flows_changed_is_left_out_of_the_tables_and_named(
     is_from_1_0, analysed, usgs, tmp_path
@@ -163,6 +164,7 @@ def test_a_csv_export_removes_the_tables_of_the_one_before(analysed, tmp_path):
     assert contents(folder).keys() == expected | {"out_events.csv"}
 
 
+@pytest.mark.slow_except("out_daily.csvt")
 @pytest.mark.parametrize("locked", ["out.csv", "out_daily.csv", "out_daily.csvt"])
 def test_one_locked_file_leaves_the_whole_set_and_is_named(
     locked, analysed, run_on, tmp_path, monkeypatch

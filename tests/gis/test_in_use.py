@@ -59,6 +59,7 @@ def catchments(region, process, nldi, project):
     return project.addMapLayer(QgsVectorLayer(process("catchments", INPUT=region)["OUTPUT"], "c"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("subset", ["", "bf_exclude IS NULL"])
 def test_catchments_follow_what_is_set_aside_on_their_gauges(subset, region, catchments, counts):
     set_aside(region, {1: "Dam"})

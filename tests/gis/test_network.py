@@ -75,6 +75,7 @@ def test_the_key_is_encrypted_and_reaches_no_file(rivers, project, tmp_path, run
     assert network.agency_connection(USGS.server).api_key is None
 
 
+@pytest.mark.slow_except("export")
 @pytest.mark.parametrize("work", ["compareperiods", "report", "export"])
 def test_work_on_several_runs_waits_out_one_silence(
     work, rivers, usgs, tmp_path, run_on, process, feedback, monkeypatch

@@ -50,6 +50,7 @@ def test_a_search_across_the_180th_meridian(usgs, process):
     assert sorted(column(on_disk(found["OUTPUT"]), "site_no")) == SITES[:2]
 
 
+@pytest.mark.slow_except("gpkg")
 @pytest.mark.parametrize("suffix", ["gpkg", "shp"])
 def test_analyse_with_every_table_and_a_failing_gauge(suffix, rivers, usgs, process, tmp_path):
     usgs.fault = lambda request: request.collection == "daily" and SITES[1] in request.sites and 400

@@ -80,6 +80,7 @@ def test_from_a_file_with_no_project(report, region, project, context):
     assert "BFI 0.50 – 0.60" in report(source)[0]
 
 
+@pytest.mark.slow
 def test_a_surface_brings_its_check_and_says_when_it_is_outdated(
     report, process, region, project, tmp_path
 ):
@@ -138,6 +139,7 @@ def test_estimates_from_a_file_bring_their_check_and_all_their_places(
     assert next(one for one in maps if estimates in one.layers()).extent().height() > 1_200_000
 
 
+@pytest.mark.slow_except("ft3")
 @pytest.mark.parametrize(
     ("unit", "heading", "km2"), [("ft3/s", "mi²", 2.589988), ("m3/s", "km²", 1)]
 )
@@ -151,6 +153,7 @@ def test_areas_are_in_the_unit_of_their_heading(unit, heading, km2, report, regi
         assert float(area.replace(",", "")) == pytest.approx(row.area_km2 / km2, rel=0.005)
 
 
+@pytest.mark.slow_except("True")
 @pytest.mark.parametrize("has_style", [True, False])
 def test_a_surface_given_by_its_path_is_drawn_as_one(has_style, report, region, process, tmp_path):
     path = process("surface", INPUT=region, CELL_KM=20, OUTPUT=str(tmp_path / "s.tif"))["OUTPUT"]
@@ -168,6 +171,7 @@ def legends_of(pages):
     ]
 
 
+@pytest.mark.slow
 def test_each_page_keeps_its_own_style_and_legend_even_when_reopened(
     report, region, run_on, project, tmp_path
 ):

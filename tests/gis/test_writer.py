@@ -181,6 +181,7 @@ def test_a_descriptor_is_no_formula_in_a_csv(project, process, tmp_path):
     assert "'=1+1" in pd.read_csv(path).iloc[:, 0].tolist()
 
 
+@pytest.mark.slow
 def test_a_kill_while_fields_are_added_leaves_a_shapefile_whole(project, tmp_path):
     (folder := tmp_path / "own").mkdir()
     layer = make_layer(folder, "shp", [f"{n:08}" for n in range(2000)], mine=range(2000))

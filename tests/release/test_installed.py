@@ -50,6 +50,7 @@ def test_an_analyst_finds_picks_runs_and_sees(plugin_zip, rivers, usgs, tmp_path
     }
 
 
+@pytest.mark.slow
 def test_a_forced_refresh_changes_nothing_after_any_action(plugin_zip, rivers, tmp_path):
     environment = {"BASEFLOW_MAPPER_HOME": str(tmp_path)}
     view = {"view": [-81, 36, -75, 40]}

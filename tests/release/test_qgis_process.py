@@ -64,6 +64,7 @@ def call(profiles, tmp_path):
     return call
 
 
+@pytest.mark.slow
 def test_its_output_is_closed_when_a_download_fails(call, rivers, usgs, tmp_path):
     usgs.fault = lambda request: request.collection == "daily" and SITES[1] in request.sites and 400
     call("run", "baseflow:findgauges", "--", "STATE=VA", "OUTPUT=gauges.gpkg")
@@ -101,6 +102,7 @@ def test_its_output_is_closed_when_a_download_fails(call, rivers, usgs, tmp_path
     assert on_disk(tmp_path / "files.gpkg")[1]["bfi"] == pytest.approx(bfi_of(rivers[SITES[1]]))
 
 
+@pytest.mark.slow
 def test_catchments_trust_the_authorities_of_qgis(call, profiles, rivers, tmp_path, monkeypatch):
     tls = private_tls(tmp_path)
     store = {"QGIS_AUTH_DB_DIR_PATH": str(profiles / "profiles" / "default")}
@@ -123,6 +125,7 @@ def test_qgis_prints_our_layout_and_ends_well(call, tmp_path):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("crs", "of_gauges", "command"),
     [

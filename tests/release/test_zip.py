@@ -76,6 +76,7 @@ def test_detect_secrets_finds_nothing_beyond_the_bundled_libraries(unpacked):
     assert all(name.startswith("_vendor/") for name in found)
 
 
+@pytest.mark.slow
 def test_the_wheel_runs_the_documented_example_without_qgis(tmp_path):
     source = tmp_path / "source"
     shutil.copytree(

@@ -22,6 +22,7 @@ from qgis.PyQt.QtGui import QImage
 
 from baseflow_mapper.gis.output.scratch import clear_leavings
 from baseflow_mapper.gis.tasks import Task
+from tests.support.layers import rows_of
 
 _LOGS = ("-wal", "-shm")
 _MODIFIED, _MOVED_IN = 0x2, 0x80  # inotify's
@@ -164,7 +165,7 @@ def _content(path):
         return {
             table.GetName(): len(table)
             if table.GetName() == "layer_styles"
-            else [(row.items(), str(row.geometry())) for row in table]
+            else (rows_of(table), [str(row.geometry()) for row in table])
             for table in tables
         }
     if path.suffix == ".pdf":

@@ -79,7 +79,13 @@ def on_disk(path, table=0):
     """Rows as GDAL reads them afresh."""
     gdal.SetConfigOption("OGR_XLSX_HEADERS", "FORCE")
     file = ogr.Open(str(path))
-    return [feature.items() for feature in file.GetLayer(table)]
+    return rows_of(file.GetLayer(table))
+
+
+def rows_of(table):
+    """By each field's place: GDAL's own `items` searches all the names for every value."""
+    names = [field.GetName() for field in table.schema]
+    return [{name: row.GetField(place) for place, name in enumerate(names)} for row in table]
 
 
 def in_layer(layer):

@@ -51,6 +51,7 @@ def test_it_adds_nothing_until_it_is_ticked(rivers, project, tmp_path, run_all):
     assert column(saved_rows(run_all()), "q_peak") == [1, 2, 3]
 
 
+@pytest.mark.slow
 def test_a_gauge_that_was_run_without_it_is_exported_without_it(
     grown, rivers, tmp_path, bench, run_all, settle
 ):

@@ -315,9 +315,8 @@ class Study(RuleBasedStateMachine):
             assert (plotted.fingerprint, plotted.record.site_no) == (row["bf_hash"], row["gage"])
 
 
-@pytest.mark.parametrize(
-    "kind", ["gpkg", *(pytest.param(kind, marks=pytest.mark.slow) for kind in ("shp", "memory"))]
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", ["gpkg", "shp", "memory"])
 def test_the_four_rules_hold(
     kind, tmp_path, project, bench, usgs, gate, start_and_hold, settle, monkeypatch
 ):

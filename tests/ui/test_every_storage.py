@@ -90,6 +90,7 @@ def afresh(layer):
     return QgsVectorLayer(layer.source(), "again", layer.providerType())
 
 
+@pytest.mark.slow_except("gpkg", "postgis without", "gdb")
 @pytest.mark.parametrize("kind", [*WRITTEN, *CANNOT_BE_WRITTEN])
 def test_the_whole_job(kind, layer_in, rivers, bench, iface, run_all, settle, project, tmp_path):
     own = layer_in(kind)
@@ -127,6 +128,7 @@ def test_the_whole_job(kind, layer_in, rivers, bench, iface, run_all, settle, pr
         assert by_site(afresh(own)) == before
 
 
+@pytest.mark.slow_except("gpkg", "shp")
 @pytest.mark.parametrize("kind", WRITTEN)
 def test_results_in_an_edit_session_can_be_saved(kind, layer_in, rivers, run_all):
     layer = layer_in(kind)
@@ -152,6 +154,7 @@ def test_a_role_that_may_only_update_writes_to_fields_that_the_owner_made(
     )
 
 
+@pytest.mark.slow
 def test_numbers_that_release_1_1_stored_as_text_go_to_a_copy_as_numbers(
     layer_in, rivers, bench, iface, run_all, settle, monkeypatch, project
 ):

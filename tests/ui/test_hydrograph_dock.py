@@ -134,6 +134,7 @@ def test_duration_curves_of_several_gauges(dock, analysed, settle):
     assert legend(dock) == "This gauge | =MAURY RIVER (02024000) | RÍO CLINCH (03524000)"
 
 
+@pytest.mark.slow_except("hydrograph", "duration")
 @pytest.mark.parametrize("name", VIEWS)
 def test_every_view_saves_as_png_and_svg(name, dock, analysed, tmp_path, choose_file, settle):
     remember(analysed, periods=[2000, 2001, 2002, 2004])

@@ -62,10 +62,7 @@ def destinations():
             tables = ("gpkg", "shp", "csv") if is_main else ("csv",)
             own = [parameter.defaultFileExtension()]
             for suffix in tables if parameter.type() == "sink" else own:
-                # Every algorithm writes its tables through the same code.
-                is_repeat = parameter.type() == "sink" and algorithm.name() != "analysegauges"
-                marks = [pytest.mark.slow] * (is_repeat or not is_main)
-                yield pytest.param(algorithm.name(), parameter.name(), suffix, marks=marks)
+                yield algorithm.name(), parameter.name(), suffix
 
 
 @pytest.fixture
@@ -95,9 +92,8 @@ def change_the_study(gauges, usgs):
     flow_cache().clear()  # which holds the answer to the search
 
 
-@pytest.mark.parametrize(
-    "name, output, suffix", sorted(destinations(), key=lambda case: case.values)
-)
+@pytest.mark.slow_except("analysegauges-OUTPUT-gpkg", "analysegauges-OUTPUT-shp")
+@pytest.mark.parametrize("name, output, suffix", sorted(destinations()))
 def test_an_output_of_processing(name, output, suffix, gauges, usgs, folder, project, tmp_path):
     algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"baseflow:{name}")
     inputs = {

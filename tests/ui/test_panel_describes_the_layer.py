@@ -141,6 +141,7 @@ def test_undo_takes_the_legend_and_the_plot_back_too(analysed, bench, run_all, s
     assert "differ from the form" in mark(bench)
 
 
+@pytest.mark.slow_except("<lambda>", "show_trend")
 @pytest.mark.parametrize(
     ("show", "method"),
     [

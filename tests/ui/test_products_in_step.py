@@ -133,6 +133,7 @@ def test_another_method_marks_all_and_update_all_does_the_study(
         assert "Eckhardt" in dict(surface.renderer().legendSymbologyItems())
 
 
+@pytest.mark.slow
 def test_going_back_clears_the_marks_and_brings_the_maps_back(
     estimates, report, rerun, marks, project
 ):
@@ -164,6 +165,7 @@ def test_only_what_was_read_counts(gauges, rerun, marks, project, tmp_path, sett
     assert not marks() and "0.98" in project.mapLayersByName("bfi_lh")[0].metadata().abstract()
 
 
+@pytest.mark.slow
 def test_a_stale_product_is_unticked_and_is_marked_if_it_is_printed(
     estimates, report, rerun, iface
 ):
@@ -179,6 +181,7 @@ def test_a_stale_product_is_unticked_and_is_marked_if_it_is_printed(
     assert "'Estimated BFI' is out of date" in iface.messages
 
 
+@pytest.mark.slow
 def test_an_update_keeps_the_style_the_name_and_added_fields(estimates, rerun, update_all, iface):
     renderer = estimates.renderer().clone()
     renderer.rootRule().children()[-1].symbol().setColor(QColor("#123456"))
@@ -208,6 +211,7 @@ def test_edits_that_an_update_cannot_keep_are_saved(estimates, rerun, update_all
     assert on_disk(copy)[0]["est_bfi"] == 0.99 and str(copy) in iface.messages
 
 
+@pytest.mark.slow
 def test_an_edited_layout_is_kept(gauges, report, rerun, update_all, project, bench):
     report()
     (layout,) = project.layoutManager().layouts()
@@ -229,6 +233,7 @@ def test_a_pdf_that_is_no_longer_ours_is_not_replaced(gauges, report, rerun, upd
     assert pdf.read_bytes() == b"Signed" and "no PDF was written" in iface.messages
 
 
+@pytest.mark.slow
 def test_asking_twice_leaves_one(estimates, choose, report, project):
     report()
     count = project.count()
@@ -277,6 +282,7 @@ def test_one_that_fails_is_left_and_the_others_go_on(
     )
 
 
+@pytest.mark.slow
 def test_a_moved_project_updates_its_own_files(
     estimates,
     choose,
@@ -364,6 +370,7 @@ def test_products_of_release_1_1_are_judged_and_updated(
     assert "Eckhardt" in on_disk(tmp_path / "estimated_bfi_1.gpkg")[0]["est_basis"]
 
 
+@pytest.mark.slow
 def test_an_update_works_after_the_threads_of_earlier_tasks_have_ended(
     gauges, choose, report, rerun, update_all, marks, iface
 ):
@@ -383,6 +390,7 @@ def paste_style(source, target):
     target.importNamedStyle(style)
 
 
+@pytest.mark.slow
 def test_a_pasted_style_makes_no_product_of_another_layer(
     estimates, choose, project, tmp_path, rerun, update_all, marks
 ):
@@ -401,6 +409,7 @@ def test_a_pasted_style_makes_no_product_of_another_layer(
     assert (estimates.featureCount(), second.featureCount()) == (3, 5)
 
 
+@pytest.mark.slow
 def test_one_update_serves_a_duplicate_too(estimates, project, rerun, update_all, marks, iface):
     duplicate = project.addMapLayer(estimates.clone())
     rerun(method="eckhardt")
@@ -429,6 +438,7 @@ def add_remarks(layer, remarks):
     )
 
 
+@pytest.mark.slow
 def test_remarks_come_back_with_their_rows(gauges, choose, project, settle, update_all, iface):
     choose("Compare periods…")
     (change,) = project.mapLayersByName("Change in BFI")
@@ -452,6 +462,7 @@ def test_remarks_survive_a_field_of_their_name_in_the_input(estimates, project, 
     )
 
 
+@pytest.mark.slow
 def test_another_crs_outdates_and_a_lost_input_is_no_obstacle(
     estimates, project, settle, marks, rerun, update_all
 ):
@@ -465,6 +476,7 @@ def test_another_crs_outdates_and_a_lost_input_is_no_obstacle(
     assert not marks() and estimates.featureCount() == 3
 
 
+@pytest.mark.slow
 def test_a_report_follows_its_layers_and_waits_for_them(
     estimates, report, bench, settle, update_all, iface
 ):

@@ -105,6 +105,7 @@ def test_a_site_id_that_is_changed_afterwards_is_marked(analysed, rivers, bench,
     assert bench.control.mismatch.isHidden()
 
 
+@pytest.mark.slow_except("429-gpkg", "no rows-shp", "sign-in-memory")
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("fault", [400, 429, "sign-in", "no rows"])
 def test_an_outage_leaves_every_row_whole_and_retry_takes_it_up(
@@ -136,6 +137,7 @@ def test_a_period_without_flows_is_a_result_and_no_failure(analysed, bench, run_
     assert set(column(saved_rows(run_all()), "bf_status")) == {"No daily discharge in this period."}
 
 
+@pytest.mark.slow_except("gpkg")
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_run_is_one_undo_step(kind, rivers, tmp_path, bench, run_all, settle):
     layer = make_layer(tmp_path, kind, SITES * 8)
@@ -159,6 +161,7 @@ def replace_q95(layer, name):
     assert layer.commitChanges()
 
 
+@pytest.mark.slow_except("q95-gpkg", "Q95-shp")
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("name", ["Q95", "q95"])
 def test_a_field_that_the_user_made_in_place_of_ours_is_asked_about(

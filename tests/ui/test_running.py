@@ -21,6 +21,7 @@ from tests.support.fixtures import FOR_EVER
 from tests.support.layers import SITES, bfi_of, column, in_layer, make_layer, on_disk, saved_rows
 
 
+@pytest.mark.slow_except("gpkg-False", "shp-True")
 @pytest.mark.parametrize("editing", [False, True])
 @pytest.mark.parametrize("kind", ["gpkg", "shp", "memory"])
 def test_a_second_run_updates_the_same_fields(kind, editing, rivers, tmp_path, bench, run_all):
@@ -76,6 +77,7 @@ def test_a_layer_that_cannot_take_fields_gets_a_copy(kind, rivers, tmp_path, ben
     assert "results go to a copy" in iface.messages
 
 
+@pytest.mark.slow_except("Accept-gpkg", "Destructive-shp", "Reject-memory")
 @pytest.mark.parametrize("kind", ["gpkg", "shp", "memory"])
 @pytest.mark.parametrize("answer", ["Reject", "Accept", "Destructive"])
 def test_a_field_of_the_users_is_never_overwritten_unasked(
@@ -193,6 +195,7 @@ def held_run(rivers, usgs, tmp_path, bench, iface, qtbot, monkeypatch):
     return start
 
 
+@pytest.mark.slow_except("answer-run", "cancel-search", "cancel-catchments")
 @pytest.mark.parametrize("work", ["run", "search", "catchments"])
 @pytest.mark.parametrize("ending", ["answer", "cancel"])
 def test_a_silence_is_shown_while_it_lasts(
@@ -232,6 +235,9 @@ def test_cancel_keeps_what_is_finished_while_a_request_hangs(held_run, bench, if
     assert bench.control.run_button.isVisible()
 
 
+@pytest.mark.slow_except(
+    "collected-gpkg-True", "project closed-csv", "layer removed-gpkg", "unloaded-shp"
+)
 @pytest.mark.parametrize("editing", [False, True])
 @pytest.mark.parametrize("kind", ["gpkg", "shp", "memory", "csv"])
 @pytest.mark.parametrize("event", ["collected", "layer removed", "project closed", "unloaded"])

@@ -155,6 +155,7 @@ def test_a_clicked_stream_gets_its_catchment(choose, bench, nldi, project, settl
     )
 
 
+@pytest.mark.slow
 def test_a_report_takes_in_the_surface(choose, project, tmp_path, iface):
     choose("Surface of estimated BFI…", lambda dialog: dialog.cell.setValue(20))
     choose("Report…", lambda dialog: dialog.file.setFilePath(str(tmp_path / "out")))
@@ -167,6 +168,7 @@ def test_a_report_takes_in_the_surface(choose, project, tmp_path, iface):
     ]
 
 
+@pytest.mark.slow_except("cancel-60", "close-0")
 @pytest.mark.parametrize("at", [0, 60])
 @pytest.mark.parametrize("how", ["cancel", "close"])
 def test_a_report_that_is_stopped_leaves_nothing(how, at, choose, bench, project, tmp_path, settle):
@@ -185,6 +187,7 @@ def test_a_report_that_is_stopped_leaves_nothing(how, at, choose, bench, project
     assert bench.control.progress.isHidden()
 
 
+@pytest.mark.slow
 def test_gauges_without_areas_open_against_longitude_and_are_counted(bench, settle, run_all):
     bench.layer_maker.load_demo()
     settle()

@@ -65,6 +65,7 @@ def drawn(layer, site, degrees=0.8, pixels=60):
     return [image.pixelColor(x, y) for x in middle for y in middle]
 
 
+@pytest.mark.slow_except("show_bfi-True", "show_trend-False", "show_class_shares-True")
 @pytest.mark.parametrize("polygons", [False, True])
 @pytest.mark.parametrize("show", MAPS)
 def test_every_map_marks_doubts_and_fades_what_is_set_aside(show, polygons, region, settle):
@@ -115,6 +116,7 @@ def test_the_plot_opens_on_the_suspect_day_under_the_notes(region, bench, settle
     assert view.readout(view.panes[0], view.days[700])[1].endswith("suspect")
 
 
+@pytest.mark.slow_except("gpkg-True", "shp-False")
 @pytest.mark.parametrize("editing", [False, True])
 @pytest.mark.parametrize("kind", ["gpkg", "shp", "memory"])
 def test_set_aside_by_hand_survives_runs_until_one_step_brings_all_back(
@@ -298,6 +300,7 @@ def test_cover_and_shares_count_days():
     assert spans.shares(0, np.array([-10, 0, 12, 20, 40])).tolist() == [0, 10 / 12, 5 / 8, 0]
 
 
+@pytest.mark.slow
 def test_the_demos_trend_map_says_why_and_leads_to_the_long_record(bench, iface, settle, run_all):
     bench.control.demo_button.click()
     settle()

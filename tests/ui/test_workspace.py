@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from qgis.core import (
     QgsEditFormConfig,
     QgsExpression,
@@ -206,6 +207,7 @@ def test_a_list_of_fields_is_grouped_and_searched(gauges, choose, bench, qtbot):
     assert len(bench.region.data.ids) == len(REGION)
 
 
+@pytest.mark.slow
 def test_the_demo_says_its_shared_doubt_once(bench, settle, run_all):
     bench.layer_maker.load_demo()
     settle()

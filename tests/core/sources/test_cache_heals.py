@@ -138,6 +138,7 @@ STEPS = st.tuples(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=30)
 @given(st.lists(STEPS, min_size=2, max_size=5), PERIODS)
 def test_after_any_history_an_update_equals_a_first_download(usgs, read, clock, steps, period):

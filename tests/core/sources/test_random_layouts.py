@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import pytest
 from hypothesis import event, given, settings
 from hypothesis import strategies as st
 
@@ -154,6 +155,7 @@ def assert_is_as_written(records, written):
         np.testing.assert_allclose(read, flow.dropna())
 
 
+@pytest.mark.slow
 def test_flows_come_back_or_are_asked_about_and_are_never_other_numbers(tmp_path, monkeypatch):
     monkeypatch.setattr(body, "_PART_BYTES", 1500)
     monkeypatch.setattr(body, "_PART_BYTES_PER_COLUMN", 0)

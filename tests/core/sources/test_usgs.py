@@ -191,6 +191,7 @@ def test_no_usable_id_makes_no_request(usgs, run):
     assert not usgs.requests
 
 
+@pytest.mark.slow_except("2-")
 @pytest.mark.parametrize(
     ("fault", "named"),
     [
