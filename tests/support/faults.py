@@ -165,7 +165,7 @@ def _content(path):
         return {
             table.GetName(): len(table)
             if table.GetName() == "layer_styles"
-            else (rows_of(table), [str(row.geometry()) for row in table])
+            else list(zip(rows_of(table), [str(row.geometry()) for row in table], strict=True))
             for table in tables
         }
     if path.suffix == ".pdf":
