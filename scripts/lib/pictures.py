@@ -8,8 +8,9 @@ from pathlib import Path
 
 from qgis.PyQt.QtGui import QColor, QImage, QPainter
 
+from tests.support import collections
 from tests.support.northeast import serve_northeast
-from tests.support.shared import REFERENCE
+from tests.support.shared import REFERENCE, northeast
 
 from .launch import drive
 from .package import ROOT, build
@@ -43,6 +44,16 @@ def photograph_study(plugin_zip: Path, gallery: Path, images: Path) -> None:
         shutil.copy(light / f"study-{name}.png", images)
 
 
+def photograph_collection(plugin_zip: Path, gallery: Path) -> None:
+    """Real rivers in made-up places, three of them cut short."""
+    flows = northeast()[1].iloc[:, :24]
+    series = [flows[site].dropna()[: 1100 if n < 3 else None] / 35 for n, site in enumerate(flows)]
+    collections.caravan(gallery / "Caravan", series)
+    (gallery / "collection").mkdir()
+    arguments = {"folder": str(gallery / "collection"), "path": str(gallery / "Caravan")}
+    drive(plugin_zip, "scripts.drivers.collection_study", arguments)
+
+
 def side_by_side(pages: list[Path], path: Path) -> None:
     pictures = [QImage(str(page)) for page in pages]
     width = pictures[0].width() + 4
@@ -67,6 +78,7 @@ def main() -> None:
         shutil.copy(gallery / "light" / f"{name}.png", images)
     if REFERENCE.is_dir():
         photograph_study(plugin_zip, gallery, images)
+        photograph_collection(plugin_zip, gallery)
     print(gallery, images, sep="\n")
 
 
