@@ -98,6 +98,10 @@ class RowReader:
             fields, (*_OF_A_ROW, figure, *theirs)
         )  # for all that `row` reads
 
+    def is_untouched(self, feature: QgsFeature) -> bool:
+        """Surely so, and far quicker to tell than to read its row. Most of a collection's are."""
+        return not (self._failures or value_of(feature, STATUS.name) or value_of(feature, RUN.name))
+
     def row(self, feature: QgsFeature) -> StoredRow:
         text = self.value(feature, RUN.name)
         config = self.configs.if_readable(text)

@@ -96,6 +96,8 @@ def reading_rows(
         rows = []
         for feature in features.getFeatures(reader.request):
             monitor.checkpoint()
+            if reader.is_untouched(feature):
+                continue
             row = reader.row(feature)
             if row.status or row.has_result or row.failure:
                 rows.append(row)
