@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+from functools import partial
+
+from qgis.PyQt.QtCore import QTimer
+
 from scripts.lib.desktop import Desktop
 
 from .timing import Heartbeat, milliseconds, resident_megabytes
@@ -32,11 +36,20 @@ def main(desktop: Desktop, path: str) -> dict[str, float]:
     for count in (200, 2000):
         control.layer.selectByIds(list(range(first, first := first + count)))
         desktop.settle()
-        heartbeat = Heartbeat()
+        heartbeat, during = Heartbeat(), list[float]()
+        sampler = QTimer(interval=100, timeout=partial(_note_memory, during))
+        sampler.start()
         measured[f"A run on {count:,} of them, s"] = milliseconds(run) / 1000
+        sampler.stop()
+        desktop.settle()  # the peak comes when QGIS draws the styled layer
+        early, late = during[len(during) // 4], during[len(during) * 3 // 4]
+        measured[f"Memory gained in the middle half of {count:,}, MB"] = late - early
         measured[f"Peak memory of {count:,} above idle, MB"] = heartbeat.peak_megabytes - idle
         measured[f"Longest stall of {count:,}, ms"] = heartbeat.longest_ms
-        desktop.settle()
     if sum(not entry.problem for entry in control.results.entries) != first - 1:
         raise RuntimeError("Some gauges have no result.")
     return measured
+
+
+def _note_memory(samples: list[float]) -> None:
+    samples.append(resident_megabytes())

@@ -36,4 +36,4 @@ def main(desktop: Desktop, folder: str, path: str) -> None:
     desktop.press(bench.region.keep_button)
     study.photograph("kept")
     study.export()
-    study.report()
+    study.report("Baseflow in a made-up Caravan")

@@ -180,9 +180,9 @@ class Study:
         self.control.export_button.click()
         self.desktop.settle()
 
-    def report(self) -> None:
+    def report(self, title: str = "Baseflow in the Mid-Atlantic states") -> None:
         def answer(dialog: Any) -> None:
-            dialog.title.setText("Baseflow in the Mid-Atlantic states")
+            dialog.title.setText(title)
             dialog.credit.setText(CREDIT)
             dialog.sheets.setCurrentIndex(dialog.sheets.findData("all"))
             dialog.file.setFilePath(str(self.folder / "study.pdf"))
