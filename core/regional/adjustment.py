@@ -114,7 +114,8 @@ class LongPeriod:
         self._length = int((np.datetime64(last, "D") - self._first).astype(int)) + 1
         self._names: list[Hashable] = []
         self._donors: list[PeriodDays] = []
-        self._logarithms = np.empty((0, self._length), np.float32)
+        # A row for each donor, with 0 in both on a day that it lacks.
+        self._logarithms = self._is_known = np.empty((0, self._length), np.float32)
 
     def days_of(self, analysis: Analysis) -> PeriodDays:
         series = np.full((2, self._length), np.nan)
@@ -166,12 +167,16 @@ class LongPeriod:
     def _best_donors(self, own: PeriodDays, days: Array) -> tuple[Array, Array, Array]:
         """Their numbers, correlations, and logarithms over the record's span; the best first."""
         if len(self._logarithms) != len(self._donors):
-            self._logarithms = np.empty((len(self._donors), self._length), np.float32)
-            for row, donor in zip(self._logarithms, self._donors, strict=True):
-                row[:] = _logarithms_of(donor)
+            self._logarithms, self._is_known = np.empty(
+                (2, len(self._donors), self._length), np.float32
+            )
+            for row, donor in enumerate(self._donors):
+                self._logarithms[row] = np.nan_to_num(_logarithms_of(donor))
+                self._is_known[row] = ~np.isnan(donor.flow)
         span = slice(days[0], days[-1] + 1)
-        theirs = self._logarithms[:, span]
-        shared, likeness = _correlations(theirs, _logarithms_of(own)[span])
+        shared, likeness = _correlations(
+            self._logarithms[:, span], self._is_known[:, span], _logarithms_of(own)[span]
+        )
         covering = np.flatnonzero(shared >= LEAST_COVER * own.count)
         if not len(covering):
             text = tr(
@@ -180,7 +185,9 @@ class LongPeriod:
             )
             raise NotComputableError(text.format(LEAST_COVER))
         best = covering[np.argsort(-likeness[covering], kind="stable")][:_CHECKED_DONORS]
-        return best, likeness[best], theirs[best][:, days - days[0]]
+        cells = np.ix_(best, days)
+        theirs = np.where(self._is_known[cells], self._logarithms[cells], np.float32(np.nan))
+        return best, likeness[best], theirs
 
 
 def _statistics(flow: Array, baseflow: Array) -> Array:
@@ -216,14 +223,19 @@ def _logarithms_of(gauge: PeriodDays) -> Array:
     return np.log(gauge.flow / np.float32(gauge.measured[1]) + np.float32(_OFFSET_SHARE))
 
 
-def _correlations(rows: Array, own: Array) -> tuple[Array, Array]:
-    """For each row, the number of days that it shares with `own`, and their correlation."""
-    is_known, has_own = ~np.isnan(rows), ~np.isnan(own)
-    x, y = np.where(is_known, rows, np.float32(0)), np.where(has_own, own - np.nanmean(own), 0)
-    columns = np.column_stack([has_own, y, y * y]).astype(np.float32)
-    count, sum_y, sum_yy = (is_known.astype(np.float32) @ columns).T.astype(float)
-    sum_x, sum_xy = (x @ columns[:, :2]).T.astype(float)
-    spread_x = count * ((x * x) @ columns[:, 0]) - sum_x**2
+def _correlations(x: Array, is_known: Array, own: Array) -> tuple[Array, Array]:
+    """For each row of `x`, the number of days that it shares with `own`, and their correlation."""
+    has_own = ~np.isnan(own)
+    y = np.where(has_own, own - np.nanmean(own), 0)
+    powers = np.array([has_own, y, y * y], np.float32)
+
+    def sums(rows: Array, weights: Array) -> Array:
+        # With @ in place of einsum, adjusting takes half as long again in the desktop.
+        return np.asarray(np.einsum("rd,wd->wr", rows, weights), float)
+
+    count, sum_y, sum_yy = sums(is_known, powers)
+    sum_x, sum_xy = sums(x, powers[:2])
+    spread_x = count * sums(x * x, powers[:1])[0] - sum_x**2
     spread = spread_x * (count * sum_yy - sum_y**2)
     varies = (spread > 0) & (spread_x > 1e-4 * count**2)
     scale = np.sqrt(np.where(varies, spread, np.inf))
