@@ -88,6 +88,7 @@ def _region(desktop: Desktop, workbench: Any, cache: Any, sites: list[str]) -> d
         "Longest stall of the interface, ms": heartbeat.longest_ms,
         "Cache, MB": cache.size_bytes() / 1e6,
     } | _records(desktop, workbench)
+    desktop.settle()  # opening Records starts the check against neighbours
     measured["Run again with nothing changed, s"] = milliseconds(run) / 1000
     desktop.settle()
     result_cache().clear()

@@ -141,7 +141,7 @@ class RecordsDock(QgsDockWidget):
         self.neighbours.chosen.connect(self.gauges_chosen)
         self.neighbours.aside_requested.connect(self.aside_requested)
         self.neighbours.plot.hovered.connect(self._read_out)
-        self.visibilityChanged.connect(self._load)
+        self.visibilityChanged.connect(self._load_if_shown)
         study.rows_changed.connect(lambda: self.show_rows(study.layer, study.rows))
         study.selection_changed.connect(lambda: self._show_selection(study.layer))
         study.run_ended.connect(self._learn)
@@ -166,6 +166,10 @@ class RecordsDock(QgsDockWidget):
     def _show_selection(self, layer: QgsVectorLayer | None) -> None:
         self._picked = set() if layer is None else set(layer.selectedFeatureIds())
         self._mark_picked()
+
+    def _load_if_shown(self) -> None:
+        if self.isVisible():
+            self._load()
 
     def _load(self) -> None:
         layer = QgsProject.instance().mapLayer(self._layer_id)
