@@ -115,7 +115,8 @@ class LongPeriod:
         self._names: list[Hashable] = []
         self._donors: list[PeriodDays] = []
         # A row for each donor, with 0 in both on a day that it lacks.
-        self._logarithms = self._is_known = np.empty((0, self._length), np.float32)
+        self._logarithms: Array = np.empty((0, self._length), np.float32)
+        self._is_known: Array = np.empty((0, self._length), np.float32)
 
     def days_of(self, analysis: Analysis) -> PeriodDays:
         series = np.full((2, self._length), np.nan)
@@ -159,7 +160,7 @@ class LongPeriod:
         return Adjustment(
             table,
             tuple(self._names[donor] for donor in best[:_DONORS]),
-            tuple(likeness[:_DONORS].tolist()),
+            tuple(map(float, likeness[:_DONORS])),
             (*notes, *_doubts(own, likeness)),
             _gain(shifts, errors),
         )

@@ -79,7 +79,7 @@ def _usual_before(flows: Yearly, year: int) -> float:
 
 
 def _on_years(flows: Yearly, years: Array) -> Array:
-    by_year = dict(zip(flows.years.tolist(), flows.values.tolist(), strict=True))
+    by_year = dict(zip(map(int, flows.years), flows.values, strict=True))
     return np.array([by_year.get(int(year), np.nan) for year in years])
 
 
